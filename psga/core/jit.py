@@ -1,0 +1,55 @@
+"""Numba compilation, with a disk cache that notices changes in other files."""
+
+import hashlib
+import inspect
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numba.extending import register_jitable
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+F = TypeVar("F", bound=Callable[..., Any])
+
+LANES = 32  # kernels work on so many points at once: whole vectors, with any surplus left unused
+
+
+def inline(function: F) -> F:
+    """Let kernels call a function that allocates nothing. From Python it runs uncompiled."""
+    # Without Numba's runtime, array arguments cost no reference counting.
+    return cast(F, register_jitable(error_model="numpy", forceinline=True, _nrt=False)(function))
+
+
+def kernel(function: F) -> F:
+    """Compile a function on first use. `fastmath` stays off, as it would reorder sums by CPU."""
+    try:
+        # Numba watches only the kernel's own file, so its name carries a digest of the others.
+        sources = sorted(Path(file).read_bytes() for file in _files_used(function))
+        function.__qualname__ += "_" + hashlib.sha256(b"".join(sources)).hexdigest()[:8]
+        return cast(F, numba.njit(function, error_model="numpy", cache=True))
+    except (OSError, RuntimeError):  # no source file, or no folder that can hold the cache
+        return cast(F, numba.njit(function, error_model="numpy"))
+
+
+def _files_used(function: Callable[..., Any]) -> set[str]:
+    """The source files of a function and of the functions it calls, at any depth."""
+    seen, waiting = set(), [function]
+    while waiting:
+        caller = waiting.pop()
+        seen.add(caller)
+        named = [caller.__globals__.get(name) for name in caller.__code__.co_names]
+        named += [cell.cell_contents for cell in caller.__closure__ or ()]
+        waiting += [f for f in named if inspect.isfunction(f) and f not in seen]
+    return {__file__} | {f.__code__.co_filename for f in seen}
+
+
+@inline
+def copy_columns(source: Floats, start: int, target: Floats, to: int, count: int) -> None:
+    """target[:, to : to + count] = source[:, start : start + count], without Numba's overheads."""
+    for row in range(len(source)):
+        for c in range(count):  # an unsigned index spares the check for a negative one
+            target[row, np.uint64(to + c)] = source[row, np.uint64(start + c)]

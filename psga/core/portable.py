@@ -1,0 +1,56 @@
+"""sin, exp and log from arithmetic alone, good to a few units in the last place.
+
+NumPy and the C library choose their versions by CPU, and one differing bit changes a whole run.
+These give the same bits everywhere, and vectorise. They take a number or an array.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from psga.core.jit import inline
+
+# Each constant is split so that its head times a small integer is exact.
+_PI_HEAD, _PI_TAIL = 3.1415926534682512, 1.2154201013012384e-10
+_LN2_HEAD, _LN2_TAIL = 0.6931471803691238, 1.9082149292705877e-10
+
+# Taylor coefficients, highest power first.
+_SIN = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(10, 0, -1))
+_EXP = tuple(1 / math.factorial(k) for k in range(13, -1, -1))
+_ATANH = tuple(1 / (2 * k + 1) for k in range(10, -1, -1))
+
+
+@inline
+def _polynomial(coefficients: tuple[float, ...], x: Any) -> Any:
+    total = coefficients[0]
+    for k in range(1, len(coefficients)):
+        total = total * x + coefficients[k]
+    return total
+
+
+@inline
+def sin(x: Any) -> Any:
+    """The sine, for |x| up to a million."""
+    k = np.rint(x * (1 / math.pi))
+    r = x - k * _PI_HEAD - k * _PI_TAIL
+    sign = 1 - 2 * (k - 2 * np.floor(0.5 * k))
+    return sign * (r + r * (r * r) * _polynomial(_SIN, r * r))
+
+
+@inline
+def exp(x: Any) -> Any:
+    """The exponential. It levels off beyond |x| = 708, so it never overflows."""
+    x = np.minimum(np.maximum(x, -708.0), 708.0)
+    k = np.rint(x * 1.4426950408889634)
+    two_to_k = np.int64((np.int64(k) + 1023) << 52).view(np.float64)
+    return two_to_k * _polynomial(_EXP, x - k * _LN2_HEAD - k * _LN2_TAIL)
+
+
+@inline
+def log(x: Any) -> Any:
+    """The natural logarithm, for x from 1e-300 to 1e300."""
+    k = (np.float64(x * 1.4142135623730951).view(np.int64) >> 52) - 1023
+    m = x * np.int64((1023 - k) << 52).view(np.float64)  # x = m·2ᵏ, with m within √2 of 1
+    s = (m - 1) / (m + 1)
+    return k * _LN2_HEAD + (k * _LN2_TAIL + 2 * s * _polynomial(_ATANH, s * s))

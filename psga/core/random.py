@@ -1,0 +1,60 @@
+"""Random numbers for kernels: SplitMix64, with its state in a one-element array.
+
+Each number is a hash of a counter, so a row of them is drawn with vector instructions. The stream
+also stays the same across NumPy releases, which NumPy's `Generator` does not promise.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from psga.core.jit import Floats, inline, kernel
+
+Stream = NDArray[np.uint64]
+_STEP = np.uint64(0x9E3779B97F4A7C15)
+
+
+def new_stream(seed: int | None) -> Stream:
+    """The stream of a seed, or a fresh one for None."""
+    if seed is not None and not (isinstance(seed, int | np.integer) and seed >= 0):
+        raise ValueError(f"seed must be None or a whole number from 0, not {seed!r}")
+    return np.random.SeedSequence(seed).generate_state(1, np.uint64)
+
+
+@inline
+def _hash(z: np.uint64) -> float:
+    z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return np.int64((z ^ (z >> np.uint64(31))) >> np.uint64(11)) * 2.0**-53
+
+
+@inline
+def uniform(stream: Stream) -> float:
+    """One number from [0, 1)."""
+    stream[0] += _STEP
+    return _hash(stream[0])
+
+
+@inline
+def below(stream: Stream, count: int) -> int:
+    """One of 0, 1, …, count − 1."""
+    return int(uniform(stream) * count)
+
+
+@inline
+def fill(stream: Stream, out: Floats, rows: int) -> None:
+    """Fill the first rows of a matrix with what as many calls of `uniform` would give."""
+    counter = stream[0]
+    for row in range(rows):
+        for column in range(out.shape[1]):
+            counter += _STEP
+            out[row, column] = _hash(counter)
+    stream[0] = counter
+
+
+@kernel
+def scatter(stream: Stream, lower: Floats, upper: Floats, x: Floats) -> None:
+    """Fill x, of shape (n, m), with points uniform in a box."""
+    fill(stream, x, len(x))
+    for i in range(len(x)):
+        for k in range(x.shape[1]):
+            x[i, k] = min(lower[i] + x[i, k] * (upper[i] - lower[i]), upper[i])

@@ -1,0 +1,93 @@
+"""What a run can be told: the paper's numbers, the points it leaves open, and our additions."""
+
+import math
+from dataclasses import dataclass
+from numbers import Integral, Real
+
+from psga.core.crossover import BOUNDS, WEIGHTS
+from psga.core.selection import SECOND, STRENGTH, TIES
+
+CHOICES = {
+    "strength": STRENGTH,
+    "bounds": BOUNDS,
+    "weights": WEIGHTS,
+    "ties": TIES,
+    "report": ("best", "last"),
+    "second": SECOND,
+}
+RANGES = {
+    "generations": (0, 10_000_000),
+    "population": (2, 10_000),
+    "offspring": (2, 1_000),
+    "parents": (2, 10_000),
+}
+MAX_EPSILON = 1000
+MAX_OFFSPRING = 1_000_000  # in one generation, all of which is held in memory
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """The defaults are the paper's numbers (§4) and the reading of Table 1's `psga-brood`."""
+
+    epsilon: float = 4.5  # ε: the simplex is widened by 1 + ε; the paper says only "3 to 6"
+    generations: int = 500  # the paper gives G1–G3 500, and G4 and G5 1,000
+    population: int = 50  # N
+    offspring: int = 30  # λ, the size of a brood
+    parents: int | None = None  # μ; None means n + 1
+
+    # The points that the paper leaves open. docs/algorithm.md defines each choice.
+    strength: str = "brood"  # whom an offspring's strength is counted against
+    bounds: str = "clip"  # what becomes of an offspring outside the bounds
+    weights: str = "uniform"  # how the crossover's weights are drawn
+    ties: str = "f"  # who wins at equal strength and violation
+    report: str = "best"  # the best point ever evaluated, or the best of the last population
+
+    # Departures from §3.2.
+    second: str = "violation"  # "strength" ranks by strength alone, which §2 calls unstable
+    steer: bool = False  # ours: ignore `epsilon`, and steer it by the population's spread
+    scale: bool = False  # ours: divide each constraint by its spread before summing violations
+
+    def __post_init__(self) -> None:
+        for name, allowed in CHOICES.items():
+            if getattr(self, name) not in allowed:
+                self._refuse(name, "one of " + ", ".join(allowed))
+        for name, (least, most) in RANGES.items():
+            value = getattr(self, name)
+            if name == "parents" and value is None:
+                continue
+            if not (_is_number(value, Integral) and least <= value <= most):
+                self._refuse(name, f"a whole number from {least} to {most:,}")
+        if not (_is_number(self.epsilon, Real) and 0 <= self.epsilon <= MAX_EPSILON):
+            self._refuse("epsilon", f"a number from 0 to {MAX_EPSILON}")
+        for name in ("steer", "scale"):
+            if getattr(self, name) not in (True, False):
+                self._refuse(name, "true or false")
+        if self.matings * self.offspring > MAX_OFFSPRING:
+            self._refuse("population", f"one that breeds at most {MAX_OFFSPRING:,} offspring")
+        if self.scale and self.bounds == "constrain":
+            self._refuse("bounds", "a rule that keeps points inside them, when scale is on")
+
+    def _refuse(self, name: str, allowed: str) -> None:
+        raise ValueError(f"{name} must be {allowed}, not {getattr(self, name)!r}")
+
+    def mu(self, n: int) -> int:
+        """The number of parents on a problem of n variables, which the population must supply."""
+        mu = int(self.parents or n + 1)
+        if self.population < mu:
+            rule = "parents" if self.parents else "n + 1"
+            raise ValueError(f"population must be at least {rule} = {mu}, not {self.population}")
+        return mu
+
+    @property
+    def matings(self) -> int:
+        """The matings in a generation, at two survivors each."""
+        return math.ceil(self.population / 2)
+
+    @property
+    def evaluations(self) -> int:
+        """The evaluations in a whole run."""
+        return self.population + self.generations * self.matings * self.offspring
+
+
+def _is_number(value: object, kind: type) -> bool:
+    return isinstance(value, kind) and not isinstance(value, bool)

@@ -1,0 +1,46 @@
+import oracle
+import pytest
+
+from psga import Settings, problems
+from psga.core.loop import Evolution
+from psga.core.random import new_stream
+from psga.core.settings import CHOICES
+
+SMALL = {"population": 14, "offspring": 12, "generations": 8}
+
+
+def assert_same_run(problem, settings):
+    population, best, evaluations = oracle.run(problem, settings, new_stream(7)[0])
+    run = Evolution(problem, settings, new_stream(7))
+    *_, record = run
+    assert run.population.x.T.tolist() == [point.x for point in population]
+    assert (record.x.tolist(), record.f, record.violation) == best
+    assert record.evaluations == evaluations == settings.evaluations
+
+
+@pytest.mark.parametrize("name", problems.ALL)
+def test_the_papers_settings(name):
+    assert_same_run(problems.get(name), Settings(generations=4))
+
+
+@pytest.mark.parametrize("name", ["G2", "G3"])
+@pytest.mark.parametrize(("key", "value"), [(k, v) for k in CHOICES for v in CHOICES[k][1:]])
+def test_every_reading(name, key, value):
+    assert_same_run(problems.get(name), Settings(**SMALL, epsilon=3, **{key: value}))
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"population": 11},
+        {"offspring": 2},
+        {"offspring": 45},
+        {"parents": 2},
+        {"generations": 0},
+        {"epsilon": 0},
+        {"epsilon": 60, "bounds": "resample"},
+    ],
+    ids=str,
+)
+def test_unusual_sizes(change):
+    assert_same_run(problems.G3, Settings(**SMALL | change))

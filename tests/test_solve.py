@@ -1,0 +1,122 @@
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+import psga
+from psga import Settings, problems
+
+
+def python(code, *arguments, cwd=None, **environment):
+    command = [sys.executable, "-c", code, *arguments]
+    done = subprocess.run(command, cwd=cwd, env=os.environ | environment, capture_output=True)
+    assert done.returncode == 0, done.stderr.decode()
+    return done.stdout.decode()
+
+
+def test_the_defaults_solve_g3_at_the_papers_budget():
+    result = psga.solve(problems.G3, seed=1)
+    assert result.fun == pytest.approx(680.630057374402, abs=1e-9)
+    assert (result.nfev, result.nit, result.success, result.maxcv) == (375_050, 500, True, 0)
+    assert result.history["evaluations"].tolist() == list(range(50, 375_051, 750))
+    assert result.history["f"][-1] == result.fun
+    assert result.history["spread"][0] == pytest.approx(12**-0.5, rel=0.1)
+
+
+def test_an_infeasible_result_is_no_success():
+    result = psga.solve(problems.G1, Settings(generations=2), seed=1, history=False)
+    assert not result.success and "No feasible point" in result.message
+    assert result.violation >= result.maxcv > 0 and len(result.history) == 0
+
+
+def test_a_seed_fixes_the_run_whatever_the_workers():
+    def run(seed):
+        return psga.solve(problems.G1, Settings(generations=30), seed).x.tolist()
+
+    before = np.random.get_state()[1].tolist()  # noqa: NPY002
+    alone = [run(seed) for seed in range(4)]
+    assert psga.run_seeds(run, range(4), workers=2, progress=False) == alone
+    assert len({tuple(x) for x in alone}) == 4
+    assert np.random.get_state()[1].tolist() == before  # noqa: NPY002
+
+
+def test_the_same_bits_without_vector_and_fma_instructions(tmp_path):
+    code = """
+import psga
+for problem in psga.problems.ALL.values():
+    for extra in {}, dict(steer=True, scale=True, strength="family", bounds="parent"):
+        result = psga.solve(problem, psga.Settings(generations=200, **extra), seed=3)
+        print(result.x.tolist(), result.fun, result.history.tolist()[-1])
+"""
+    dispatched = np._core._multiarray_umath.__cpu_dispatch__
+    plain = python(
+        code,
+        NUMBA_CPU_NAME="generic",
+        NUMBA_CACHE_DIR=str(tmp_path),
+        NPY_DISABLE_CPU_FEATURES=" ".join(dispatched),
+        GLIBC_TUNABLES="glibc.cpu.hwcaps=-AVX512F,-AVX2,-AVX,-FMA,-FMA4",
+    )
+    assert plain == python(code) and len(plain.splitlines()) == 10
+
+
+def test_importing_stays_light():
+    loaded = python("import psga, sys; print(*sys.modules)").split()
+    assert "psga" in loaded and not {"pandas", "matplotlib", "scipy.optimize"} & set(loaded)
+
+
+KERNEL = """
+from psga.core.jit import kernel
+from helper import constant
+@kernel
+def answer():
+    return constant()
+"""
+HELPER = "from psga.core.jit import inline\n@inline\ndef constant():\n    return {}\n"
+
+
+def test_the_cache_notices_a_change_in_another_file(tmp_path):
+    (tmp_path / "main.py").write_text(KERNEL)
+    code = "from main import answer; print(answer(), len(answer.stats.cache_hits))"
+    for constant, hits in (1, 0), (1, 1), (22, 0):
+        (tmp_path / "helper.py").write_text(HELPER.format(constant))
+        assert python(code, cwd=tmp_path).split() == [str(constant), str(hits)]
+
+
+def test_kernels_run_where_no_cache_can_be_written(tmp_path):
+    (tmp_path / "main.py").write_text(KERNEL)
+    (tmp_path / "helper.py").write_text(HELPER.format(5))
+    blocked = tmp_path / "__pycache__"
+    blocked.touch()  # a file in a folder's place stops even root
+    nowhere = dict.fromkeys(["HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"], str(blocked))
+    assert python("import main; print(main.answer())", cwd=tmp_path, **nowhere).strip() == "5"
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"epsilon": -1}, "epsilon must be a number from 0"),
+        ({"epsilon": np.nan}, "epsilon must be a number from 0"),
+        ({"epsilon": "4"}, "epsilon must be a number"),
+        ({"generations": 1.5}, "generations must be a whole number"),
+        ({"offspring": 1}, "offspring must be a whole number from 2"),
+        ({"population": 10}, r"population must be at least n \+ 1 = 11, not 10"),
+        ({"strength": "herd"}, "strength must be one of brood, population"),
+        ({"steer": "no"}, "steer must be true or false"),
+        ({"scale": True, "bounds": "constrain"}, "bounds must be a rule that keeps"),
+        ({"population": 10_000, "offspring": 1000}, "at most 1,000,000 offspring"),
+    ],
+)
+def test_bad_settings_are_named(change, message):
+    with pytest.raises(ValueError, match=message):
+        psga.solve(problems.G5, Settings(**change))
+
+
+def test_bad_arguments_are_named():
+    with pytest.raises(ValueError, match="seed must be"):
+        psga.solve(problems.G1, seed=-1)
+    with pytest.raises(TypeError, match="problem must be"):
+        psga.solve("G1")
+    with pytest.raises(TypeError, match="settings must be"):
+        psga.solve(problems.G1, 1)
