@@ -4,7 +4,7 @@ Two numberings clash: the paper's G5 is g07 of the CEC 2006 suite, and g05 is th
 Constraints that the paper writes as "≥ 0" are negated here, so that every one reads g ≤ 0.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -47,7 +47,7 @@ def get(name: str) -> Benchmark:
 
 
 def _benchmark(
-    name: str, bounds: list[tuple[float, float]], **known: Any
+    name: str, bounds: Sequence[tuple[float, float]], **known: Any
 ) -> Callable[[Formulas], Formulas]:
     def register(formulas: Formulas) -> Formulas:
         ALL[name] = Benchmark.compile(formulas, bounds, name=name, formulas=formulas, **known)

@@ -7,6 +7,9 @@ import pytest
 
 import psga
 from psga import Settings, problems
+from psga.core.loop import Evolution
+from psga.core.problem import Problem
+from psga.core.random import new_stream
 
 
 def python(code, *arguments, cwd=None, **environment):
@@ -23,6 +26,35 @@ def test_the_defaults_solve_g3_at_the_papers_budget():
     assert result.history["evaluations"].tolist() == list(range(50, 375_051, 750))
     assert result.history["f"][-1] == result.fun
     assert result.history["spread"][0] == pytest.approx(12**-0.5, rel=0.1)
+
+
+def test_steering_follows_its_target_and_restarts_within_the_budget():
+    settings = Settings(steer=True, restart=True, scale=True, depth=10, bounds="reflect")
+    result = psga.solve(problems.G2, settings, seed=1)  # two rounds of 10·n² = 250 generations
+    spread = np.log(result.history["spread"] / result.history["spread"][0])
+    for generation in 200, 250, 450, 500:
+        t = ((generation - 1) % 250 + 1) / 250
+        assert spread[generation] == pytest.approx(-0.7 - 10 * t**2, abs=1)
+    assert spread[251] > -1 and result.nfev == 375_050
+
+
+def test_scaling_makes_a_constraints_units_irrelevant():
+    def population(formulas, scale):
+        problem = Problem.compile(formulas, [(-3, 3)] * 2)
+        run = Evolution(problem, Settings(generations=2, scale=scale), new_stream(1))
+        list(run)
+        return run.population.x.tolist()
+
+    assert population(in_metres, True) == population(in_other_units, True)
+    assert population(in_metres, False) != population(in_other_units, False)
+
+
+def in_metres(x):
+    return x[0], (), (x[0] ** 2 - x[1], x[0] + x[1] - 2)
+
+
+def in_other_units(x):
+    return x[0], (), (1024 * (x[0] ** 2 - x[1]), x[0] + x[1] - 2)
 
 
 def test_an_infeasible_result_is_no_success():
@@ -46,7 +78,7 @@ def test_the_same_bits_without_vector_and_fma_instructions(tmp_path):
     code = """
 import psga
 for problem in psga.problems.ALL.values():
-    for extra in {}, dict(steer=True, scale=True, strength="family", bounds="parent"):
+    for extra in {}, dict(steer=True, restart=True, scale=True, strength="family", bounds="parent"):
         result = psga.solve(problem, psga.Settings(generations=200, **extra), seed=3)
         print(result.x.tolist(), result.fun, result.history.tolist()[-1])
 """

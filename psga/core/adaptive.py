@@ -1,4 +1,4 @@
-"""Our two additions, which leave nothing to tune: a steered ε and scaled constraints."""
+"""Our additions, which leave nothing to tune: a steered ε, restarts and scaled constraints."""
 
 import math
 
@@ -7,9 +7,12 @@ import numpy as np
 from psga.core.jit import Floats, inline, kernel
 from psga.core.portable import exp, log
 from psga.core.problem import excess
+from psga.core.settings import Settings
 
-START, FALL, POWER = 0.7, 30.0, 2
-GAIN, DRIFT_GAIN = 0.15, 0.005
+HEAD_START = 0.7  # the target for log(spread) starts this far below the first population's
+GAIN, DRIFT_GAIN = 0.15, 0.005  # on the error, and on its running sum
+MAX_ERROR, MAX_DRIFT = 2.0, 0.6
+ROUND = 10  # times n²: the generations that a steered search needs to converge
 
 
 @kernel
@@ -23,28 +26,38 @@ def spread(x: Floats, lower: Floats, upper: Floats) -> float:
 
 
 class Steering:
-    def __init__(self, mu: int, first_spread: float, generations: int) -> None:
-        self.neutral = 1.6 * math.sqrt(mu + 1)
-        self.start = first_spread
-        self.generations = generations
-        self.drift = 0.0
+    """The state of steering: the controller's drift, and the run's place in its current round."""
+
+    def __init__(self, settings: Settings, n: int, first_spread: float) -> None:
+        self.generations, self.depth = settings.generations, float(settings.depth)
+        self.mu, self.first_spread, self.drift = settings.mu(n), first_spread or 1.0, 0.0
+        self.rounds = max(self.generations // (ROUND * n * n), 1) if settings.restart else 1
+
+    def _elapsed(self, generation: int) -> int:
+        """How far into its round a generation starts, where a round is `generations` long."""
+        return (generation - 1) * self.rounds % self.generations
+
+    def restarts_at(self, generation: int) -> bool:
+        return generation > 1 and self._elapsed(generation) < self.rounds
 
     def epsilon(self, generation: int, spread: float) -> float:
-        t = generation / self.generations
-        error = _log(max(self.start, 1e-300)) - START - FALL * t**POWER - _log(max(spread, 1e-300))
-        error = min(max(error, -2.0), 2.0)
-        self.drift = min(max(self.drift + DRIFT_GAIN * error, -0.6), 0.6)
-        return self.neutral * _exp(GAIN * error + self.drift) - 1
+        t = (self._elapsed(generation) + self.rounds) / self.generations
+        drift = 0.0 if self.restarts_at(generation) else self.drift
+        epsilon, self.drift = _steer(spread / self.first_spread, t, self.depth, self.mu, drift)
+        return epsilon
 
 
 @kernel
-def _log(x):
-    return log(x)
+def _steer(spread: float, t: float, depth: float, mu: int, drift: float) -> tuple[float, float]:
+    """ε and the new drift, given the spread relative to the first and the share t of the round.
 
-
-@kernel
-def _exp(x):
-    return exp(x)
+    A proportional–integral controller makes log(spread) fall by depth·t². It works about the
+    widening 1.6·√(μ + 1), at which crossover roughly makes up for what selection takes away.
+    """
+    error = -HEAD_START - depth * t * t - log(max(spread, 1e-300))
+    error = min(max(error, -MAX_ERROR), MAX_ERROR)
+    drift = min(max(drift + DRIFT_GAIN * error, -MAX_DRIFT), MAX_DRIFT)
+    return 1.6 * math.sqrt(mu + 1) * exp(GAIN * error + drift) - 1, drift
 
 
 @kernel

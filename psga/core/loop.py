@@ -48,7 +48,7 @@ class Evolution:
         if self.x0 is not None:
             population.x[:, 0] = self.x0
         self.evaluate(population)
-        steering = Steering(self.mu, self.spread, settings.generations)
+        steering = Steering(settings, self.problem.n, self.spread)
         yield self.record
 
         while self.generation < settings.generations:  # (6)
@@ -57,6 +57,8 @@ class Evolution:
                 self.epsilon = steering.epsilon(self.generation, self.spread)
             for _ in range(settings.matings if self.steady_state else 1):
                 breed(population.x, offspring.x, lower, upper, self.epsilon, *crossover)  # (2), (3)
+                if settings.restart and steering.restarts_at(self.generation):
+                    scatter(stream, lower, upper, offspring.x)  # ours: random points instead
                 self.evaluate(offspring)
                 self.select()  # (4)
                 self.replace()  # (5)

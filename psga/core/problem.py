@@ -13,7 +13,7 @@ from psga.core.jit import LANES, Floats, Ints, copy_columns, inline, kernel
 Formulas = Callable[[Any], tuple[Any, tuple[Any, ...], tuple[Any, ...]]]
 Evaluator = Callable[[Floats, Floats], None]
 
-MAX_VARIABLES = 200
+MAX_VARIABLES = 100
 MAX_BOUND = 1e150  # so that no sum of squares of coordinates overflows
 PAPER_TOLERANCE = 1e-11  # §4: the violation that the paper accepts on G1
 
@@ -97,8 +97,8 @@ class Problem:
         x = np.asarray(x, float)
         if x.ndim not in (1, 2) or len(x) != self.n:
             raise ValueError(f"x must have shape ({self.n},) or ({self.n}, m), not {x.shape}")
-        points = self.points(x.size // self.n)
-        points.x[:] = x.reshape(self.n, -1)
+        points = self.points(1 if x.ndim == 1 else x.shape[1])
+        points.x[:] = x.reshape(points.x.shape)
         self.update(points)
         return points
 
@@ -134,9 +134,12 @@ class Compiled:
         _compile(self.formulas)(x, values)
 
 
+jitable = cache(inline)  # lets kernels call a problem's formulas, once however often it is asked
+
+
 @cache
 def _compile(formulas: Formulas) -> Evaluator:
-    inline(formulas)
+    jitable(formulas)
 
     def evaluate(x: Floats, values: Floats) -> None:
         # The compiler vectorises the formulas only between blocks that it knows cannot overlap.

@@ -17,7 +17,7 @@ def new_stream(seed: int | None) -> Stream:
     """The stream of a seed, or a fresh one for None."""
     if seed is not None and not (isinstance(seed, int | np.integer) and seed >= 0):
         raise ValueError(f"seed must be None or a whole number from 0, not {seed!r}")
-    return np.random.SeedSequence(seed).generate_state(1, np.uint64)
+    return np.random.SeedSequence(seed).generate_state(1, np.uint64).astype(np.uint64)
 
 
 @inline

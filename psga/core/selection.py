@@ -65,15 +65,15 @@ def survivors(
                 other_f, other_violation = population_f[j], population_violation[j]
                 _add_strength(own_f, own_violation, other_f, other_violation, strength)
 
-        first = _best(strength, own_violation, own_f, brood, ties_by_f, -1)
+        first = best_of(strength, own_violation, own_f, brood, ties_by_f, -1)
         if not second_by_strength:
             strength[:] = 0
-        second = _best(strength, own_violation, own_f, brood, ties_by_f, first)
+        second = best_of(strength, own_violation, own_f, brood, ties_by_f, first)
         chosen[2 * mating], chosen[2 * mating + 1] = start + first, start + second
 
 
 @inline
-def _best(
+def best_of(
     strength: Ints, violation: Floats, f: Floats, count: int, ties_by_f: bool, taken: int
 ) -> int:
     """The strongest but `taken`; among equals the least violating, then by the tie rule."""

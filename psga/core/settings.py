@@ -45,6 +45,8 @@ class Settings:
     # Departures from §3.2.
     second: str = "violation"  # "strength" ranks by strength alone, which §2 calls unstable
     steer: bool = False  # ours: ignore `epsilon`, and steer it by the population's spread
+    depth: float = 30  # ours: steering narrows the spread by a factor of e^depth in a round
+    restart: bool = False  # ours: split the run into as many rounds as have time to converge
     scale: bool = False  # ours: divide each constraint by its spread before summing violations
 
     def __post_init__(self) -> None:
@@ -57,9 +59,10 @@ class Settings:
                 continue
             if not (_is_number(value, Integral) and least <= value <= most):
                 self._refuse(name, f"a whole number from {least} to {most:,}")
-        if not (_is_number(self.epsilon, Real) and 0 <= self.epsilon <= MAX_EPSILON):
-            self._refuse("epsilon", f"a number from 0 to {MAX_EPSILON}")
-        for name in ("steer", "scale"):
+        for name, most in ("epsilon", MAX_EPSILON), ("depth", 700):
+            if not (_is_number(getattr(self, name), Real) and 0 <= getattr(self, name) <= most):
+                self._refuse(name, f"a number from 0 to {most}")
+        for name in ("steer", "restart", "scale"):
             if getattr(self, name) not in (True, False):
                 self._refuse(name, "true or false")
         if self.matings * self.offspring > MAX_OFFSPRING:
