@@ -1,12 +1,14 @@
 """The Pareto strength genetic algorithm of Zhou, Li, Wang and Kang (2003).
 
-`solve` runs the paper's algorithm on one of `problems`, and `run_seeds` repeats a run over many
-seeds. The algorithm itself is in `psga.core`.
+`solve` runs the paper's algorithm on one of `problems`, `minimize` runs our adaptive form on a
+problem of your own, and `run_seeds` repeats either over many seeds. The algorithm itself is in
+`psga.core`.
 """
 
 from psga import problems
 from psga.core.settings import Settings
 from psga.core.solve import solve
+from psga.optimize.api import minimize
 from psga.parallel import run_seeds
 
-__all__ = ["Settings", "problems", "run_seeds", "solve"]
+__all__ = ["Settings", "minimize", "problems", "run_seeds", "solve"]

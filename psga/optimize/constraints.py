@@ -1,0 +1,83 @@
+"""SciPy's forms of constraint, each brought to lb ≤ c(x) ≤ ub."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from psga.core.jit import Floats
+
+
+@dataclass(frozen=True)
+class Function:
+    """A function of the user's, with its extra arguments and the name that errors give it."""
+
+    name: str
+    call: Callable[..., Any]
+    args: tuple[Any, ...] = ()
+
+    def __post_init__(self) -> None:
+        if not callable(self.call):
+            raise TypeError(f"{self.name} must be callable, not {self.call!r}")
+
+
+@dataclass(frozen=True)
+class Constraint:
+    name: str
+    values: Function | Floats  # c as a function, or as a matrix if it is linear
+    lb: Any
+    ub: Any
+
+    def limits(self, count: int) -> tuple[Floats, Floats]:
+        """lb and ub, one for each of the constraint's values."""
+        try:
+            lb, ub = (np.broadcast_to(np.asarray(b, float), count) for b in (self.lb, self.ub))
+        except ValueError:
+            raise ValueError(
+                f"{self.name} gives {count} values, so lb and ub must be numbers or have shape "
+                f"({count},), not {np.shape(self.lb)} and {np.shape(self.ub)}"
+            ) from None
+        if not np.all((lb <= ub) & (lb < np.inf) & (ub > -np.inf)):
+            raise ValueError(f"no value lies between lb = {lb} and ub = {ub} of {self.name}")
+        return lb, ub
+
+
+def as_args(args: Any) -> tuple[Any, ...]:
+    """Extra arguments as a tuple. A list is unpacked, as in SciPy, and anything else is one."""
+    return tuple(args) if isinstance(args, tuple | list) else () if args is None else (args,)
+
+
+def parse(constraints: Any, n: int) -> list[Constraint]:
+    """One constraint or several, in any of SciPy's forms."""
+    if constraints is None:
+        return []
+    if isinstance(constraints, dict | str) or not isinstance(constraints, Iterable):
+        constraints = [constraints]
+    return [_parse_one(f"constraints[{i}]", item, n) for i, item in enumerate(constraints)]
+
+
+def _parse_one(name: str, item: Any, n: int) -> Constraint:
+    from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint
+
+    if isinstance(item, NonlinearConstraint):
+        return Constraint(name, Function(name, item.fun), item.lb, item.ub)
+    if isinstance(item, Bounds):
+        return Constraint(name, np.eye(n), item.lb, item.ub)
+    if isinstance(item, LinearConstraint):
+        matrix = np.asarray(item.A.toarray() if hasattr(item.A, "toarray") else item.A, float)
+        if matrix.shape[1] != n:
+            raise ValueError(f"A of {name} must have shape (k, {n}), not {matrix.shape}")
+        return Constraint(name, matrix, item.lb, item.ub)
+    if isinstance(item, dict):
+        kind = str(item.get("type")).lower()
+        if kind not in ("eq", "ineq") or not {"fun"} <= set(item) <= {"type", "fun", "args", "jac"}:
+            raise ValueError(
+                f"{name} must have the keys 'type' ('eq' or 'ineq') and 'fun', and may have 'args' "
+                f"and 'jac', not {item}"
+            )
+        function = Function(name, item["fun"], as_args(item.get("args")))
+        return Constraint(name, function, 0.0, 0.0 if kind == "eq" else np.inf)
+    raise TypeError(
+        f"{name} must be a NonlinearConstraint, a LinearConstraint or a dict, not {item!r}"
+    )

@@ -1,0 +1,142 @@
+"""Restarts of the adaptive form with growing budgets, until enough of them agree."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from psga.core.jit import Floats
+from psga.core.loop import Evolution
+from psga.core.problem import Points, Problem
+from psga.core.random import Stream, scatter
+from psga.core.record import Record
+from psga.core.settings import RANGES, Settings
+from psga.optimize.polish import polish
+
+FIRST_GENERATIONS = 16
+GROWTH = 4
+AGREEING = 3  # restarts that must reach the best value before the search ends
+AGREEMENT = 1e-7  # relative to that value
+HOPS = 10  # for each variable, after a restart that disagrees
+
+
+class OutOfBudget(Exception):
+    """The next batch of evaluations would go past the budget."""
+
+
+def settings_for(problem: Problem, generations: int) -> Settings:
+    """Small broods converge in fewer evaluations, but large ones find curved equalities."""
+    n = problem.n
+    return Settings(
+        population=20 + 2 * n,
+        offspring=24 if problem.equalities else 12,
+        generations=min(generations, RANGES["generations"][1]),
+        bounds="reflect",
+        steer=True,
+        # Narrowing faster than this outruns the search; deeper than 35 is below rounding.
+        depth=min(max(generations / (n * min(1.3 * n, 8)), 3), 35),
+        scale=True,
+    )
+
+
+class Restarts:
+    """The whole search. `record` holds the best point so far, whenever it is broken off."""
+
+    def __init__(
+        self, problem: Problem, budget: int, stream: Stream, report: Callable[[], None]
+    ) -> None:
+        self.problem, self.budget, self.stream, self.report = problem, budget, stream, report
+        self.record = Record(problem)
+        self.generations = 0
+
+    @property
+    def left(self) -> int:
+        return self.budget - self.record.evaluations
+
+    def run(self, x0: Floats | None, polishing: bool) -> bool:
+        """Search until the restarts agree, and say so, or until the budget is spent."""
+        found: list[float] = []
+        generations, last = FIRST_GENERATIONS, False
+        sizes = settings_for(self.problem, 1)
+        while not last:
+            # The last restart takes what is left, but for a share kept for polishing.
+            usable = self.left * 2 // 3 if polishing else self.left
+            possible = (usable - sizes.population) // (sizes.matings * sizes.offspring)
+            last = possible < generations * (1 + GROWTH / 2)
+            best = self.evolve(possible if last else generations, None if found else x0)
+            if polishing:
+                self.polish(best.x, best)
+            found.append(best.f if best.feasible else np.inf)
+            agreeing = self.agreeing(found)
+            if agreeing >= AGREEING:
+                return True
+            if polishing and agreeing < len(found) and (len(found) >= AGREEING or last):
+                self.hop()
+            generations *= GROWTH
+            last = last or self.left < 1
+        return False
+
+    def agreeing(self, found: list[float]) -> int:
+        f = self.record.f
+        return sum(abs(value - f) <= AGREEMENT * max(abs(f), 1e-3) for value in found)
+
+    def evolve(self, generations: int, x0: Floats | None) -> Record:
+        """One restart. If the budget has no room for a generation, it samples at random."""
+        if generations < 1:
+            x, best = self.sample(max(self.left // 2, 1)), Record(self.problem)
+            if x0 is not None:
+                x[:, 0] = x0
+            best.add(self.evaluate(x))
+            return best
+        run = Evolution(self.problem, settings_for(self.problem, generations), self.stream, x0)
+        for _ in run:
+            self.record.add(run.offspring if run.generation else run.population)
+            self.generations += run.generation > 0
+            self.report()
+        return run.record
+
+    def polish(self, x: Floats, best: Record, beat: float | None = None) -> None:
+        """Run SLSQP from x. A record changes only if that finds a better point."""
+
+        def evaluate(x: Floats) -> Points:
+            points = self.evaluate(x)
+            best.add(points)
+            return points
+
+        with suppress(OutOfBudget):
+            polish(self.problem, x, evaluate, beat)
+
+    def hop(self) -> None:
+        """Redraw one variable of the best point and polish that, for each variable in turn.
+
+        Local optima often differ in one variable, which no simplex of similar points can change.
+        """
+        n, stop = self.problem.n, self.left // 3
+        for hop in range(HOPS * n):
+            if self.left <= stop:
+                break
+            x = self.record.x
+            x[hop % n] = self.sample(1)[hop % n, 0]
+            self.polish(x, Record(self.problem), self.record.f if self.record.feasible else None)
+
+    def salvage(self, x: Floats, values: Floats) -> None:
+        """Record the points of a batch that were evaluated before it was interrupted."""
+
+        def recall(_: Floats, out: Floats) -> None:
+            out[:] = values
+
+        self.record.add(replace(self.problem, evaluator=recall).evaluate(x))
+
+    def sample(self, count: int) -> Floats:
+        x = np.empty((self.problem.n, count))
+        scatter(self.stream, self.problem.lower, self.problem.upper, x)
+        return x
+
+    def evaluate(self, x: Floats) -> Points:
+        if x.shape[1] > self.left:
+            raise OutOfBudget
+        points = self.problem.evaluate(x)
+        self.record.add(points)
+        self.report()
+        return points
