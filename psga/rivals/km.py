@@ -1,0 +1,194 @@
+"""KM: the homomorphous mapping of Koziel and Michalewicz (1999).
+
+A Gray-coded genetic algorithm searches the cube [−1, 1]ⁿ, and a decoder maps each of its points to
+a feasible one. The defaults are unconfirmed; docs/replication.md lists them.
+"""
+
+from collections.abc import Callable, Iterator
+from functools import cache
+from typing import Any, cast
+
+import numpy as np
+
+from psga.core.jit import Floats, Ints, inline, kernel
+from psga.core.portable import log
+from psga.core.problem import Compiled, Formulas, Problem, excess, jitable
+from psga.core.random import Stream, below, scatter, uniform
+from psga.core.record import Record
+from psga.core.settings import Settings
+from psga.rivals._common import probability, spin, whole
+
+BITS = 25
+BATCH = 1000  # random points tried at once, in the search for a reference point
+
+
+class Search:
+    def __init__(
+        self,
+        problem: Problem,
+        settings: Settings,
+        stream: Stream,
+        *,
+        population: int = 70,
+        subintervals: int = 20,
+        bisections: int = 16,
+        crossover: float = 0.9,
+        first_mutation: float = 0.005,
+        last_mutation: float = 0.00005,
+        reference_tries: int = 5_000_000,
+        generations: int | None = None,  # None spends the budget of `settings`
+    ) -> None:
+        self.problem, self.stream = problem, stream
+        self.size = whole(2, 10_000, population=population)
+        self.grid = whole(1, 1000, subintervals=subintervals), whole(0, 50, bisections=bisections)
+        self.crossover = probability(crossover=crossover)
+        self.mutation = (
+            probability(first_mutation=first_mutation),
+            probability(last_mutation=last_mutation),
+        )
+        self.tries = whole(BATCH, 10**10, reference_tries=reference_tries)
+        self.generations = whole(
+            1, 10**8, generations=generations or settings.evaluations // population
+        )
+        self.probes = 0  # evaluations of the constraints alone, which the budget does not count
+
+    def __iter__(self) -> Iterator[Record]:
+        problem, stream = self.problem, self.stream
+        record = self.find_reference()
+        if not record.feasible:
+            yield record
+            return
+        reference, record, points = record.x, Record(problem), problem.points(self.size)
+        y = np.empty_like(points.x)
+        scatter(stream, np.zeros(problem.n), np.full(problem.n, 2.0**BITS), y)
+        genes = y.astype(np.int64)
+        for t in range(self.generations):
+            to_cube(genes, y)
+            self.decode(y, reference, points.x)
+            problem.update(points)
+            record.add(points)
+            yield record
+            (first, last), share = self.mutation, t / self.generations
+            rate = first - (first - last) * share * share * share * share
+            genes = next_generation(genes, points.f, self.crossover, rate, stream)
+
+    def find_reference(self) -> Record:
+        """Try random points until one is feasible. Failing that, keep the least violating."""
+        record, points = Record(self.problem), self.problem.points(BATCH)
+        while record.evaluations < self.tries and not record.feasible:
+            scatter(self.stream, self.problem.lower, self.problem.upper, points.x)
+            self.problem.update(points)
+            record.add(points)
+        self.probes, record.evaluations = record.evaluations, 0
+        return record
+
+    def decode(self, y: Floats, reference: Floats, x: Floats) -> None:
+        """Fill x with the feasible images of the columns of y."""
+        problem = self.problem
+        limits = problem.lower, problem.upper, problem.slack, problem.tolerance
+        self.probes += _decoder(cast(Compiled, problem.evaluator).formulas)(
+            y, reference, *limits, *self.grid, x
+        )
+
+
+@cache
+def _decoder(formulas: Formulas) -> Callable[..., int]:
+    jitable(formulas)
+
+    @inline
+    def feasible(ray: Any, t: float) -> bool:
+        """Move the ray's point to t, and test it."""
+        point, reference, direction, lower, upper, slack, tolerance = ray
+        for i in range(len(point)):
+            point[i] = min(max(reference[i] + t * direction[i], lower[i]), upper[i])
+        _, g, h = formulas(point)
+        constraints, violation = (0.0,) + g + h, 0.0  # noqa: RUF005
+        for j in range(len(constraints)):
+            violation += excess(constraints[j], j > len(g), slack)
+        return violation <= tolerance
+
+    def decode(
+        y: Floats,
+        reference: Floats,
+        lower: Floats,
+        upper: Floats,
+        slack: float,
+        tolerance: float,
+        subintervals: int,
+        bisections: int,
+        x: Floats,
+    ) -> int:
+        n, probes = len(y), 0
+        point, direction, ends = np.empty(n), np.empty(n), np.zeros(subintervals + 2)
+        ray = point, reference, direction, lower, upper, slack, tolerance
+        for c in range(y.shape[1]):
+            reach = 1e-300
+            for i in range(n):
+                reach = max(reach, abs(y[i, c]))
+            for i in range(n):  # to where y's ray leaves the box
+                on_box = lower[i] + (y[i, c] / reach + 1) / 2 * (upper[i] - lower[i])
+                direction[i] = on_box - reference[i]
+
+            # The feasible stretches are ends[0]…ends[1], ends[2]…ends[3], and so on.
+            count, inside = 1, True
+            for k in range(subintervals):
+                a, b = k / subintervals, (k + 1) / subintervals
+                if feasible(ray, b) != inside:
+                    good, bad = (a, b) if inside else (b, a)
+                    for _ in range(bisections):
+                        middle = (good + bad) / 2
+                        good, bad = (middle, bad) if feasible(ray, middle) else (good, middle)
+                    ends[count], count, inside = good, count + 1, not inside
+            probes += subintervals + bisections * (count - 1) + 1
+            if inside:
+                ends[count], count = 1.0, count + 1
+
+            left = 0.0
+            for k in range(0, count, 2):
+                left += reach * (ends[k + 1] - ends[k])
+            k = 0
+            while k + 2 < count and left > ends[k + 1] - ends[k]:
+                left, k = left - (ends[k + 1] - ends[k]), k + 2
+            # A gap narrower than a subinterval goes unseen. Then take the stretch's start.
+            if not feasible(ray, ends[k] + left):
+                feasible(ray, ends[k])
+            for i in range(n):
+                x[i, c] = point[i]
+        return probes
+
+    decode.__qualname__ = f"decode_{formulas.__name__}"
+    return kernel(decode)
+
+
+@kernel
+def to_cube(genes: Ints, y: Floats) -> None:
+    """Read each gene as a Gray code, and scale it to [−1, 1]."""
+    for i in range(len(genes)):
+        for c in range(genes.shape[1]):
+            value = genes[i, c]
+            for shift in 1, 2, 4, 8, 16:
+                value ^= value >> shift
+            y[i, c] = 2 * value / (2**BITS - 1) - 1
+
+
+@kernel
+def next_generation(genes: Ints, f: Floats, crossover: float, rate: float, stream: Stream) -> Ints:
+    """Roulette on the distance below the worst f, one-point crossover, then bit flips."""
+    n, size = genes.shape
+    wheel, children = np.cumsum(f.max() - f + 1e-300), np.empty_like(genes)
+    for c in range(0, size, 2):
+        a, b = spin(wheel, stream), spin(wheel, stream)
+        cut = 1 + below(stream, n * BITS - 1) if uniform(stream) < crossover else n * BITS
+        for i in range(n):
+            tail = (1 << min(max((i + 1) * BITS - cut, 0), BITS)) - 1
+            exchange = (genes[i, a] ^ genes[i, b]) & tail
+            children[i, c] = genes[i, a] ^ exchange
+            children[i, min(c + 1, size - 1)] = genes[i, b] ^ exchange
+    position = -1.0
+    while rate > 0:  # jump from one flipped bit to the next
+        position += 1 + np.floor(log(1 - uniform(stream)) / log(1 - rate))
+        if not 0 <= position < n * size * BITS:
+            break
+        gene, bit = divmod(int(position), BITS)
+        children[gene % n, gene // n] ^= 1 << bit
+    return children

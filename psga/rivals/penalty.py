@@ -1,0 +1,33 @@
+"""The dynamic penalty (§1, eq. 1), as the selection rule of the same loop."""
+
+import numpy as np
+
+from psga.core.jit import Floats
+from psga.core.loop import Evolution
+from psga.core.problem import Points, Problem
+from psga.core.random import Stream
+from psga.core.settings import Settings
+from psga.rivals._common import penalty, whole
+
+
+class Search(Evolution):
+    """The two offspring of least f + (C·t)^α Σ fⱼ^β survive."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        settings: Settings,
+        stream: Stream,
+        *,
+        c: float = 0.5,
+        alpha: int = 2,
+        beta: int = 2,
+    ) -> None:
+        super().__init__(problem, settings, stream)
+        self.c, self.alpha, self.beta = c, whole(0, 4, alpha=alpha), whole(1, 2, beta=beta)
+
+    def objectives(self, points: Points) -> tuple[Floats, Floats]:
+        """The fitness and a constant, so that the strongest offspring is the fittest."""
+        weight = self.c**self.alpha * self.generation**self.alpha
+        fitness = points.f + weight * penalty(self.problem, points, self.beta)
+        return fitness, np.zeros(len(fitness))

@@ -1,0 +1,26 @@
+"""Powell and Skolnick's rule (§1, eq. 2), as the selection rule of the same loop."""
+
+import numpy as np
+
+from psga.core.jit import Floats
+from psga.core.loop import Evolution
+from psga.core.problem import Points, Problem
+from psga.core.random import Stream
+from psga.core.settings import Settings
+from psga.rivals._common import penalty, whole
+
+
+class Search(Evolution):
+    """The two offspring of least f + r Σ fⱼ^β + θ survive, where θ puts the infeasible last."""
+
+    def __init__(
+        self, problem: Problem, settings: Settings, stream: Stream, *, r: float = 1e4, beta: int = 1
+    ) -> None:
+        super().__init__(problem, settings, stream)
+        self.r, self.beta = r, whole(1, 2, beta=beta)
+
+    def objectives(self, points: Points) -> tuple[Floats, Floats]:
+        """A pair that dominance orders as eq. 2 does, without the rounding that adding θ brings."""
+        feasible = points.violation <= self.problem.tolerance
+        penalised = points.f + self.r * penalty(self.problem, points, self.beta)
+        return np.where(feasible, points.f, np.inf), np.where(feasible, -np.inf, penalised)
