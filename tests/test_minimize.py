@@ -89,8 +89,14 @@ def test_awkward_functions_whose_minimum_is_zero(fun, bounds, tolerance):
     assert minimize(fun, bounds, vectorized=True, rng=1).fun <= tolerance
 
 
+def test_popsize_sets_the_population():
+    spy = Spy(bowl)
+    minimize(spy, BOX, vectorized=True, popsize=40, maxfev=5000, rng=1)
+    assert spy.seen[0].shape == (2, 80)
+
+
 def test_an_easy_problem_ends_early():
-    assert minimize(bowl, BOX, rng=1).nfev < 60_000
+    assert minimize(bowl, BOX, rng=1).nfev < 100_000
 
 
 @pytest.mark.parametrize("polish", [False, True])
@@ -167,7 +173,7 @@ def test_changing_x_in_place_does_no_harm(vectorized):
     assert dirty.x.tolist() == clean.x.tolist()
 
 
-@pytest.mark.parametrize("call", [1, 300, 2335])  # the last is inside SLSQP
+@pytest.mark.parametrize("call", [1, 300, 3871])  # the last is inside SLSQP
 @pytest.mark.parametrize("kind", [ZeroDivisionError, ValueError, StopIteration, RuntimeError])
 def test_the_users_exception_arrives_as_itself(kind, call):
     error = kind("mine")
@@ -183,7 +189,7 @@ def test_the_users_exception_arrives_as_itself(kind, call):
     assert caught.value is error
 
 
-@pytest.mark.parametrize("call", [5, 100, 2335])
+@pytest.mark.parametrize("call", [5, 100, 3871])
 def test_ctrl_c_keeps_the_best_point(call):
     def fun(x):
         if len(spy.seen) == call:
@@ -203,7 +209,7 @@ def stop_by_raising(intermediate_result):
 
 @pytest.mark.parametrize(
     "callback",
-    [stop_by_raising, lambda result: result.nit == 3, lambda x, convergence: convergence > 0.04],
+    [stop_by_raising, lambda result: result.nit == 3, lambda x, convergence: convergence > 0.07],
 )
 def test_a_callback_can_stop_the_run(callback):
     result = minimize(bowl, BOX, callback=callback, rng=1, maxfev=10_000)
@@ -278,6 +284,7 @@ def never(x):
         ({"x0": [0, 0, 0]}, r"x0 must have shape \(2,\)"),
         ({"x0": [0, 9]}, r"x0\[1\] = 9.0 lies outside"),
         ({"maxfev": 0}, "maxfev must be"),
+        ({"popsize": 0.5}, "popsize must be"),
         ({"eq_tol": -1}, "eq_tol must be"),
         ({"workers": 0}, "workers must be"),
         ({"callback": 3}, "callback must be callable"),

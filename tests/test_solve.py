@@ -39,13 +39,17 @@ def test_steering_follows_its_target_and_restarts_within_the_budget():
 
 
 def test_scaling_makes_a_constraints_units_irrelevant():
-    def population(formulas, scale):
+    def population(formulas, scale, beyond=1):
         problem = Problem.compile(formulas, [(-3, 3)] * 2)
-        run = Evolution(problem, Settings(generations=2, scale=scale), new_stream(1))
+        run = Evolution(
+            problem, Settings(generations=2, scale=scale, scale_beyond=beyond), new_stream(1)
+        )
         list(run)
         return run.population.x.tolist()
 
     assert population(in_metres, True) == population(in_other_units, True)
+    assert population(in_metres, True, 100) == population(in_metres, False)
+    assert population(in_other_units, True, 100) == population(in_metres, True)
     assert population(in_metres, False) != population(in_other_units, False)
 
 

@@ -62,14 +62,26 @@ def _steer(spread: float, t: float, depth: float, mu: int, drift: float) -> tupl
 
 @kernel
 def scaled_violation(
-    values: Floats, sample: Floats, inequalities: int, slack: float, violation: Floats
+    values: Floats,
+    sample: Floats,
+    inequalities: int,
+    slack: float,
+    beyond: float,
+    violation: Floats,
 ) -> None:
-    """The violation, with each constraint divided by its standard deviation over a sample."""
+    """The violation, with each constraint divided by its standard deviation over a sample.
+
+    If the deviations differ by less than the factor `beyond`, the constraints stay as they are.
+    """
+    weights, least, most = np.empty(len(values)), np.inf, 0.0
+    for j in range(1, len(values)):
+        deviation = math.sqrt(_variance(sample[j]))
+        weights[j] = 1 / deviation if 1e-300 < deviation < np.inf else 1.0
+        least, most = min(least, weights[j]), max(most, weights[j])
     for c in range(len(violation)):
         violation[c] = 0.0 if values[0, c] < np.inf else np.inf
     for j in range(1, len(values)):
-        deviation = math.sqrt(_variance(sample[j]))
-        weight = 1 / deviation if 1e-300 < deviation < np.inf else 1.0
+        weight = weights[j] if most >= beyond * least else 1.0
         for c in range(len(violation)):
             violation[c] += weight * excess(values[j, c], j > inequalities, slack)
 

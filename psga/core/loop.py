@@ -94,9 +94,8 @@ class Evolution:
         if not self.settings.scale:
             return points.f, points.violation
         problem, scaled = self.problem, np.empty_like(points.violation)
-        scaled_violation(
-            points.values, self.offspring.values, problem.inequalities, problem.slack, scaled
-        )
+        how = problem.inequalities, problem.slack, float(self.settings.scale_beyond)
+        scaled_violation(points.values, self.offspring.values, *how, scaled)
         return points.f, scaled
 
     def replace(self) -> None:

@@ -48,6 +48,7 @@ class Settings:
     depth: float = 30  # ours: steering narrows the spread by a factor of e^depth in a round
     restart: bool = False  # ours: split the run into as many rounds as have time to converge
     scale: bool = False  # ours: divide each constraint by its spread before summing violations
+    scale_beyond: float = 1  # ours: but only if those spreads differ by at least this factor
 
     def __post_init__(self) -> None:
         for name, allowed in CHOICES.items():
@@ -59,7 +60,7 @@ class Settings:
                 continue
             if not (_is_number(value, Integral) and least <= value <= most):
                 self._refuse(name, f"a whole number from {least} to {most:,}")
-        for name, most in ("epsilon", MAX_EPSILON), ("depth", 700):
+        for name, most in ("epsilon", MAX_EPSILON), ("depth", 700), ("scale_beyond", 1e100):
             if not (_is_number(getattr(self, name), Real) and 0 <= getattr(self, name) <= most):
                 self._refuse(name, f"a number from 0 to {most}")
         for name in ("steer", "restart", "scale"):

@@ -19,6 +19,9 @@ if TYPE_CHECKING:
     from scipy.optimize import Bounds, OptimizeResult
 
 
+MAX_POPSIZE = 100
+
+
 class _Stopped(Exception):
     """The callback asked to stop."""
 
@@ -38,6 +41,7 @@ def minimize(
     disp: bool = False,
     maxfev: int | None = None,
     eq_tol: float = 1e-6,
+    popsize: int | None = None,
 ) -> "OptimizeResult":
     """Minimise `fun(x, *args)` over at most 100 continuous variables, within finite bounds.
 
@@ -58,6 +62,7 @@ def minimize(
     disp : whether to show a progress bar.
     maxfev : the most evaluations of `fun`; by default 50,000 a variable and at least 500,000.
     eq_tol : an equality counts as met within this.
+    popsize : members of the population for each variable, if more than the default 20 + 2n.
 
     Returns
     -------
@@ -73,6 +78,8 @@ def minimize(
     free, budget = lower < upper, _checked_budget(maxfev, len(lower))
     if not (isinstance(eq_tol, Real) and 0 <= float(eq_tol) < np.inf):
         raise ValueError(f"eq_tol must be a number from 0, not {eq_tol!r}")
+    if popsize is not None and popsize not in range(1, MAX_POPSIZE + 1):
+        raise ValueError(f"popsize must be a whole number from 1 to {MAX_POPSIZE}, not {popsize!r}")
     start = None if x0 is None else _checked_start(x0, lower, upper)
     objective, parsed = Function("fun", fun, as_args(args)), parse(constraints, len(lower))
     notify = None if callback is None else _notifier(callback, budget)
@@ -99,7 +106,7 @@ def minimize(
         evaluator = Evaluator(objective, parsed, sample, free, bool(vectorized), mapper)
         counts = evaluator.inequalities, evaluator.equalities
         problem = Problem("fun", lower[free], upper[free], *counts, evaluator, float(eq_tol), 0.0)
-        search = Restarts(problem, budget, stream, report)
+        search = Restarts(problem, budget, stream, report, int(popsize or 0) * problem.n)
         try:
             if not free.any():
                 search.evaluate(np.empty((0, 1)))

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from psga.core.jit import Floats
+from psga.core.jit import Floats, Ints, kernel
 from psga.optimize.constraints import Constraint, Function
 
 Map = Callable[[Callable[[Any], Any], list[Any]], Iterable[Any]]
@@ -26,32 +26,31 @@ class Evaluator:
         vectorized: bool,
         workers: Map | None,
     ) -> None:
-        self.constraints, self.sample, self.free = constraints, sample, free
+        self.sample, self.free, self.all_free = sample, free, bool(free.all())
         self.vectorized, self.workers = vectorized, workers
+        constraints = sorted(constraints, key=lambda c: not isinstance(c.values, Function))
+        self.matrices = [c.values for c in constraints if not isinstance(c.values, Function)]
         self.functions = [objective]
         self.functions += [c.values for c in constraints if isinstance(c.values, Function)]
         self.finished: tuple[Floats, Floats] | None = None  # the part of a batch before Ctrl-C
 
         # A constraint's length is known only by calling it.
         lengths = [self._length(c.values) for c in constraints]
-        self.lengths = [1] + [
-            k for c, k in zip(constraints, lengths, strict=True) if isinstance(c.values, Function)
-        ]
+        self.lengths = [1, *lengths[: len(self.functions) - 1]]
+        self.size = 1 + sum(lengths)
         limits = [c.limits(k) for c, k in zip(constraints, lengths, strict=True)]
-        lb, ub = (
-            np.concatenate([np.empty(0), *(pair[side] for pair in limits)]) for side in (0, 1)
-        )
+        lb, ub = (np.concatenate([[0.0], *(pair[side] for pair in limits)]) for side in (0, 1))
         above = np.flatnonzero((lb < ub) & (ub < np.inf))
         below = np.flatnonzero((lb < ub) & (lb > -np.inf))
-        equal = np.flatnonzero(lb == ub)
+        equal = np.flatnonzero(lb == ub)[1:]  # row 0 is the objective
         self.inequalities, self.equalities = len(above) + len(below), len(equal)
-        self.rows = 1 + np.concatenate([above, below, equal])
-        self.limit = np.concatenate([ub[above], lb[below], lb[equal]])[:, None]
-        self.negated = slice(1 + len(above), 1 + self.inequalities)
+        rows = np.r_[0, above, below, equal]
+        signs = np.r_[1.0, np.ones(len(above)), -np.ones(len(below)), np.ones(len(equal))]
+        self.plan = rows, np.where(signs > 0, ub[rows], lb[rows]), signs
 
     def whole(self, x: Floats) -> Floats:
         """Points of shape (free, m) with the fixed variables put back."""
-        if self.free.all():
+        if self.all_free:
             return x
         whole = np.repeat(self.sample[:, None], x.shape[1], axis=1)
         whole[self.free] = x
@@ -81,22 +80,15 @@ class Evaluator:
 
     def _store(self, whole: Floats, results: list[Any], values: Floats) -> int:
         """Fill the first columns of `values` from some results, and say how many they were."""
-        by_function = zip(self.functions, self.lengths, zip(*results, strict=True), strict=True)
         if self.vectorized:
-            blocks = (np.hstack(parts) for _, _, parts in by_function)
+            parts = zip(*results, strict=True)
+            blocks = results[0] if len(results) == 1 else [np.hstack(part) for part in parts]
         else:
-            blocks = (_stack(function, k, parts) for function, k, parts in by_function)
-        table = [next(blocks)]
-        count = table[0].shape[1]
-        for c in self.constraints:
-            if isinstance(c.values, Function):
-                table.append(next(blocks))
-            else:  # einsum, because a BLAS product may round by the batch's size
-                table.append(np.einsum("ki,im->km", c.values, whole[:, :count]))
-        stacked = np.vstack(table)
-        values[0, :count] = stacked[0]
-        values[1:, :count] = stacked[self.rows] - self.limit
-        values[self.negated] *= -1
+            blocks = list(map(_stack, self.functions, self.lengths, zip(*results, strict=True)))
+        count = blocks[0].shape[1]
+        # einsum, because a BLAS product may round by the batch's size
+        blocks += [np.einsum("ki,im->km", matrix, whole[:, :count]) for matrix in self.matrices]
+        _arrange(np.concatenate(blocks, out=np.empty((self.size, count))), *self.plan, values)
         return count
 
     def _length(self, values: Function | Floats) -> int:
@@ -104,6 +96,15 @@ class Evaluator:
             return len(values)
         x = self.sample[:, None] if self.vectorized else self.sample
         return _numbers(values, values.call(x.copy(), *values.args)).size
+
+
+@kernel
+def _arrange(raw: Floats, rows: Ints, limits: Floats, signs: Floats, values: Floats) -> None:
+    """Each row of `values` is a row of the user's results, measured from its limit."""
+    for j in range(len(rows)):
+        row, limit, sign = np.uint64(rows[j]), limits[j], signs[j]
+        for c in range(raw.shape[1]):
+            values[j, c] = sign * (raw[row, c] - limit)
 
 
 @contextmanager

@@ -25,12 +25,12 @@ class OutOfBudget(Exception):
     """The next batch of evaluations would go past the budget."""
 
 
-def settings_for(problem: Problem, generations: int) -> Settings:
-    """Small broods converge in fewer evaluations, but large ones find curved equalities."""
+def settings_for(problem: Problem, generations: int, population: int = 0) -> Settings:
+    """Large broods are surer, above all on equalities, but too slow with many variables."""
     n = problem.n
     return Settings(
-        population=20 + 2 * n,
-        offspring=24 if problem.equalities else 12,
+        population=max(population, 20 + 2 * n),
+        offspring=24 if problem.equalities else 20 if n <= 10 else 12,
         generations=min(generations, RANGES["generations"][1]),
         bounds="reflect",
         steer=True,
@@ -44,9 +44,15 @@ class Restarts:
     """The whole search. `record` holds the best point so far, whenever it is broken off."""
 
     def __init__(
-        self, problem: Problem, budget: int, stream: Stream, report: Callable[[], None]
+        self,
+        problem: Problem,
+        budget: int,
+        stream: Stream,
+        report: Callable[[], None],
+        population: int = 0,
     ) -> None:
         self.problem, self.budget, self.stream, self.report = problem, budget, stream, report
+        self.population = population  # at least
         self.record = Record(problem)
         self.generations = 0
 
@@ -58,7 +64,7 @@ class Restarts:
         """Search until the restarts agree, and say so, or until the budget is spent."""
         found: list[float] = []
         generations, last = FIRST_GENERATIONS, False
-        sizes = settings_for(self.problem, 1)
+        sizes = settings_for(self.problem, 1, self.population)
         while not last:
             # The last restart takes what is left, but for a share kept for polishing.
             usable = self.left * 2 // 3 if polishing else self.left
@@ -89,7 +95,9 @@ class Restarts:
                 x[:, 0] = x0
             best.add(self.evaluate(x))
             return best
-        run = Evolution(self.problem, settings_for(self.problem, generations), self.stream, x0)
+        run = Evolution(
+            self.problem, settings_for(self.problem, generations, self.population), self.stream, x0
+        )
         for _ in run:
             self.record.add(run.offspring if run.generation else run.population)
             self.generations += run.generation > 0

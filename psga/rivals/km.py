@@ -32,6 +32,7 @@ class Search:
         population: int = 70,
         subintervals: int = 20,
         bisections: int = 16,
+        baseline: float = 0.8,
         crossover: float = 0.9,
         first_mutation: float = 0.005,
         last_mutation: float = 0.00005,
@@ -41,6 +42,7 @@ class Search:
         self.problem, self.stream = problem, stream
         self.size = whole(2, 10_000, population=population)
         self.grid = whole(1, 1000, subintervals=subintervals), whole(0, 50, bisections=bisections)
+        self.baseline = probability(baseline=baseline)
         self.crossover = probability(crossover=crossover)
         self.mutation = (
             probability(first_mutation=first_mutation),
@@ -70,7 +72,11 @@ class Search:
             yield record
             (first, last), share = self.mutation, t / self.generations
             rate = first - (first - last) * share * share * share * share
-            genes = next_generation(genes, points.f, self.crossover, rate, stream)
+            genes = next_generation(genes, self.fitness(points.f), self.crossover, rate, stream)
+
+    def fitness(self, f: Floats) -> Floats:
+        """The scaling: how far each f lies below the value at the `baseline` quantile."""
+        return np.maximum(np.sort(f)[int(self.baseline * (len(f) - 1))] - f, 0.0)
 
     def find_reference(self) -> Record:
         """Try random points until one is feasible. Failing that, keep the least violating."""
@@ -172,10 +178,12 @@ def to_cube(genes: Ints, y: Floats) -> None:
 
 
 @kernel
-def next_generation(genes: Ints, f: Floats, crossover: float, rate: float, stream: Stream) -> Ints:
-    """Roulette on the distance below the worst f, one-point crossover, then bit flips."""
+def next_generation(
+    genes: Ints, fitness: Floats, crossover: float, rate: float, stream: Stream
+) -> Ints:
+    """Roulette, one-point crossover, then bit flips."""
     n, size = genes.shape
-    wheel, children = np.cumsum(f.max() - f + 1e-300), np.empty_like(genes)
+    wheel, children = np.cumsum(fitness + 1e-300), np.empty_like(genes)
     for c in range(0, size, 2):
         a, b = spin(wheel, stream), spin(wheel, stream)
         cut = 1 + below(stream, n * BITS - 1) if uniform(stream) < crossover else n * BITS
