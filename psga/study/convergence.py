@@ -1,0 +1,51 @@
+"""The course of many runs, boiled down to quantiles at a few dozen points."""
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from psga.core.solve import solve
+from psga.parallel import run_seeds
+from psga.study.job import Case
+from psga.study.params import Params
+from psga.study.runs import table1_cases
+from psga.study.tuning import with_epsilon
+
+CHECKPOINTS = 51
+QUANTILES = {"low": 0.1, "median": 0.5, "high": 0.9}
+
+
+def course(case: Case, seeds: range) -> pd.DataFrame:
+    """Quantiles over the runs of the best point's |error| and violation, and of the spread."""
+    results = run_seeds(partial(solve, case.problem, case.settings), seeds, progress=False)
+    steps = np.unique(np.linspace(0, case.settings.generations, CHECKPOINTS).astype(int))
+    history = np.array([result.history[steps] for result in results])
+    table = pd.DataFrame(
+        {
+            "problem": case.problem.name,
+            "method": case.method,
+            "epsilon": np.nan if case.settings.steer else case.settings.epsilon,
+            "evaluations": history["evaluations"][0],
+        }
+    )
+    for name, values in {
+        "error": abs(history["f"] - case.optimum),
+        "violation": history["violation"],
+        "spread": history["spread"],
+    }.items():
+        for label, q in QUANTILES.items():
+            quantiles = np.quantile(values, q, axis=0, method="inverted_cdf")
+            table[f"{name}_{label}"] = [float(f"{value:.3g}") for value in quantiles]
+    return table
+
+
+def courses(params: Params, problem: str) -> pd.DataFrame:
+    """The course of Table 1's runs, and of its first reading with ε too small and too large."""
+    cases = table1_cases(params, problem)
+    seeds, offset = params.table1.seeds, params.convergence.offset
+    plan = [(case, "chosen", seeds) for case in cases]
+    for label, change in ("too small", -offset), ("too large", offset):
+        epsilon = max(round(cases[0].settings.epsilon + change, 6), 0)
+        plan.append((with_epsilon(cases[0], epsilon), label, seeds[: params.convergence.runs]))
+    return pd.concat(course(case, seeds).assign(choice=label) for case, label, seeds in plan)

@@ -1,0 +1,56 @@
+"""One run, watched from outside, as a row of a run file. Workers import no more than this."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from psga.core.loop import Evolution
+from psga.core.problem import Problem
+from psga.core.random import new_stream
+from psga.core.settings import Settings
+
+TARGETS = tuple(float(f"1e{k}") for k in range(2, -9, -1))  # errors, as COCO spaces them
+FLOOR = TARGETS[-1]  # smaller errors count as equal
+COLLAPSED = 1e-15  # a population of this spread is one point, up to rounding
+
+
+@dataclass(frozen=True)
+class Case:
+    """A method on a problem."""
+
+    problem: Problem
+    optimum: float  # for the observer: the search is never given it
+    method: str
+    settings: Settings
+    search: Callable[..., Any] = Evolution
+
+
+def run(job: tuple[Case, int, float | None]) -> dict[str, Any]:
+    """Run a case with a seed. Given an error to stop at, stop there or when the run collapses."""
+    case, seed, stop_at = job
+    search = case.search(case.problem, case.settings, new_stream(seed))
+    if case.settings.report == "last":  # the best so far may yet be lost
+        stop_at = None
+    hits: list[int] = []
+    for step, best in enumerate(search):
+        error = best.f - case.optimum if best.feasible else math.inf
+        while len(hits) < len(TARGETS) and error <= TARGETS[len(hits)]:
+            hits.append(best.evaluations)
+        if stop_at and (error <= stop_at or (step % 16 == 0 and search.spread < COLLAPSED)):
+            break
+    has_epsilon = isinstance(search, Evolution) and not case.settings.steer
+    return {
+        "problem": case.problem.name,
+        "method": case.method,
+        "epsilon": float(case.settings.epsilon) if has_epsilon else math.nan,
+        "seed": seed,
+        "evaluations": best.evaluations,
+        "f": best.f,
+        "violation": best.violation,
+        "x": " ".join(map(repr, best.x.tolist())),
+        "slack": case.problem.slack,
+        "error": error,
+        "constraint_evaluations": best.evaluations + getattr(search, "probes", 0),
+        "hits": " ".join(map(str, hits + [0] * (len(TARGETS) - len(hits)))),
+    }

@@ -1,0 +1,129 @@
+"""The files that users edit: params.yaml and data/published."""
+
+from decimal import Decimal
+
+import pytest
+
+from psga import Settings
+from psga.study import published
+from psga.study.params import InputError, load_params
+
+KEYS = ["problem", "method", "statistic"]
+
+
+@pytest.fixture
+def edited(root, tmp_path):
+    def load(old, new, encoding="utf-8"):
+        text = (root / "params.yaml").read_text()
+        assert old in text
+        (tmp_path / "params.yaml").write_bytes(text.replace(old, new).encode(encoding))
+        return load_params(tmp_path / "params.yaml")
+
+    return load
+
+
+def test_the_default_settings_are_the_brood_reading():
+    assert load_params().reading("G3", "brood") == Settings()
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        ("success: 1e-4", "success: 0.0001"),
+        ("success: 1e-4", "success: '1E-4'"),
+        ("G1: 500", "G1: 5e2"),
+        ("population: 50", "population: 5e1"),
+        ("bounds: clip", "bounds:   Clip "),
+        ("\n", "  \r\n", "utf-8-sig"),
+    ],
+)
+def test_other_spellings_mean_the_same(edited, change):
+    assert edited(*change) == load_params()
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (("population: 50", "populaton: 50"), "algorithm: unknown key 'populaton'.*population"),
+        (("judge:", "Judge:"), "unknown key 'Judge'.*judge"),
+        (("  slack:", "  slak:"), "judge: unknown key 'slak'; allowed: feasible, success, slack"),
+        (("G5: 1000}", "G5: 1000, G9: 5}"), r"generations: unknown problem 'G9'.*G5 \(g07\)"),
+        (("G5: 1000}", "g07: 1000}"), "generations: write g07 as G5"),
+        ((", G5: 1000}", "}"), "generations: G5 is missing"),
+        (
+            ("G3: {brood: 4.5", "G3: {brood: -1"),
+            "epsilon.G3.brood: must be greater than or equal to 0",
+        ),
+        (("G3: {brood: 4.5", "G3: {brood: true"), "epsilon.G3.brood: must be a number"),
+        (("G3: {brood: 4.5", "G3: {brood: .nan"), "epsilon.G3.brood: must be"),
+        (("G3: {brood: 4.5", "G3: {brood: 4,5"), "epsilon.G3.5"),
+        (("G3: {brood", "G3: {brod"), "epsilon.G3: unknown key 'brod'; allowed: brood"),
+        (
+            ("population: 50", "population: 10"),
+            r"algorithm: population must be at least n \+ 1 = 11",
+        ),
+        (("bounds: clip", "bounds: wrap"), "readings.brood: bounds must be one of clip"),
+        (
+            ("first_seed: 2001", "first_seed: 1001"),
+            "reference.first_seed: its seeds must not overlap",
+        ),
+        (("pf: 0.45", "pf: 45"), "rivals.ry: pf must be from 0 to 1"),
+        (("pf: 0.45", "fp: 0.45"), "rivals.ry: unknown key 'fp'; allowed: parents"),
+        (("  deb:", "  dab:"), "rivals.dab: unknown rival; allowed: deb"),
+        (("  slack:", "\tslack:"), r"line \d+"),
+        (("  slack:", "  success:"), r"line \d+: .*duplicate key"),
+        (("\n", "\r\n", "utf-16"), "save it as UTF-8"),
+    ],
+)
+def test_a_mistake_gets_a_short_error_that_names_it(edited, change, message):
+    with pytest.raises(InputError, match=message) as caught:
+        edited(*change)
+    assert len(str(caught.value)) < 250
+
+
+@pytest.fixture
+def resaved(root, tmp_path):
+    def load(change, encoding="utf-8"):
+        text = change((root / "data/published/table1.csv").read_text())
+        (tmp_path / "table1.csv").write_bytes(text.encode(encoding))
+        return published.read_figures(tmp_path / "table1.csv", KEYS)
+
+    return load
+
+
+def test_printed_digits_are_kept():
+    assert str(published.table1()["G3", "RY", "best"]) == "680.630"
+    assert published.table1()["G1", "KM", "best"] is None
+    assert published.window(Decimal("680.630")) == (680.6295, 680.631)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda text: text.replace("\n", "\r\n") + ",,,,,\r\n",
+        lambda text: "sep=;\n" + text.replace(",", ";").replace(".", ","),
+        lambda text: text.replace(",", "\t"),
+        lambda text: text.replace(",", " , ").upper(),
+        lambda text: text.replace("680.630,", "680.63,"),
+    ],
+)
+def test_a_resaved_table_reads_the_same(resaved, change, encoding):
+    assert repr(resaved(change, encoding)) == repr(published.table1())
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("7049.2480205", "7049.248021", r"line \d+: .*a spreadsheet may have rounded"),
+        ("7049.2480205", '"7,049.2480205"', "not a number without thousands separators"),
+        ("7049.2480205", "7049,2480205", "7 fields, where the header has 6"),
+        ("680.630,", "680.6301,", "more than the 3 decimals"),
+        ("G1,ZW,mean", "G1,ZW,best", "a second row for g1, zw, best"),
+        ("G1,ZW,mean", "G1,ZW,maen", "the row for G1, ZW, mean is missing"),
+        ("value", "worth", "column 'value'"),
+    ],
+)
+def test_a_damaged_table_is_refused(resaved, old, new, message):
+    with pytest.raises(InputError, match=message):
+        resaved(lambda text: text.replace(old, new))["G1", "ZW", "mean"]
