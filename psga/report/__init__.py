@@ -1,0 +1,1 @@
+"""From runs to tables, verdicts and figures. Nothing here is slow."""
