@@ -1,0 +1,73 @@
+"""Say whether the results on disk equal the committed ones, and if not, how they differ."""
+
+import io
+import subprocess
+from collections.abc import Iterator
+
+import pandas as pd
+from ruamel.yaml import YAML
+
+from psga.study.params import root
+
+# The columns that identify a row, in whichever tables have them.
+KEYS = ["claim", "problem", "method", "rival", "task", "statistic", "slack", "choice", "seed"]
+SHOWN = 6  # differing numbers for each file
+
+
+def main(stages: list[str]) -> None:
+    lock = YAML(typ="safe").load(root() / "dvc.lock")["stages"]
+    wanted = [stage for name, stage in lock.items() if not stages or name.split("@")[0] in stages]
+    paths = sorted(out["path"] for stage in wanted for out in stage["outs"])
+    if committed("dvc.lock") is None:
+        print("This is not a git clone, so there are no committed results to compare with.")
+        return
+    differing, verdicts = 0, []
+    for path in paths:
+        old, new = committed(path), (root() / path).read_bytes()
+        print(f"{'equal' if old == new else 'new' if old is None else 'DIFFERS':8}{path}")
+        differing += old != new
+        if old is not None and old != new and path.endswith(".csv"):
+            changed = list(differences(old, new))
+            verdicts += [f"{path}: {line}" for column, _, line in changed if column == "verdict"]
+            for *_, line in sorted(changed, key=lambda change: -change[1])[:SHOWN]:
+                print(f"{'':10}{line}")
+            if len(changed) > SHOWN:
+                print(f"{'':10}and {len(changed) - SHOWN} more: git diff {path}")
+    if not differing:
+        print(f"\nAll {len(paths)} regenerated files equal the committed ones, byte for byte.")
+        return
+    print(f"\n{differing} of {len(paths)} regenerated files differ from the committed ones.")
+    print("\n  ".join(["Verdicts that change:", *verdicts]) if verdicts else "No verdict changes.")
+
+
+def committed(path: str) -> bytes | None:
+    done = subprocess.run(["git", "show", f"HEAD:./{path}"], cwd=root(), capture_output=True)
+    return None if done.returncode else done.stdout
+
+
+def differences(old: bytes, new: bytes) -> Iterator[tuple[str, float, str]]:
+    """Each differing cell of two CSV files: its column, the size of the change, and a line."""
+    before, after = _rows(old), _rows(new)
+    for key in before | after:
+        if key not in before or key not in after:
+            yield "", 0.0, f"{key[0]}: row {'added' if key in after else 'removed'}"
+            continue
+        for column, was in before[key].items():
+            if (now := after[key].get(column, "")) != was:
+                try:
+                    change = float(now) - float(was)
+                    yield column, abs(change), f"{key[0]}, {column}: {was} → {now} ({change:+.3g})"
+                except ValueError:
+                    yield column, 0.0, f"{key[0]}, {column}: {was:.40} → {now:.40}"
+
+
+def _rows(content: bytes) -> dict[tuple[str, int], dict[str, str]]:
+    """The rows by their names, and by their order among rows of the same name."""
+    table = pd.read_csv(io.BytesIO(content), dtype=str, keep_default_na=False)
+    keys = [key for key in KEYS if key in table]
+    names = pd.Series(
+        " ".join(f"{key} {row[key]}" if key in ("seed", "slack") else row[key] for key in keys)
+        for row in table.to_dict("records")
+    )
+    index = zip(names, names.groupby(names).cumcount(), strict=True)
+    return dict(zip(index, table.to_dict("records"), strict=True))

@@ -1,0 +1,79 @@
+import shutil
+import signal
+import subprocess
+import sys
+import time
+
+import nbformat
+import pytest
+
+from psga.pipeline import compare
+
+STAGE = [sys.executable, "-m", "psga.pipeline", "stage", "trial"]
+WRITE = "from pathlib import Path\nPath(output, 'result.txt').write_text('new')\n"
+
+
+@pytest.fixture
+def project(root, tmp_path, monkeypatch):
+    """A project with one stage, whose notebook runs the code given."""
+    shutil.copy(root / "params.yaml", tmp_path)
+    (tmp_path / "dvc.yaml").write_text("stages: {trial: {outs: [{result.txt: {}}]}}")
+    (tmp_path / "result.txt").write_text("old")
+    (tmp_path / "notebooks").mkdir()
+    notebook = nbformat.read(root / "notebooks/01_method.ipynb", as_version=4)
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("DVC_STAGE", "trial")
+
+    def make(code):
+        notebook.cells[2:] = [nbformat.v4.new_code_cell(code)]
+        nbformat.write(notebook, tmp_path / "notebooks/trial.ipynb")
+        return tmp_path / "result.txt"
+
+    return make
+
+
+@pytest.mark.parametrize(
+    ("code", "arguments", "content", "message"),
+    [
+        (WRITE, [], "new", ""),
+        (WRITE + "1 / 0", [], "old", "division by zero"),
+        ("pass", [], "old", "did not write result.txt"),
+        (WRITE, ["problm=G3"], "old", "has no parameter problm"),
+    ],
+    ids=["succeeds", "fails", "writes nothing", "misspelt parameter"],
+)
+def test_a_stage_replaces_its_results_only_on_success(project, code, arguments, content, message):
+    result = project(code)
+    done = subprocess.run(STAGE + arguments, capture_output=True, text=True)
+    assert (result.read_text(), bool(done.returncode)) == (content, bool(message))
+    assert message in done.stderr and len(done.stderr) < 300
+
+
+def test_an_interrupted_stage_leaves_the_old_results(project):
+    result = project(WRITE + "Path('started').touch()\nimport time\ntime.sleep(3)")
+    stage = subprocess.Popen(STAGE, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
+    while stage.poll() is None and not result.with_name("started").exists():
+        time.sleep(0.05)
+    stage.send_signal(signal.SIGINT)
+    assert stage.wait(60) != 0
+    assert [path.read_text() for path in result.parent.rglob("result.txt")] == ["old"]
+
+
+def test_the_comparison_names_numbers_and_verdicts(project, capsys):
+    table = project("").with_name("cells.csv")
+    table.with_name("dvc.lock").write_text("stages: {cells: {outs: [{path: cells.csv}]}}")
+    table.write_text("problem,verdict,median\nG1,same,1.5\nG2,same,2.0\n")
+    identity = ["-c", "user.name=test", "-c", "user.email=test@example.com"]
+    for command in ["init", "-q"], ["add", "."], [*identity, "commit", "-qm", "Results"]:
+        subprocess.run(["git", *command], check=True)
+
+    def report():
+        compare.main([])
+        return capsys.readouterr().out
+
+    assert "All 1 regenerated files equal" in report()
+    table.write_text("problem,verdict,median\nG1,same,1.5\nG2,same,2.25\n")
+    assert "G2, median: 2.0 → 2.25 (+0.25)" in report() and "No verdict changes" in report()
+    table.write_text("problem,verdict,median\nG1,consistent,1.5\n")
+    assert "Verdicts that change:\n  cells.csv: G1, verdict: same → consistent" in report()
+    assert "G2: row removed" in report()
