@@ -91,6 +91,11 @@ def resaved(root, tmp_path):
     return load
 
 
+def test_a_table_without_rows_is_refused(resaved):
+    with pytest.raises(InputError, match="no rows"):
+        resaved(lambda text: text.splitlines()[0])
+
+
 def test_printed_digits_are_kept():
     assert str(published.table1()["G3", "RY", "best"]) == "680.630"
     assert published.table1()["G1", "KM", "best"] is None

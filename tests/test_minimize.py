@@ -95,6 +95,21 @@ def test_popsize_sets_the_population():
     assert spy.seen[0].shape == (2, 80)
 
 
+@pytest.mark.parametrize(("factor", "offset"), [(1e-12, 0), (1, 1e8)])
+@pytest.mark.parametrize("seed", range(3))
+def test_different_local_optima_never_agree(factor, offset, seed):
+    def rastrigin(x):
+        return (10 + x * x - 10 * np.cos(2 * np.pi * x)).sum(axis=0)
+
+    box = [(-5.12, 5.12)] * 10
+    result = minimize(lambda x: factor * rastrigin(x) + offset, box, vectorized=True, seed=seed)
+    assert rastrigin(result.x) < 0.01 or not result.converged
+
+
+def test_very_wide_bounds():
+    assert minimize(rosen, [(-1e6, 1e6)] * 3, vectorized=True, rng=1).fun < 1e-6
+
+
 def test_an_easy_problem_ends_early():
     assert minimize(bowl, BOX, rng=1).nfev < 100_000
 
@@ -285,6 +300,8 @@ def never(x):
         ({"x0": [0, 9]}, r"x0\[1\] = 9.0 lies outside"),
         ({"maxfev": 0}, "maxfev must be"),
         ({"popsize": 0.5}, "popsize must be"),
+        ({"rng": 1, "seed": 1}, "not both"),
+        ({"constraints": {"type": "ineq", "fun": lambda x: x[0] > 1}}, r"return x\[0\] - 1"),
         ({"eq_tol": -1}, "eq_tol must be"),
         ({"workers": 0}, "workers must be"),
         ({"callback": 3}, "callback must be callable"),
@@ -295,8 +312,8 @@ def never(x):
         ({"constraints": NonlinearConstraint(total, 2, 1)}, "no value lies between"),
         ({"constraints": NonlinearConstraint(total, [0, 0], 1)}, r"shape \(1,\)"),
         ({"fun": lambda x: x}, r"fun must return one number, not shape \(2,\)"),
-        ({"fun": lambda x: None}, "fun must return .* real numbers, not None"),
-        ({"fun": lambda x: 1j}, "fun must return .* real numbers"),
+        ({"fun": lambda x: None}, "fun must return real numbers, not None"),
+        ({"fun": lambda x: 1j}, "fun must return real numbers"),
         ({"fun": np.sum, "vectorized": True}, r"must return shape \(24,\), not \(\)"),
     ],
 )

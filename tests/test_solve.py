@@ -150,6 +150,10 @@ def test_bad_settings_are_named(change, message):
 
 
 def test_bad_arguments_are_named():
+    with pytest.raises(TypeError, match="seeds must be"):
+        psga.run_seeds(abs, 3)
+    with pytest.raises(ValueError, match="workers must be"):
+        psga.run_seeds(abs, [1], workers=0)
     with pytest.raises(ValueError, match="seed must be"):
         psga.solve(problems.G1, seed=-1)
     with pytest.raises(TypeError, match="problem must be"):

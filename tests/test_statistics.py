@@ -86,7 +86,8 @@ def test_infeasible_runs_count_against_a_cell():
 
 
 def test_a_claim_fails_on_runs_that_contradict_it():
-    assert claims.hit_count("G3", runs_of([0] * 200), params)[1] == "holds"
+    assert claims.hit_count("G3", runs_of([0] * 200, method="psga-first"), params)[1] == "holds"
+    assert claims.hit_count("G3", runs_of([0] * 200), params)[1] == "holds in part"
     assert claims.hit_count("G3", runs_of([0] * 100 + [1] * 100), params)[1] == "does not hold"
 
 

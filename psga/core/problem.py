@@ -29,6 +29,9 @@ class Points:
         self.constraints = self.table[n + 1 : -1]
         self.violation = self.table[-1]
 
+    def __repr__(self) -> str:
+        return f"Points(f={self.f}, violation={self.violation})"
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Problem:

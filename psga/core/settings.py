@@ -22,6 +22,7 @@ RANGES = {
     "parents": (2, 10_000),
 }
 MAX_EPSILON = 1000
+LIMITS = {"epsilon": MAX_EPSILON, "depth": 700, "scale_beyond": 1e100}
 MAX_OFFSPRING = 1_000_000  # in one generation, all of which is held in memory
 
 
@@ -60,9 +61,9 @@ class Settings:
                 continue
             if not (_is_number(value, Integral) and least <= value <= most):
                 self._refuse(name, f"a whole number from {least} to {most:,}")
-        for name, most in ("epsilon", MAX_EPSILON), ("depth", 700), ("scale_beyond", 1e100):
-            if not (_is_number(getattr(self, name), Real) and 0 <= getattr(self, name) <= most):
-                self._refuse(name, f"a number from 0 to {most}")
+        for name, limit in LIMITS.items():
+            if not (_is_number(getattr(self, name), Real) and 0 <= getattr(self, name) <= limit):
+                self._refuse(name, f"a number from 0 to {limit:g}")
         for name in ("steer", "restart", "scale"):
             if getattr(self, name) not in (True, False):
                 self._refuse(name, "true or false")

@@ -42,6 +42,7 @@ def minimize(
     maxfev: int | None = None,
     eq_tol: float = 1e-6,
     popsize: int | None = None,
+    seed: Any = None,
 ) -> "OptimizeResult":
     """Minimise `fun(x, *args)` over at most 100 continuous variables, within finite bounds.
 
@@ -52,7 +53,7 @@ def minimize(
     fun : returns a number. NaN or inf makes the point worst.
     bounds : a (lower, upper) pair for each variable, or a `Bounds`. Equal bounds fix a variable.
     constraints : a `NonlinearConstraint`, `LinearConstraint` or dict, or a list of them.
-    rng : a seed or a NumPy `Generator`.
+    rng : a seed or a NumPy `Generator`. `seed` is its older name, as in SciPy.
     x0 : a first guess, which joins the first population.
     vectorized : whether the functions take many points at once, as x of shape (n, m).
     workers : a number of processes, −1 for every core, or a function like `map`.
@@ -83,7 +84,9 @@ def minimize(
     start = None if x0 is None else _checked_start(x0, lower, upper)
     objective, parsed = Function("fun", fun, as_args(args)), parse(constraints, len(lower))
     notify = None if callback is None else _notifier(callback, budget)
-    generator = np.random.default_rng(rng)
+    if rng is not None and seed is not None:
+        raise TypeError("give rng or seed, not both")
+    generator = np.random.default_rng(seed if rng is None else rng)
     stream = new_stream(int(generator.integers(2**63)))
     sample = np.clip(generator.uniform(lower, upper), lower, upper) if start is None else start
 
@@ -113,7 +116,7 @@ def minimize(
                 return result("Every variable is fixed.", converged=True)
             if search.run(None if start is None else start[free], bool(polish)):
                 return result(f"{AGREEING} restarts agree on the best value.", converged=True)
-            return result(f"The budget (maxfev) ran out before {AGREEING} restarts agreed.")
+            return result(f"Fewer than {AGREEING} restarts agree; maxfev has no room for the next.")
         except _Stopped:
             return result("The callback stopped the run.", completed=False)
         except KeyboardInterrupt:

@@ -16,6 +16,7 @@ class Function:
     name: str
     call: Callable[..., Any]
     args: tuple[Any, ...] = ()
+    signed: bool = False  # compared with 0, so that False would pass for "met"
 
     def __post_init__(self) -> None:
         if not callable(self.call):
@@ -76,7 +77,7 @@ def _parse_one(name: str, item: Any, n: int) -> Constraint:
                 f"{name} must have the keys 'type' ('eq' or 'ineq') and 'fun', and may have 'args' "
                 f"and 'jac', not {item}"
             )
-        function = Function(name, item["fun"], as_args(item.get("args")))
+        function = Function(name, item["fun"], as_args(item.get("args")), signed=True)
         return Constraint(name, function, 0.0, 0.0 if kind == "eq" else np.inf)
     raise TypeError(
         f"{name} must be a NonlinearConstraint, a LinearConstraint or a dict, not {item!r}"

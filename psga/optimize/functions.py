@@ -9,6 +9,7 @@ import numpy as np
 
 from psga.core.jit import Floats, Ints, kernel
 from psga.optimize.constraints import Constraint, Function
+from psga.parallel import checked_workers
 
 Map = Callable[[Callable[[Any], Any], list[Any]], Iterable[Any]]
 PARTS = 16  # into which a vectorised batch is split for the workers
@@ -112,9 +113,7 @@ def worker_map(workers: int | Map) -> Iterator[Map | None]:
     """A `map` that runs on the workers, or None for this process alone."""
     if callable(workers):
         yield workers
-    elif not isinstance(workers, int | np.integer) or workers == 0:
-        raise ValueError(f"workers must be a count, −1 for every core, or a map, not {workers!r}")
-    elif workers == 1:
+    elif checked_workers(workers) == 1:
         yield None
     else:
         from joblib import Parallel, delayed
@@ -162,10 +161,11 @@ def _stack(function: Function, k: int, results: tuple[Any, ...]) -> Floats:
 def _numbers(function: Function, result: Any) -> Floats:
     try:
         array = np.asarray(result)
-        if array.dtype.kind in "biuf":
+        if array.dtype.kind in ("iuf" if function.signed else "biuf"):
             return array.astype(float)
         if array.dtype.kind == "O":  # NumPy itself would read None as NaN
             return np.array([float(value) for value in array.flat]).reshape(array.shape)
     except (TypeError, ValueError):
         pass
-    raise ValueError(f"{function.name} must return an array of real numbers, not {result!r:.80}")
+    hint = "; for x[0] > 1, return x[0] - 1" if function.signed else ""
+    raise ValueError(f"{function.name} must return real numbers, not {result!r:.80}{hint}")

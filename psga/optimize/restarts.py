@@ -17,7 +17,8 @@ from psga.optimize.polish import polish
 FIRST_GENERATIONS = 16
 GROWTH = 4
 AGREEING = 3  # restarts that must reach the best value before the search ends
-AGREEMENT = 1e-7  # relative to that value
+AGREEMENT = 1e-7  # relative to that value, or to the range of f if that is smaller
+REPOLISH = 10  # times at most. Each rescales the problem, which frees a badly scaled one.
 HOPS = 10  # for each variable, after a restart that disagrees
 
 
@@ -40,6 +41,11 @@ def settings_for(problem: Problem, generations: int, population: int = 0) -> Set
     )
 
 
+def _finite_range(f: Floats) -> float:
+    finite = f[np.isfinite(f)]
+    return float(np.ptp(finite)) if len(finite) > 1 else np.inf
+
+
 class Restarts:
     """The whole search. `record` holds the best point so far, whenever it is broken off."""
 
@@ -55,6 +61,7 @@ class Restarts:
         self.population = population  # at least
         self.record = Record(problem)
         self.generations = 0
+        self.f_range = np.inf  # over the first random points
 
     @property
     def left(self) -> int:
@@ -72,7 +79,7 @@ class Restarts:
             last = possible < generations * (1 + GROWTH / 2)
             best = self.evolve(possible if last else generations, None if found else x0)
             if polishing:
-                self.polish(best.x, best)
+                self.finish(best)
             found.append(best.f if best.feasible else np.inf)
             agreeing = self.agreeing(found)
             if agreeing >= AGREEING:
@@ -84,8 +91,11 @@ class Restarts:
         return False
 
     def agreeing(self, found: list[float]) -> int:
-        f = self.record.f
-        return sum(abs(value - f) <= AGREEMENT * max(abs(f), 1e-3) for value in found)
+        return sum(abs(value - self.record.f) <= self.resolution(self.record.f) for value in found)
+
+    def resolution(self, f: float) -> float:
+        """The least difference from f that matters, whatever the units and the offset of f."""
+        return max(AGREEMENT * min(max(abs(f), 1e-3), self.f_range), 1e-14 * abs(f))
 
     def evolve(self, generations: int, x0: Floats | None) -> Record:
         """One restart. If the budget has no room for a generation, it samples at random."""
@@ -100,9 +110,19 @@ class Restarts:
         )
         for _ in run:
             self.record.add(run.offspring if run.generation else run.population)
+            if not self.generations and not run.generation:
+                self.f_range = _finite_range(run.population.f)
             self.generations += run.generation > 0
             self.report()
         return run.record
+
+    def finish(self, best: Record) -> None:
+        """Polish a restart's best point, again and again while that helps."""
+        for _ in range(REPOLISH):
+            before = best.f
+            self.polish(best.x, best)
+            if not (best.feasible and abs(before - best.f) > self.resolution(best.f)):
+                break
 
     def polish(self, x: Floats, best: Record, beat: float | None = None) -> None:
         """Run SLSQP from x. A record changes only if that finds a better point."""

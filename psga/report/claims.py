@@ -91,7 +91,8 @@ def summary(params: Params) -> str:
     holds = {RIVALS.get(rival, rival): verdict == HOLDS for rival, (_, verdict, _) in graded}
     working = sensitivity.share_working(read("data/results/sensitivity.csv"), params.sweep.within)
     shared = working[params.headline].all(axis=1).any()
-    second = f"At an equal budget it beats {_listed([r for r in holds if holds[r]]) or 'no rival'}"
+    second = "At an equal budget it beats our versions of "
+    second += f"{_listed([r for r in holds if holds[r]]) or 'no rival'}"
     if rest := [rival for rival in holds if not holds[rival]]:
         second += f", but not always {_listed(rest, 'or')}"
     second += "; " + ("one ε serves all problems" if shared else "ε must be tuned for each problem")
@@ -99,7 +100,7 @@ def summary(params: Params) -> str:
 
 
 def hit_count(name: str, runs: pd.DataFrame, params: Params) -> Claim:
-    """Holds if, under some reading, so many hits are not in the unlikely tail."""
+    """Holds if so many hits are likely enough for the headline reading; in part, for another."""
     text = published.text()
     hits, total, f = (text.number(name, quantity) for quantity in ("hits", "runs", "f"))
     mine, (least, most) = runs[runs.problem == name], published.window(f)
@@ -109,10 +110,10 @@ def hit_count(name: str, runs: pd.DataFrame, params: Params) -> Claim:
         limit = float(text.number(name, "violation_limit"))
         hit, claim = hit & (mine.violation < limit), f"{claim}, with a violation under {limit:g}"
     groups = hit.groupby(mine.method, sort=False)
-    chance = bdtrc(int(hits) - 1, int(total), groups.mean().max())
+    likely = bdtrc(int(hits) - 1, int(total), groups.mean()) >= (1 - params.resampling.level) / 2
     counts = ", ".join(f"{method} {flags.sum()} of {len(flags)}" for method, flags in groups)
-    likely = chance >= (1 - params.resampling.level) / 2
-    return claim, _grade(likely), f"Runs that give those digits: {counts}."
+    verdict = _grade(likely.get(params.headline, False), likely.any())
+    return claim, verdict, f"Runs that give those digits: {counts}."
 
 
 def typical_point(runs: pd.DataFrame, params: Params) -> Claim:

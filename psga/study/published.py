@@ -87,6 +87,8 @@ def read_figures(path: Path, keys: list[str]) -> Figures:
             figures[tuple(key)] = _printed(value, decimals)
         except ValueError as error:
             raise InputError(f"{path.name}, line {number}: {error}") from None
+    if not figures:
+        raise InputError(f"{path.name}: there are no rows below the header")
     return figures
 
 
