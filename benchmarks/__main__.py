@@ -1,0 +1,39 @@
+import argparse
+import os
+
+# One core for everything, set before NumPy loads.
+os.environ.update(
+    dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
+)
+
+from benchmarks import evaluation, growth, solution, startup
+from psga.report.style import markdown
+from psga.study.files import Output
+
+PARTS = {
+    "machine": startup.machine,
+    "evaluation": evaluation.compiled,
+    "profile": evaluation.profile,
+    "vectorised": evaluation.vectorised,
+    "solution": solution.time_to_solution,
+    "growth": growth.growth,
+    "workers": growth.workers,
+    "startup": startup.startup,
+    "notebooks": startup.notebooks,
+}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(prog="python -m benchmarks")
+    parser.add_argument("parts", nargs="*", help=f"by default all: {', '.join(PARTS)}")
+    parser.add_argument("--save", action="store_true", help="replace benchmarks/results")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.parts) - set(PARTS):
+        parser.error(f"unknown part {unknown.pop()}; the parts are {', '.join(PARTS)}")
+    save = Output("benchmarks/results" if arguments.save else "build/bench")
+    for name in arguments.parts or PARTS:
+        table = PARTS[name]()
+        print(f"\n{PARTS[name].__doc__}\n\n{markdown(table)}", flush=True)
+        if name == "notebooks":  # the index notebook reads this one
+            save.table(table, f"{name}.csv")
+        else:
+            save.text(markdown(table) + "\n", f"{name}.md")

@@ -1,0 +1,130 @@
+"""The time that one evaluation takes, optimiser included."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+import psga
+from benchmarks import peers
+from benchmarks.timing import interleaved
+from psga.core.crossover import CLIP, UNIFORM, breed
+from psga.core.jit import LANES, kernel
+from psga.core.loop import Evolution
+from psga.core.problem import sum_violation
+from psga.core.random import Stream, fill, new_stream
+from psga.optimize.restarts import settings_for
+from psga.problems import ALL, Benchmark
+
+
+def _spend(peer: peers.Peer, problem: Benchmark, budget: int) -> Callable[[int], float]:
+    return lambda seed: peer(problem, seed, budget, -math.inf)[0]
+
+
+def _solve(problem: Benchmark) -> Callable[[int], float]:
+    settings = peers.PARAMS.reading(problem.name, "brood")
+    return lambda seed: psga.solve(problem, settings, seed).nfev
+
+
+@kernel
+def _draw(stream: Stream, n: int, blocks: int) -> float:
+    block, total = np.empty((n, LANES)), 0.0
+    for _ in range(blocks):
+        fill(stream, block, n)
+        total += block[0, 0]
+    return total
+
+
+def _parts(problem: Benchmark) -> dict[str, Callable[[int], float]]:
+    """Each step of a generation alone, on a population in mid-run."""
+    run = Evolution(problem, psga.Settings(generations=50), new_stream(1))
+    *_, record = run
+    born, box = run.offspring, (problem.lower, problem.upper)
+    steps: dict[str, Callable[[], object]] = {
+        "random numbers": partial(_draw, run.stream, problem.n, 25),
+        "formulas": partial(problem.evaluator, born.x, born.values),
+        "breeding, random numbers included": partial(
+            breed, run.population.x, born.x, *box, 4.5, run.parents, 30, UNIFORM, CLIP, run.stream
+        ),
+        "violation": partial(sum_violation, born.values, problem.inequalities, 0.0, born.violation),
+        "keeping the best": partial(record.add, born),
+        "selection": run.select,
+        "replacement": run.replace,
+    }
+
+    def repeated(step: Callable[[], object], _: int) -> float:
+        for _ in range(300):
+            step()
+        return 300 * len(born.f)
+
+    return {name: partial(repeated, step) for name, step in steps.items()}
+
+
+def compiled() -> pd.DataFrame:
+    """Nanoseconds an evaluation, optimiser included."""
+    columns = {}
+    for problem in ALL.values():
+        parts = _parts(problem)
+        times = interleaved(
+            {
+                "psga.solve": _solve(problem),
+                "pygmo de": _spend(peers.pygmo_de, problem, 200_000),
+                "NLopt ISRES": _spend(peers.nlopt_isres, problem, 10_000),
+                "pymoo SRES": _spend(peers.pymoo_sres, problem, 2_000),
+                "floor: random numbers": parts["random numbers"],
+                "floor: formulas": parts["formulas"],
+            }
+        )
+        columns[problem.label] = _nanoseconds(times) | _ratio(times, "pygmo de", "psga.solve")
+    return pd.DataFrame(columns).rename_axis("ns an evaluation")
+
+
+def profile() -> pd.DataFrame:
+    """Where psga's nanoseconds go."""
+    columns = {
+        p.label: _nanoseconds(interleaved(_parts(p) | {"whole run": _solve(p)}))
+        for p in ALL.values()
+    }
+    return pd.DataFrame(columns).rename_axis("ns an evaluation").drop("random numbers")
+
+
+def _functions_alone(problem: Benchmark) -> Callable[[int], float]:
+    """The user's functions with no optimiser, on batches of the size that `minimize` gives them."""
+    user, sizes = peers.NumpyProblem(problem), settings_for(problem, 1)
+    x = np.linspace(problem.lower, problem.upper, sizes.matings * sizes.offspring).T.copy()
+
+    def run(_: int) -> float:
+        for _ in range(300):
+            user.objective(x), user.constraints(x)
+        return 300 * x.shape[1]
+
+    return run
+
+
+def vectorised() -> pd.DataFrame:
+    """Nanoseconds an evaluation, with the user's own vectorised NumPy functions."""
+    columns, scipy = {}, "SciPy differential_evolution"
+    for problem in ALL.values():
+        ours: dict[str, peers.Peer] = {
+            "minimize": peers.minimize,
+            "minimize, polish=False": partial(peers.minimize, polish=False),
+            "minimize, popsize=100": partial(peers.minimize, popsize=100),
+        }
+        rivals = {name: _spend(peer, problem, 500_000) for name, peer in ours.items()}
+        rivals[scipy] = _spend(peers.scipy_de, problem, 15_000)
+        rivals["floor: the functions alone"] = _functions_alone(problem)
+        times = interleaved(rivals, repeats=5)
+        columns[problem.label] = _nanoseconds(times)
+        for name in "minimize", "minimize, popsize=100", "floor: the functions alone":
+            columns[problem.label] |= _ratio(times, scipy, name)
+    return pd.DataFrame(columns).rename_axis("ns an evaluation")
+
+
+def _nanoseconds(times: dict[str, float]) -> dict[str, str]:
+    return {name: f"{seconds * 1e9:,.0f}" for name, seconds in times.items()}
+
+
+def _ratio(times: dict[str, float], theirs: str, ours: str) -> dict[str, str]:
+    return {f"**{theirs.split()[0]} / {ours}**": f"**{times[theirs] / times[ours]:.1f}×**"}

@@ -1,0 +1,68 @@
+"""What a new process costs, and what machine this is."""
+
+import os
+import platform
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from importlib.metadata import version
+
+import llvmlite.binding
+import pandas as pd
+
+from psga.pipeline.refresh import executed
+from psga.study.params import root
+
+STARTUP = """
+import time
+start = time.perf_counter()
+import psga
+imported = time.perf_counter()
+psga.solve(psga.problems.G5, psga.Settings(epsilon=5.1, generations=1000), seed=1)
+solved = time.perf_counter()
+psga.minimize(lambda x: (x[0] - 1) ** 2 + x[1] ** 2, [(-3, 3)] * 2, rng=1)
+print(imported - start, solved - imported, time.perf_counter() - solved)
+"""
+
+
+def fresh_python(code: str, **environment: str) -> list[float]:
+    """The numbers that some code prints, in a process of its own."""
+    output = subprocess.check_output([sys.executable, "-c", code], env=os.environ | environment)
+    return [float(word) for word in output.split()]
+
+
+def startup() -> pd.DataFrame:
+    """Seconds in a new process, with an empty cache of compiled code and with a full one."""
+    samples: dict[str, list[list[float]]] = {"compiling": [], "once compiled": []}
+    for _ in range(3):
+        with tempfile.TemporaryDirectory() as cache:
+            for times in samples.values():
+                times.append(fresh_python(STARTUP, NUMBA_CACHE_DIR=cache))
+    steps = pd.Index(
+        ["import psga", "then a first solve, of G5", "then a first minimize"], name="seconds"
+    )
+    medians = {
+        k: [f"{statistics.median(step):.2f}" for step in zip(*v, strict=True)]
+        for k, v in samples.items()
+    }
+    return pd.DataFrame(medians, steps)
+
+
+def notebooks() -> pd.DataFrame:
+    """Seconds to run each notebook at its defaults, with its kernel's start."""
+    rows = []
+    for path in sorted((root() / "notebooks").glob("[0-9]*.ipynb"))[1:]:
+        start = time.perf_counter()
+        executed(path)
+        rows.append((path.stem, round(time.perf_counter() - start, 1)))
+    return pd.DataFrame(rows, columns=["notebook", "seconds"])
+
+
+def machine() -> pd.DataFrame:
+    """The machine and the versions."""
+    cpu = f"{platform.machine()}, {llvmlite.binding.get_host_cpu_name()}, {os.cpu_count()} cores"
+    row = {"CPU": cpu, "system": platform.system(), "Python": platform.python_version()}
+    packages = "numba", "numpy", "scipy", "pygmo", "nlopt", "pymoo"
+    return pd.DataFrame([row | {name: version(name) for name in packages}])

@@ -1,0 +1,94 @@
+"""The project's files agree with each other."""
+
+import ast
+import re
+import tomllib
+from pathlib import Path
+
+import nbformat
+import pytest
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+from ruamel.yaml import YAML
+
+from psga.pipeline import refresh
+
+ROOT = Path(__file__).parent.parent
+NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
+LAYERS = ["core", "problems", "parallel", "optimize", "rivals", "study", "report", "pipeline"]
+
+
+def yaml(name):
+    return YAML(typ="safe").load(ROOT / name)
+
+
+def imports(source):
+    """The parts of psga that some code imports."""
+    found = set()
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.ImportFrom) and node.module.startswith("psga"):
+            found |= {f"{node.module}.{alias.name}".split(".")[1] for alias in node.names}
+    return found
+
+
+def test_imports_point_one_way():
+    for path in (ROOT / "psga").rglob("*.py"):
+        layer = path.relative_to(ROOT / "psga").parts[0].removesuffix(".py")
+        if layer != "__init__":
+            assert imports(path.read_text()) <= set(LAYERS[: LAYERS.index(layer) + 1]), path
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+def test_nbval_has_outputs_to_compare(path):
+    """It passes over a cell that has no execution count."""
+    code = [cell for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
+    assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
+    outputs = [output for cell in code for output in cell.outputs]
+    assert outputs and not any(
+        o.output_type == "error" or o.get("name") == "stderr" for o in outputs
+    )
+    assert "NBVAL" not in path.read_text()
+
+
+@pytest.mark.parametrize("path", refresh.documents(), ids=lambda path: path.name)
+def test_the_docs_show_the_current_results(path):
+    assert path.read_text() == refresh.with_includes(path), "run make refresh"
+
+
+def test_links_lead_somewhere():
+    for path in refresh.documents() + NOTEBOOKS:
+        for target in re.findall(r"\]\((?!https?:|#)([\w./-]+)[)#]", path.read_text()):
+            assert (path.parent / target).exists(), (path.name, target)
+
+
+def test_the_readmes_example():
+    (example,) = re.findall(r"```python\n(.*?)```", (ROOT / "README.md").read_text(), re.DOTALL)
+    names = {}
+    exec(example, names)
+    assert names["result"].success and names["result"].x == pytest.approx([1, 1], abs=1e-6)
+
+
+def test_environment_yml_installs_the_lock_and_nothing_else():
+    python, pip, packages = yaml("environment.yml")["dependencies"]
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    assert python == project["requires-python"].replace(">", "python") and pip == "pip"
+    assert packages == {"pip": ["-r requirements.lock", "-e ."]}
+
+
+def test_the_lock_pins_what_pyproject_asks_for():
+    lines = (ROOT / "requirements.lock").read_text().splitlines()
+    pins = dict(re.fullmatch(r"([\w.-]+)==([\w.]+)(?: ;.*)?", line).groups() for line in lines)
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    extras = [project["optional-dependencies"][name] for name in ("study", "lab", "dask", "dev")]
+    for wanted in map(
+        Requirement, [r for group in [project["dependencies"], *extras] for r in group]
+    ):
+        assert wanted.name == "psga" or pins[canonicalize_name(wanted.name)] in wanted.specifier
+
+
+def test_the_codecheck_manifest_lists_the_tables_and_figures():
+    listed = {entry["file"] for entry in yaml("codecheck.yml")["manifest"]}
+    outputs = {
+        out["path"] for stage in yaml("dvc.lock")["stages"].values() for out in stage["outs"]
+    }
+    assert listed == {p for p in outputs if re.fullmatch(r"figures/.*|data/results/.*\.csv", p)}

@@ -1,0 +1,88 @@
+"""The committed results, against the code and against each other."""
+
+import numpy as np
+import pytest
+
+from psga import problems
+from psga.report import audit
+from psga.study import cec, published
+from psga.study.files import read
+from psga.study.optima import exact_values, mp, solve_kkt
+from psga.study.params import load_params
+from psga.study.runs import optimum, run_cases, table1_cases
+from psga.study.tuning import chosen_epsilon
+
+params = load_params()
+
+
+@pytest.mark.parametrize("folder", ["table1", "reference", "rivals", "cec2006.csv"])
+def test_every_stored_run_gives_its_figures_again_from_its_x(folder):
+    runs, exact = read(f"data/runs/{folder}"), folder != "cec2006.csv"
+    assert len(runs) >= 400
+    for (name, slack), group in runs.groupby(["problem", "slack"]):
+        problem = params.problem(name).relaxed(slack) if exact else cec.problem(name)
+        x = np.array([text.split() for text in group.x], float)
+        assert (problem.lower <= x).all() and (x <= problem.upper).all()
+        points = problem.evaluate(x.T)
+        if exact:
+            assert points.f.tolist() == group.f.tolist()
+            assert points.violation.tolist() == group.violation.tolist()
+        else:  # pymoo's formulas use NumPy's sin, exp and log
+            np.testing.assert_allclose(points.f, group.f, rtol=1e-12)
+            np.testing.assert_allclose(points.violation, group.violation, rtol=1e-9, atol=1e-7)
+        best = optimum(name, slack > 0) if exact else float(published.cec2006()[name, "best_known"])
+        error = np.where(group.violation <= problem.tolerance, group.f - best, np.inf)
+        assert group.error.tolist() == error.tolist()
+
+
+@pytest.mark.parametrize("name", problems.ALL)
+def test_table1_holds_every_run_and_they_recur(name):
+    stored, cases = read(f"data/runs/table1/{name}.csv"), table1_cases(params, name)
+    assert stored.seed.tolist() == list(params.table1.seeds) * len(cases)
+    assert stored.evaluations.max() == 50 + 750 * params.generations[name]
+    again = run_cases(cases, params.table1.seeds[-1:])
+    assert again.x.tolist() == stored.x[stored.seed == params.table1.seeds[-1]].tolist()
+
+
+def test_epsilon_follows_from_the_sweep_by_the_rule():
+    runs = read("data/runs/sweep.csv")
+    assert params.epsilon == chosen_epsilon(params, runs)
+    assert not set(runs.seed) & {*params.table1.seeds, *params.reference.seeds}
+
+
+@pytest.mark.parametrize("problem", problems.ALL.values(), ids=problems.ALL)
+def test_the_optima_are_the_best_known(problem):
+    """CEC 2006 gives ten decimals, and allows slack."""
+    best_known = published.cec2006().number(problem.cec_name, "best_known")
+    assert optimum(problem.name, relaxed=True) == pytest.approx(float(best_known), abs=2e-10)
+
+
+def test_the_optima_hold_to_thirty_digits():
+    found = solve_kkt(problems.G4)
+    f, violation = exact_values(problems.G4, [mp.nstr(value, 60) for value in found.x])
+    assert abs(f - found.f) < 1e-40 and violation < 1e-40
+    # By hand, in decimals: the constants are not read as binary floats.
+    assert mp.nstr(exact_values(problems.G1, [1, 3, 0, 0])[0], 40) == "9.000019"
+
+
+def test_a_wrong_active_set_is_refused():
+    with pytest.raises(ArithmeticError, match="G3"):
+        solve_kkt(problems.G3, near=-1e-12)
+
+
+def test_the_audit_finds_the_papers_slips():
+    means = audit.impossible_means()
+    assert means["least possible mean"].map(str).tolist() == ["5126.53102", "0.053950954"]
+    below = audit.below_optimum(read("data/results/optima.csv").astype(str))
+    assert below[["problem", "cell"]].to_numpy().tolist() == [
+        ["G1 (g05)", "RY best"],
+        ["G2 (g13)", "ZW best"],
+    ]
+
+
+def test_the_cec_adapter():
+    g11 = cec.problem("g11")
+    assert (g11.inequalities, g11.equalities) == (0, 1)
+    assert g11.evaluate([0.0, 1.0]).violation == g11.evaluate([0.0, -1.0]).violation == 1 - 1e-4
+    x = problems.G5.paper_x
+    assert cec.problem("g07").evaluate(x).f == pytest.approx(problems.G5.evaluate(x).f)
