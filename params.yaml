@@ -52,7 +52,7 @@ convergence: {runs: 10, offset: 1.5}
 sweep:
   first_seed: 1001
   runs: 20
-  first_runs: 3
+  first_runs: 2
   span: [2, 7]
   within: [3, 6] # the paper's range
   coarse_step: 0.5
@@ -71,7 +71,7 @@ variants:
     report: [last]
     second: [strength]
   search:
-    - strength: [brood, population, both, family]
+    - strength: [brood, population, family]
       bounds: [clip, reflect, redraw, resample, parent, constrain]
     # The tie rule changes nothing on G2, so it is crossed with the choices that can pass there.
     - strength: [brood, family]
@@ -118,4 +118,10 @@ cec:
   evaluations: 500000
   slsqp_starts: 100
   # For methods, problems and pairs that mostly fail, and so spend the whole budget.
-  fewer_runs: {psga-fixed: 3, g20: 1, g22: 3, slsqp g02: 3, minimize-unpolished g02: 3}
+  fewer_runs:
+    psga-fixed: 3
+    g20: 1
+    g22: 3
+    slsqp g02: 3
+    minimize-unpolished g02: 3
+    minimize-unpolished g23: 3

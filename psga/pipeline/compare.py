@@ -19,7 +19,7 @@ def main(stages: list[str]) -> None:
     wanted = [stage for name, stage in lock.items() if not stages or name.split("@")[0] in stages]
     paths = sorted(out["path"] for stage in wanted for out in stage["outs"])
     if committed("dvc.lock") is None:
-        print("This is not a git clone, so there are no committed results to compare with.")
+        print("Git has no committed results here to compare with.")
         return
     differing, verdicts = 0, []
     for path in paths:

@@ -70,7 +70,9 @@ def totals(table: pd.DataFrame) -> pd.DataFrame:
         rows.append(
             {
                 "method": method,
-                "runs a problem": f"{usual}" + "".join(f" ({name}: {k})" for name, k in unusual),
+                "runs a problem": ", ".join(
+                    [str(usual), *(f"{k} on {name}" for name, k in unusual)]
+                ),
                 "solved in every run": f"{(group.success_rate == 1).sum()} of {len(group)}",
                 "solved at least once": str(len(solved)),
                 "geometric-mean success performance": f"{np.exp(np.log(solved).mean()):,.0f}",

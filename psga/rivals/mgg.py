@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from psga.core.jit import Floats, kernel
+from psga.core.jit import LANES, Floats, kernel
 from psga.core.loop import Evolution
 from psga.core.random import Stream, below
 from psga.core.selection import best_of, dominates
@@ -24,10 +24,13 @@ class Search(Evolution):
 @kernel
 def choose(f: Floats, violation: Floats, stream: Stream, chosen: np.ndarray) -> None:
     """The strongest, and one of the rest with a chance in proportion to its strength + 1."""
-    strength, wheel = np.zeros(len(f), np.int64), np.empty(len(f))
+    width = -(-len(f) // LANES) * LANES
+    padded, strength, wheel = np.zeros((2, width)), np.zeros(width, np.int64), np.empty(len(f))
+    for c in range(len(f)):
+        padded[0, c], padded[1, c] = f[c], violation[c]
     for j in range(len(f)):
-        for c in range(len(f)):
-            strength[c] += dominates(f[c], violation[c], f[j], violation[j])
+        for c in range(width):
+            strength[c] += dominates(padded[0, c], padded[1, c], f[j], violation[j])
     first, total = best_of(strength, violation, f, len(f), True, -1), 0
     for c in range(len(f)):
         total += 0 if c == first else strength[c] + 1
