@@ -66,8 +66,8 @@ def test_the_optima_hold_to_thirty_digits():
 
 
 def test_a_wrong_active_set_is_refused():
-    with pytest.raises(ArithmeticError, match="G3"):
-        solve_kkt(problems.G3, near=-1e-12)
+    with pytest.raises(ArithmeticError, match=r"\['g1'\] have the wrong sign"):
+        solve_kkt(problems.G1, near=0.03)  # wide enough to take in an inactive inequality
 
 
 def test_the_audit_finds_the_papers_slips():
