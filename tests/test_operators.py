@@ -1,5 +1,6 @@
 import math
 
+import numba
 import numpy as np
 import oracle
 import pytest
@@ -9,6 +10,7 @@ from scipy import stats
 
 from psga.core import portable
 from psga.core.crossover import BOUNDS, CONSTRAIN, WEIGHTS, breed
+from psga.core.lanes import copy_blocks
 from psga.core.random import new_stream
 from psga.core.selection import BROOD, dominates, strength, survivors
 
@@ -16,6 +18,7 @@ from psga.core.selection import BROOD, dominates, strength, survivors
 value = st.sampled_from([0.0, 1.0, 2.0, 3.0, math.inf])
 point = st.tuples(value, value)
 cloud = st.lists(point, min_size=2, max_size=40)
+copy_blocks_compiled = numba.njit(copy_blocks)
 
 
 @given(point, point, point)
@@ -78,6 +81,26 @@ def test_only_the_uniform_weights_are_uniform_in_the_simplex(n, weights):
 def test_offspring_stay_in_bounds(epsilon, seed, bounds):
     parents = np.random.default_rng(seed).uniform(-1, 1, (4, 5))
     assert abs(offspring_of(parents, epsilon, 30, seed, bounds=bounds)).max() <= 1, BOUNDS[bounds]
+
+
+@pytest.mark.parametrize("weights", range(len(WEIGHTS)))
+def test_compiled_lanes_do_what_their_numpy_definitions_say(weights):
+    made = []
+    for function in breed, breed.py_func:
+        parents, z = np.random.default_rng(1).uniform(-1, 1, (4, 5)), np.empty((4, 90))
+        box, drawn = np.ones(4), np.zeros((2, 5), np.int64)
+        with np.errstate(over="ignore"):  # the generator's arithmetic wraps around
+            function(parents, z, -box, box, 3.0, drawn, 45, weights, CONSTRAIN, new_stream(1))
+        made.append(z.tobytes())
+    assert made[0] == made[1]
+
+
+@given(st.integers(0, 70), st.integers(0, 70))
+def test_copying_in_blocks_stays_within_each_row(count, to):
+    source, target = np.arange(192.0).reshape(2, 96), np.full((3, 140), -1.0)
+    copy_blocks_compiled(source, 0, target[:2], to, count)
+    assert (target[:2, to : to + count] == source[:, :count]).all()
+    assert (target[:, :to] == -1).all() and (target[2] == -1).all()
 
 
 def test_the_generator_is_splitmix64():

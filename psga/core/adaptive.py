@@ -89,13 +89,11 @@ def scaled_violation(
 @inline
 def _variance(row: Floats) -> float:
     """The variance of the finite entries."""
-    total = squares = count = 0.0
-    for value in row:
-        if abs(value) < np.inf:
-            total += value
-            count += 1
+    total, squares, count = 0.0, 0.0, 0
+    for value in row:  # adding 0 is faster than skipping the addition
+        total += value if abs(value) < np.inf else 0.0
+        count += abs(value) < np.inf
     mean = total / count
     for value in row:
-        if abs(value) < np.inf:
-            squares += (value - mean) ** 2
+        squares += (value - mean) ** 2 if abs(value) < np.inf else 0.0
     return squares / count

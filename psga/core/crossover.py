@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from psga.core.jit import LANES, Floats, Ints, copy_columns, inline, kernel
+from psga.core.jit import LANES, Floats, Ints, inline, kernel
+from psga.core.lanes import copy_blocks, greater, lesser, load, repeat, store
 from psga.core.random import Stream, below, fill, uniform
 
 # Kernels take a reading as its position in these lists.
@@ -54,7 +55,7 @@ def breed(
                 count = min(_pack_inside(z, lower, upper, inside), brood - born)
             else:
                 count = brood - born
-            copy_columns(z, 0, offspring, mating * brood + born, count)
+            copy_blocks(z, 0, offspring, mating * brood + born, count)
             born += count
     if bounds != CONSTRAIN:
         _repair(offspring, lower, upper, bounds, stream)
@@ -78,57 +79,65 @@ def _widen(population: Floats, members: Ints, epsilon: float, centre: Floats, y:
 def _draw_weights(weights: int, stream: Stream, k: Floats) -> None:
     """Fill each column of k with μ weights that sum to 1."""
     mu, width = k.shape
-    last = np.uint64(mu - 1)
     fill(stream, k, mu if weights == NORMALISED else mu - 1)
-    if weights == NORMALISED:  # uniform numbers divided by their sum
-        for c in range(width):
-            total = 0.0
-            for j in range(mu):
-                total += k[j, c]
-            for j in range(mu):
-                k[j, c] /= total
-        return
-    for c in range(width):
-        k[last, c] = 1.0
-    if weights == STICK:  # each weight takes a uniform share of what is left
-        for j in range(mu - 1):
-            for c in range(width):
-                k[j, c] *= k[last, c]
-                k[last, c] -= k[j, c]
-        return
-    # The gaps between sorted uniform numbers are uniform on the simplex. A bubble sort by min and
-    # max has no branches, and sorts all the columns at once.
-    for end in range(mu - 2, 0, -1):
+    for c in range(0, width, LANES):
+        if weights == NORMALISED:
+            _normalise(k, c)
+        elif weights == STICK:
+            _break_stick(k, c)
+        else:
+            _take_gaps(k, c)
+
+
+@inline
+def _normalise(k: Floats, c: int) -> None:
+    """Uniform numbers, divided by their sum."""
+    total = repeat(0.0)
+    for j in range(len(k)):
+        total = total + load(k, j, c)
+    for j in range(len(k)):
+        store(k, j, c, load(k, j, c) / total)
+
+
+@inline
+def _break_stick(k: Floats, c: int) -> None:
+    """Each weight takes a uniform share of what is left."""
+    left = repeat(1.0)
+    for j in range(len(k) - 1):
+        weight = load(k, j, c) * left
+        store(k, j, c, weight)
+        left = left - weight
+    store(k, len(k) - 1, c, left)
+
+
+@inline
+def _take_gaps(k: Floats, c: int) -> None:
+    """The gaps between sorted uniform numbers, which are uniform on the simplex.
+
+    The sort is a bubble sort without branches. Each pass finds the next largest, and so one gap.
+    """
+    above = repeat(1.0)
+    for end in range(len(k) - 2, -1, -1):
+        largest = load(k, 0, c)
         for j in range(end):
-            for c in range(width):
-                a, b = k[j, c], k[j + 1, c]
-                k[j, c], k[j + 1, c] = min(a, b), max(a, b)
-    for j in range(mu - 2, -1, -1):
-        for c in range(width):
-            k[np.uint64(j + 1), c] -= k[np.uint64(j), c]
+            other = load(k, j + 1, c)
+            store(k, j, c, lesser(largest, other))
+            largest = greater(largest, other)
+        store(k, end + 1, c, above - largest)
+        above = largest
+    store(k, 0, c, above)
 
 
 @inline
 def _combine(centre: Floats, y: Floats, k: Floats, z: Floats) -> None:
     """z = k₁y₁ + … + k_μ y_μ + o, summed in that order."""
     n, mu = y.shape
-    width = k.shape[1]
-    for i in range(n):
-        for c in range(width):
-            z[i, c] = 0.0
-        for four in range(mu // 4):  # four terms a pass keep the sum in registers
-            j = 4 * four
-            y0, y1, y2, y3 = y[i, j], y[i, j + 1], y[i, j + 2], y[i, j + 3]
-            for c in range(width):
-                total = z[i, c] + k[j, c] * y0 + k[j + 1, c] * y1
-                z[i, c] = total + k[j + 2, c] * y2 + k[j + 3, c] * y3
-        for j in range(mu - mu % 4, mu):
-            y0 = y[i, j]
-            for c in range(width):
-                z[i, c] += k[j, c] * y0
-        o = centre[i]
-        for c in range(width):
-            z[i, c] += o
+    for c in range(0, k.shape[1], LANES):
+        for i in range(n):
+            total = repeat(0.0)
+            for j in range(mu):
+                total = total + load(k, j, c) * repeat(y[i, j])
+            store(z, i, c, total + repeat(centre[i]))
 
 
 @inline
