@@ -10,9 +10,10 @@ from scipy import stats
 
 from psga import Settings, problems, rivals
 from psga.core.problem import Problem
-from psga.core.random import new_stream
+from psga.core.random import ahead, new_stream
 from psga.core.selection import strength
 from psga.rivals import deb, km, mgg, penalty, powell, ry
+from psga.study import job
 
 NAMES = ["ry", "km", "penalty", "powell", "deb", "mgg"]
 seeds = st.integers(0, 999)
@@ -34,6 +35,13 @@ def test_each_rival_keeps_to_the_budget_and_to_its_seed(name):
     assert problems.G3.evaluate(a.x).f.item() == a.f
 
 
+@pytest.mark.parametrize("name", NAMES)
+def test_each_rival_can_be_stopped_at_an_error(name):
+    case = job.Case(problems.G3, 680.63, name, Settings(epsilon=3), rivals.search(name, {}))
+    row = job.run((case, 1, 20.0))
+    assert row["error"] <= 20 and row["evaluations"] < case.settings.evaluations / 2
+
+
 def cloud(seed, size=25):
     rng = np.random.default_rng(seed)
     return rng.integers(0, 15, size).astype(float), rng.integers(-4, 6, size).clip(0).astype(float)
@@ -48,9 +56,9 @@ def test_ry_ranking_at_the_extremes_of_pf(seed):
     assert ry.stochastic_ranking(f, missed, 1.0, new_stream(seed)).tolist() == list(by_f)
 
 
-@given(seeds)
-def test_ry_ranking_is_the_literal_bubble_sort(seed):
-    (f, missed), rng = cloud(seed), oracle.SplitMix64(new_stream(seed)[0])
+@given(seeds, st.sampled_from([2, 3, 4, 7, 24, 25, 101]))
+def test_ry_ranking_is_the_literal_bubble_sort(seed, size):
+    (f, missed), rng = cloud(seed, size), oracle.SplitMix64(new_stream(seed)[0])
     order = list(range(len(f)))
     for _ in order:
         before, coins = list(order), [rng.uniform() for _ in order]
@@ -61,7 +69,10 @@ def test_ry_ranking_is_the_literal_bubble_sort(seed):
                 order[j], order[j + 1] = b, a
         if order == before:
             break
-    assert ry.stochastic_ranking(f, missed, 0.45, new_stream(seed)).tolist() == order
+    stream = new_stream(seed)
+    assert ry.stochastic_ranking(f, missed, 0.45, stream).tolist() == order
+    with np.errstate(over="ignore"):
+        assert ahead(stream[0], 0) == rng.uniform()  # it used up as many random numbers
 
 
 def test_ry_mutation_has_the_stated_distribution():

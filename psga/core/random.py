@@ -35,6 +35,18 @@ def uniform(stream: Stream) -> float:
 
 
 @inline
+def ahead(state: np.uint64, count: int) -> float:
+    """What `uniform` would give after `count` other calls, from a stream in this state."""
+    return _hash(state + np.uint64(count + 1) * _STEP)
+
+
+@kernel
+def skip(stream: Stream, count: int) -> None:
+    """Move on as `count` calls of `uniform` would."""
+    stream[0] += np.uint64(count) * _STEP
+
+
+@inline
 def below(stream: Stream, count: int) -> int:
     """One of 0, 1, …, count − 1."""
     return int(uniform(stream) * count)

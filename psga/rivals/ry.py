@@ -8,12 +8,13 @@ import numpy as np
 from psga.core.jit import Floats, Ints, inline, kernel
 from psga.core.portable import exp, log, sin
 from psga.core.problem import Problem
-from psga.core.random import Stream, below, fill, scatter, uniform
+from psga.core.random import Stream, ahead, below, fill, scatter, skip, uniform
 from psga.core.record import Record
 from psga.core.settings import Settings
 from psga.rivals._common import penalty, probability, whole
 
 RETRIES = 10  # for a coordinate out of bounds, before it keeps its parent's value
+BY_F, BY_PENALTY, INDEX = 0xFFFF << 32, 0xFFFF << 16, 0xFFFF  # the parts of a key
 
 
 class Search:
@@ -51,35 +52,58 @@ class Search:
             mutate(points.x, steps, best, problem.lower, problem.upper, widest, stream)
 
 
-@kernel
 def stochastic_ranking(f: Floats, penalty: Floats, pf: float, stream: Stream) -> Ints:
     """Bubble sort: by f if both are feasible or with chance pf, and otherwise by penalty."""
-    size = len(f)
-    # A point travels as one integer: its place by f, its place by the other comparison, and its
-    # index. The coin picks a mask, and the sweeps need neither branches nor look-ups.
-    keys = np.arange(size)
-    for j in range(size):
+    keys, size = _keys(f, penalty), len(f)
+    order, sweeps = _sort(keys, size, pf, stream[0])
+    if sweeps < size:  # that sweep had no swap, so the sort should have ended there
+        order, _ = _sort(keys, sweeps, pf, stream[0])
+    skip(stream, sweeps * size)
+    return order
+
+
+@kernel
+def _keys(f: Floats, penalty: Floats) -> Ints:
+    """Each point as one integer: its place by f, its place by penalty, and its index."""
+    keys = np.arange(len(f))
+    for j in range(len(f)):
         f_j, penalty_j = f[j], penalty[j]
-        for c in range(size):
+        for c in range(len(f)):
             both_feasible = (penalty_j == 0) & (penalty[c] == 0)
-            ahead = (penalty_j < penalty[c]) | (both_feasible & (f_j < f[c]))
-            keys[c] += ((f_j < f[c]) << 32) + (ahead << 16)
-    coins, masks = np.empty((1, size)), np.empty(size, np.int64)
-    for _ in range(size):
-        fill(stream, coins, 1)
-        for j in range(size):
-            masks[j] = 0xFFFF << 32 if coins[0, j] < pf else 0xFFFF << 16
-        carried, swapped = keys[0], 0
-        for j in range(size - 1):
-            other = keys[j + 1]
-            all_ones_to_swap = ((other & masks[j]) - (carried & masks[j])) >> 63
-            exchange = (carried ^ other) & all_ones_to_swap
-            keys[j], carried = carried ^ exchange, other ^ exchange
-            swapped |= exchange
-        keys[-1] = carried
-        if not swapped:
-            break
-    return keys & 0xFFFF
+            before = (penalty_j < penalty[c]) | (both_feasible & (f_j < f[c]))
+            keys[c] += ((f_j < f[c]) << 32) + (before << 16)
+    return keys
+
+
+@kernel
+def _sort(keys: Ints, sweeps: int, pf: float, state: np.uint64) -> tuple[Ints, int]:
+    """The order after so many sweeps, and the count of sweeps up to the first without a swap.
+
+    All sweeps run at once, each two places behind the one before. So the neighbours compared at one
+    step do not overlap, and the loop over them vectorises.
+    """
+    size = len(keys)
+    rows = np.empty((2, size // 2 + 1), np.int64)  # the even places, and the odd
+    for place in range(size):
+        rows[place % 2, place // 2] = keys[place]
+    swaps = np.zeros(sweeps, np.int64)  # the last sweep comes first, as it does in the rows
+    for step in range(size - 1 + 2 * (sweeps - 1)):
+        lead, odd = divmod(step, 2)
+        start, stop = max(lead - sweeps + 1, 0), min(lead + 1, (size - odd) // 2)
+        left, right = rows[odd, start:stop], rows[1 - odd, start + odd :]
+        swapped = swaps[sweeps - 1 - lead + start :]
+        for i in range(len(left)):
+            sweep, place = lead - start - i, 2 * (start + i) + odd
+            by = BY_F if ahead(state, sweep * size + place) < pf else BY_PENALTY
+            a, b = left[i], right[i]
+            left[i], right[i] = (b, a) if a & by > b & by else (a, b)
+            swapped[i] += a & by > b & by
+    order, count = np.empty(size, np.int64), 1
+    for place in range(size):
+        order[place] = rows[place % 2, place // 2] & INDEX
+    while count < sweeps and swaps[sweeps - count]:
+        count += 1
+    return order, count
 
 
 @kernel

@@ -37,7 +37,7 @@ def run(job: tuple[Case, int, float | None]) -> dict[str, Any]:
         error = best.f - case.optimum if best.feasible else math.inf
         while len(hits) < len(TARGETS) and error <= TARGETS[len(hits)]:
             hits.append(best.evaluations)
-        if stop_at and (error <= stop_at or (step % 16 == 0 and search.spread < COLLAPSED)):
+        if stop_at and (error <= stop_at or (step % 16 == 0 and _collapsed(search))):
             break
     has_epsilon = isinstance(search, Evolution) and not case.settings.steer
     return {
@@ -54,3 +54,7 @@ def run(job: tuple[Case, int, float | None]) -> dict[str, Any]:
         "constraint_evaluations": best.evaluations + getattr(search, "probes", 0),
         "hits": " ".join(map(str, hits + [0] * (len(TARGETS) - len(hits)))),
     }
+
+
+def _collapsed(search: Any) -> bool:
+    return getattr(search, "spread", math.inf) < COLLAPSED  # RY and KM do not measure theirs
