@@ -65,9 +65,28 @@ def test_the_optima_hold_to_thirty_digits():
     assert mp.nstr(exact_values(problems.G1, [1, 3, 0, 0])[0], 40) == "9.000019"
 
 
-def test_a_wrong_active_set_is_refused():
-    with pytest.raises(ArithmeticError, match=r"\['g1'\] have the wrong sign"):
-        solve_kkt(problems.G1, near=0.03)  # wide enough to take in an inactive inequality
+@pytest.mark.parametrize(
+    ("name", "near", "message"),
+    [  # a wide `near` takes in inactive inequalities, and a negative one leaves out the active
+        ("G1", 0.03, r"\['g1'\] have the wrong sign"),
+        ("G1", 0.6, "more than n = 4"),
+        ("G2", 0.6, "no KKT point was found"),
+        ("G4", -1, "do not fix one point"),
+        ("G5", -1, "the KKT point breaks"),
+    ],
+)
+def test_a_wrong_active_set_is_refused(name, near, message):
+    with pytest.raises(ArithmeticError, match=message):
+        solve_kkt(problems.get(name), near=near)
+
+
+def test_an_optimum_with_no_active_constraint():
+    def bowl(x):
+        return (x[0] - 0.1) ** 2 + 3, (x[0] - 1,), ()
+
+    known = {"cec_name": "", "paper_optimum": 3, "paper_x": (0.100001,)}
+    found = solve_kkt(problems.Benchmark.compile(bowl, [(-2, 2)], formulas=bowl, **known))
+    assert (mp.nstr(found.f, 30), mp.nstr(found.x[0], 30), found.multipliers) == ("3.0", "0.1", {})
 
 
 def test_the_audit_finds_the_papers_slips():

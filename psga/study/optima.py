@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import count
 from types import FunctionType
 from typing import Any
 
@@ -15,7 +16,7 @@ mp = mpmath.mp.clone()
 mp.dps = 90
 DIGITS = 30
 STEP = mp.mpf(10) ** -30  # central differences are then good to 60 digits
-RESIDUAL = 1e-45
+RESIDUAL, STEPS = 1e-45, 100  # for Newton's method
 NEAR = 0.01  # an inequality this close to the starting point is taken to be active
 
 
@@ -65,21 +66,29 @@ def solve_kkt(problem: Benchmark, slack: float = 0.0, near: float = NEAR) -> Opt
     x = [mp.mpf(repr(value)) for value in problem.paper_x]
     at, slope = values(x), gradients(x)
     active = [k for k in at if k[0] == "h" or (k != "f" and at[k] > -near * mp.norm(slope[k]))]
-    guess = mp.lu_solve(mp.matrix([slope[k] for k in active]).T, -mp.matrix(slope["f"]))
+    if len(active) > n:
+        raise ArithmeticError(f"{problem.name}: {active} are active, which is more than n = {n}")
+    normals = [slope[k] for k in active]
+    guess = mp.lu_solve(mp.matrix(normals).T, -mp.matrix(slope["f"])) if active else []
     # With slack, each equality settles on the side where its multiplier says f is smaller.
     side = {k: mp.sign(m) if k[0] == "h" else 0 for k, m in zip(active, guess, strict=True)}
     level = {k: side[k] * mp.mpf(repr(slack)) for k in active}
 
     # Newton's method. The start is so close that its Jacobian serves for every step.
     solution = mp.matrix([*x, *guess])
-    inverse = mp.jacobian(conditions, solution) ** -1
-    for _ in range(100):
+    try:
+        inverse = mp.jacobian(conditions, solution) ** -1
+    except ZeroDivisionError:
+        raise ArithmeticError(f"{problem.name}: f and {active} do not fix one point") from None
+    for step in count():
         residual = mp.matrix(conditions(*solution))
         if mp.norm(residual) < RESIDUAL:
             break
         solution -= inverse * residual
-    else:
-        raise ArithmeticError(f"{problem.name}: no KKT point was found")
+        # Far outside the box, mpmath would spend minutes on the sine of one huge number.
+        lost = any(abs(solution[i] - x[i]) > upper[i] - lower[i] for i in range(n))
+        if lost or step == STEPS:
+            raise ArithmeticError(f"{problem.name}: no KKT point was found near paper_x")
     solution = list(solution)
     x, multipliers = solution[:n], dict(zip(active, solution[n:], strict=True))
     at = values(x)
