@@ -12,7 +12,7 @@ from psga.study import cec, published
 from psga.study.job import Case
 from psga.study.params import Params
 from psga.study.runs import BRIEF, Progress, adaptive_case, case, run_cases
-from psga.study.tuning import sweep, tuned
+from psga.study.tuning import tune
 
 OWN = " (own budget)"
 
@@ -76,6 +76,4 @@ def cec_runs(
 
 def _tune(params: Params, cases: list[Case], progress: Progress) -> tuple[pd.DataFrame, list[Case]]:
     """Table 1's sweep and rule, free to pick outside the paper's range for ε."""
-    plan, success = params.sweep.but(within=params.sweep.span), params.judge.success
-    runs = sweep(cases, plan, success, success, progress)
-    return runs, tuned(cases, runs, plan, success)
+    return tune(cases, params.sweep.but(within=params.sweep.span), params.judge.success, progress)

@@ -85,6 +85,14 @@ def tuned(cases: list[Case], runs: pd.DataFrame, plan: Sweep, success: float) ->
     return [with_epsilon(c, choose(groups.get_group(key(c)), plan, success)) for c in cases]
 
 
+def tune(
+    cases: list[Case], plan: Sweep, success: float, progress: Progress = False
+) -> tuple[pd.DataFrame, list[Case]]:
+    """A sweep whose runs stop at their first success, and the cases at the ε that it picks."""
+    runs = sweep(cases, plan, success, success, progress)
+    return runs, tuned(cases, runs, plan, success)
+
+
 def sweep_readings(params: Params, names: list[str], progress: Progress = False) -> pd.DataFrame:
     """The sweep of every reading on some problems, from which Table 1's ε follow."""
     sweeps = []

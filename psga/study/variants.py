@@ -2,17 +2,14 @@
 
 import math
 from itertools import product
-from typing import Any
 
 import pandas as pd
 
 from psga.study import published
 from psga.study.job import FLOOR, Case
-from psga.study.params import Params
+from psga.study.params import Changes, Params
 from psga.study.runs import BRIEF, Progress, case, run_cases
-from psga.study.tuning import sweep, tuned
-
-Changes = dict[str, Any]
+from psga.study.tuning import tune
 
 
 def one_at_a_time(params: Params) -> list[Changes]:
@@ -70,6 +67,7 @@ def _tune(params: Params, cases: list[Case], progress: Progress) -> tuple[pd.Dat
     sweeps, best = [], []
     for plan, uniform in (variants.sweep, True), (wide, False):
         if group := [c for c in cases if (c.settings.weights == "uniform") == uniform]:
-            sweeps.append(sweep(group, plan, success, success, progress))
-            best += tuned(group, sweeps[-1], plan, success)
+            runs, picked = tune(group, plan, success, progress)
+            sweeps.append(runs)
+            best += picked
     return pd.concat(sweeps), best
