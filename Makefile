@@ -18,9 +18,9 @@ help: ## list these commands
 
 table1: $(READY) ## rerun Table 1, print it, and compare it with the committed one
 	@$(PIPELINE) check
-	@$(DVC) repro --force --single-item optima runs
+	@$(PIPELINE) warm &
 	@$(DVC) repro cells
-	@$(DVC) repro --force --single-item table1
+	@$(DVC) repro --force --single-item optima runs table1
 	@echo; cat data/results/table1.md; echo
 	@$(PIPELINE) compare optima runs table1
 
@@ -29,6 +29,7 @@ test: $(READY) ## run the tests, and check the notebooks' stored outputs
 
 reproduce: $(READY) ## rerun the whole study, and compare it with the committed one
 	@$(PIPELINE) check
+	@$(PIPELINE) warm &
 	@$(DVC) repro --force
 	@echo; cat data/results/table1.md; echo
 	@$(PIPELINE) verdicts

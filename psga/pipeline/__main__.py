@@ -10,6 +10,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m psga.pipeline")
     commands = parser.add_subparsers(dest="command", required=True)
     commands.add_parser("check", help="check params.yaml")
+    commands.add_parser("warm", help="compile the kernels that Table 1 needs")
     stage = commands.add_parser("stage", help="run a notebook with papermill, as DVC does")
     stage.add_argument("notebook", help="a name such as 03_table1_runs")
     stage.add_argument("parameters", nargs="*", metavar="name=value")
