@@ -3,6 +3,8 @@
 import math
 from collections.abc import Callable
 from functools import partial
+from itertools import product
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,12 +13,19 @@ import psga
 from benchmarks import peers
 from benchmarks.timing import interleaved
 from psga.core.crossover import CLIP, UNIFORM, breed
-from psga.core.jit import LANES, kernel
+from psga.core.jit import LANES, Floats, kernel
 from psga.core.loop import Evolution
 from psga.core.problem import sum_violation
 from psga.core.random import Stream, fill, new_stream
-from psga.optimize.restarts import settings_for
 from psga.problems import ALL, Benchmark
+
+BUDGET = 500_000
+# The options of `minimize`, and of `peers.scipy_de`, which has popsize=15 and no polish.
+SETUPS: dict[str, tuple[dict[str, Any], dict[str, Any]]] = {
+    "popsize=15, polish=False": ({"popsize": 15, "polish": False}, {}),
+    "polish=False": ({"polish": False}, {}),
+    "the defaults": ({}, {"polish": True, "tol": 0.01, "maxiter": 1000}),
+}
 
 
 def _spend(peer: peers.Peer, problem: Benchmark, budget: int) -> Callable[[int], float]:
@@ -90,36 +99,40 @@ def profile() -> pd.DataFrame:
     return pd.DataFrame(columns).rename_axis("ns an evaluation").drop("random numbers")
 
 
-def _functions_alone(problem: Benchmark) -> Callable[[int], float]:
-    """The user's functions with no optimiser, on batches of the size that `minimize` gives them."""
-    user, sizes = peers.NumpyProblem(problem), settings_for(problem, 1)
-    x = np.linspace(problem.lower, problem.upper, sizes.matings * sizes.offspring).T.copy()
+def _functions_alone(problem: Benchmark, **options: Any) -> Callable[[int], float]:
+    """The user's functions with no optimiser, on the very batches of one run of `minimize`."""
+    user, batches = peers.NumpyProblem(problem), []
+
+    def objective(x: Floats) -> Floats:
+        batches.append(x)
+        return user.objective(x)
+
+    psga.minimize(objective, rng=1, maxfev=BUDGET, **options, **user.arguments)
 
     def run(_: int) -> float:
-        for _ in range(300):
+        for x in batches:
             user.objective(x), user.constraints(x)
-        return 300 * x.shape[1]
+        return sum(x.shape[1] for x in batches)
 
     return run
 
 
 def vectorised() -> pd.DataFrame:
     """Nanoseconds an evaluation, with the user's own vectorised NumPy functions."""
-    columns, scipy = {}, "SciPy differential_evolution"
-    for problem in ALL.values():
-        ours: dict[str, peers.Peer] = {
-            "minimize": peers.minimize,
-            "minimize, polish=False": partial(peers.minimize, polish=False),
-            "minimize, popsize=100": partial(peers.minimize, popsize=100),
-        }
-        rivals = {name: _spend(peer, problem, 500_000) for name, peer in ours.items()}
-        rivals[scipy] = _spend(peers.scipy_de, problem, 15_000)
-        rivals["floor: the functions alone"] = _functions_alone(problem)
-        times = interleaved(rivals, repeats=5)
-        columns[problem.label] = _nanoseconds(times)
-        for name in "minimize", "minimize, popsize=100", "floor: the functions alone":
-            columns[problem.label] |= _ratio(times, scipy, name)
-    return pd.DataFrame(columns).rename_axis("ns an evaluation")
+    columns: dict[str, dict[tuple[str, str], str]] = {p.label: {} for p in ALL.values()}
+    for problem, (setup, (ours, theirs)) in product(ALL.values(), SETUPS.items()):
+        times = interleaved(
+            {
+                "SciPy": _spend(partial(peers.scipy_de, **theirs), problem, 30_000),
+                "minimize": _spend(partial(peers.minimize, **ours), problem, BUDGET),
+                "floor": _functions_alone(problem, **ours),
+            }
+        )
+        cells = _nanoseconds(times) | _ratio(times, "SciPy", "minimize")
+        cells["SciPy / floor"] = f"{times['SciPy'] / times['floor']:.1f}×"
+        columns[problem.label] |= {(setup, row): cell for row, cell in cells.items()}
+    table = pd.DataFrame(columns).rename_axis(["arguments", "ns an evaluation"]).reset_index()
+    return table.assign(arguments=table.arguments.mask(table.arguments.duplicated(), ""))
 
 
 def _nanoseconds(times: dict[str, float]) -> dict[str, str]:

@@ -70,7 +70,8 @@ def growth() -> pd.DataFrame:
 def workers() -> pd.DataFrame:
     """A sweep over ε on G5, with one worker and with two that are already started."""
     case = reading_case(PARAMS, "G5", "brood")
-    jobs = [(with_epsilon(case, e / 10), seed, None) for e in range(45, 55) for seed in range(8)]
+    cases = [with_epsilon(case, e / 10) for e in range(45, 55)]
+    jobs = [(case, seed, None) for case in cases for seed in PARAMS.sweep.seeds]
 
     def sweep(count: int) -> Callable[[int], float]:
         return lambda _: len(run_seeds(job.run, jobs, workers=count, progress=False)) / len(jobs)

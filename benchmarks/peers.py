@@ -165,7 +165,7 @@ def minimize(problem: Benchmark, seed: int, budget: int, target: float, **option
     return user.count, result.fun if result.feasible else math.inf
 
 
-def scipy_de(problem: Benchmark, seed: int, budget: int, target: float) -> Outcome:
+def scipy_de(problem: Benchmark, seed: int, budget: int, target: float, **options: Any) -> Outcome:
     user = NumpyProblem(problem)
 
     def stop(intermediate_result: Any) -> bool:
@@ -175,9 +175,7 @@ def scipy_de(problem: Benchmark, seed: int, budget: int, target: float) -> Outco
         result = optimize.differential_evolution(
             user.objective,
             rng=seed,
-            maxiter=budget // (15 * problem.n),
-            tol=0,
-            polish=False,
+            **{"maxiter": budget // (15 * problem.n), "tol": 0, "polish": False} | options,
             updating="deferred",
             callback=stop if target > -math.inf else None,
             **user.arguments,

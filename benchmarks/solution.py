@@ -3,6 +3,7 @@
 import math
 import statistics
 import time
+from functools import partial
 
 import pandas as pd
 
@@ -15,6 +16,11 @@ RUNS = 5
 PEERS: dict[str, tuple[peers.Peer, int]] = {
     "psga.solve, tuned ε": (peers.solve, 750_050),
     "psga.minimize": (peers.minimize, 500_000),
+    "psga.minimize, popsize=15": (partial(peers.minimize, popsize=15), 500_000),
+    "psga.minimize, popsize=15, polish=False": (
+        partial(peers.minimize, popsize=15, polish=False),
+        500_000,
+    ),
     "pygmo de": (peers.pygmo_de, 2_000_000),
     "SLSQP, random starts": (peers.slsqp, 50_000),
     "NLopt ISRES": (peers.nlopt_isres, 150_000),
