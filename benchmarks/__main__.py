@@ -6,7 +6,7 @@ os.environ.update(
     dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
 )
 
-from benchmarks import evaluation, growth, solution, startup
+from benchmarks import evaluation, growth, pipeline, solution, startup
 from psga.report.style import markdown
 from psga.study.files import Output
 
@@ -20,17 +20,19 @@ PARTS = {
     "workers": growth.workers,
     "startup": startup.startup,
     "notebooks": startup.notebooks,
+    "pipeline": pipeline.pipeline,
 }
+USUAL = [name for name in PARTS if name != "pipeline"]  # that one reruns the whole study
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(prog="python -m benchmarks")
-    parser.add_argument("parts", nargs="*", help=f"by default all: {', '.join(PARTS)}")
+    parser.add_argument("parts", nargs="*", help=f"{', '.join(PARTS)}; by default all but the last")
     parser.add_argument("--save", action="store_true", help="replace benchmarks/results")
     arguments = parser.parse_args()
     if unknown := set(arguments.parts) - set(PARTS):
         parser.error(f"unknown part {unknown.pop()}; the parts are {', '.join(PARTS)}")
     save = Output("benchmarks/results" if arguments.save else "build/bench")
-    for name in arguments.parts or PARTS:
+    for name in arguments.parts or USUAL:
         table = PARTS[name]()
         print(f"\n{PARTS[name].__doc__}\n\n{markdown(table)}", flush=True)
         if name == "notebooks":  # the index notebook reads this one
