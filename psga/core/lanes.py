@@ -1,8 +1,8 @@
 """LANES numbers that a kernel keeps in registers, and works on as if they were one.
 
-`+ - * /` act lane by lane, and round as on single numbers. The five functions below say in
-NumPy what each does. The rest teaches Numba the same in vector instructions, for any CPU, and can
-be skipped: a plain loop over the lanes would give these bits too, but store every partial sum.
+A plain loop over the lanes gives the same bits, but stores every partial sum and is slower.
+`+ - * /` act lane by lane, and the first five functions are the other operations, in NumPy's terms.
+A reader can stop after `copy_blocks`: what follows teaches Numba the same, for any CPU.
 """
 
 import inspect
