@@ -5,9 +5,8 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from psga.core.solve import solve
 from psga.parallel import run_seeds
-from psga.study.job import Case
+from psga.study.job import Case, checkpoints
 from psga.study.params import Params
 from psga.study.runs import table1_cases
 from psga.study.tuning import with_epsilon
@@ -18,22 +17,19 @@ QUANTILES = {"low": 0.1, "median": 0.5, "high": 0.9}
 
 def course(case: Case, seeds: range) -> pd.DataFrame:
     """Quantiles over the runs of the best point's |error| and violation, and of the spread."""
-    results = run_seeds(partial(solve, case.problem, case.settings), seeds, progress=False)
-    steps = np.unique(np.linspace(0, case.settings.generations, CHECKPOINTS).astype(int))
-    history = np.array([result.history[steps] for result in results])
+    steps = set(np.linspace(0, case.settings.generations, CHECKPOINTS).astype(int).tolist())
+    runs = run_seeds(partial(checkpoints, case, steps), seeds, progress=False)
+    evaluations, f, violation, spread = np.moveaxis(np.array(runs), 2, 0)
     table = pd.DataFrame(
         {
             "problem": case.problem.name,
             "method": case.method,
             "epsilon": np.nan if case.settings.steer else case.settings.epsilon,
-            "evaluations": history["evaluations"][0],
+            "evaluations": evaluations[0].astype(int),
         }
     )
-    for name, values in {
-        "error": abs(history["f"] - case.optimum),
-        "violation": history["violation"],
-        "spread": history["spread"],
-    }.items():
+    measures = {"error": abs(f - case.optimum), "violation": violation, "spread": spread}
+    for name, values in measures.items():
         for label, q in QUANTILES.items():
             quantiles = np.quantile(values, q, axis=0, method="inverted_cdf")
             table[f"{name}_{label}"] = [float(f"{value:.3g}") for value in quantiles]

@@ -56,5 +56,15 @@ def run(job: tuple[Case, int, float | None]) -> dict[str, Any]:
     }
 
 
+def checkpoints(case: Case, steps: set[int], seed: int) -> list[tuple[int, float, float, float]]:
+    """The evaluations, the best f and its violation, and the spread, after some generations."""
+    search = case.search(case.problem, case.settings, new_stream(seed))
+    return [
+        (best.evaluations, best.f, best.violation, search.spread)
+        for step, best in enumerate(search)
+        if step in steps
+    ]
+
+
 def _collapsed(search: Any) -> bool:
     return getattr(search, "spread", math.inf) < COLLAPSED  # RY and KM do not measure theirs
