@@ -4,13 +4,14 @@ export PATH := $(BIN):$(PATH)
 export DVC_NO_ANALYTICS := 1
 # Quoted and by full path, for folders with spaces and for makes that search the old PATH.
 PY := "$(BIN)/python"
-DVC := $(PY) -m dvc
+DVC := $(PY) -m dvc --wait-for-lock
 PIPELINE := $(PY) -m psga.pipeline
 READY := .venv/ready
 
 # uv is several times faster. pip is the fallback, as it knows a machine's own package settings.
 install = $(PY) -m uv pip install -q --compile-bytecode --python $(PY) $(1) || $(PY) -m pip install -q $(1)
 
+.PHONY: reproduce-paper reproduce-cec
 .PHONY: help table1 test reproduce lab report bench lint refresh test-browser test-install
 
 help: ## list these commands
@@ -29,11 +30,18 @@ test: $(READY) ## run the tests, and check the notebooks' stored outputs
 
 reproduce: $(READY) ## rerun the whole study, and compare it with the committed one
 	@$(PIPELINE) check
-	@$(PIPELINE) warm &
-	@$(DVC) repro --force
+	@$(MAKE) --no-print-directory -j2 reproduce-paper reproduce-cec
 	@echo; cat data/results/table1.md; echo
 	@$(PIPELINE) verdicts
 	@$(PIPELINE) compare
+
+# Two independent branches of the pipeline, so that one computes while the other starts a stage.
+reproduce-paper:
+	@$(DVC) repro --force $$($(DVC) stage list --name-only | grep -Evx 'cec_runs|cec')
+
+reproduce-cec:
+	@echo "The CEC 2006 stages run alongside, and log to build/cec.log"; mkdir -p build
+	@$(DVC) repro --force cec > build/cec.log 2>&1 || { tail build/cec.log; false; }
 
 lab: $(READY) ## open the notebooks in JupyterLab
 	$(PY) -m jupyterlab --LabApp.default_url=/lab/tree/notebooks/00_index.ipynb $(LAB_OPTIONS)

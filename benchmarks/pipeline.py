@@ -12,7 +12,7 @@ import pandas as pd
 
 from psga.study.params import root
 
-SHOWN = 6  # the slowest notebooks
+SHOWN = 5  # the slowest notebooks
 
 
 def _make(target: str, clone: Path) -> tuple[float, float]:
@@ -27,13 +27,20 @@ def _make(target: str, clone: Path) -> tuple[float, float]:
     return time.perf_counter() - start, cpu - before.children_user - before.children_system
 
 
-def _in_cells(clone: Path) -> Counter[str]:
-    """The seconds spent in each notebook's cells, by papermill's own record."""
-    seconds: Counter[str] = Counter()
+def _profile(clone: Path) -> dict[str, float]:
+    """Where the seconds go, by papermill's record. CEC 2006 runs alongside, and is left out."""
+    in_cells: Counter[str] = Counter()
+    moments: list[str] = []
     for path in (clone / "build" / "executed").glob("*.ipynb"):
-        cells = nbformat.read(path, as_version=4).cells
-        seconds[path.stem.split("-")[0]] += sum(c.metadata.papermill.duration for c in cells)
-    return seconds
+        if "_cec" not in path.name:
+            notebook = nbformat.read(path, as_version=4)
+            seconds = sum(cell.metadata.papermill.duration for cell in notebook.cells)
+            in_cells[path.stem.split("-")[0]] += seconds
+            moments += notebook.metadata.papermill.start_time, notebook.metadata.papermill.end_time
+    span = (pd.Timestamp(max(moments)) - pd.Timestamp(min(moments))).total_seconds()
+    parts: dict[str, float] = dict(in_cells.most_common(SHOWN))
+    parts["the other notebooks"] = in_cells.total() - sum(parts.values())
+    return parts | {"between them: DVC, papermill, kernels": span - in_cells.total()}
 
 
 def pipeline() -> pd.DataFrame:
@@ -42,14 +49,11 @@ def pipeline() -> pd.DataFrame:
         clone = Path(folder)
         subprocess.run(["git", "clone", "-q", root(), clone], check=True)
         times = {target: _make(target, clone) for target in (".venv/ready", "table1", "reproduce")}
-        cells = _in_cells(clone)
+        parts = _profile(clone)
     names = "setting up .venv", "**make table1**", "**make reproduce**, of which:"
     rows = [
         (name, f"{clock:.0f}", f"{cpu:,.0f}")
         for name, (clock, cpu) in zip(names, times.values(), strict=True)
     ]
-    parts = dict(cells.most_common(SHOWN))
-    parts["the other notebooks"] = cells.total() - sum(parts.values())
-    parts["starting DVC, papermill and kernels"] = round(times["reproduce"][0] - cells.total())
     rows += [(name, f"{seconds:.0f}", "") for name, seconds in parts.items()]
     return pd.DataFrame(rows, columns=["step", "seconds", "CPU seconds"])
