@@ -38,7 +38,6 @@ class Evaluator:
         # A constraint's length is known only by calling it.
         lengths = [self._length(c.values) for c in constraints]
         self.lengths = [1, *lengths[: len(self.functions) - 1]]
-        self.size = 1 + sum(lengths)
         limits = [c.limits(k) for c, k in zip(constraints, lengths, strict=True)]
         lb, ub = (np.concatenate([[0.0], *(pair[side] for pair in limits)]) for side in (0, 1))
         above = np.flatnonzero((lb < ub) & (ub < np.inf))
@@ -82,14 +81,15 @@ class Evaluator:
     def _store(self, whole: Floats, results: list[Any], values: Floats) -> int:
         """Fill the first columns of `values` from some results, and say how many they were."""
         if self.vectorized:
-            parts = zip(*results, strict=True)
-            blocks = results[0] if len(results) == 1 else [np.hstack(part) for part in parts]
+            raw = results[0] if len(results) == 1 else np.hstack(results)
         else:
-            blocks = list(map(_stack, self.functions, self.lengths, zip(*results, strict=True)))
-        count = blocks[0].shape[1]
-        # einsum, because a BLAS product may round by the batch's size
-        blocks += [np.einsum("ki,im->km", matrix, whole[:, :count]) for matrix in self.matrices]
-        _arrange(np.concatenate(blocks, out=np.empty((self.size, count))), *self.plan, values)
+            blocks = map(_stack, self.functions, self.lengths, zip(*results, strict=True))
+            raw = np.vstack(list(blocks))
+        count = raw.shape[1]
+        if self.matrices:  # einsum, because a BLAS product may round by the batch's size
+            linear = [np.einsum("ki,im->km", matrix, whole[:, :count]) for matrix in self.matrices]
+            raw = np.vstack([raw, *linear])
+        _arrange(np.ascontiguousarray(raw), *self.plan, values)
         return count
 
     def _length(self, values: Function | Floats) -> int:
@@ -127,12 +127,13 @@ def _call_point(functions: list[Function], x: Floats) -> list[Any]:
     results = []
     for function in functions:
         result = function.call(x.copy(), *function.args)
-        results.append(result if isinstance(result, float) else _numbers(function, result))
+        results.append(result if isinstance(result, float) else _numbers(function, result).copy())
     return results
 
 
-def _call_batch(functions: list[Function], lengths: list[int], x: Floats) -> list[Floats]:
-    blocks, m = [], x.shape[1]
+def _call_batch(functions: list[Function], lengths: list[int], x: Floats) -> Floats:
+    row, m = 0, x.shape[1]
+    raw = np.empty((sum(lengths), m))
     for function, k in zip(functions, lengths, strict=True):
         block = _numbers(function, function.call(x.copy(), *function.args))
         if block.shape != (k, m) and not (1 in (k, m) and block.size == k * m):
@@ -140,8 +141,9 @@ def _call_batch(functions: list[Function], lengths: list[int], x: Floats) -> lis
                 f"with vectorized=True, {function.name} gets x of shape {x.shape} and must return "
                 f"shape {(m,) if k == 1 else (k, m)}, not {block.shape}"
             )
-        blocks.append(block.reshape(k, m))
-    return blocks
+        raw[row : row + k] = block.reshape(k, m)
+        row += k
+    return raw
 
 
 def _stack(function: Function, k: int, results: tuple[Any, ...]) -> Floats:
@@ -162,7 +164,7 @@ def _numbers(function: Function, result: Any) -> Floats:
     try:
         array = np.asarray(result)
         if array.dtype.kind in ("iuf" if function.signed else "biuf"):
-            return array.astype(float)
+            return array.astype(float, copy=False)
         if array.dtype.kind == "O":  # NumPy itself would read None as NaN
             return np.array([float(value) for value in array.flat]).reshape(array.shape)
     except (TypeError, ValueError):
