@@ -15,16 +15,14 @@ from psga.study.params import root
 SHOWN = 5  # the slowest notebooks
 
 
-def _make(target: str, clone: Path) -> tuple[float, float]:
-    """The seconds that a command takes, on the clock and on the cores."""
-    start, before = time.perf_counter(), os.times()
+def _make(target: str, clone: Path) -> float:
+    """The seconds that a command takes. Its CPU time would miss the workers that nobody reaps."""
+    start = time.perf_counter()
     cold = os.environ | {"NUMBA_CACHE_DIR": str(clone / "build" / "compiled" / target)}
     done = subprocess.run(["make", target], cwd=clone, env=cold, capture_output=True, text=True)
     if done.returncode:
         raise RuntimeError(f"make {target} failed:\n{done.stderr[-2000:]}")
-    after = os.times()
-    cpu = after.children_user + after.children_system
-    return time.perf_counter() - start, cpu - before.children_user - before.children_system
+    return time.perf_counter() - start
 
 
 def _profile(clone: Path) -> dict[str, float]:
@@ -48,12 +46,10 @@ def pipeline() -> pd.DataFrame:
     with tempfile.TemporaryDirectory() as folder:
         clone = Path(folder)
         subprocess.run(["git", "clone", "-q", root(), clone], check=True)
-        times = {target: _make(target, clone) for target in (".venv/ready", "table1", "reproduce")}
-        parts = _profile(clone)
-    names = "setting up .venv", "**make table1**", "**make reproduce**, of which:"
-    rows = [
-        (name, f"{clock:.0f}", f"{cpu:,.0f}")
-        for name, (clock, cpu) in zip(names, times.values(), strict=True)
-    ]
-    rows += [(name, f"{seconds:.0f}", "") for name, seconds in parts.items()]
-    return pd.DataFrame(rows, columns=["step", "seconds", "CPU seconds"])
+        times = {
+            "setting up .venv": _make(".venv/ready", clone),
+            "**make table1**": _make("table1", clone),
+            "**make reproduce**, of which:": _make("reproduce", clone),
+        }
+        times |= _profile(clone)
+    return pd.DataFrame({"step": list(times), "seconds": [f"{t:.0f}" for t in times.values()]})
