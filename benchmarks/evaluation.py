@@ -18,6 +18,7 @@ from psga.core.loop import Evolution
 from psga.core.problem import sum_violation
 from psga.core.random import Stream, fill, new_stream
 from psga.problems import ALL, Benchmark
+from psga.report.style import grouped
 
 BUDGET = 500_000
 # The options of `minimize`, and of `peers.scipy_de`, which has popsize=15 and no polish.
@@ -131,8 +132,7 @@ def vectorised() -> pd.DataFrame:
         cells = _nanoseconds(times) | _ratio(times, "SciPy", "minimize")
         cells["SciPy / floor"] = f"{times['SciPy'] / times['floor']:.1f}×"
         columns[problem.label] |= {(setup, row): cell for row, cell in cells.items()}
-    table = pd.DataFrame(columns).rename_axis(["arguments", "ns an evaluation"]).reset_index()
-    return table.assign(arguments=table.arguments.mask(table.arguments.duplicated(), ""))
+    return grouped(pd.DataFrame(columns).rename_axis(["arguments", "ns an evaluation"]))
 
 
 def _nanoseconds(times: dict[str, float]) -> dict[str, str]:
