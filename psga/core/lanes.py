@@ -1,8 +1,8 @@
 """LANES numbers that a kernel keeps in registers, and works on as if they were one.
 
 A plain loop over the lanes gives the same bits, but stores every partial sum and is slower.
-`+ - * /` act lane by lane, and the first five functions are the other operations, in NumPy's terms.
-A reader can stop after `copy_blocks`: what follows teaches Numba the same, for any CPU.
+`+ - * / < ==` act lane by lane, and the first functions are the other operations, in
+NumPy's terms. A reader can stop after `copy_blocks`: what follows teaches Numba the same.
 """
 
 import inspect
@@ -38,6 +38,19 @@ def greater(a: Floats, b: Floats) -> Floats:
     return np.where(a > b, a, b)
 
 
+def where(mask: np.ndarray, a: Floats, b: Floats) -> Floats:
+    return np.where(mask, a, b)
+
+
+def least(a: Floats) -> float:
+    return a.min()
+
+
+def gains(a: Floats, b: Floats) -> np.ndarray:
+    """Where neither is negative and one is positive. They must not be NaN or −0."""
+    return a.view(np.int64) | b.view(np.int64) > 0  # one comparison of bits, in place of four
+
+
 @inline
 def copy_blocks(source: Floats, start: int, target: Floats, to: int, count: int) -> None:
     """`copy_columns`, but running on to the end of a block of LANES where both sides have room."""
@@ -53,14 +66,16 @@ class _LanesType(types.Type):
     pass
 
 
-_LANES, _VECTOR = _LanesType("lanes"), ir.VectorType(ir.DoubleType(), LANES)
+_LANES, _MASK = _LanesType("lanes"), _LanesType("mask")
+_VECTOR, _BITS = ir.VectorType(ir.DoubleType(), LANES), ir.VectorType(ir.IntType(64), LANES)
 _PLACE = (types.Array(types.float64, 2, "C"), types.intp, types.intp)  # matrix, row, c
 
 
 @register_model(_LanesType)
 class _Model(models.PrimitiveModel):
     def __init__(self, manager: Any, kind: _LanesType) -> None:
-        super().__init__(manager, kind, _VECTOR)
+        flags = ir.VectorType(ir.IntType(1), LANES)
+        super().__init__(manager, kind, _VECTOR if kind == _LANES else flags)
 
 
 def _teach(function: Any, takes: tuple[Any, ...], gives: Any, emit: Callable[..., Any]) -> None:
@@ -91,8 +106,25 @@ def _repeat(builder: Any, number: Any) -> Any:
     return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), LANES)(None))
 
 
+def _compare(sign: str) -> Callable[..., Any]:
+    return lambda builder, a, b: builder.fcmp_ordered(sign, a, b)
+
+
 def _choose(sign: str) -> Callable[..., Any]:
     return lambda builder, a, b: builder.select(builder.fcmp_ordered(sign, a, b), a, b)
+
+
+def _least(builder: Any, lanes: Any) -> Any:
+    while half := lanes.type.count // 2:
+        places = ir.VectorType(ir.IntType(32), half)
+        halves = (places(list(range(start, start + half))) for start in (0, half))
+        lanes = _choose("<")(builder, *(builder.shuffle_vector(lanes, lanes, h) for h in halves))
+    return builder.extract_element(lanes, ir.IntType(32)(0))
+
+
+def _gains(builder: Any, a: Any, b: Any) -> Any:
+    bits = builder.or_(builder.bitcast(a, _BITS), builder.bitcast(b, _BITS))
+    return builder.icmp_signed(">", bits, _BITS(None))
 
 
 _teach(load, _PLACE, _LANES, lambda builder, at: builder.load(at, align=8))
@@ -100,6 +132,11 @@ _teach(store, (*_PLACE, _LANES), types.none, lambda builder, at, v: builder.stor
 _teach(repeat, (types.float64,), _LANES, _repeat)
 _teach(lesser, (_LANES, _LANES), _LANES, _choose("<"))
 _teach(greater, (_LANES, _LANES), _LANES, _choose(">"))
+_teach(least, (_LANES,), types.float64, _least)
+_teach(gains, (_LANES, _LANES), _MASK, _gains)
+_teach(where, (_MASK, _LANES, _LANES), _LANES, ir.IRBuilder.select)
+_teach(operator.lt, (_LANES, _LANES), _MASK, _compare("<"))
+_teach(operator.eq, (_LANES, _LANES), _MASK, _compare("=="))
 _teach(operator.add, (_LANES, _LANES), _LANES, ir.IRBuilder.fadd)
 _teach(operator.sub, (_LANES, _LANES), _LANES, ir.IRBuilder.fsub)
 _teach(operator.mul, (_LANES, _LANES), _LANES, ir.IRBuilder.fmul)

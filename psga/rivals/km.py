@@ -6,11 +6,12 @@ a feasible one. The defaults are unconfirmed; docs/replication.md lists them.
 
 from collections.abc import Callable, Iterator
 from functools import cache
-from typing import Any, cast
+from typing import cast
 
 import numpy as np
 
-from psga.core.jit import Floats, Ints, inline, kernel
+from psga.core.jit import LANES, Floats, Ints, copy_columns, inline, kernel
+from psga.core.lanes import greater, lesser, load, repeat, store, where
 from psga.core.portable import log
 from psga.core.problem import Compiled, Formulas, Problem, excess, jitable
 from psga.core.random import Stream, below, scatter, uniform
@@ -99,19 +100,8 @@ class Search:
 
 @cache
 def _decoder(formulas: Formulas) -> Callable[..., int]:
+    """The decoder of one problem. It follows LANES rays at once, so that their tests vectorise."""
     jitable(formulas)
-
-    @inline
-    def feasible(ray: Any, t: float) -> bool:
-        """Move the ray's point to t, and test it."""
-        point, reference, direction, lower, upper, slack, tolerance = ray
-        for i in range(len(point)):
-            point[i] = min(max(reference[i] + t * direction[i], lower[i]), upper[i])
-        _, g, h = formulas(point)
-        constraints, violation = (0.0,) + g + h, 0.0  # noqa: RUF005
-        for j in range(len(constraints)):
-            violation += excess(constraints[j], j > len(g), slack)
-        return violation <= tolerance
 
     def decode(
         y: Floats,
@@ -124,46 +114,85 @@ def _decoder(formulas: Formulas) -> Callable[..., int]:
         bisections: int,
         x: Floats,
     ) -> int:
-        n, probes = len(y), 0
-        point, direction, ends = np.empty(n), np.empty(n), np.zeros(subintervals + 2)
-        ray = point, reference, direction, lower, upper, slack, tolerance
-        for c in range(y.shape[1]):
-            reach = 1e-300
-            for i in range(n):
-                reach = max(reach, abs(y[i, c]))
-            for i in range(n):  # to where y's ray leaves the box
-                on_box = lower[i] + (y[i, c] / reach + 1) / 2 * (upper[i] - lower[i])
-                direction[i] = on_box - reference[i]
+        (n, m), probes = y.shape, 0
+        point, direction = np.empty((n, LANES)), np.zeros((n, LANES))
+        feasible, found = np.empty((1, LANES)), np.zeros((2, LANES))
+        reach, count = np.empty(LANES), np.empty(LANES, np.int64)
+        # Ray c is feasible from ends[0, c] to ends[1, c], from ends[2, c] to ends[3, c], and so on.
+        ends, beyond = np.zeros((subintervals + 2, LANES)), np.zeros((subintervals + 2, LANES))
 
-            # The feasible stretches are ends[0]…ends[1], ends[2]…ends[3], and so on.
-            count, inside = 1, True
-            for k in range(subintervals):
+        def probe(t: Floats) -> np.ndarray:
+            """Move each ray's point to its t, and say where that is feasible."""
+            for i in range(len(point)):
+                moved = repeat(reference[i]) + t * load(direction, i, 0)
+                store(point, i, 0, lesser(repeat(upper[i]), greater(repeat(lower[i]), moved)))
+            for c in range(LANES):
+                _, g, h = formulas(point[:, c])
+                constraints, violation = (0.0,) + g + h, 0.0  # noqa: RUF005
+                for j in range(len(constraints)):
+                    violation += excess(constraints[j], j > len(g), slack)
+                feasible[0, c] = violation <= tolerance
+            return load(feasible, 0, 0) == repeat(1.0)
+
+        for start in range(0, m, LANES):
+            used, most = min(LANES, m - start), 1
+            for c in range(used):
+                reach[c] = _aim(y[:, start + c], reference, lower, upper, direction[:, c])
+                count[c] = 1
+
+            for k in range(subintervals):  # find the subintervals that hold an end
                 a, b = k / subintervals, (k + 1) / subintervals
-                if feasible(ray, b) != inside:
-                    good, bad = (a, b) if inside else (b, a)
-                    for _ in range(bisections):
-                        middle = (good + bad) / 2
-                        good, bad = (middle, bad) if feasible(ray, middle) else (good, middle)
-                    ends[count], count, inside = good, count + 1, not inside
-            probes += subintervals + bisections * (count - 1) + 1
-            if inside:
-                ends[count], count = 1.0, count + 1
+                probe(repeat(b))
+                for c in range(used):
+                    inside = count[c] & 1
+                    if feasible[0, c] != inside:
+                        ends[count[c], c], beyond[count[c], c] = (a, b) if inside else (b, a)
+                        count[c] += 1
+                        most = max(most, count[c])
+            for k in range(1, most):  # close in on each end
+                good, bad = load(ends, k, 0), load(beyond, k, 0)
+                for _ in range(bisections):
+                    middle = (good + bad) / repeat(2.0)
+                    met = probe(middle)
+                    good, bad = where(met, middle, good), where(met, bad, middle)
+                store(ends, k, 0, good)
 
-            left = 0.0
-            for k in range(0, count, 2):
-                left += reach * (ends[k + 1] - ends[k])
-            k = 0
-            while k + 2 < count and left > ends[k + 1] - ends[k]:
-                left, k = left - (ends[k + 1] - ends[k]), k + 2
+            for c in range(used):
+                probes += subintervals + bisections * (count[c] - 1) + 1
+                ends[count[c], c] = 1.0  # closes a stretch that reaches the box
+                found[0, c], found[1, c] = _along(ends[:, c], count[c], reach[c])
             # A gap narrower than a subinterval goes unseen. Then take the stretch's start.
-            if not feasible(ray, ends[k] + left):
-                feasible(ray, ends[k])
-            for i in range(n):
-                x[i, c] = point[i]
+            t = load(found, 1, 0)
+            for _ in range(2):
+                t = where(probe(t), t, load(found, 0, 0))
+            copy_columns(point, 0, x, start, used)
         return probes
 
     decode.__qualname__ = f"decode_{formulas.__name__}"
     return kernel(decode)
+
+
+@inline
+def _aim(y: Floats, reference: Floats, lower: Floats, upper: Floats, direction: Floats) -> float:
+    """Point `direction` at where y's ray leaves the box, and say what share of the way y lies."""
+    reach = 1e-300
+    for i in range(len(y)):
+        reach = max(reach, abs(y[i]))
+    for i in range(len(y)):
+        direction[i] = lower[i] + (y[i] / reach + 1) / 2 * (upper[i] - lower[i]) - reference[i]
+    return reach
+
+
+@inline
+def _along(ends: Floats, count: int, share: float) -> tuple[float, float]:
+    """Go a share of the way along the feasible stretches: the start of the one reached, and t."""
+    left = 0.0
+    for k in range(0, count, 2):
+        left += share * (ends[k + 1] - ends[k])
+    k = 0
+    while k + 2 < count and left > ends[k + 1] - ends[k]:
+        left, k = left - (ends[k + 1] - ends[k]), k + 2
+    return ends[k], ends[k] + left
 
 
 @kernel

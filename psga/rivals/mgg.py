@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from psga.core.jit import LANES, Floats, kernel
+from psga.core.jit import Floats, kernel
 from psga.core.loop import Evolution
 from psga.core.random import Stream, below
-from psga.core.selection import best_of, dominates
+from psga.core.selection import WEAKNESS, add_strength, enter, objectives, scorecard, winner
 from psga.rivals._common import spin
 
 
@@ -24,16 +24,12 @@ class Search(Evolution):
 @kernel
 def choose(f: Floats, violation: Floats, stream: Stream, chosen: np.ndarray) -> None:
     """The strongest, and one of the rest with a chance in proportion to its strength + 1."""
-    width = -(-len(f) // LANES) * LANES
-    padded, strength, wheel = np.zeros((2, width)), np.zeros(width, np.int64), np.empty(len(f))
+    brood, card, wheel = objectives(f, violation), scorecard(len(f)), np.empty(len(f))
+    enter(card, brood, 0, len(f))
+    add_strength(card, brood, range(len(f)))
+    first, total = winner(card, WEAKNESS, True), 0.0
     for c in range(len(f)):
-        padded[0, c], padded[1, c] = f[c], violation[c]
-    for j in range(len(f)):
-        for c in range(width):
-            strength[c] += dominates(padded[0, c], padded[1, c], f[j], violation[j])
-    first, total = best_of(strength, violation, f, len(f), True, -1), 0
-    for c in range(len(f)):
-        total += 0 if c == first else strength[c] + 1
+        total += 0 if c == first else 1 - card[WEAKNESS, c]
         wheel[c] = total
     chosen[0], chosen[1] = first, spin(wheel, stream)
 

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from psga.core.jit import Floats, Ints, inline, kernel
+from psga.core.jit import LANES, Floats, Ints, inline, kernel
+from psga.core.lanes import load, repeat, store, where
 from psga.core.portable import exp, log, sin
 from psga.core.problem import Problem
 from psga.core.random import Stream, ahead, below, fill, scatter, skip, uniform
@@ -65,14 +66,23 @@ def stochastic_ranking(f: Floats, penalty: Floats, pf: float, stream: Stream) ->
 @kernel
 def _keys(f: Floats, penalty: Floats) -> Ints:
     """Each point as one integer: its place by f, its place by penalty, and its index."""
-    keys = np.arange(len(f))
-    for j in range(len(f)):
-        f_j, penalty_j = f[j], penalty[j]
-        for c in range(len(f)):
-            both_feasible = (penalty_j == 0) & (penalty[c] == 0)
-            before = (penalty_j < penalty[c]) | (both_feasible & (f_j < f[c]))
-            keys[c] += ((f_j < f[c]) << 32) + (before << 16)
-    return keys
+    by_f = _places(f)
+    by_penalty = _places(np.where(penalty == 0, by_f - len(f), penalty))  # the feasible by f, first
+    return (by_f << 32) + (by_penalty << 16) + np.arange(len(f))
+
+
+@kernel
+def _places(values: Floats) -> Ints:
+    """How many of the values lie below each."""
+    row = np.zeros((1, len(values) + LANES))
+    for c in range(len(values)):
+        row[0, c] = values[c]
+    for c in range(0, len(values), LANES):
+        these, places = load(row, 0, c), repeat(0.0)
+        for value in values:
+            places = where(repeat(value) < these, places + repeat(1.0), places)
+        store(row, 0, c, places)
+    return row[0, : len(values)].astype(np.int64)
 
 
 @kernel
@@ -83,21 +93,24 @@ def _sort(keys: Ints, sweeps: int, pf: float, state: np.uint64) -> tuple[Ints, i
     step do not overlap, and the loop over them vectorises.
     """
     size = len(keys)
-    rows = np.empty((2, size // 2 + 1), np.int64)  # the even places, and the odd
+    rows = np.zeros((2, size // 2 + 1 + LANES), np.int64)  # the even places, and the odd
     for place in range(size):
         rows[place % 2, place // 2] = keys[place]
-    swaps = np.zeros(sweeps, np.int64)  # the last sweep comes first, as it does in the rows
+    swaps = np.zeros(sweeps + LANES, np.int64)  # the last sweep comes first, as it does in the rows
     for step in range(size - 1 + 2 * (sweeps - 1)):
         lead, odd = divmod(step, 2)
         start, stop = max(lead - sweeps + 1, 0), min(lead + 1, (size - odd) // 2)
-        left, right = rows[odd, start:stop], rows[1 - odd, start + odd :]
+        left, right = rows[odd, start:], rows[1 - odd, start + odd :]
         swapped = swaps[sweeps - 1 - lead + start :]
-        for i in range(len(left)):
+        for i in range(
+            -(-(stop - start) // LANES) * LANES
+        ):  # whole vectors, with a rest left alone
             sweep, place = lead - start - i, 2 * (start + i) + odd
             by = BY_F if ahead(state, sweep * size + place) < pf else BY_PENALTY
             a, b = left[i], right[i]
-            left[i], right[i] = (b, a) if a & by > b & by else (a, b)
-            swapped[i] += a & by > b & by
+            swap = (a & by > b & by) & (i < stop - start)
+            left[i], right[i] = (b, a) if swap else (a, b)
+            swapped[i] += swap
     order, count = np.empty(size, np.int64), 1
     for place in range(size):
         order[place] = rows[place % 2, place // 2] & INDEX
