@@ -21,7 +21,7 @@ table1: $(READY) ## rerun Table 1, print it, and compare it with the committed o
 	@$(PIPELINE) check
 	@$(PIPELINE) warm &
 	@$(DVC) repro cells
-	@$(DVC) repro --force --single-item optima runs table1
+	@$(PIPELINE) share $(DVC) repro --force --single-item optima runs table1
 	@echo; cat data/results/table1.md; echo
 	@$(PIPELINE) compare optima runs table1
 
@@ -37,10 +37,11 @@ reproduce: $(READY) ## rerun the whole study, and compare it with the committed 
 
 # Two independent branches of the pipeline, so that one computes while the other starts a stage.
 reproduce-paper:
-	@$(DVC) repro --force $$($(DVC) stage list --name-only | grep -Evx 'cec_runs|cec')
+	@$(PIPELINE) share $(DVC) repro --force $$($(DVC) stage list --name-only | grep -Evx 'cec_runs|cec')
 
 reproduce-cec:
 	@echo "The CEC 2006 stages run alongside, and log to build/cec.log"; mkdir -p build
+	@$(PIPELINE) warm
 	@$(DVC) repro --force cec > build/cec.log 2>&1 || { tail build/cec.log; false; }
 
 lab: $(READY) ## open the notebooks in JupyterLab

@@ -1,3 +1,4 @@
+import os
 import shutil
 import signal
 import subprocess
@@ -10,6 +11,7 @@ import pytest
 from psga.pipeline import compare
 
 STAGE = [sys.executable, "-m", "psga.pipeline", "stage", "trial"]
+SHARE = [*STAGE[:3], "share"]
 WRITE = "from pathlib import Path\nPath(output, 'result.txt').write_text('new')\n"
 
 
@@ -49,12 +51,43 @@ def test_a_stage_replaces_its_results_only_on_success(project, code, arguments, 
     assert message in done.stderr and len(done.stderr) < 300
 
 
-def test_an_interrupted_stage_leaves_the_old_results(project):
+def twice_in_one_kernel():
+    return subprocess.run(
+        [*SHARE, "sh", "-c", '"$@"; "$@"', "sh", *STAGE],
+        capture_output=True,
+        text=True,
+        timeout=120,
+    )
+
+
+def test_stages_share_a_process_but_no_variables(project):
+    log = "print(os.getpid(), 'left' in dir(), file=file)"
+    result = project(f"{WRITE}import os\nwith open('log', 'a') as file: {log}\nleft = 1")
+    assert twice_in_one_kernel().returncode == 0
+    first, second = result.with_name("log").read_text().splitlines()
+    assert first == second and second.endswith("False")
+    with pytest.raises(ProcessLookupError):
+        os.kill(int(first.split()[0]), 0)
+
+
+def test_a_stage_fails_if_the_shared_kernel_dies(project):
+    result = project(WRITE + "import os\nos._exit(1)")
+    done = twice_in_one_kernel()
+    assert (done.returncode, result.read_text()) == (1, "old")
+    assert done.stderr.count("error: the kernel died") == 2 and "Traceback" not in done.stderr
+
+
+@pytest.mark.parametrize("prefix", [[], SHARE], ids=["alone", "shared"])
+def test_an_interrupted_stage_leaves_the_old_results(project, prefix):
     result = project(WRITE + "Path('started').touch()\nimport time\ntime.sleep(3)")
-    stage = subprocess.Popen(STAGE, preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL))
+    stage = subprocess.Popen(
+        prefix + STAGE,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        process_group=0,
+    )
     while stage.poll() is None and not result.with_name("started").exists():
         time.sleep(0.05)
-    stage.send_signal(signal.SIGINT)
+    os.killpg(stage.pid, signal.SIGINT)  # as Ctrl-C does
     assert stage.wait(60) != 0
     assert [path.read_text() for path in result.parent.rglob("result.txt")] == ["old"]
 

@@ -12,7 +12,7 @@ from pathlib import Path
 from jupyter_client.manager import KernelManager
 from ruamel.yaml import YAML
 
-from psga.pipeline.kernel import kernel
+from psga.pipeline.kernel import stage_kernel
 from psga.study.params import InputError, root
 
 
@@ -23,7 +23,7 @@ def main(notebook: str, parameters: list[str]) -> None:
     values = dict(parameter.partition("=")[::2] for parameter in parameters)
     build.mkdir(parents=True, exist_ok=True)
     executed = build / ("-".join([notebook, *values.values()]) + ".ipynb")
-    with tempfile.TemporaryDirectory(dir=build) as scratch, kernel(root()) as manager:
+    with tempfile.TemporaryDirectory(dir=build) as scratch, stage_kernel() as manager:
         execute(source, executed, values | {"output": scratch}, manager)
         written = {p.relative_to(scratch) for p in Path(scratch).rglob("*") if p.is_file()}
         if missing := declared_outputs(os.environ.get("DVC_STAGE", "")) - written:
@@ -35,6 +35,7 @@ def main(notebook: str, parameters: list[str]) -> None:
 
 def execute(source: Path, executed: Path, values: dict[str, str], manager: KernelManager) -> None:
     import papermill  # only now, so that it loads while the kernel starts
+    from nbclient.exceptions import DeadKernelError
 
     allowed = papermill.inspect_notebook(source)
     if unknown := [name for name in values if name not in allowed]:  # papermill would only warn
@@ -52,6 +53,8 @@ def execute(source: Path, executed: Path, values: dict[str, str], manager: Kerne
         raise InputError(
             f"{error.evalue}\n({error.ename} in {executed.relative_to(root())})"
         ) from None
+    except DeadKernelError:
+        raise InputError(f"the kernel died while it ran {source.name}") from None
 
 
 def declared_outputs(address: str) -> set[Path]:

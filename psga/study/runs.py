@@ -1,7 +1,6 @@
 """Many runs at once, and the cases that the experiments share."""
 
 from collections.abc import Iterable
-from functools import cache
 from typing import Any
 
 import pandas as pd
@@ -17,7 +16,6 @@ BRIEF = ["problem", "method", "epsilon", "seed", "evaluations", "f", "violation"
 Progress = bool | str
 
 
-@cache
 def optimum(problem: str, relaxed: bool = False) -> float:
     """The exact optimum that the `optima` stage derived, or that with slack on the equalities."""
     optima = read("data/results/optima.csv").set_index("problem")
