@@ -1,5 +1,6 @@
 """The rules that turn runs into choices and verdicts, on small made-up runs."""
 
+from dataclasses import replace
 from decimal import Decimal
 from math import inf
 
@@ -11,7 +12,7 @@ from scipy import stats
 from psga.report import cec, cells, claims, rivals, sensitivity, table1
 from psga.study import job, tuning
 from psga.study.params import load_params
-from psga.study.runs import optimum, reading_case
+from psga.study.runs import BRIEF, optimum, reading_case
 
 params = load_params()
 
@@ -51,6 +52,30 @@ def test_the_rule_for_epsilon(errors, expected):
         [runs_of(e, epsilon=epsilon) for epsilon, e in errors.items()], ignore_index=True
     )
     assert tuning.choose(runs, params.sweep.but(runs=2), 1e-4) == expected
+
+
+@pytest.mark.parametrize("best_rate", [0.0, 0.3, 0.6, 0.9, 1.5])
+@pytest.mark.parametrize(("runs", "first_runs"), [(2, 2), (4, 1), (9, 2)])
+def test_tuning_skips_only_runs_that_cannot_change_its_choice(
+    monkeypatch, best_rate, runs, first_runs
+):
+    def made_up(task):
+        case, seed, _ = task
+        epsilon = case.settings.epsilon
+        luck, size = np.random.default_rng([seed, round(10 * epsilon), int(case.method)]).random(2)
+        solved = luck < best_rate - abs(epsilon - 4.2) / 2
+        error = -size * 1e-3 if solved else size if size < 0.6 else inf
+        row = [case.problem.name, case.method, epsilon, seed, 1, 0, size * (error == inf), 0, error]
+        return dict(zip(BRIEF, row, strict=True))
+
+    monkeypatch.setattr("psga.study.runs.run_seeds", lambda _, jobs, **__: list(map(made_up, jobs)))
+    cases = [replace(reading_case(params, "G3", "brood"), method=str(k)) for k in range(8)]
+    plan = params.sweep.but(runs=runs, first_runs=first_runs)
+    whole = tuning.sweep(cases, plan, 1e-4, 1e-4)
+    needed, chosen = tuning.tune(cases, plan, 1e-4)
+    assert chosen == tuning.tuned(cases, whole, plan, 1e-4)
+    assert len(needed.merge(whole)) == len(needed)
+    assert (len(needed) < len(whole)) == (runs > first_runs and best_rate > 0)
 
 
 def test_stopping_early_changes_no_outcome():

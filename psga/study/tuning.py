@@ -1,6 +1,7 @@
 """The sweep over ε, and the one rule that picks an ε from it."""
 
 from dataclasses import replace
+from typing import Self
 
 import numpy as np
 import pandas as pd
@@ -40,7 +41,10 @@ def leaders(runs: pd.DataFrame, within: tuple[float, float], success: float) -> 
 def choose(runs: pd.DataFrame, plan: Sweep, success: float) -> float:
     """The rule: of the leaders among the ε that got every run, the one nearest their middle."""
     complete = runs[runs.groupby("epsilon").seed.transform("size") == plan.runs]
-    tied = leaders(complete, plan.within, success)
+    return _middle(leaders(complete, plan.within, success))
+
+
+def _middle(tied: list[float]) -> float:
     return min(tied, key=lambda epsilon: round(abs(epsilon - (tied[0] + tied[-1]) / 2), 6))
 
 
@@ -51,6 +55,16 @@ def sweep(
 
     A run stops at the error `stop_at`. Any value up to `success` leads to the same choice of ε.
     """
+    scouted = _scout(cases, plan, success, stop_at, progress)
+    picked = [with_epsilon(c, e) for c, runs in scouted for e in _promising(runs, plan, success)]
+    rest = run_cases(picked, plan.seeds[plan.first_runs :], progress, stop_at)
+    return _ordered([*(runs for _, runs in scouted), rest])
+
+
+def _scout(
+    cases: list[Case], plan: Sweep, success: float, stop_at: float, progress: Progress
+) -> list[tuple[Case, pd.DataFrame]]:
+    """Each case with its first few runs, at coarse and at fine steps."""
 
     def fine(runs: pd.DataFrame) -> list[float]:
         tied = leaders(runs, plan.within, success)
@@ -61,22 +75,18 @@ def sweep(
         new = {*below, *between, *above} - set(runs.epsilon)
         return [epsilon for epsilon in new if plan.span[0] <= epsilon <= plan.span[1]]
 
-    def promising(runs: pd.DataFrame) -> list[float]:
-        """Every ε with a success, and the best two in range in case there is none."""
-        scored = scores(runs[runs.epsilon.between(*plan.within)], success)
-        return [
-            *{*runs.epsilon[runs.error <= success], *sorted(scored, key=scored.__getitem__)[:2]}
-        ]
+    few, coarse = plan.seeds[: plan.first_runs], _grid(*plan.span, plan.coarse_step)
+    runs = run_cases([with_epsilon(c, e) for c in cases for e in coarse], few, progress, stop_at)
+    groups = runs.groupby(KEY)
+    picked = [with_epsilon(c, e) for c in cases for e in fine(groups.get_group(key(c)))]
+    groups = pd.concat([runs, run_cases(picked, few, progress, stop_at)]).groupby(KEY)
+    return [(case, groups.get_group(key(case))) for case in cases]
 
-    few, rest = plan.seeds[: plan.first_runs], plan.seeds[plan.first_runs :]
-    coarse = _grid(*plan.span, plan.coarse_step)
-    jobs = [(with_epsilon(case, e), seed) for case in cases for e in coarse for seed in few]
-    runs = run_each(jobs, progress, stop_at)
-    for pick, seeds in (fine, few), (promising, rest):
-        groups = runs.groupby(KEY)
-        picked = [with_epsilon(c, e) for c in cases for e in pick(groups.get_group(key(c)))]
-        runs = pd.concat([runs, run_cases(picked, seeds, progress, stop_at)])
-    return runs.sort_values([*KEY, "epsilon", "seed"], ignore_index=True)[BRIEF]
+
+def _promising(runs: pd.DataFrame, plan: Sweep, success: float) -> set[float]:
+    """Every ε with a success, and the best two in range in case there is none."""
+    scored = scores(runs[runs.epsilon.between(*plan.within)], success)
+    return {*runs.epsilon[runs.error <= success], *sorted(scored, key=scored.__getitem__)[:2]}
 
 
 def tuned(cases: list[Case], runs: pd.DataFrame, plan: Sweep, success: float) -> list[Case]:
@@ -88,9 +98,51 @@ def tuned(cases: list[Case], runs: pd.DataFrame, plan: Sweep, success: float) ->
 def tune(
     cases: list[Case], plan: Sweep, success: float, progress: Progress = False
 ) -> tuple[pd.DataFrame, list[Case]]:
-    """A sweep whose runs stop at their first success, and the cases at the ε that it picks."""
-    runs = sweep(cases, plan, success, success, progress)
+    """The runs of a sweep that can change its choice, and the cases at the ε that it picks."""
+    scouted = _scout(cases, plan, success, success, progress)
+    tables = [runs for _, runs in scouted]
+    races = {key(c): _Race(c, runs, plan, success) for c, runs in scouted}
+    waiting = list(races.values())
+    while jobs := [job for race in waiting for job in race.next_runs()]:
+        tables.append(run_each(jobs, stop_at=success))
+        waiting = [races[name].record(runs) for name, runs in tables[-1].groupby(KEY)]
+    runs = _ordered(tables)
     return runs, tuned(cases, runs, plan, success)
+
+
+class _Race:
+    """The promising ε of one case, with every run still to come taken as a success.
+
+    The rule reads only the lowest leader, the highest and the middle one. Once those three have had
+    all their runs, no other run can change its choice.
+    """
+
+    def __init__(self, case: Case, runs: pd.DataFrame, plan: Sweep, success: float) -> None:
+        self.case, self.plan, self.success = case, plan, success
+        self.done: dict[float, list[tuple[float, float]]] = {
+            epsilon: [] for epsilon in _promising(runs, plan, success)
+        }
+        self.record(runs[runs.epsilon.isin(self.done)])
+
+    def record(self, runs: pd.DataFrame) -> Self:
+        for epsilon, error, violation in zip(runs.epsilon, runs.error, runs.violation, strict=True):
+            self.done[epsilon].append((error, violation))
+        return self
+
+    def next_runs(self) -> list[tuple[Case, int]]:
+        plan = self.plan
+        hoped = [
+            (epsilon, *run)
+            for epsilon, done in self.done.items()
+            for run in done + [(-1e300, 0.0)] * (plan.runs - len(done))
+        ]
+        table = pd.DataFrame(hoped, columns=["epsilon", "error", "violation"])
+        tied = leaders(table, plan.within, self.success)
+        return [
+            (with_epsilon(self.case, epsilon), seed)
+            for epsilon in {tied[0], tied[-1], _middle(tied)}
+            for seed in plan.seeds[len(self.done[epsilon]) :][: plan.first_runs]
+        ]
 
 
 def sweep_readings(params: Params, names: list[str], progress: Progress = False) -> pd.DataFrame:
@@ -120,6 +172,10 @@ def key(case: Case) -> tuple[str, str, float]:
 
 def with_epsilon(case: Case, epsilon: float) -> Case:
     return replace(case, settings=replace(case.settings, epsilon=epsilon))
+
+
+def _ordered(tables: list[pd.DataFrame]) -> pd.DataFrame:
+    return pd.concat(tables).sort_values([*KEY, "epsilon", "seed"], ignore_index=True)[BRIEF]
 
 
 def _grid(start: float, stop: float, step: float) -> list[float]:
