@@ -7,7 +7,17 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from psga.core.random import new_stream, scatter
-from psga.report.style import colour, grouped, label, legend, markdown, panels
+from psga.report.style import (
+    FLOOR,
+    TOP,
+    colour,
+    error_axis,
+    grouped,
+    label,
+    legend,
+    markdown,
+    panels,
+)
 from psga.study import published
 from psga.study.params import Params
 from psga.study.published import STATISTICS
@@ -15,7 +25,6 @@ from psga.study.runs import optimum
 
 SAME, CONSISTENT, BETTER, NOT_REPRODUCED = "same", "consistent", "ours better", "not reproduced"
 PAPER_RUNS = 20
-FLOOR = 1e-13  # of the figure's axis
 
 
 def verdict(printed: Decimal, low: float, middle: float, high: float) -> str:
@@ -75,7 +84,6 @@ def figure(cells: pd.DataFrame) -> Figure:
     """Each published cell against the interval of our resampled tables."""
     names, methods = cells.problem.unique(), list(cells.method.unique())
     figure, axes = panels(1, len(names), (11.5, 3.8), sharey=True)
-    top = 3e4
     for ax, name in zip(axes.flat, names, strict=True):
         for row in cells[cells.problem == name].itertuples():
             centre = STATISTICS.index(row.statistic)
@@ -83,7 +91,7 @@ def figure(cells: pd.DataFrame) -> Figure:
             values = np.array(
                 [row.low, row.median, row.high, *published.window(Decimal(str(row.published)))]
             )
-            low, middle, high, least, most = (values - optimum(name)).clip(FLOOR, top)
+            low, middle, high, least, most = (values - optimum(name)).clip(FLOOR, TOP)
             ax.plot([x, x], [low, high], lw=2.5, color=colour(row.method))
             ax.plot(x, middle, "o", ms=5, color=colour(row.method), label=row.method)
             if row.method == methods[0]:
@@ -97,7 +105,7 @@ def figure(cells: pd.DataFrame) -> Figure:
                     label="the paper's cell, to its printed digits",
                 )
         ax.set_xticks(range(3), STATISTICS)
-        ax.set(title=label(name), yscale="log", ylim=(FLOOR / 4, 4 * top))
+        error_axis(ax, name)
     axes[0, 0].set_ylabel("f − exact optimum (top: infeasible)")
     figure.suptitle("The paper's cells among our 20-run tables: median and central interval")
     legend(figure)

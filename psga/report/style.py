@@ -31,6 +31,7 @@ COLOURS = {
     "powell": "#332288",
     "deb": "#000000",
 }
+FLOOR, TOP = 1e-13, 3e4  # of an axis of errors; what is infeasible goes at the top
 
 
 def colour(method: str) -> str:
@@ -56,6 +57,11 @@ def panels(
     for ax in axes.flat:
         ax.spines[["top", "right"]].set_visible(False)
     return figure, axes
+
+
+def error_axis(ax: Any, problem: str) -> None:
+    """Head a panel with its problem, and give it the scale that plots of Table 1 share."""
+    ax.set(title=label(problem), yscale="log", ylim=(FLOOR / 4, 4 * TOP))
 
 
 def legend(figure: Figure, columns: int = 7) -> None:

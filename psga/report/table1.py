@@ -10,13 +10,22 @@ from matplotlib.figure import Figure
 
 from psga import problems
 from psga.report import cells
-from psga.report.style import colour, grouped, label, legend, markdown, panels
+from psga.report.style import (
+    FLOOR,
+    TOP,
+    colour,
+    error_axis,
+    grouped,
+    label,
+    legend,
+    markdown,
+    panels,
+)
 from psga.study import published
 from psga.study.params import Params
 from psga.study.published import STATISTICS
 from psga.study.runs import optimum
 
-FLOOR = 1e-13  # of the figure's axis
 MARKS = {"ZW": "*", "RY": "s", "KM": "^"}
 
 
@@ -130,7 +139,6 @@ def figure(runs: pd.DataFrame, success: float) -> Figure:
     """Every run's error, beside the published best, mean and worst."""
     names, methods, paper = runs.problem.unique(), list(runs.method.unique()), published.table1()
     figure, axes = panels(1, len(names), (11.5, 4.3), sharey=True)
-    top = 3e4
     for ax, name in zip(axes.flat, names, strict=True):
         for position, method in enumerate(methods):
             error = runs.error[(runs.problem == name) & (runs.method == method)].to_numpy()
@@ -138,7 +146,7 @@ def figure(runs: pd.DataFrame, success: float) -> Figure:
             y = error[feasible].clip(FLOOR)
             ax.plot(x[feasible], y, "o", ms=3.5, alpha=0.8, color=colour(method), label=method)
             if not feasible.all():
-                y = np.full((~feasible).sum(), top)
+                y = np.full((~feasible).sum(), TOP)
                 ax.plot(x[~feasible], y, "x", ms=5, color=colour(method), label="infeasible run")
         for position, method in enumerate(MARKS, len(methods)):
             if name in published.paper_problems() and paper[name, method, "best"] is not None:
@@ -157,12 +165,8 @@ def figure(runs: pd.DataFrame, success: float) -> Figure:
         ax.axhline(success, color="0.6", lw=0.8, ls=":", label=f"error {success:g}")
         ticks = [method.removeprefix("psga-") for method in methods] + list(MARKS)
         ax.set_xticks(range(len(ticks)), ticks, rotation=90)
-        ax.set(
-            title=label(name),
-            yscale="log",
-            ylim=(FLOOR / 4, 4 * top),
-            xlim=(-0.6, len(ticks) - 0.5),
-        )
+        error_axis(ax, name)
+        ax.set_xlim(-0.6, len(ticks) - 0.5)
     axes[0, 0].set_ylabel(f"f − exact optimum (at least {FLOOR:g})")
     figure.suptitle("Every run of our Table 1, beside the published figures")
     legend(figure, 5)
