@@ -3,6 +3,7 @@ import numpy as np
 import pytest
 from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint, rosen
+from threadpoolctl import ThreadpoolController
 
 import psga
 from psga import minimize, problems
@@ -255,6 +256,24 @@ def small_run(seed=1, **options):
 @pytest.mark.parametrize("workers", [2, map])
 def test_workers_change_nothing(workers, vectorized):
     assert small_run(workers=workers, vectorized=vectorized) == small_run()
+
+
+def test_blas_threads_change_nothing_and_stay_with_the_user():
+    blas, results = ThreadpoolController().select(user_api="blas"), []
+    for threads in 1, 2:
+        seen = set()
+
+        def objective(x, seen=seen):
+            seen.update(library.num_threads for library in blas.lib_controllers)
+            return rosen(x)
+
+        with blas.limit(limits=threads):
+            ball = NonlinearConstraint(lambda x: (x**2).sum(axis=0), -np.inf, 4)
+            options = {"constraints": ball, "vectorized": True, "maxfev": 10_000}
+            results.append(minimize(objective, [(-3, 3)] * 8, rng=1, **options).x.tolist())
+            objective(np.zeros(2))
+        assert seen == {threads}
+    assert results[0] == results[1]
 
 
 def test_an_exception_in_a_worker_keeps_its_type():

@@ -2,11 +2,13 @@
 
 import warnings
 from collections.abc import Callable
+from contextlib import suppress
 
 import numpy as np
 
 from psga.core.jit import Floats
 from psga.core.problem import Points, Problem
+from psga.optimize.threads import one_blas_thread
 
 STEP = 1.5e-8  # of forward differences: the square root of the machine's precision
 ITERATIONS = 100
@@ -27,9 +29,9 @@ def polish(
 
     Given a value of f to beat, descend roughly first, and go on only if that comes below it.
     """
-    model = _Model(problem, evaluate)
-    u = (x - problem.lower) / model.width
-    try:
+    with one_blas_thread(exempt=evaluate) as unlimited, suppress(_NotFinite):
+        model = _Model(problem, unlimited)
+        u = (x - problem.lower) / model.width
         if beat is not None:
             u = model.descend(u, MARGINS[0], ROUGH)
             if not model.at(u).f.item() < beat - ROUGH * abs(beat) * 100:
@@ -38,8 +40,6 @@ def polish(
             u = model.descend(u, margin, FINE)
             if not 0 < model.at(u).violation.item() < np.inf or model.missed(u) > 1e-6:
                 break
-    except _NotFinite:
-        pass
 
 
 class _Model:
