@@ -176,6 +176,7 @@ stages:
         - psga/problems.py
         - psga/study
         - psga/rivals/_common.py
+        - psga/rivals/_mapping.py
         - psga/rivals/${key}.py
         - data/results/optima.csv
       params: [algorithm, generations, judge, table1, sweep, "rivals.${key}"]

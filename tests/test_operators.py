@@ -12,10 +12,10 @@ from psga.core import portable
 from psga.core.crossover import BOUNDS, CONSTRAIN, WEIGHTS, breed
 from psga.core.lanes import copy_blocks
 from psga.core.random import new_stream
-from psga.core.selection import BROOD, dominates, strength, survivors
+from psga.core.selection import BROOD, STRENGTH, best_of, dominates, strength, survivors
 
 # Few distinct values, so that ties are common.
-value = st.sampled_from([0.0, 1.0, 2.0, 3.0, math.inf])
+value = st.sampled_from([0.0, -0.0, 5e-324, 1.0, 2.0, 1e308, -1e308, math.inf, -math.inf])
 point = st.tuples(value, value)
 cloud = st.lists(point, min_size=2, max_size=40)
 copy_blocks_compiled = numba.njit(copy_blocks)
@@ -43,6 +43,25 @@ def test_survivors_and_their_ties(points, by_f):
     first = np.lexsort((tie, violation, -strength(f, violation)))[0]
     second = next(c for c in np.lexsort((tie, violation)) if c != first)
     assert chosen.tolist() == [first, second]
+    assert best_of(strength(f, violation), violation, f, len(f), by_f, -1) == first
+
+
+def test_an_objective_of_nan_counts_as_the_worst():
+    f, chosen = np.array([np.nan, 2, np.nan]), np.zeros(2, np.int64)
+    survivors(f, np.zeros(3), f, f, np.zeros((1, 2), np.int64), 3, BROOD, True, False, chosen)
+    assert chosen.tolist() == [1, 0]
+
+
+@pytest.mark.parametrize("against", range(len(STRENGTH)))
+def test_compiled_selection_does_what_its_numpy_definitions_say(against):
+    rng, made = np.random.default_rng(against), []
+    objectives = *rng.integers(-3, 4, (2, 20 * 45)) / 2, *rng.integers(-3, 4, (2, 50)) / 2
+    parents = rng.integers(50, size=(20, 5))
+    for function in survivors, survivors.py_func:
+        chosen = np.zeros(40, np.int64)
+        function(*objectives, parents, 45, against, True, True, chosen)
+        made.append(chosen.tolist())
+    assert made[0] == made[1]
 
 
 def offspring_of(parents, epsilon, count, seed, weights=0, bounds=CONSTRAIN):

@@ -4,6 +4,7 @@ import hashlib
 import inspect
 from collections.abc import Callable
 from pathlib import Path
+from types import CodeType
 from typing import Any, TypeVar, cast
 
 import numba
@@ -36,15 +37,24 @@ def kernel(function: F) -> F:
 
 
 def _files_used(function: Callable[..., Any]) -> set[str]:
-    """The source files of a function and of the functions it calls, at any depth."""
+    """The source files of a function and of the functions it calls, at any depth.
+
+    All of this folder counts too, as a helper defined further down a file cannot be followed yet.
+    """
     seen, waiting = set(), [function]
     while waiting:
         caller = waiting.pop()
         seen.add(caller)
-        named = [caller.__globals__.get(name) for name in caller.__code__.co_names]
+        named = [caller.__globals__.get(name) for name in _names(caller.__code__)]
         named += [cell.cell_contents for cell in caller.__closure__ or ()]
+        named = [getattr(f, "py_func", f) for f in named]  # a kernel stands for its function
         waiting += [f for f in named if inspect.isfunction(f) and f not in seen]
-    return {__file__} | {f.__code__.co_filename for f in seen}
+    return {*map(str, Path(__file__).parent.glob("*.py"))} | {f.__code__.co_filename for f in seen}
+
+
+def _names(code: CodeType) -> set[str]:
+    """The global names in some code, and in the functions nested in it."""
+    return set(code.co_names).union(*map(_names, filter(inspect.iscode, code.co_consts)))
 
 
 @inline

@@ -5,7 +5,7 @@ import numpy as np
 from psga.core.jit import Floats, kernel
 from psga.core.loop import Evolution
 from psga.core.random import Stream, below
-from psga.core.selection import WEAKNESS, add_strength, enter, objectives, scorecard, winner
+from psga.core.scorecard import WEAKNESS, add_strength, enter, objectives, scorecard, winner
 from psga.rivals._common import spin
 
 
