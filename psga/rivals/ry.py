@@ -15,6 +15,7 @@ from psga.core.settings import Settings
 from psga.rivals._common import penalty, probability, whole
 
 RETRIES = 10  # for a coordinate out of bounds, before it keeps its parent's value
+VECTOR = 8  # keys in the widest register
 BY_F, BY_PENALTY, INDEX = 0xFFFF << 32, 0xFFFF << 16, 0xFFFF  # the parts of a key
 
 
@@ -66,9 +67,12 @@ def stochastic_ranking(f: Floats, penalty: Floats, pf: float, stream: Stream) ->
 @kernel
 def _keys(f: Floats, penalty: Floats) -> Ints:
     """Each point as one integer: its place by f, its place by penalty, and its index."""
-    by_f = _places(f)
-    by_penalty = _places(np.where(penalty == 0, by_f - len(f), penalty))  # the feasible by f, first
-    return (by_f << 32) + (by_penalty << 16) + np.arange(len(f))
+    keys, rank = _places(f), np.empty(len(f))
+    for c in range(len(f)):  # the feasible come first, in order of f
+        rank[c] = penalty[c] if penalty[c] else keys[c] - len(f)
+    for c, by_penalty in enumerate(_places(rank)):
+        keys[c] = (keys[c] << 32) + (by_penalty << 16) + c
+    return keys
 
 
 @kernel
@@ -93,24 +97,25 @@ def _sort(keys: Ints, sweeps: int, pf: float, state: np.uint64) -> tuple[Ints, i
     step do not overlap, and the loop over them vectorises.
     """
     size = len(keys)
-    rows = np.zeros((2, size // 2 + 1 + LANES), np.int64)  # the even places, and the odd
+    rows = np.zeros((2, size // 2 + 1 + VECTOR), np.int64)  # the even places, and the odd
     for place in range(size):
         rows[place % 2, place // 2] = keys[place]
-    swaps = np.zeros(sweeps + LANES, np.int64)  # the last sweep comes first, as it does in the rows
+    swaps = np.zeros(
+        sweeps + VECTOR, np.int64
+    )  # the last sweep comes first, as it does in the rows
     for step in range(size - 1 + 2 * (sweeps - 1)):
         lead, odd = divmod(step, 2)
         start, stop = max(lead - sweeps + 1, 0), min(lead + 1, (size - odd) // 2)
         left, right = rows[odd, start:], rows[1 - odd, start + odd :]
         swapped = swaps[sweeps - 1 - lead + start :]
-        for i in range(
-            -(-(stop - start) // LANES) * LANES
-        ):  # whole vectors, with a rest left alone
-            sweep, place = lead - start - i, 2 * (start + i) + odd
-            by = BY_F if ahead(state, sweep * size + place) < pf else BY_PENALTY
+        coin = (lead - start) * size + 2 * start + odd  # each sweep draws one for each place
+        for i in range(-(-(stop - start) // VECTOR) * VECTOR):  # any surplus swaps nothing
+            by = BY_F if ahead(state, coin) < pf else BY_PENALTY
             a, b = left[i], right[i]
             swap = (a & by > b & by) & (i < stop - start)
             left[i], right[i] = (b, a) if swap else (a, b)
             swapped[i] += swap
+            coin += 2 - size  # the next pair is two places on, in the sweep before
     order, count = np.empty(size, np.int64), 1
     for place in range(size):
         order[place] = rows[place % 2, place // 2] & INDEX
