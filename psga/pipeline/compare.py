@@ -11,6 +11,7 @@ from psga.study.params import root
 
 # The columns that identify a row, in whichever tables have them.
 KEYS = ["claim", "problem", "method", "rival", "task", "statistic", "slack", "choice", "seed"]
+NUMBERS = ("seed", "slack", "epsilon")  # which mean nothing without their names
 SHOWN = 6  # differing numbers for each file
 
 
@@ -65,8 +66,10 @@ def _rows(content: bytes) -> dict[tuple[str, int], dict[str, str]]:
     """The rows by their names, and by their order among rows of the same name."""
     table = pd.read_csv(io.BytesIO(content), dtype=str, keep_default_na=False)
     keys = [key for key in KEYS if key in table]
+    if "epsilon" in table and "seed" in table and table.duplicated(keys).any():  # a sweep
+        keys.append("epsilon")
     names = pd.Series(
-        " ".join(f"{key} {row[key]}" if key in ("seed", "slack") else row[key] for key in keys)
+        " ".join(f"{key} {row[key]}" if key in NUMBERS else row[key] for key in keys)
         for row in table.to_dict("records")
     )
     index = zip(names, names.groupby(names).cumcount(), strict=True)
