@@ -41,7 +41,7 @@ reproduce-paper:
 
 reproduce-cec:
 	@echo "The CEC 2006 stages run alongside, and log to build/cec.log"; mkdir -p build
-	@$(PIPELINE) warm
+	@$(PIPELINE) warm --with-rivals
 	@$(DVC) repro --force cec > build/cec.log 2>&1 || { tail build/cec.log; false; }
 
 lab: $(READY) ## open the notebooks in JupyterLab

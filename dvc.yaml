@@ -1,8 +1,8 @@
-# Each stage is a notebook, which `psga.pipeline stage` runs with papermill.
+# Each stage is a notebook, which psga/pipeline runs with papermill.
 # Git tracks the results, so no remote is needed. `persist` keeps the old ones if a stage fails.
 stages:
   method:
-    cmd: python -m psga.pipeline stage 01_method
+    cmd: python psga/pipeline/run.py 01_method
     deps:
       - notebooks/01_method.ipynb
       - psga/core
@@ -14,7 +14,7 @@ stages:
       - figures/crossover.png: *in_git
 
   optima:
-    cmd: python -m psga.pipeline stage 02_optima
+    cmd: python psga/pipeline/run.py 02_optima
     deps:
       - notebooks/02_optima.ipynb
       - psga/core
@@ -31,7 +31,7 @@ stages:
   runs:
     foreach: ${generations}
     do:
-      cmd: python -m psga.pipeline stage 03_table1_runs problem=${key}
+      cmd: python psga/pipeline/run.py 03_table1_runs problem=${key}
       deps:
         - notebooks/03_table1_runs.ipynb
         - psga/core
@@ -43,7 +43,7 @@ stages:
         - data/runs/table1/${key}.csv: *in_git
 
   table1:
-    cmd: python -m psga.pipeline stage 04_table1
+    cmd: python psga/pipeline/run.py 04_table1
     deps:
       - notebooks/04_table1.ipynb
       - psga/core
@@ -67,7 +67,7 @@ stages:
   reference:
     foreach: ${generations}
     do:
-      cmd: python -m psga.pipeline stage 05_reference_runs problem=${key}
+      cmd: python psga/pipeline/run.py 05_reference_runs problem=${key}
       deps:
         - notebooks/05_reference_runs.ipynb
         - psga/core
@@ -80,7 +80,7 @@ stages:
         - data/runs/convergence/${key}.csv: *in_git
 
   cells:
-    cmd: python -m psga.pipeline stage 06_cells
+    cmd: python psga/pipeline/run.py 06_cells
     deps:
       - notebooks/06_cells.ipynb
       - psga/core
@@ -97,7 +97,7 @@ stages:
       - figures/cells.png: *in_git
 
   convergence:
-    cmd: python -m psga.pipeline stage 07_convergence
+    cmd: python psga/pipeline/run.py 07_convergence
     deps:
       - notebooks/07_convergence.ipynb
       - psga/core
@@ -110,7 +110,7 @@ stages:
       - figures/convergence_epsilon.png: *in_git
 
   sweep:
-    cmd: python -m psga.pipeline stage 08_sweep_runs
+    cmd: python psga/pipeline/run.py 08_sweep_runs
     deps:
       - notebooks/08_sweep_runs.ipynb
       - psga/core
@@ -122,7 +122,7 @@ stages:
       - data/runs/sweep.csv: *in_git
 
   sensitivity:
-    cmd: python -m psga.pipeline stage 09_sensitivity
+    cmd: python psga/pipeline/run.py 09_sensitivity
     deps:
       - notebooks/09_sensitivity.ipynb
       - psga/core
@@ -137,7 +137,7 @@ stages:
       - figures/sensitivity.png: *in_git
 
   variants:
-    cmd: python -m psga.pipeline stage 10_reading_runs
+    cmd: python psga/pipeline/run.py 10_reading_runs
     deps:
       - notebooks/10_reading_runs.ipynb
       - psga/core
@@ -151,7 +151,7 @@ stages:
       - data/runs/tuning/readings.csv: *in_git
 
   readings:
-    cmd: python -m psga.pipeline stage 11_readings
+    cmd: python psga/pipeline/run.py 11_readings
     deps:
       - notebooks/11_readings.ipynb
       - psga/core
@@ -169,7 +169,7 @@ stages:
   rival:
     foreach: ${rivals}
     do:
-      cmd: python -m psga.pipeline stage 12_rival_runs method=${key}
+      cmd: python psga/pipeline/run.py 12_rival_runs method=${key}
       deps:
         - notebooks/12_rival_runs.ipynb
         - psga/core
@@ -185,7 +185,7 @@ stages:
         - data/runs/tuning/${key}.csv: *in_git
 
   relaxed:
-    cmd: python -m psga.pipeline stage 12_rival_runs method=psga
+    cmd: python psga/pipeline/run.py 12_rival_runs method=psga
     deps:
       - notebooks/12_rival_runs.ipynb
       - psga/core
@@ -198,7 +198,7 @@ stages:
       - data/runs/tuning/psga.csv: *in_git
 
   rivals:
-    cmd: python -m psga.pipeline stage 13_rivals
+    cmd: python psga/pipeline/run.py 13_rivals
     deps:
       - notebooks/13_rivals.ipynb
       - psga/core
@@ -217,7 +217,7 @@ stages:
       - figures/rivals_tests.png: *in_git
 
   claims:
-    cmd: python -m psga.pipeline stage 14_claims
+    cmd: python psga/pipeline/run.py 14_claims
     deps:
       - notebooks/14_claims.ipynb
       - psga/core
@@ -240,7 +240,7 @@ stages:
       - data/results/verdict.md: *in_git
 
   cec_runs:
-    cmd: python -m psga.pipeline stage 15_cec_runs
+    cmd: python psga/pipeline/run.py 15_cec_runs
     deps:
       - notebooks/15_cec_runs.ipynb
       - psga/core
@@ -253,7 +253,7 @@ stages:
       - data/runs/cec2006.csv: *in_git
 
   cec:
-    cmd: python -m psga.pipeline stage 16_cec
+    cmd: python psga/pipeline/run.py 16_cec
     deps:
       - notebooks/16_cec.ipynb
       - psga/core

@@ -8,10 +8,10 @@ import time
 import nbformat
 import pytest
 
-from psga.pipeline import compare
+from psga.pipeline import compare, run
 
-STAGE = [sys.executable, "-m", "psga.pipeline", "stage", "trial"]
-SHARE = [*STAGE[:3], "share"]
+STAGE = [sys.executable, run.__file__, "trial"]
+SHARE = [sys.executable, "-m", "psga.pipeline", "share"]
 WRITE = "from pathlib import Path\nPath(output, 'result.txt').write_text('new')\n"
 
 
@@ -70,6 +70,23 @@ def test_stages_share_a_process_but_no_variables(project):
         os.kill(int(first.split()[0]), 0)
 
 
+def test_a_shared_stage_reports_its_error(project):
+    result = project(WRITE + "1 / 0")
+    done = twice_in_one_kernel()
+    assert (done.returncode, result.read_text()) == (1, "old")
+    assert (
+        done.stderr
+        == "error: division by zero\n(ZeroDivisionError in build/executed/trial.ipynb)\n" * 2
+    )
+
+
+def test_a_stage_of_another_project_does_not_share(project):
+    result = project(WRITE)
+    other = shutil.copytree(result.parent, result.parent / "other")
+    subprocess.run([*SHARE, "sh", "-c", 'cd other && "$@"', "sh", *STAGE], check=True, timeout=120)
+    assert (result.read_text(), (other / "result.txt").read_text()) == ("old", "new")
+
+
 def test_a_stage_fails_if_the_shared_kernel_dies(project):
     result = project(WRITE + "import os\nos._exit(1)")
     done = twice_in_one_kernel()
@@ -90,6 +107,12 @@ def test_an_interrupted_stage_leaves_the_old_results(project, prefix):
     os.killpg(stage.pid, signal.SIGINT)  # as Ctrl-C does
     assert stage.wait(60) != 0
     assert [path.read_text() for path in result.parent.rglob("result.txt")] == ["old"]
+
+
+def test_the_comparison_pairs_the_rows_of_a_sweep_by_epsilon():
+    head, rows = b"problem,epsilon,seed,f\n", [b"G1,%d,1,0.%d\n" % (k, k) for k in (2, 3, 4)]
+    changes = compare.differences(head + b"".join(rows), head + b"".join(rows[1:]))
+    assert [line for *_, line in changes] == ["G1 seed 1 epsilon 2: row removed"]
 
 
 def test_the_comparison_names_numbers_and_verdicts(project, capsys):

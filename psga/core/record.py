@@ -54,7 +54,7 @@ class Record:
         problem = self.problem
         missed = [
             excess(value, j >= problem.inequalities, 0.0)
-            for j, value in enumerate(self.best.constraints[:, 0])
+            for j, value in enumerate(self.best.constraints[:, 0].tolist())
         ]
         if not np.isfinite(self.f):
             message += " No point with a finite objective was found."

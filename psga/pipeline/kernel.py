@@ -1,14 +1,12 @@
 """The Jupyter kernel that a notebook runs in. The pipeline runs thirty, so each second counts."""
 
-import os
 import sys
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
-from jupyter_client import BlockingKernelClient, KernelManager
-
-from psga.study.params import root
+from jupyter_client.manager import KernelManager
 
 # jsonschema loads this optional checker of IRIs if it is there, which takes over a second.
 sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
@@ -17,39 +15,30 @@ sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
 PRELUDE = "__import__('psga.study.files'); __import__('atexit').register(__import__('gc').freeze)"
 
 
-SHARED = "PSGA_KERNEL"  # in the environment: the connection file of the kernel that `share` keeps
-CLIENT = "jupyter_client.asynchronous.AsyncKernelClient"
+class Kernel(KernelManager):
+    """A kernel that can run one notebook after another."""
 
+    _client: Any = None
 
-class _Borrowed(KernelManager):
-    """A kernel of another process, which removes the connection file if the kernel dies."""
+    def client(self, **options: Any) -> Any:
+        if self._client:  # papermill leaves its own open
+            self._client.stop_channels()
+        self._client = super().client(**options)
+        return self._client
 
-    has_kernel = True
-
-    async def _async_is_alive(self) -> bool:
-        return Path(self.connection_file).exists()
-
-
-def stage_kernel() -> AbstractContextManager[KernelManager]:
-    """The shared kernel with its variables cleared, or if there is none, a new one."""
-    if not Path(file := os.environ.get(SHARED, "")).is_file():
-        return kernel(root())
-    manager = _Borrowed(client_class=CLIENT, connection_file=file)
-    manager.load_connection_file()
-    client = BlockingKernelClient(parent=manager, connection_file=file)
-    client.load_connection_file()
-    client.start_channels(hb=False)
-    client.wait_for_ready()
-    client.execute("get_ipython().reset()", silent=True, reply=True)
-    client.stop_channels()
-    return nullcontext(manager)
+    def clear(self) -> None:
+        """Forget every variable. Modules and joblib's workers stay."""
+        client = self.blocking_client()
+        client.start_channels(iopub=False, stdin=False, hb=False, control=False)
+        client.execute("get_ipython().reset()", silent=True, reply=True, timeout=300)
+        client.shell_channel.stop()
 
 
 @contextmanager
-def kernel(folder: Path) -> Iterator[KernelManager]:
+def kernel(folder: Path) -> Iterator[Kernel]:
     """A kernel of this environment, starting in the background. On an error it is killed."""
-    manager = KernelManager(
-        client_class=CLIENT,
+    manager = Kernel(
+        client_class="jupyter_client.asynchronous.AsyncKernelClient",
         transport_encryption="auto",  # or it warns of its open local ports
         shutdown_wait_time=0.2,  # or it waits seconds for a helper process of joblib's
     )

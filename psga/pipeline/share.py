@@ -1,23 +1,44 @@
 """Run a command, such as `dvc repro`, whose stages take turns in one kernel.
 
-A stage with a kernel and workers of its own spends about five seconds of CPU on imports.
+On its own, a stage spends about seven seconds of CPU on starting papermill, a kernel and workers.
 """
 
 import os
+import socket
 import subprocess
 import sys
-import time
+import tempfile
+from multiprocessing.connection import Connection, wait
 
-from psga.pipeline.kernel import SHARED, kernel
-from psga.study.params import root
+from psga.pipeline import stage
+from psga.pipeline.kernel import Kernel, kernel
+from psga.pipeline.run import SHARED
+from psga.study.params import InputError, root
 
 
 def main(program: str, arguments: list[str]) -> None:
-    with kernel(root()) as manager:
-        environment = os.environ | {SHARED: manager.connection_file}
-        with subprocess.Popen([program, *arguments], env=environment) as command:
-            while command.poll() is None:
-                if not manager.is_alive():
-                    manager.cleanup_connection_file()  # which tells the stage that waits for it
-                time.sleep(0.1)
+    with tempfile.TemporaryDirectory() as private, kernel(root()) as manager:
+        address = f"{private}/socket"
+        server = socket.create_server(address, family=socket.AF_UNIX)
+        environment = os.environ | {SHARED: address}
+        with subprocess.Popen([program, *arguments], env=environment) as command, server:
+            import papermill  # noqa: F401 (it loads while the command starts)
+
+            while command.poll() is None and manager.is_alive():
+                if wait([server], timeout=0.05):
+                    with Connection(server.accept()[0].detach()) as client:
+                        serve(client, manager)
     sys.exit(command.returncode)
+
+
+def serve(client: Connection, manager: Kernel) -> None:
+    """Run one stage, and reply with its error or None. A stage of another project gets no reply."""
+    folder, address, words = client.recv()
+    if folder != str(root().resolve()) or not words:
+        return
+    manager.clear()
+    try:
+        stage.run(words[0], words[1:], address, manager)
+        client.send(None)
+    except InputError as error:
+        client.send(f"error: {error}")

@@ -12,21 +12,26 @@ from pathlib import Path
 from jupyter_client.manager import KernelManager
 from ruamel.yaml import YAML
 
-from psga.pipeline.kernel import stage_kernel
+from psga.pipeline.kernel import kernel
 from psga.study.params import InputError, root
 
 
 def main(notebook: str, parameters: list[str]) -> None:
+    with kernel(root()) as manager:
+        run(notebook, parameters, os.environ.get("DVC_STAGE", ""), manager)
+
+
+def run(notebook: str, parameters: list[str], address: str, manager: KernelManager) -> None:
     source, build = root() / "notebooks" / f"{notebook}.ipynb", root() / "build" / "executed"
     if not source.is_file():
         raise InputError(f"there is no notebooks/{source.name}")
     values = dict(parameter.partition("=")[::2] for parameter in parameters)
     build.mkdir(parents=True, exist_ok=True)
     executed = build / ("-".join([notebook, *values.values()]) + ".ipynb")
-    with tempfile.TemporaryDirectory(dir=build) as scratch, stage_kernel() as manager:
+    with tempfile.TemporaryDirectory(dir=build) as scratch:
         execute(source, executed, values | {"output": scratch}, manager)
         written = {p.relative_to(scratch) for p in Path(scratch).rglob("*") if p.is_file()}
-        if missing := declared_outputs(os.environ.get("DVC_STAGE", "")) - written:
+        if missing := declared_outputs(address) - written:
             raise InputError(f"{notebook} did not write {', '.join(sorted(map(str, missing)))}")
         for name in written:
             (root() / name).parent.mkdir(parents=True, exist_ok=True)
