@@ -49,7 +49,7 @@ def growth() -> pd.DataFrame:
     rows = []
     for name, (work, size) in WORK.items():
         samples = [
-            [fresh_python(MEASURE.format(work, k)) for k in (size, 10 * size)] for _ in range(3)
+            [fresh_python(MEASURE.format(work, k)) for k in (size, 10 * size)] for _ in range(7)
         ]
         small, large = (
             [statistics.median(s[i][j] for s in samples) for j in range(3)] for i in (0, 1)

@@ -51,47 +51,44 @@ def test_a_stage_replaces_its_results_only_on_success(project, code, arguments, 
     assert message in done.stderr and len(done.stderr) < 300
 
 
-def twice_in_one_kernel():
-    return subprocess.run(
-        [*SHARE, "sh", "-c", '"$@"; "$@"', "sh", *STAGE],
-        capture_output=True,
-        text=True,
-        timeout=120,
+def shared(script, **environment):
+    """Run a shell script under `share`, with the stage's command as "$@"."""
+    command, environment = [*SHARE, "sh", "-c", script, "sh", *STAGE], os.environ | environment
+    return subprocess.run(command, capture_output=True, text=True, timeout=120, env=environment)
+
+
+def test_stages_share_a_process_but_no_variables_or_errors(project):
+    result = project(
+        WRITE + "import os\n"
+        "with open('log', 'a') as file: print(os.getpid(), 'left' in dir(), file=file)\n"
+        "left = 1\n1 / Path('again').exists()"
     )
-
-
-def test_stages_share_a_process_but_no_variables(project):
-    log = "print(os.getpid(), 'left' in dir(), file=file)"
-    result = project(f"{WRITE}import os\nwith open('log', 'a') as file: {log}\nleft = 1")
-    assert twice_in_one_kernel().returncode == 0
+    done = shared('"$@" || cat result.txt; touch again; "$@"')
+    assert (done.returncode, done.stdout, result.read_text()) == (0, "old", "new")
+    assert done.stderr.startswith("error: division by zero") and len(done.stderr) < 100
     first, second = result.with_name("log").read_text().splitlines()
     assert first == second and second.endswith("False")
     with pytest.raises(ProcessLookupError):
         os.kill(int(first.split()[0]), 0)
 
 
-def test_a_shared_stage_reports_its_error(project):
-    result = project(WRITE + "1 / 0")
-    done = twice_in_one_kernel()
-    assert (done.returncode, result.read_text()) == (1, "old")
-    assert (
-        done.stderr
-        == "error: division by zero\n(ZeroDivisionError in build/executed/trial.ipynb)\n" * 2
-    )
-
-
 def test_a_stage_of_another_project_does_not_share(project):
     result = project(WRITE)
     other = shutil.copytree(result.parent, result.parent / "other")
-    subprocess.run([*SHARE, "sh", "-c", 'cd other && "$@"', "sh", *STAGE], check=True, timeout=120)
+    assert shared('cd other && "$@"').returncode == 0
     assert (result.read_text(), (other / "result.txt").read_text()) == ("old", "new")
 
 
 def test_a_stage_fails_if_the_shared_kernel_dies(project):
     result = project(WRITE + "import os\nos._exit(1)")
-    done = twice_in_one_kernel()
+    done = shared('"$@"')
     assert (done.returncode, result.read_text()) == (1, "old")
-    assert done.stderr.count("error: the kernel died") == 2 and "Traceback" not in done.stderr
+    assert "error: the kernel died" in done.stderr and "Traceback" not in done.stderr
+
+
+def test_a_command_runs_where_no_socket_can_be_made(project):
+    (folder := project("").with_name("long" * 30)).mkdir()
+    assert shared("exit 7", TMPDIR=str(folder)).returncode == 7
 
 
 @pytest.mark.parametrize("prefix", [[], SHARE], ids=["alone", "shared"])

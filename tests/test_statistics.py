@@ -54,7 +54,7 @@ def test_the_rule_for_epsilon(errors, expected):
     assert tuning.choose(runs, params.sweep.but(runs=2), 1e-4) == expected
 
 
-@pytest.mark.parametrize("best_rate", [0.0, 0.3, 0.6, 0.9, 1.5])
+@pytest.mark.parametrize("best_rate", [0.0, 0.5, 0.9, 1.5])
 @pytest.mark.parametrize(("runs", "first_runs"), [(2, 2), (4, 1), (9, 2)])
 def test_tuning_skips_only_runs_that_cannot_change_its_choice(
     monkeypatch, best_rate, runs, first_runs

@@ -1,9 +1,10 @@
 """Run a command, such as `dvc repro`, whose stages take turns in one kernel.
 
-On its own, a stage spends about seven seconds of CPU on starting papermill, a kernel and workers.
+On its own, a stage spends several seconds of CPU on starting papermill, a kernel and workers.
 """
 
 import os
+import shutil
 import socket
 import subprocess
 import sys
@@ -17,11 +18,19 @@ from psga.study.params import InputError, root
 
 
 def main(program: str, arguments: list[str]) -> None:
-    with tempfile.TemporaryDirectory() as private, kernel(root()) as manager:
+    if not shutil.which(program):
+        raise InputError(f"there is no command {program}")
+    with tempfile.TemporaryDirectory() as private:
         address = f"{private}/socket"
-        server = socket.create_server(address, family=socket.AF_UNIX)
-        environment = os.environ | {SHARED: address}
-        with subprocess.Popen([program, *arguments], env=environment) as command, server:
+        try:
+            server = socket.create_server(address, family=socket.AF_UNIX)
+        except OSError:  # such as too long a path; then each stage starts a kernel of its own
+            sys.exit(subprocess.call([program, *arguments]))
+        with (
+            kernel(root()) as manager,
+            subprocess.Popen([program, *arguments], env=os.environ | {SHARED: address}) as command,
+            server,  # closed first, so that no stage waits for it while we wait for the command
+        ):
             import papermill  # noqa: F401 (it loads while the command starts)
 
             while command.poll() is None and manager.is_alive():

@@ -100,9 +100,7 @@ def _sort(keys: Ints, sweeps: int, pf: float, state: np.uint64) -> tuple[Ints, i
     rows = np.zeros((2, size // 2 + 1 + VECTOR), np.int64)  # the even places, and the odd
     for place in range(size):
         rows[place % 2, place // 2] = keys[place]
-    swaps = np.zeros(
-        sweeps + VECTOR, np.int64
-    )  # the last sweep comes first, as it does in the rows
+    swaps = np.zeros(sweeps + VECTOR, np.int64)  # the last sweep comes first, as in the rows
     for step in range(size - 1 + 2 * (sweeps - 1)):
         lead, odd = divmod(step, 2)
         start, stop = max(lead - sweeps + 1, 0), min(lead + 1, (size - odd) // 2)
