@@ -1,5 +1,7 @@
 """`minimize`: the adaptive form behind SciPy's interface. None of this is in the paper.
 
-`api` checks the arguments, `constraints` and `functions` turn the user's code into a `Problem`,
-`restarts` runs the search, and `polish` finishes each restart with SLSQP.
+`api` is the entry, and `arguments` and `constraints` check what it is given. `functions` calls the
+user's code, `evaluator` counts those calls, and `checkpoint` keeps them on disk. `search` decides
+what to try next: a `restart` of the evolution, or a descent by `polish`. `evidence` says when to
+stop.
 """

@@ -1,173 +1,133 @@
-"""`minimize`, and the checks on its arguments."""
+"""`minimize`: from SciPy's arguments to a `Job`."""
 
-import inspect
+import os
+import time
 from collections.abc import Callable
-from numbers import Real
+from contextlib import ExitStack, closing
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from psga.core.jit import Floats
 from psga.core.problem import Problem, checked_bounds
-from psga.core.random import new_stream
-from psga.optimize.constraints import Function, as_args, parse
-from psga.optimize.functions import Evaluator, Map, worker_map
-from psga.optimize.restarts import AGREEING, Restarts
+from psga.optimize import arguments
+from psga.optimize.arguments import number
+from psga.optimize.checkpoint import Checkpoint, read_header
+from psga.optimize.constraints import Function, parse
+from psga.optimize.evaluator import Evaluator, Map, worker_map
+from psga.optimize.evidence import Evidence
+from psga.optimize.functions import Functions
+from psga.optimize.job import Job
+from psga.optimize.restart import population_for
 
 if TYPE_CHECKING:
     from scipy.optimize import Bounds, OptimizeResult
 
 
-MAX_POPSIZE = 100
-
-
-class _Stopped(Exception):
-    """The callback asked to stop."""
-
-
 def minimize(
-    fun: Callable[..., Any],
-    bounds: "ArrayLike | Bounds",
+    func: Callable[..., Any] | None = None,
+    bounds: "ArrayLike | Bounds | None" = None,
     args: Any = (),
-    *,
-    constraints: Any = (),
-    rng: Any = None,
-    x0: ArrayLike | None = None,
-    vectorized: bool = False,
-    workers: int | Map = 1,
-    callback: Callable[..., Any] | None = None,
-    polish: bool = True,
-    disp: bool = False,
-    maxfev: int | None = None,
-    eq_tol: float = 1e-6,
+    strategy: Any = None,
+    maxiter: int | None = None,
     popsize: int | None = None,
+    tol: float | None = None,
+    mutation: Any = None,
+    recombination: float | None = None,
+    rng: Any = None,
+    callback: Callable[..., Any] | None = None,
+    disp: bool = False,
+    polish: bool | Callable[..., Any] = True,
+    init: str | ArrayLike = "random",
+    atol: float | None = None,
+    updating: str | None = None,
+    workers: int | Map = 1,
+    constraints: Any = (),
+    x0: ArrayLike | None = None,
+    *,
+    vectorized: bool = False,
+    maxfev: int | None = None,
+    maxtime: float | None = None,
+    eq_tol: float = 1e-6,
+    checkpoint: str | os.PathLike[str] | None = None,
     seed: Any = None,
+    fun: Callable[..., Any] | None = None,
 ) -> "OptimizeResult":
-    """Minimise `fun(x, *args)` over at most 100 continuous variables, within finite bounds.
+    """Minimise `func(x, *args)` over at most 100 variables, within finite bounds.
 
-    The arguments follow `scipy.optimize.differential_evolution`; docs/api.md has the details.
+    The arguments are those of `scipy.optimize.differential_evolution`, and four more.
+    docs/api.md has the details, and the differences.
 
     Parameters
     ----------
-    fun : returns a number. NaN or inf makes the point worst.
+    func : returns a number. NaN or inf makes the point worst. `fun` is its other name.
     bounds : a (lower, upper) pair for each variable, or a `Bounds`. Equal bounds fix a variable.
-    constraints : a `NonlinearConstraint`, `LinearConstraint` or dict, or a list of them.
-    rng : a seed or a NumPy `Generator`. `seed` is its older name, as in SciPy.
-    x0 : a first guess, which joins the first population.
-    vectorized : whether the functions take many points at once, as x of shape (n, m).
-    workers : a number of processes, −1 for every core, or a function like `map`.
-    callback : gets the result so far after each batch of evaluations. It stops the run by
-        returning True or raising `StopIteration`.
-    polish : whether to finish each restart with SLSQP.
-    disp : whether to show a progress bar.
-    maxfev : the most evaluations of `fun`; by default 50,000 a variable and at least 500,000.
-    eq_tol : an equality counts as met within this.
+    maxiter : the most iterations, each a generation or as many evaluations by SLSQP.
     popsize : members of the population for each variable, if more than the default 20 + 2n.
+    tol, atol : values within atol + tol·|f| agree. By default they must share seven digits.
+    rng : a seed, a `Generator` or a `RandomState`. `seed` is its older name, as in SciPy.
+    callback : gets the result so far, or `(x, convergence)`, after each iteration. It stops the
+        run by returning True or raising `StopIteration`.
+    disp : whether to show a progress bar.
+    polish : whether to descend with SLSQP; or a function like `scipy.optimize.minimize`, to
+        finish with instead.
+    init : the first population, as an array of shape (S, n) or the name of a design.
+    workers : a number of processes, −1 for every core, or a function like `map`.
+    constraints : a `NonlinearConstraint`, `LinearConstraint` or dict, or a list of them.
+    x0 : a first guess, which joins the first population and starts the first descent.
+    vectorized : whether the functions take many points at once, as x of shape (n, m).
+    maxfev : the most points to evaluate; by default 50,000 a variable and at least 500,000.
+    maxtime : the seconds after which no evaluation is begun.
+    eq_tol : an equality counts as met within this.
+    checkpoint : a file that keeps every evaluation, and from which the same call resumes.
+    strategy, mutation, recombination, updating : checked, and ignored with a warning.
 
     Returns
     -------
-    An `OptimizeResult` with `x`, `fun`, `maxcv`, `nfev`, `nit`, `success`, `message`, `feasible`
-    and `converged`. Ctrl-C ends the run, and returns the best point so far.
+    An `OptimizeResult` with SciPy's fields, and `violation`, `feasible` and `converged`.
+    Ctrl-C ends the run, and returns the best point so far.
     """
     from scipy.optimize import Bounds
-    from tqdm import tqdm
 
-    if isinstance(bounds, Bounds):
-        bounds = np.column_stack([bounds.lb, bounds.ub])
-    lower, upper = checked_bounds(bounds)
-    free, budget = lower < upper, _checked_budget(maxfev, len(lower))
-    if not (isinstance(eq_tol, Real) and 0 <= float(eq_tol) < np.inf):
-        raise ValueError(f"eq_tol must be a number from 0, not {eq_tol!r}")
-    if popsize is not None and popsize not in range(1, MAX_POPSIZE + 1):
-        raise ValueError(f"popsize must be a whole number from 1 to {MAX_POPSIZE}, not {popsize!r}")
-    start = None if x0 is None else _checked_start(x0, lower, upper)
-    objective, parsed = Function("fun", fun, as_args(args)), parse(constraints, len(lower))
-    notify = None if callback is None else _notifier(callback, budget)
-    if rng is not None and seed is not None:
-        raise TypeError("give rng or seed, not both")
-    generator = np.random.default_rng(seed if rng is None else rng)
-    stream = new_stream(int(generator.integers(2**63)))
-    sample = np.clip(generator.uniform(lower, upper), lower, upper) if start is None else start
+    maxtime = None if maxtime == np.inf else number("maxtime", maxtime)
+    deadline = np.inf if maxtime is None else time.monotonic() + maxtime
+    for names, pair in {"func or fun": (func, fun), "rng or seed": (rng, seed)}.items():
+        if pair[0] is not None and pair[1] is not None:
+            raise TypeError(f"give {names}, not both")
+    call: Any = fun if func is None else func
+    rng = seed if rng is None else rng
+    objective = Function("fun", call, arguments.as_args(call, args))
+    box: Any = np.column_stack([bounds.lb, bounds.ub]) if isinstance(bounds, Bounds) else bounds
+    lower, upper = checked_bounds(box)
+    start = None if x0 is None else arguments.checked_start(x0, lower, upper)
+    n, free = len(lower), lower < upper
+    budget = number("maxfev", maxfev, 1, whole=True) or 50_000 * max(n, 10)
+    maxiter = number("maxiter", maxiter, whole=True)
+    size = population_for(int(free.sum()), number("popsize", popsize, 1, whole=True) or 0)
+    evidence, slack = Evidence(number("tol", tol), number("atol", atol)), number("eq_tol", eq_tol)
+    if slack is None:
+        raise ValueError("eq_tol must be a number from 0, not None")
+    parsed = parse(constraints, n)
+    notify = None if callback is None else arguments.notifier(callback)
+    arguments.ignore(strategy, mutation, recombination, updating)
+    stored = {} if checkpoint is None else read_header(checkpoint)
+    seed = stored["seed"] if rng is None and "seed" in stored else arguments.seed_from(rng)
+    first = arguments.first_points(init, lower, upper, size, seed)
+    if start is not None:
+        first[:, 0] = start
 
-    def result(message: str, completed: bool = True, converged: bool = False) -> "OptimizeResult":
-        found = search.record.result(
-            message, completed, nit=search.generations, converged=converged
-        )
-        found.x = evaluator.whole(found.x[:, None])[:, 0]
-        return found
-
-    def report() -> None:
-        if disp:
-            best = search.record
-            bar.set_postfix_str(f"f = {best.f:.8g}, violation = {best.violation:.2g}", False)
-            bar.update(best.evaluations - bar.n)
-        if notify and notify(result("In progress.", completed=False)):
-            raise _Stopped
-
-    with worker_map(workers) as mapper, tqdm(total=budget, unit="eval", disable=not disp) as bar:
-        evaluator = Evaluator(objective, parsed, sample, free, bool(vectorized), mapper)
+    with ExitStack() as stack:
+        mapper = stack.enter_context(worker_map(workers))
+        samples = np.hstack([first, arguments.first_points("random", lower, upper, 1000, seed)]) if parsed else first
+        functions = Functions(objective, parsed, samples, bool(vectorized), slack)
+        evaluator = Evaluator(functions, lower, free, budget, deadline)
+        evaluator.workers = mapper
+        if checkpoint is not None:
+            run = {"bounds": np.r_[lower, upper], "seed": seed, "x0": start, "popsize": size}
+            run |= {"init": first, "maxfev": budget, "tol": evidence.tol, "atol": evidence.atol}
+            run |= {"eq_tol": slack, "polish": "own" if callable(polish) else bool(polish)}
+            evaluator.checkpoint = stack.enter_context(closing(Checkpoint(checkpoint, run, functions)))
         counts = evaluator.inequalities, evaluator.equalities
-        problem = Problem("fun", lower[free], upper[free], *counts, evaluator, float(eq_tol), 0.0)
-        search = Restarts(problem, budget, stream, report, int(popsize or 0) * problem.n)
-        try:
-            if not free.any():
-                search.evaluate(np.empty((0, 1)))
-                return result("Every variable is fixed.", converged=True)
-            if search.run(None if start is None else start[free], bool(polish)):
-                return result(f"{AGREEING} restarts agree on the best value.", converged=True)
-            return result(f"Fewer than {AGREEING} restarts agree; maxfev has no room for the next.")
-        except _Stopped:
-            return result("The callback stopped the run.", completed=False)
-        except KeyboardInterrupt:
-            if evaluator.finished:
-                search.salvage(*evaluator.finished)
-            if not search.record.evaluations:
-                raise
-            return result("Interrupted; x is the best point so far.", completed=False)
-        except RuntimeError as error:
-            # A generator, such as the generation loop, wraps the user's StopIteration in this.
-            if error.args == ("generator raised StopIteration",) and error.__cause__:
-                raise error.__cause__ from None
-            raise
-
-
-def _checked_budget(maxfev: Any, n: int) -> int:
-    if maxfev is None:
-        return 50_000 * max(n, 10)
-    if not (isinstance(maxfev, Real) and 1 <= float(maxfev) < np.inf and maxfev % 1 == 0):
-        raise ValueError(f"maxfev must be a whole number from 1, not {maxfev!r}")
-    return int(float(maxfev))
-
-
-def _checked_start(x0: ArrayLike, lower: Floats, upper: Floats) -> Floats:
-    start = np.array(x0, float, ndmin=1)
-    if start.shape != lower.shape:
-        raise ValueError(f"x0 must have shape {lower.shape}, not {start.shape}")
-    for i in np.flatnonzero(~((lower <= start) & (start <= upper))):
-        raise ValueError(f"x0[{i}] = {start[i]} lies outside its bounds ({lower[i]}, {upper[i]})")
-    return start
-
-
-def _notifier(callback: Callable[..., Any], budget: int) -> Callable[["OptimizeResult"], bool]:
-    """The callback in either of SciPy's forms, as a function that says whether to stop."""
-    if not callable(callback):
-        raise TypeError(f"callback must be callable, not {callback!r}")
-    try:
-        parameters = inspect.signature(callback).parameters
-    except ValueError:  # some built-in functions have no signature
-        parameters = {}  # type: ignore[assignment]
-    required = [p for p in parameters.values() if p.default is p.empty]
-    positional = [p for p in required if p.kind <= p.POSITIONAL_OR_KEYWORD]
-
-    def notify(result: "OptimizeResult") -> bool:
-        try:
-            if "intermediate_result" in parameters:
-                return bool(callback(intermediate_result=result))
-            if "convergence" in parameters or len(positional) == 2:
-                return bool(callback(result.x, result.nfev / budget))
-            return bool(callback(result))
-        except StopIteration:
-            return True
-
-    return notify
+        problem = Problem("fun", lower[free], upper[free], *counts, evaluator, slack, 0.0)
+        job = Job(problem, evaluator, seed, evidence, max(size, first.shape[1]), maxiter, notify)
+        return job.run(first[free], start is not None, polish, constraints, disp)

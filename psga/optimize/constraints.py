@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from psga.core.jit import Floats
+from psga.optimize.arguments import as_args
 
 
 @dataclass(frozen=True)
@@ -29,24 +30,21 @@ class Constraint:
     values: Function | Floats  # c as a function, or as a matrix if it is linear
     lb: Any
     ub: Any
+    keep: Any = False  # whether f must not be called where the constraint is violated
 
-    def limits(self, count: int) -> tuple[Floats, Floats]:
-        """lb and ub, one for each of the constraint's values."""
+    def limits(self, count: int) -> Floats:
+        """lb, ub and keep as rows, with a column for each of the constraint's values."""
+        given = self.lb, self.ub, self.keep
         try:
-            lb, ub = (np.broadcast_to(np.asarray(b, float), count) for b in (self.lb, self.ub))
+            lb, ub, keep = (np.broadcast_to(np.asarray(b, float), count) for b in given)
         except ValueError:
             raise ValueError(
-                f"{self.name} gives {count} values, so lb and ub must be numbers or have shape "
-                f"({count},), not {np.shape(self.lb)} and {np.shape(self.ub)}"
+                f"{self.name} gives {count} values, so lb, ub and keep_feasible must be single or "
+                f"have shape ({count},), not {', '.join(str(np.shape(b)) for b in given)}"
             ) from None
         if not np.all((lb <= ub) & (lb < np.inf) & (ub > -np.inf)):
             raise ValueError(f"no value lies between lb = {lb} and ub = {ub} of {self.name}")
-        return lb, ub
-
-
-def as_args(args: Any) -> tuple[Any, ...]:
-    """Extra arguments as a tuple. A list is unpacked, as in SciPy, and anything else is one."""
-    return tuple(args) if isinstance(args, tuple | list) else () if args is None else (args,)
+        return np.array([lb, ub, keep])
 
 
 def parse(constraints: Any, n: int) -> list[Constraint]:
@@ -62,14 +60,14 @@ def _parse_one(name: str, item: Any, n: int) -> Constraint:
     from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint
 
     if isinstance(item, NonlinearConstraint):
-        return Constraint(name, Function(name, item.fun), item.lb, item.ub)
+        return Constraint(name, Function(name, item.fun), item.lb, item.ub, item.keep_feasible)
     if isinstance(item, Bounds):
-        return Constraint(name, np.eye(n), item.lb, item.ub)
+        return Constraint(name, np.eye(n), item.lb, item.ub, item.keep_feasible)
     if isinstance(item, LinearConstraint):
         matrix = np.asarray(item.A.toarray() if hasattr(item.A, "toarray") else item.A, float)
         if matrix.shape[1] != n:
             raise ValueError(f"A of {name} must have shape (k, {n}), not {matrix.shape}")
-        return Constraint(name, matrix, item.lb, item.ub)
+        return Constraint(name, matrix, item.lb, item.ub, item.keep_feasible)
     if isinstance(item, dict):
         kind = str(item.get("type")).lower()
         if kind not in ("eq", "ineq") or not {"fun"} <= set(item) <= {"type", "fun", "args", "jac"}:
@@ -77,7 +75,7 @@ def _parse_one(name: str, item: Any, n: int) -> Constraint:
                 f"{name} must have the keys 'type' ('eq' or 'ineq') and 'fun', and may have 'args' "
                 f"and 'jac', not {item}"
             )
-        function = Function(name, item["fun"], as_args(item.get("args")), signed=True)
+        function = Function(name, item["fun"], as_args(item["fun"], item.get("args")), signed=True)
         return Constraint(name, function, 0.0, 0.0 if kind == "eq" else np.inf)
     raise TypeError(
         f"{name} must be a NonlinearConstraint, a LinearConstraint or a dict, not {item!r}"

@@ -1,163 +1,129 @@
-"""The user's functions as the evaluator of a `Problem`."""
+"""Calling the user's functions, at one point or at a batch of them."""
 
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
-from functools import partial
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from psga.core.jit import Floats, Ints, kernel
+from psga.core.jit import Floats
 from psga.optimize.constraints import Constraint, Function
-from psga.parallel import checked_workers
 
-Map = Callable[[Callable[[Any], Any], list[Any]], Iterable[Any]]
-PARTS = 16  # into which a vectorised batch is split for the workers
+UNDEFINED = (ArithmeticError, ValueError)  # `math` reports a domain error as a ValueError
+# Stands for f at an infeasible point where it has no value. It is finite, so that the point's
+# violation still counts, and leads the search to where f has one.
+WORST = 1e300
 
 
-class Evaluator:
-    """Fills the rows f, g ≤ 0 and h = 0 for points given by their free variables alone."""
+class ShapeError(ValueError, RuntimeError):
+    """A function returned the wrong shape. SciPy raises a RuntimeError for that."""
+
+
+class Functions:
+    """The objective and the constraints. Their values at a point form a column, with f first.
+
+    The rows of the constraints that are functions come next, and those of the linear ones last.
+    """
 
     def __init__(
-        self,
-        objective: Function,
-        constraints: list[Constraint],
-        sample: Floats,
-        free: np.ndarray,
-        vectorized: bool,
-        workers: Map | None,
+        self, objective: Function, constraints: list[Constraint], samples: Floats, vectorized: bool, slack: float
     ) -> None:
-        self.sample, self.free, self.all_free = sample, free, bool(free.all())
-        self.vectorized, self.workers = vectorized, workers
-        constraints = sorted(constraints, key=lambda c: not isinstance(c.values, Function))
-        self.matrices = [c.values for c in constraints if not isinstance(c.values, Function)]
-        self.functions = [objective]
-        self.functions += [c.values for c in constraints if isinstance(c.values, Function)]
-        self.finished: tuple[Floats, Floats] | None = None  # the part of a batch before Ctrl-C
+        self.vectorized = vectorized
+        ordered = sorted(constraints, key=lambda c: not isinstance(c.values, Function))
+        called = [c.values for c in ordered if isinstance(c.values, Function)]
+        linear = [c.values for c in ordered if not isinstance(c.values, Function)]
+        self.functions = [objective, *called]
+        self.matrix = np.vstack([np.empty((0, len(samples))), *linear])
 
-        # A constraint's length is known only by calling it.
-        lengths = [self._length(c.values) for c in constraints]
-        self.lengths = [1, *lengths[: len(self.functions) - 1]]
-        limits = [c.limits(k) for c, k in zip(constraints, lengths, strict=True)]
-        lb, ub = (np.concatenate([[0.0], *(pair[side] for pair in limits)]) for side in (0, 1))
-        above = np.flatnonzero((lb < ub) & (ub < np.inf))
-        below = np.flatnonzero((lb < ub) & (lb > -np.inf))
-        equal = np.flatnonzero(lb == ub)[1:]  # row 0 is the objective
-        self.inequalities, self.equalities = len(above) + len(below), len(equal)
-        rows = np.r_[0, above, below, equal]
-        signs = np.r_[1.0, np.ones(len(above)), -np.ones(len(below)), np.ones(len(equal))]
-        self.plan = rows, np.where(signs > 0, ub[rows], lb[rows]), signs
+        lengths = [self._length(function, samples) for function in called] + [*map(len, linear)]
+        limits = [c.limits(k) for c, k in zip(ordered, lengths, strict=True)]
+        self.lb, self.ub, keep = np.hstack([[[-np.inf], [np.inf], [0]], *limits])
+        self.slack, self.kept = np.where(self.lb == self.ub, slack, 0.0), keep > 0
+        rows = [slice(*ends) for ends in pairwise(np.cumsum([0, 1, *lengths]).tolist())]
+        named = {c.name: part for c, part in zip(ordered, rows[1:], strict=True)}
+        self.parts = [named[c.name] for c in constraints]  # in the user's order
+        self.rows = rows[: len(self.functions)]
+        self.height = self.rows[-1].stop  # without the linear rows
+        # The constraints that guard f are called before it, and the others after it.
+        self.order = sorted(range(len(self.rows)), key=lambda i: not self.kept[self.rows[i]].any())
+        self.guarded = bool(self.kept.any())
 
-    def whole(self, x: Floats) -> Floats:
-        """Points of shape (free, m) with the fixed variables put back."""
-        if self.all_free:
-            return x
-        whole = np.repeat(self.sample[:, None], x.shape[1], axis=1)
-        whole[self.free] = x
-        return whole
+    def __call__(self, x: Floats) -> Floats:
+        """The functions' values at x: a column for each point if vectorised, and else a vector.
 
-    def __call__(self, x: Floats, values: Floats) -> None:
-        whole = self.whole(x)
-        if self.vectorized and self.workers is None:
-            self._store(whole, [_call_batch(self.functions, self.lengths, whole)], values)
-            return
-        call: Callable[[Floats], Any]
+        Each function gets a copy of x, which it may change.
+        """
+        raw, errors = np.zeros((self.height, *x.shape[1:])), []
+        for i in self.order:
+            function, out, points, where = self.functions[i], raw[self.rows[i]], x, None
+            if self.guarded and not i:
+                allowed = self._met(x, raw)[self.kept].all(axis=0)
+                out[:] = WORST
+                if not allowed.any():
+                    continue
+                if not allowed.all():
+                    points, where = x[:, allowed], allowed
+            try:
+                result = function.call(points.copy(), *function.args)
+            except UNDEFINED as error:
+                if x.size > len(x):  # find the points that are to blame
+                    return np.hstack([self(column[:, None]) for column in x.T])
+                out[:] = np.nan if i else WORST
+                errors.append((i, error))
+                continue
+            if where is not None:
+                out[:, where] = self._shaped(function, result, len(out), points)
+            elif isinstance(result, float) and out.size == 1:
+                out[0] = result
+            else:
+                out[:] = self._shaped(function, result, len(out), points)
+        if errors:
+            met = self._met(x, raw)
+            for i, _ in errors:
+                met[self.rows[i]] = True
+            if met.all():
+                raise errors[0][1]
+        return raw
+
+    def with_linear(self, x: Floats, raw: Floats) -> Floats:
+        """The functions' rows at some points, followed by the linear constraints' rows."""
+        if not len(self.matrix):
+            return raw
+        # Not BLAS, and on a fixed layout, so that the rounding does not depend on the batch.
+        return np.vstack([raw, np.einsum("ki,mi->km", self.matrix, np.ascontiguousarray(x.T))])
+
+    def _met(self, x: Floats, raw: Floats) -> np.ndarray:
+        """Which rows are within their limits, at each point."""
+        rows = self.with_linear(x.reshape(len(x), -1), raw.reshape(len(raw), -1)).T
+        with np.errstate(invalid="ignore"):
+            met = ~(np.fmax(self.lb - rows, rows - self.ub) > self.slack) & ~np.isnan(rows)
+        met[:, 0] = True
+        return met.T
+
+    def _length(self, function: Function, samples: Floats) -> int:
+        """How many values a constraint gives, which is known only by calling it."""
+        errors = []
+        for x in samples.T:
+            try:
+                result = function.call((x[:, None] if self.vectorized else x).copy(), *function.args)
+            except UNDEFINED as error:
+                errors.append(error)
+            else:
+                return _numbers(function, result).size
+        raise errors[0]
+
+    def _shaped(self, function: Function, result: Any, k: int, x: Floats) -> Floats:
+        block, shape = _numbers(function, result), (k, *x.shape[1:])
+        m = x.size // len(x)
+        if block.shape == shape or (1 in (k, m) and block.size == k * m):
+            return block.reshape(shape)
         if self.vectorized:
-            call = partial(_call_batch, self.functions, self.lengths)
-            parts = np.array_split(whole, min(PARTS, x.shape[1]), axis=1)
-        else:
-            call, parts = partial(_call_point, self.functions), list(whole.T)
-        results: list[Any] = []
-        try:
-            for result in self.workers(call, parts) if self.workers else (call(p) for p in parts):
-                results.append(result)
-        except KeyboardInterrupt:
-            if results:
-                count = self._store(whole, results, values)
-                self.finished = x[:, :count], values[:, :count]
-            raise
-        self._store(whole, results, values)
-
-    def _store(self, whole: Floats, results: list[Any], values: Floats) -> int:
-        """Fill the first columns of `values` from some results, and say how many they were."""
-        if self.vectorized:
-            raw = results[0] if len(results) == 1 else np.hstack(results)
-        else:
-            blocks = map(_stack, self.functions, self.lengths, zip(*results, strict=True))
-            raw = np.vstack(list(blocks))
-        count = raw.shape[1]
-        if self.matrices:  # einsum, because a BLAS product may round by the batch's size
-            linear = [np.einsum("ki,im->km", matrix, whole[:, :count]) for matrix in self.matrices]
-            raw = np.vstack([raw, *linear])
-        _arrange(np.ascontiguousarray(raw), *self.plan, values)
-        return count
-
-    def _length(self, values: Function | Floats) -> int:
-        if not isinstance(values, Function):
-            return len(values)
-        x = self.sample[:, None] if self.vectorized else self.sample
-        return _numbers(values, values.call(x.copy(), *values.args)).size
-
-
-@kernel
-def _arrange(raw: Floats, rows: Ints, limits: Floats, signs: Floats, values: Floats) -> None:
-    """Each row of `values` is a row of the user's results, measured from its limit."""
-    for j in range(len(rows)):
-        row, limit, sign = np.uint64(rows[j]), limits[j], signs[j]
-        for c in range(raw.shape[1]):
-            values[j, c] = sign * (raw[row, c] - limit)
-
-
-@contextmanager
-def worker_map(workers: int | Map) -> Iterator[Map | None]:
-    """A `map` that runs on the workers, or None for this process alone."""
-    if callable(workers):
-        yield workers
-    elif checked_workers(workers) == 1:
-        yield None
-    else:
-        from joblib import Parallel, delayed
-
-        with Parallel(int(workers), return_as="generator") as parallel:
-            yield lambda call, parts: parallel(delayed(call)(part) for part in parts)
-
-
-# Each function gets a copy of x, which it may change, and what it returns is copied in turn.
-def _call_point(functions: list[Function], x: Floats) -> list[Any]:
-    results = []
-    for function in functions:
-        result = function.call(x.copy(), *function.args)
-        results.append(result if isinstance(result, float) else _numbers(function, result).copy())
-    return results
-
-
-def _call_batch(functions: list[Function], lengths: list[int], x: Floats) -> Floats:
-    row, m = 0, x.shape[1]
-    raw = np.empty((sum(lengths), m))
-    for function, k in zip(functions, lengths, strict=True):
-        block = _numbers(function, function.call(x.copy(), *function.args))
-        if block.shape != (k, m) and not (1 in (k, m) and block.size == k * m):
-            raise ValueError(
-                f"with vectorized=True, {function.name} gets x of shape {x.shape} and must return "
-                f"shape {(m,) if k == 1 else (k, m)}, not {block.shape}"
+            raise ShapeError(
+                f"The vectorized function {function.name} gets x of shape {x.shape} and must "
+                f"return shape {(m,) if k == 1 else shape}, not {block.shape}"
             )
-        raw[row : row + k] = block.reshape(k, m)
-        row += k
-    return raw
-
-
-def _stack(function: Function, k: int, results: tuple[Any, ...]) -> Floats:
-    """One function's results at m points, as shape (k, m)."""
-    try:
-        return np.array(results).reshape(len(results), k).T
-    except ValueError:
-        for result in results:
-            if np.size(result) != k:
-                expected = "one number" if k == 1 else f"shape ({k},) every time"
-                raise ValueError(
-                    f"{function.name} must return {expected}, not shape {np.shape(result)}"
-                ) from None
-        return np.array([np.ravel(result) for result in results]).T
+        expected = "one number" if k == 1 else f"shape ({k},) every time"
+        hint = ": func(x, *args) must return a scalar value" * (function is self.functions[0])
+        raise ShapeError(f"{function.name} must return {expected}, not shape {block.shape}{hint}")
 
 
 def _numbers(function: Function, result: Any) -> Floats:

@@ -1,4 +1,4 @@
-"""A local finish with SciPy's SLSQP, every evaluation of which is seen and counted."""
+"""A local descent with SciPy's SLSQP, every evaluation of which is seen and counted."""
 
 import warnings
 from collections.abc import Callable
@@ -8,104 +8,156 @@ import numpy as np
 
 from psga.core.jit import Floats
 from psga.core.problem import Points, Problem
+from psga.core.record import Record
+from psga.optimize.evidence import Evidence
+from psga.optimize.functions import WORST
 from psga.optimize.threads import one_blas_thread
 
-STEP = 1.5e-8  # of forward differences: the square root of the machine's precision
+FORWARD, CENTRAL = 1.5e-8, 1e-6  # the steps of finite differences, relative to x
 ITERATIONS = 100
-ROUGH, FINE = 1e-6, 1e-14  # SLSQP's ftol
+PASSES = 8  # of SLSQP, at most. Each rescales the problem, which frees a badly scaled one.
+ROUGH, FINE = 1e-7, 1e-15  # SLSQP's ftol
 # SLSQP ends a hair outside its constraints, which here is infeasible. So it aims inside them, by
 # the first of these distances (in widths of the box) that ends on a feasible point.
-MARGINS = (1e-13, 1e-11, 1e-9)
+MARGINS = (1e-15, 1e-13, 1e-11, 1e-9)
 
 
 class _NotFinite(Exception):
-    """SLSQP cannot go on from a point where a function is NaN or infinite."""
+    """SLSQP cannot go on from a point where a function has no value."""
 
 
-def polish(
-    problem: Problem, x: Floats, evaluate: Callable[[Floats], Points], beat: float | None = None
-) -> None:
-    """Descend from x. `evaluate` takes points of shape (n, m), and keeps the best.
-
-    Given a value of f to beat, descend roughly first, and go on only if that comes below it.
-    """
-    with one_blas_thread(exempt=evaluate) as unlimited, suppress(_NotFinite):
-        model = _Model(problem, unlimited)
-        u = (x - problem.lower) / model.width
-        if beat is not None:
-            u = model.descend(u, MARGINS[0], ROUGH)
-            if not model.at(u).f.item() < beat - ROUGH * abs(beat) * 100:
-                return
-        for margin in MARGINS:
-            u = model.descend(u, margin, FINE)
-            if not 0 < model.at(u).violation.item() < np.inf or model.missed(u) > 1e-6:
-                break
-
-
-class _Model:
+class Descent:
     """The problem on the unit cube, with each function scaled to a gradient of length 1."""
 
-    def __init__(self, problem: Problem, evaluate: Callable[[Floats], Points]) -> None:
-        self.problem, self.evaluate = problem, evaluate
+    def __init__(
+        self, problem: Problem, evaluate: Callable[[Floats], Points], evidence: Evidence
+    ) -> None:
+        self.problem, self.evaluate, self.evidence = problem, evaluate, evidence
         self.width = problem.upper - problem.lower
-        self.key, self.points, self.slopes = b"", problem.points(1), np.empty(0)
+        self.best = Record(problem)
+        self.key, self.points, self.fresh = b"", problem.points(1), False
+        self.slopes = np.zeros((len(self.points.values), problem.n))
+        self.central, self.blur = False, 0.0
+        self.flat = False  # whether the start gave no direction, so that the descent tells nothing
+        self.end = np.inf  # f where it ended, if that is feasible or a hair from it
         # The rows that SLSQP sees are f, g, h − slack and −h − slack.
         h = 1 + problem.inequalities + np.arange(problem.equalities)
         self.rows = np.r_[: 1 + problem.inequalities, h, h]
         self.sign = np.r_[np.ones(len(self.rows) - len(h)), -np.ones(len(h))]
         self.slack = np.where(self.rows > problem.inequalities, problem.slack, 0.0)
 
+    def run(self, x: Floats, beat: float) -> None:
+        """Descend roughly from x, and go on to the last digit if that comes below `beat`."""
+        evidence, self.flat = self.evidence, True
+        with one_blas_thread(exempt=self.evaluate) as self.unlimited, suppress(_NotFinite):
+            u = (x - self.problem.lower) / self.width
+            if evidence.noisy(beat if beat < np.inf else self.at(u).f.item()):
+                self.central = True
+                self.blur = min((evidence.noise / (evidence.f_range or np.inf)) ** (1 / 3), 0.1)
+            self.flat = not self.jacobian(u)[0].any()
+            u = self.converge(u, ROUGH, evidence.rough)
+            if self.end < beat:
+                self.central = True
+                self.converge(u, FINE, evidence.precision)
+                self.end = self.best.f if self.best.feasible else np.inf
+
+    def converge(self, u: Floats, accuracy: float, matters: Callable[[float], float]) -> Floats:
+        """Run SLSQP until a pass changes f by nothing that matters, or ends infeasible."""
+        margins = [*MARGINS] if accuracy == FINE else [MARGINS[-1]]
+        for _ in range(PASSES):
+            f, scale = self.at(u).f.item(), self._lengths(u)[0]
+            ftol = max(min(accuracy, matters(f) / scale / 100), FINE, self.evidence.noise / scale * (self.blur > 0))
+            u = self.slsqp(u, margins[0], ftol)
+            here = self.at(u)
+            now, outside = here.f.item(), here.violation.item() > 0
+            if outside and not self.missed(u) < 1e-6:
+                break
+            self.end = min(self.end, now if now < WORST else np.inf)
+            if outside and len(margins) > 1:
+                margins.pop(0)
+            elif abs(f - now) <= max(matters(now), 3 * self.evidence.noise):
+                break
+            elif accuracy == ROUGH and ftol * scale * 10 < matters(now):
+                break
+        return u
+
     def at(self, u: Floats) -> Points:
         if u.tobytes() != self.key:
             if not np.isfinite(u).all():
                 raise _NotFinite
-            x = np.clip(self.problem.lower + u * self.width, self.problem.lower, self.problem.upper)
-            self.key, self.points, self.slopes = u.tobytes(), self.evaluate(x[:, None]), np.empty(0)
+            x = (self.problem.lower + u * self.width).clip(self.problem.lower, self.problem.upper)
+            self.key, self.points, self.fresh = u.tobytes(), self._evaluate(x[:, None]), False
         return self.points
 
     def values(self, u: Floats) -> Floats:
         return self.sign * self.at(u).values[self.rows, 0] - self.slack
 
     def jacobian(self, u: Floats) -> Floats:
-        """Forward differences in one batch, stepping backwards at an upper bound."""
+        """Finite differences. One that meets a bound, or a point of no value, looks the other way."""
         here = self.at(u)
-        if not self.slopes.size:
-            x, lower, upper = here.x[:, 0], self.problem.lower, self.problem.upper
-            step = np.minimum(STEP * np.maximum(abs(x), np.minimum(self.width, 1)), self.width / 2)
-            moved = np.clip(np.where(x + step <= upper, x + step, x - step), lower, upper)
-            near = self.evaluate(np.where(np.eye(len(x), dtype=bool), moved, here.x))
-            with np.errstate(all="ignore"):
-                slopes = (near.values - here.values) / ((moved - x) / self.width)
-            if not np.isfinite(slopes).all():
+        if not self.fresh:
+            if not (abs(here.values) < WORST).all():
                 raise _NotFinite
-            self.slopes = self.sign[:, None] * slopes[self.rows]
-        return self.slopes
+            x, lower, upper = here.x[:, 0], self.problem.lower, self.problem.upper
+            size = np.maximum(abs(x), np.minimum(self.width, 1))
+            step = np.minimum(np.maximum(CENTRAL * size, self.blur * self.width), self.width / 2)
+            both = (lower <= x - step) & (x + step <= upper) & self.central
+            step = step if self.blur else np.where(both, step, step * (FORWARD / CENTRAL))
+            step = np.where(x + step <= upper, step, -step)
+            slopes = self._differences(step, np.arange(len(x)))
+            if (again := np.flatnonzero(both | np.isnan(slopes).any(axis=0))).size:
+                one, other = slopes[:, again], self._differences(-step, again)
+                slopes[:, again] = (np.fmin(one, other) + np.fmax(one, other)) / 2
+            self.slopes, self.fresh = np.where(np.isnan(slopes), self.slopes, slopes), True
+        return self.sign[:, None] * self.slopes[self.rows]
 
     def missed(self, u: Floats) -> float:
         """Roughly how far u is from meeting the constraints, in widths of the box."""
-        return float((self.values(u) / self._lengths(u))[1:].max())
+        lengths = np.hypot.reduce(abs(self.slopes), axis=1)[self.rows]
+        return float((self.values(u) / np.where(lengths > 0, lengths, 1.0))[1:].max(initial=0))
 
-    def descend(self, u: Floats, margin: float, accuracy: float) -> Floats:
-        from scipy.optimize import minimize
+    def slsqp(self, u: Floats, margin: float, ftol: float) -> Floats:
+        from scipy.optimize import Bounds, minimize
 
         length, f = self._lengths(u), self.values(u)[0]
         inside = np.where(self.slack > 0, np.minimum(margin, self.slack / length / 2), margin)
+        offset = np.r_[f, -(inside * length)[1:]]
+
+        def scaled(u: Floats) -> Floats:  # a cliff where there is no value, so that it steps back
+            return np.fmin(self.values(u) - offset, 1e10 * length) / length
+
         constraint = {
             "type": "ineq",
-            "fun": lambda u: -(self.values(u) / length + inside)[1:],
-            "jac": lambda u: -(self.jacobian(u) / length[:, None])[1:],
+            "fun": lambda u: -scaled(u)[1:],
+            "jac": lambda u: -self.jacobian(u)[1:] / length[1:, None],
         }
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Values in x were outside bounds")  # `at` clips them
             return minimize(
-                lambda u: (self.values(u)[0] - f) / length[0],
+                lambda u: scaled(u)[0],
                 u,
                 jac=lambda u: self.jacobian(u)[0] / length[0],
                 method="SLSQP",
-                bounds=[(0, 1)] * len(u),
+                bounds=Bounds(0, 1),
                 constraints=[constraint] if len(length) > 1 else [],
-                options={"maxiter": ITERATIONS + 5 * len(u), "ftol": accuracy},
+                options={"maxiter": ITERATIONS + 5 * len(u), "ftol": ftol},
             ).x
+
+    def _differences(self, step: Floats, which: np.ndarray) -> Floats:
+        """The slopes along some variables, in one batch. NaN stands for one that cannot be had."""
+        here, x = self.points, self.points.x[:, 0]
+        moved = (x + step).clip(self.problem.lower, self.problem.upper)[which]
+        near = here.x.repeat(len(which), axis=1)
+        near[which, np.arange(len(which))] = moved
+        values = self._evaluate(near).values
+        with np.errstate(all="ignore"):
+            slopes = (values - here.values) / ((moved - x[which]) / self.width[which])
+        return np.where((abs(values) < WORST) & (abs(slopes) < 1e290), slopes, np.nan)
+
+    def _evaluate(self, x: Floats) -> Points:
+        points = self.unlimited(x)
+        self.best.add(points)
+        return points
 
     def _lengths(self, u: Floats) -> Floats:
         length = np.hypot.reduce(abs(self.jacobian(u)), axis=1)

@@ -1,0 +1,137 @@
+"""The checks on `minimize`'s arguments, and their meaning where SciPy allows several forms."""
+
+import inspect
+import re
+import warnings
+from collections.abc import Callable, Iterable, Mapping
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from psga.core.jit import Floats
+
+STRATEGY = r"(best[12]|rand[12]|randtobest1|currenttobest1)(bin|exp)"
+SAMPLERS = {"latinhypercube": "LatinHypercube", "sobol": "Sobol", "halton": "Halton"}
+
+
+def number(name: str, value: Any, least: int = 0, whole: bool = False) -> Any:
+    """The value, if it is None or a finite number from `least`."""
+    if value is None:
+        return None
+    if not (isinstance(value, Real) and least <= float(value) < np.inf) or (whole and value % 1):
+        kind = "a whole number" if whole else "a number"
+        raise ValueError(f"{name} must be {kind} from {least}, not {value!r}")
+    return int(float(value)) if whole else float(value)
+
+
+def ignore(strategy: Any, mutation: Any, recombination: Any, updating: Any) -> None:
+    """Check what only differential evolution has a use for, and warn once if any is given."""
+    if not (strategy is None or callable(strategy) or re.fullmatch(STRATEGY, str(strategy))):
+        raise ValueError(f"strategy must be one of SciPy's, such as 'best1bin', not {strategy!r}")
+    if mutation is not None:
+        rates = np.ravel(mutation).tolist()
+        if len(rates) not in (1, 2) or not all(isinstance(r, Real) and 0 <= float(r) < 2 for r in rates):
+            raise ValueError(f"mutation must be one or two numbers in [0, 2), not {mutation!r}")
+    if (number("recombination", recombination) or 0) > 1:
+        raise ValueError(f"recombination must be a number from 0 to 1, not {recombination!r}")
+    if updating not in (None, "immediate", "deferred"):
+        raise ValueError(f"updating must be 'immediate' or 'deferred', not {updating!r}")
+    given = {"strategy": strategy, "mutation": mutation, "recombination": recombination}
+    given["updating"] = None if updating == "deferred" else updating  # which is what psga does
+    if names := ", ".join(name for name, value in given.items() if value is not None):
+        warnings.warn(f"psga.minimize is not differential evolution, and ignores {names}", stacklevel=3)
+
+
+def seed_from(rng: Any) -> int:
+    """A seed from whatever SciPy takes. None means NumPy's global state, as it does there."""
+    if rng is None or rng is np.random or isinstance(rng, np.random.RandomState):
+        return int((rng or np.random).randint(2**63, dtype=np.int64))
+    try:
+        return int(np.random.default_rng(rng).integers(2**63))
+    except (TypeError, ValueError) as error:
+        expected = "rng must be a whole number from 0, a Generator or a RandomState"
+        raise type(error)(f"{expected}, not {rng!r}") from None
+
+
+def checked_start(x0: ArrayLike, lower: Floats, upper: Floats) -> Floats:
+    start = np.array(x0, float, ndmin=1)
+    if start.shape != lower.shape:
+        raise ValueError(f"x0 must have shape {lower.shape}, not {start.shape}")
+    for i in np.flatnonzero(~((lower <= start) & (start <= upper))):
+        raise ValueError(f"x0[{i}] = {start[i]} lies outside its bounds ({lower[i]}, {upper[i]})")
+    return start
+
+
+def first_points(init: Any, lower: Floats, upper: Floats, count: int, seed: int) -> Floats:
+    """The first population, of shape (n, m): the user's own, or `count` points of some design."""
+    n, generator = len(lower), np.random.default_rng([seed, 1])
+    if not isinstance(init, str):
+        points = np.array(init, float)
+        if points.shape[1:] != (n,) or not 5 <= len(points) <= 10_000 or np.isnan(points).any():
+            raise ValueError(
+                f"init must be numbers of shape (S, {n}), with S from 5 to 10,000, not {points.shape}"
+            )
+        missing = max(n + 1 - len(points), 0)  # crossover needs n + 1 parents
+        points = np.vstack([points, generator.uniform(lower, upper, (missing, n))])
+    elif init == "random":
+        points = generator.uniform(lower, upper, (count, n))
+    elif init in SAMPLERS:
+        from scipy.stats import qmc
+
+        drawn = 1 << (count - 1).bit_length() if init == "sobol" else count
+        points = lower + getattr(qmc, SAMPLERS[init])(n, rng=generator).random(drawn)[:count] * (upper - lower)
+    else:
+        raise ValueError(f"init must be an array, 'random' or one of {[*SAMPLERS]}, not {init!r}")
+    return np.clip(points, lower, upper).T.copy()
+
+
+def as_args(function: Any, args: Any) -> tuple[Any, ...]:
+    """Extra arguments as a tuple. An array is one, unless the function asks for its items."""
+    if args is None or isinstance(args, tuple | list):
+        return tuple(args or ())
+    if isinstance(args, Iterable) and not isinstance(args, str | Mapping) and np.ndim(args):
+        starred = any(p.kind is p.VAR_POSITIONAL for p in _parameters(function).values())
+        if (starred or not _takes(function, 2)) and _takes(function, 1 + np.shape(args)[0]):
+            return tuple(args)
+    return (args,)
+
+
+def notifier(callback: Any) -> Callable[[Any], bool]:
+    """The callback in any of its forms, as a function of the result that says whether to stop."""
+    if not callable(callback):
+        raise TypeError(f"callback must be callable, not {callback!r}")
+    names = [*_parameters(callback)]
+    wants_result = names[:1] in (["result"], ["res"]) and _takes(callback, 1)
+    pair = _takes(callback, 2) and not wants_result
+
+    def notify(result: Any) -> bool:
+        try:
+            if "intermediate_result" in names:
+                return bool(callback(intermediate_result=result))
+            if pair:
+                return bool(callback(result.x, result.convergence))
+            if "convergence" in names:
+                return bool(callback(result.x, convergence=result.convergence))
+            return bool(callback(result))
+        except StopIteration:
+            return True
+
+    return notify
+
+
+def _parameters(function: Any) -> Mapping[str, inspect.Parameter]:
+    try:
+        return inspect.signature(function).parameters
+    except (TypeError, ValueError):  # some built-in functions have no signature
+        return {}
+
+
+def _takes(function: Any, count: int) -> bool:
+    """Whether the function is known to accept so many positional arguments."""
+    try:
+        inspect.signature(function).bind(*range(count))
+    except (TypeError, ValueError):
+        return False
+    return True
