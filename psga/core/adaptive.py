@@ -1,13 +1,18 @@
 """Our additions, which leave nothing to tune: a steered ε, restarts and scaled constraints."""
 
 import math
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from psga.core.jit import Floats, inline, kernel
 from psga.core.portable import exp, log
-from psga.core.problem import excess
+from psga.core.problem import Points, excess
+from psga.core.random import scatter
 from psga.core.settings import Settings
+
+if TYPE_CHECKING:
+    from psga.core.loop import Evolution
 
 HEAD_START = 0.7  # the target for log(spread) starts this far below the first population's
 GAIN, DRIFT_GAIN = 0.15, 0.005  # on the error, and on its running sum
@@ -25,26 +30,44 @@ def spread(x: Floats, lower: Floats, upper: Floats) -> float:
     return math.sqrt(total / len(x))
 
 
-class Steering:
-    """The state of steering: the controller's drift, and the run's place in its current round."""
+class Adaptation:
+    """What `steer`, `restart` and `scale` do to a run. With all three off, that is nothing."""
 
-    def __init__(self, settings: Settings, n: int, first_spread: float) -> None:
-        self.generations, self.depth = settings.generations, float(settings.depth)
-        self.mu, self.first_spread, self.drift = settings.mu(n), first_spread or 1.0, 0.0
+    def __init__(self, settings: Settings, n: int) -> None:
+        self.settings, self.generations = settings, settings.generations
         self.rounds = max(self.generations // (ROUND * n * n), 1) if settings.restart else 1
+        self.first_spread, self.drift, self.steered = 0.0, 0.0, 0  # the last generation steered
+
+    def steer(self, run: "Evolution") -> None:
+        """Set the run's ε, once a generation."""
+        if self.settings.steer and self.steered != run.generation:
+            self.steered, now = run.generation, run.spread
+            self.first_spread = self.first_spread or now or 1.0
+            t = (self._elapsed(run.generation) + self.rounds) / self.generations
+            drift = 0.0 if self._restarts_at(run.generation) else self.drift
+            depth = float(self.settings.depth)
+            run.epsilon, self.drift = _steer(now / self.first_spread, t, depth, run.mu, drift)
+
+    def restart(self, run: "Evolution") -> None:
+        """At the start of a round, put random points in the place of the offspring."""
+        if self.rounds > 1 and self._restarts_at(run.generation):
+            scatter(run.stream, run.problem.lower, run.problem.upper, run.offspring.x)
+
+    def violation(self, run: "Evolution", points: Points) -> Floats:
+        """s₂, from constraints scaled over the run's offspring if `scale` is on."""
+        if not self.settings.scale:
+            return points.violation
+        scaled = np.empty_like(points.violation)
+        how = run.problem.inequalities, run.problem.slack, float(self.settings.scale_beyond)
+        scaled_violation(points.values, run.offspring.values, *how, scaled)
+        return scaled
 
     def _elapsed(self, generation: int) -> int:
         """How far into its round a generation starts, where a round is `generations` long."""
         return (generation - 1) * self.rounds % self.generations
 
-    def restarts_at(self, generation: int) -> bool:
+    def _restarts_at(self, generation: int) -> bool:
         return generation > 1 and self._elapsed(generation) < self.rounds
-
-    def epsilon(self, generation: int, spread: float) -> float:
-        t = (self._elapsed(generation) + self.rounds) / self.generations
-        drift = 0.0 if self.restarts_at(generation) else self.drift
-        epsilon, self.drift = _steer(spread / self.first_spread, t, self.depth, self.mu, drift)
-        return epsilon
 
 
 @kernel

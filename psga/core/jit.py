@@ -3,6 +3,7 @@
 import hashlib
 import inspect
 from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from types import CodeType
 from typing import Any, TypeVar, cast
@@ -17,6 +18,7 @@ Ints = NDArray[np.int64]
 F = TypeVar("F", bound=Callable[..., Any])
 
 LANES = 32  # kernels work on so many points at once: whole vectors, with any surplus left unused
+_CORE = Path(__file__).parent
 
 
 def inline(function: F) -> F:
@@ -29,18 +31,22 @@ def kernel(function: F) -> F:
     """Compile a function on first use. `fastmath` stays off, as it would reorder sums by CPU."""
     try:
         # Numba watches only the kernel's own file, so its name carries a digest of the others.
-        sources = sorted(Path(file).read_bytes() for file in _files_used(function))
-        function.__qualname__ += "_" + hashlib.sha256(b"".join(sources)).hexdigest()[:8]
+        elsewhere = (Path(file) for file in _files_used(function))
+        sources = sorted(file.read_bytes() for file in elsewhere if file.parent != _CORE)
+        function.__qualname__ += "_" + hashlib.sha256(_core() + b"".join(sources)).hexdigest()[:8]
         return cast(F, numba.njit(function, error_model="numpy", cache=True))
     except (OSError, RuntimeError):  # no source file, or no folder that can hold the cache
         return cast(F, numba.njit(function, error_model="numpy"))
 
 
-def _files_used(function: Callable[..., Any]) -> set[str]:
-    """The source files of a function and of the functions it calls, at any depth.
+@cache
+def _core() -> bytes:
+    """A digest of this whole folder, as a helper further down a file cannot be followed yet."""
+    return hashlib.sha256(b"".join(map(Path.read_bytes, sorted(_CORE.glob("*.py"))))).digest()
 
-    All of this folder counts too, as a helper defined further down a file cannot be followed yet.
-    """
+
+def _files_used(function: Callable[..., Any]) -> set[str]:
+    """The source files of a function and of the functions it calls, at any depth."""
     seen, waiting = set(), [function]
     while waiting:
         caller = waiting.pop()
@@ -49,7 +55,7 @@ def _files_used(function: Callable[..., Any]) -> set[str]:
         named += [cell.cell_contents for cell in caller.__closure__ or ()]
         named = [getattr(f, "py_func", f) for f in named]  # a kernel stands for its function
         waiting += [f for f in named if inspect.isfunction(f) and f not in seen]
-    return {*map(str, Path(__file__).parent.glob("*.py"))} | {f.__code__.co_filename for f in seen}
+    return {f.__code__.co_filename for f in seen}
 
 
 def _names(code: CodeType) -> set[str]:

@@ -111,7 +111,7 @@ def _compare(sign: str) -> Callable[..., Any]:
 
 
 def _choose(sign: str) -> Callable[..., Any]:
-    return lambda builder, a, b: builder.select(builder.fcmp_ordered(sign, a, b), a, b)
+    return lambda builder, a, b: builder.select(_compare(sign)(builder, a, b), a, b)
 
 
 def _least(builder: Any, lanes: Any) -> Any:

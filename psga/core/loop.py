@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from psga.core.adaptive import Steering, scaled_violation, spread
+from psga.core.adaptive import Adaptation, spread
 from psga.core.crossover import BOUNDS, WEIGHTS, breed
 from psga.core.jit import Floats
 from psga.core.problem import Points, Problem, add_overshoot, gather
@@ -21,7 +21,68 @@ class Evolution:
     overrides `select` and `replace`.
     """
 
-    steady_state = False  # whether the population changes after every mating
+    def __iter__(self) -> Iterator[Record]:
+        self.initialise()  # (1) N random points, and t = 0
+        yield self.record
+        while self.generation < self.settings.generations:  # (6) stop, or go on with t + 1
+            self.generation += 1
+            self.step()
+            yield self.report()
+
+    def step(self) -> None:
+        """Steps (2) to (5). Each line serves all the N/2 matings of a generation at once."""
+        self.breed()  # (2) μ random parents, and (3) λ offspring by simplex crossover
+        self.evaluate(self.offspring)
+        self.select()  # (4) the strongest offspring, and the least violating of the rest
+        self.replace()  # (5) the N survivors are the next population
+
+    def initialise(self) -> None:
+        scatter(self.stream, self.problem.lower, self.problem.upper, self.population.x)
+        if self.x0 is not None:
+            self.population.x[:, 0] = self.x0
+        self.evaluate(self.population)
+
+    def breed(self) -> None:
+        """Fill `offspring` with one brood after another."""
+        self.adaptation.steer(self)
+        box = self.problem.lower, self.problem.upper
+        breed(self.population.x, self.offspring.x, *box, self.epsilon, *self._crossover)
+        self.adaptation.restart(self)
+
+    def evaluate(self, points: Points) -> None:
+        """Compute both objectives of some new points, and record the best."""
+        problem = self.problem
+        problem.update(points)
+        if self.settings.bounds == "constrain":
+            add_overshoot(points.x, problem.lower, problem.upper, points.violation)
+        self.record.add(points)
+
+    def objectives(self, points: Points) -> tuple[Floats, Floats]:
+        """What selection compares: f and s₂."""
+        return points.f, self.adaptation.violation(self, points)
+
+    def select(self) -> None:
+        """Choose two survivors from each brood."""
+        own = self.objectives(self.offspring)
+        members = own if self.settings.strength == "brood" else self.objectives(self.population)
+        survivors(*own, *members, self.parents, self.brood, *self._ranking, self.chosen)
+
+    def replace(self) -> None:
+        """Replace the whole population with the survivors."""
+        gather(self.offspring.table, self.chosen, self.population.table)
+
+    def report(self) -> Record:
+        """The record, holding the point that the run would report if it ended now."""
+        if self.settings.report == "last":
+            self.record.keep_only(self.population)
+        return self.record
+
+    @property
+    def spread(self) -> float:
+        """The width of the population, as a share of the box."""
+        return spread(self.population.x, self.problem.lower, self.problem.upper)
+
+    steady_state = False  # a subclass that sets this changes its population after every mating
 
     def __init__(
         self, problem: Problem, settings: Settings, stream: Stream, x0: Floats | None = None
@@ -32,77 +93,21 @@ class Evolution:
         self.epsilon = float(settings.epsilon)
         self.generation = 0
         self.record = Record(problem)
-        matings = 1 if self.steady_state else settings.matings
+        self.adaptation = Adaptation(settings, problem.n)  # ours; it does nothing unless asked to
+        matings = settings.matings
+        if self.steady_state:
+            matings, self._mate = 1, self.step
+            self.step = self._mate_in_turn  # type: ignore[method-assign]
         self.population = problem.points(settings.population)
         self.offspring = problem.points(matings * self.brood)
         self.parents = np.zeros((matings, self.mu), np.int64)  # their columns in `population`
         self.chosen = np.zeros(2 * matings, np.int64)  # the survivors' columns in `offspring`
-
-    def __iter__(self) -> Iterator[Record]:
-        settings, population, offspring = self.settings, self.population, self.offspring
-        lower, upper, stream = self.problem.lower, self.problem.upper, self.stream
+        # The reading, as the kernels take it.
         weights, bounds = WEIGHTS.index(settings.weights), BOUNDS.index(settings.bounds)
-        crossover = (self.parents, self.brood, weights, bounds, stream)
+        self._crossover = self.parents, self.brood, weights, bounds, stream
+        against = STRENGTH.index(settings.strength)
+        self._ranking = against, settings.ties == "f", settings.second == "strength"
 
-        scatter(stream, lower, upper, population.x)  # (1) N random points
-        if self.x0 is not None:
-            population.x[:, 0] = self.x0
-        self.evaluate(population)
-        steering = Steering(settings, self.problem.n, self.spread)
-        yield self.record
-
-        while self.generation < settings.generations:  # (6)
-            self.generation += 1
-            if settings.steer:
-                self.epsilon = steering.epsilon(self.generation, self.spread)
-            for _ in range(settings.matings if self.steady_state else 1):
-                breed(population.x, offspring.x, lower, upper, self.epsilon, *crossover)  # (2), (3)
-                if settings.restart and steering.restarts_at(self.generation):
-                    scatter(stream, lower, upper, offspring.x)  # ours: random points instead
-                self.evaluate(offspring)
-                self.select()  # (4)
-                self.replace()  # (5)
-            if settings.report == "last":
-                self.record.keep_only(population)
-            yield self.record
-
-    def evaluate(self, points: Points) -> None:
-        """Compute both objectives of some new points, and record the best."""
-        problem = self.problem
-        problem.update(points)
-        if self.settings.bounds == "constrain":
-            add_overshoot(points.x, problem.lower, problem.upper, points.violation)
-        self.record.add(points)
-
-    def select(self) -> None:
-        """Choose two survivors from each brood."""
-        settings = self.settings
-        own = self.objectives(self.offspring)
-        survivors(
-            *own,
-            *(own if settings.strength == "brood" else self.objectives(self.population)),
-            self.parents,
-            self.brood,
-            STRENGTH.index(settings.strength),
-            settings.ties == "f",
-            settings.second == "strength",
-            self.chosen,
-        )
-
-    def objectives(self, points: Points) -> tuple[Floats, Floats]:
-        """What selection compares: f and s₂, the latter from scaled constraints if so set."""
-        if not self.settings.scale:
-            return points.f, points.violation
-        problem, scaled = self.problem, np.empty_like(points.violation)
-        how = problem.inequalities, problem.slack, float(self.settings.scale_beyond)
-        scaled_violation(points.values, self.offspring.values, *how, scaled)
-        return points.f, scaled
-
-    def replace(self) -> None:
-        """Replace the whole population with the survivors."""
-        gather(self.offspring.table, self.chosen, self.population.table)
-
-    @property
-    def spread(self) -> float:
-        """The width of the population, as a share of the box."""
-        return spread(self.population.x, self.problem.lower, self.problem.upper)
+    def _mate_in_turn(self) -> None:
+        for _ in range(self.settings.matings):
+            self._mate()
