@@ -1,54 +1,51 @@
-PYTHON ?= python3
 BIN := $(CURDIR)/.venv/bin
 export PATH := $(BIN):$(PATH)
+export JUPYTER_PATH := $(CURDIR)/.venv/share/jupyter
 export DVC_NO_ANALYTICS := 1
+SHELL := bash
 # Quoted and by full path, for folders with spaces and for makes that search the old PATH.
 PY := "$(BIN)/python"
-DVC := $(PY) -m dvc --wait-for-lock
-PIPELINE := $(PY) -m psga.pipeline
-READY := .venv/ready
+STUDY := $(PY) -m psga_study
+READY := .venv/ready $(if $(wildcard .git),,build/original)
 
+# Of what DVC prints, keep the line that names each stage. Errors and progress bars go to stderr.
+repro = set -o pipefail; $(PY) -m dvc repro --force $(1) | grep --line-buffered '^Running stage'
 # uv is several times faster. pip is the fallback, as it knows a machine's own package settings.
 install = $(PY) -m uv pip install -q --compile-bytecode --python $(PY) $(1) || $(PY) -m pip install -q $(1)
 
-.PHONY: reproduce-paper reproduce-cec
 .PHONY: help table1 test reproduce lab report bench lint refresh test-browser test-install
+.PHONY: reproduce-paper reproduce-cec
 
 help: ## list these commands
-	@awk -F ':.*## ' '/^[a-z0-9-]+:.*## / {printf "make %-13s %s\n", $$1, $$2}' Makefile
+	@awk -F ':.*## ' '/^[a-z0-9-]+:.*## / {printf "make %-16s %s\n", $$1, $$2}' Makefile
 
 table1: $(READY) ## rerun Table 1, print it, and compare it with the committed one
-	@$(PIPELINE) check
-	@$(PIPELINE) warm &
-	@$(DVC) repro cells
-	@$(PIPELINE) share $(DVC) repro --force --single-item optima runs table1
+	@$(STUDY) check
+	@$(call repro,--single-item optima runs table1)
 	@echo; cat data/results/table1.md; echo
-	@$(PIPELINE) compare optima runs table1
+	@$(STUDY) compare optima runs table1
 
 test: $(READY) ## run the tests, and check the notebooks' stored outputs
 	$(PY) -m pytest --nbval --nbval-current-env
 
 reproduce: $(READY) ## rerun the whole study, and compare it with the committed one
-	@$(PIPELINE) check
-	@$(MAKE) --no-print-directory -j2 reproduce-paper reproduce-cec
+	@$(STUDY) check
+	@$(call repro)
 	@echo; cat data/results/table1.md; echo
-	@$(PIPELINE) verdicts
-	@$(PIPELINE) compare
+	@$(STUDY) verdicts
+	@$(STUDY) compare
 
-# Two independent branches of the pipeline, so that one computes while the other starts a stage.
-reproduce-paper:
-	@$(PIPELINE) share $(DVC) repro --force $$($(DVC) stage list --name-only | grep -Evx 'cec_runs|cec')
+reproduce-paper: $(READY) ## rerun only the replication
+	@$(call repro,method convergence claims table1)
 
-reproduce-cec:
-	@echo "The CEC 2006 stages run alongside, and log to build/cec.log"; mkdir -p build
-	@$(PIPELINE) warm --with-rivals
-	@$(DVC) repro --force cec > build/cec.log 2>&1 || { tail build/cec.log; false; }
+reproduce-cec: $(READY) ## rerun only CEC 2006
+	@$(call repro,cec)
 
 lab: $(READY) ## open the notebooks in JupyterLab
 	$(PY) -m jupyterlab --LabApp.default_url=/lab/tree/notebooks/00_index.ipynb $(LAB_OPTIONS)
 
 report: $(READY) ## build the HTML report in build/report
-	@$(PIPELINE) html
+	@$(STUDY) html
 
 bench: $(READY) ## measure speed against other optimisers (BENCH="--save" updates the docs' figures)
 	@$(call install,-c requirements.lock -e ".[bench]")
@@ -60,20 +57,24 @@ lint: $(READY) ## run ruff and mypy
 	$(PY) -m mypy
 
 refresh: $(READY) ## after a change of results: update the notebooks' outputs and the docs' tables
-	@$(PIPELINE) refresh
-	@$(DVC) repro
+	@$(STUDY) refresh
+	@$(PY) -m dvc repro
 
 test-browser: $(READY) ## run every notebook in JupyterLab, in Chromium
 	@$(call install,-c requirements.lock -e ".[browser]")
 	$(PY) -m pytest -m browser tests
 
-test-install: $(READY) ## install the package into empty environments, and try it there
+test-install: $(READY) ## install the package into empty environments, and check the lock's wheels
 	$(PY) -m pytest -m install tests
 
-$(READY): requirements.lock pyproject.toml
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "psga needs Python 3.11 or later: try make PYTHON=python3.11")'
+.venv/ready: requirements.lock pyproject.toml
+	@test -x $(PY) || { python=$$($(or $(PYTHON),python3) psga_study/commands/supported.py $(PYTHON)) && "$$python" -m venv .venv; }
 	@echo "Setting up .venv"
-	@test -x $(PY) || $(PYTHON) -m venv .venv
 	@$(PY) -m pip install -q --disable-pip-version-check -c requirements.lock uv
 	@$(call install,-r requirements.lock -e .)
 	@touch $@
+
+# A download has no git. Tell DVC so, and keep the results that came with it, to compare with.
+build/original:
+	@printf '[core]\n    no_scm = true\n' >> .dvc/config.local
+	@mkdir -p $@.new && cp -R data figures dvc.lock $@.new && mv $@.new $@

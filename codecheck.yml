@@ -2,13 +2,10 @@
 # `make reproduce` regenerates every file listed here. No CODECHECK has been carried out.
 version: https://codecheck.org.uk/spec/config/1.0/
 paper:
-  title: A Pareto strength evolutionary algorithm for constrained optimization
+  title: "psga: a replication of the Pareto strength evolutionary algorithm"
   authors:
-    - name: Yu-Ren Zhou
-    - name: Yuan-Xiang Li
-    - name: Yong Wang
-    - name: Li-Shan Kang
-  reference: http://www.jos.org.cn/1000-9825/14/1243.htm
+    - name: The psga developers
+  reference: docs/replication.md
 manifest:
   - file: data/results/table1.csv
     comment: Our Table 1, followed by the paper's

@@ -1,28 +1,27 @@
-# Each stage is a notebook, which psga/pipeline runs with papermill.
-# Git tracks the results, so no remote is needed. `persist` keeps the old ones if a stage fails.
+# Each stage is a notebook, run by papermill. Our engine puts its results in place only once it has
+# succeeded, and `persist` keeps the old ones until then. Git tracks them, so no remote is needed.
+# A stage's deps are its notebook, the lock, the code that it imports and the data that it reads.
 stages:
   method:
-    cmd: python psga/pipeline/run.py 01_method
-    deps:
-      - notebooks/01_method.ipynb
-      - psga/core
-      - psga/problems.py
-      - psga/study
-      - psga/report
+    cmd: >-
+      papermill --engine psga notebooks/01_method.ipynb build/executed/method.ipynb
+      -p output .
+    deps: [notebooks/01_method.ipynb, requirements.lock, psga/core, psga/problems.py,
+      psga/rivals/__init__.py, psga_study/files.py, psga_study/params.py, psga_study/plain.py,
+      psga_study/report/style.py, psga_study/report/teaching.py]
     outs:
       - figures/strength.png: &in_git {cache: false, persist: true}
       - figures/crossover.png: *in_git
 
   optima:
-    cmd: python psga/pipeline/run.py 02_optima
-    deps:
-      - notebooks/02_optima.ipynb
-      - psga/core
-      - psga/problems.py
-      - psga/study
-      - psga/report
-      - data/published/table1.csv
-      - data/published/text.csv
+    cmd: >-
+      papermill --engine psga notebooks/02_optima.ipynb build/executed/optima.ipynb
+      -p output .
+    deps: [notebooks/02_optima.ipynb, requirements.lock, psga/core, psga/parallel.py,
+      psga/problems.py, psga/rivals/__init__.py, psga_study/files.py, psga_study/optima.py,
+      psga_study/params.py, psga_study/published.py, psga_study/report/audit.py,
+      psga_study/report/cells.py, psga_study/report/style.py, psga_study/running/many_runs.py,
+      psga_study/running/one_run.py, data/published/table1.csv, data/published/text.csv]
     params: [judge.slack]
     outs:
       - data/results/optima.csv: *in_git
@@ -31,29 +30,27 @@ stages:
   runs:
     foreach: ${generations}
     do:
-      cmd: python psga/pipeline/run.py 03_table1_runs problem=${key}
-      deps:
-        - notebooks/03_table1_runs.ipynb
-        - psga/core
-        - psga/problems.py
-        - psga/study
-        - data/results/optima.csv
-      params: [algorithm, "generations.${key}", readings, "epsilon.${key}", adaptive, judge, table1]
+      cmd: >-
+        papermill --engine psga notebooks/runs/seeds.ipynb build/executed/runs-${key}.ipynb
+        -p batch table1 -p problem ${key} -p output .
+      deps: [notebooks/runs/seeds.ipynb, requirements.lock, psga/core, psga/parallel.py,
+        psga/problems.py, psga/rivals/__init__.py, psga_study/files.py, psga_study/params.py,
+        psga_study/running/many_runs.py, psga_study/running/one_run.py, data/results/optima.csv]
+      params: [algorithm, "generations.${key}", readings, "epsilon.${key}", adaptive, judge,
+        table1]
       outs:
         - data/runs/table1/${key}.csv: *in_git
 
   table1:
-    cmd: python psga/pipeline/run.py 04_table1
-    deps:
-      - notebooks/04_table1.ipynb
-      - psga/core
-      - psga/problems.py
-      - psga/study
-      - psga/report
-      - data/results/optima.csv
-      - data/published/table1.csv
-      - data/runs/table1
-      - data/results/cells.csv
+    cmd: >-
+      papermill --engine psga notebooks/04_table1.ipynb build/executed/table1.ipynb
+      -p output .
+    deps: [notebooks/04_table1.ipynb, requirements.lock, psga/core, psga/parallel.py,
+      psga/problems.py, psga/rivals/__init__.py, psga_study/files.py, psga_study/params.py,
+      psga_study/published.py, psga_study/report/cells.py, psga_study/report/style.py,
+      psga_study/report/table1.py, psga_study/running/many_runs.py,
+      psga_study/running/one_run.py, data/results/optima.csv, data/published/table1.csv,
+      data/runs/table1, data/results/cells.csv]
     params: [judge, table1]
     outs:
       - data/results/table1.csv: *in_git
@@ -67,69 +64,80 @@ stages:
   reference:
     foreach: ${generations}
     do:
-      cmd: python psga/pipeline/run.py 05_reference_runs problem=${key}
-      deps:
-        - notebooks/05_reference_runs.ipynb
-        - psga/core
-        - psga/problems.py
-        - psga/study
-        - data/results/optima.csv
-      params: [algorithm, "generations.${key}", readings, "epsilon.${key}", adaptive, judge, table1, reference, convergence]
+      cmd: >-
+        papermill --engine psga notebooks/runs/seeds.ipynb build/executed/reference-${key}.ipynb
+        -p batch reference -p problem ${key} -p output .
+      deps: [notebooks/runs/seeds.ipynb, requirements.lock, psga/core, psga/parallel.py,
+        psga/problems.py, psga/rivals/__init__.py, psga_study/files.py, psga_study/params.py,
+        psga_study/running/many_runs.py, psga_study/running/one_run.py, data/results/optima.csv]
+      params: [algorithm, "generations.${key}", readings, "epsilon.${key}", judge, table1,
+        reference]
       outs:
         - data/runs/reference/${key}.csv: *in_git
-        - data/runs/convergence/${key}.csv: *in_git
 
   cells:
-    cmd: python psga/pipeline/run.py 06_cells
-    deps:
-      - notebooks/06_cells.ipynb
-      - psga/core
-      - psga/problems.py
-      - psga/study
-      - psga/report
-      - data/results/optima.csv
-      - data/published/table1.csv
-      - data/runs/reference
+    cmd: >-
+      papermill --engine psga notebooks/06_cells.ipynb build/executed/cells.ipynb
+      -p output .
+    deps: [notebooks/06_cells.ipynb, requirements.lock, psga/core, psga/parallel.py,
+      psga/problems.py, psga/rivals/__init__.py, psga_study/files.py, psga_study/params.py,
+      psga_study/published.py, psga_study/report/cells.py, psga_study/report/style.py,
+      psga_study/running/many_runs.py, psga_study/running/one_run.py, data/results/optima.csv,
+      data/published/table1.csv, data/runs/reference]
     params: [resampling]
     outs:
       - data/results/cells.csv: *in_git
       - data/results/cells.md: *in_git
       - figures/cells.png: *in_git
 
+  courses:
+    cmd: >-
+      papermill --engine psga notebooks/runs/courses.ipynb build/executed/courses.ipynb
+      -p output .
+    deps: [notebooks/runs/courses.ipynb, requirements.lock, psga/core, psga/parallel.py,
+      psga/problems.py, psga/rivals/__init__.py, psga_study/files.py, psga_study/params.py,
+      psga_study/running/courses.py, psga_study/running/many_runs.py,
+      psga_study/running/one_run.py, psga_study/running/tuning.py, data/results/optima.csv]
+    params: [algorithm, generations, readings, epsilon, adaptive, judge, table1, convergence]
+    outs:
+      - data/runs/convergence/G1.csv: *in_git
+      - data/runs/convergence/G2.csv: *in_git
+      - data/runs/convergence/G3.csv: *in_git
+      - data/runs/convergence/G4.csv: *in_git
+      - data/runs/convergence/G5.csv: *in_git
+
   convergence:
-    cmd: python psga/pipeline/run.py 07_convergence
-    deps:
-      - notebooks/07_convergence.ipynb
-      - psga/core
-      - psga/problems.py
-      - psga/study
-      - psga/report
-      - data/runs/convergence
+    cmd: >-
+      papermill --engine psga notebooks/07_convergence.ipynb build/executed/convergence.ipynb
+      -p output .
+    deps: [notebooks/07_convergence.ipynb, requirements.lock, psga/core, psga/problems.py,
+      psga/rivals/__init__.py, psga_study/files.py, psga_study/params.py,
+      psga_study/report/convergence.py, psga_study/report/style.py, data/runs/convergence]
     outs:
       - figures/convergence.png: *in_git
       - figures/convergence_epsilon.png: *in_git
 
   sweep:
-    cmd: python psga/pipeline/run.py 08_sweep_runs
-    deps:
-      - notebooks/08_sweep_runs.ipynb
-      - psga/core
-      - psga/problems.py
-      - psga/study
-      - data/results/optima.csv
+    cmd: >-
+      papermill --engine psga notebooks/runs/sweep.ipynb build/executed/sweep.ipynb
+      -p output .
+    deps: [notebooks/runs/sweep.ipynb, requirements.lock, psga/core, psga/parallel.py,
+      psga/problems.py, psga/rivals/__init__.py, psga_study/files.py, psga_study/params.py,
+      psga_study/running/many_runs.py, psga_study/running/one_run.py,
+      psga_study/running/tuning.py, data/results/optima.csv]
     params: [algorithm, generations, readings, free_epsilon, judge, sweep]
     outs:
       - data/runs/sweep.csv: *in_git
 
   sensitivity:
-    cmd: python psga/pipeline/run.py 09_sensitivity
-    deps:
-      - notebooks/09_sensitivity.ipynb
-      - psga/core
-      - psga/problems.py
-      - psga/study
-      - psga/report
-      - data/runs/sweep.csv
+    cmd: >-
+      papermill --engine psga notebooks/09_sensitivity.ipynb build/executed/sensitivity.ipynb
+      -p output .
+    deps: [notebooks/09_sensitivity.ipynb, requirements.lock, psga/core, psga/parallel.py,
+      psga/problems.py, psga/rivals/__init__.py, psga_study/files.py, psga_study/params.py,
+      psga_study/report/sensitivity.py, psga_study/report/style.py,
+      psga_study/running/many_runs.py, psga_study/running/one_run.py,
+      psga_study/running/tuning.py, data/runs/sweep.csv]
     params: [readings, free_epsilon, judge, sweep]
     outs:
       - data/results/sensitivity.csv: *in_git
@@ -137,29 +145,29 @@ stages:
       - figures/sensitivity.png: *in_git
 
   variants:
-    cmd: python psga/pipeline/run.py 10_reading_runs
-    deps:
-      - notebooks/10_reading_runs.ipynb
-      - psga/core
-      - psga/problems.py
-      - psga/study
-      - data/results/optima.csv
-      - data/published/table1.csv
+    cmd: >-
+      papermill --engine psga notebooks/runs/search.ipynb build/executed/variants.ipynb
+      -p output .
+    deps: [notebooks/runs/search.ipynb, requirements.lock, psga/core, psga/parallel.py,
+      psga/problems.py, psga/rivals/__init__.py, psga_study/files.py, psga_study/params.py,
+      psga_study/published.py, psga_study/running/many_runs.py, psga_study/running/one_run.py,
+      psga_study/running/reading_search.py, psga_study/running/tuning.py,
+      data/results/optima.csv, data/published/table1.csv]
     params: [algorithm, generations, readings, judge, variants]
     outs:
       - data/runs/readings.csv: *in_git
       - data/runs/tuning/readings.csv: *in_git
 
   readings:
-    cmd: python psga/pipeline/run.py 11_readings
-    deps:
-      - notebooks/11_readings.ipynb
-      - psga/core
-      - psga/problems.py
-      - psga/study
-      - psga/report
-      - data/published/table1.csv
-      - data/runs/readings.csv
+    cmd: >-
+      papermill --engine psga notebooks/11_readings.ipynb build/executed/readings.ipynb
+      -p output .
+    deps: [notebooks/11_readings.ipynb, requirements.lock, psga/core, psga/parallel.py,
+      psga/problems.py, psga/rivals/__init__.py, psga_study/files.py, psga_study/params.py,
+      psga_study/published.py, psga_study/report/readings.py, psga_study/report/style.py,
+      psga_study/running/many_runs.py, psga_study/running/one_run.py,
+      psga_study/running/reading_search.py, psga_study/running/tuning.py,
+      data/published/table1.csv, data/runs/readings.csv]
     params: [readings, judge, variants]
     outs:
       - data/results/readings.csv: *in_git
@@ -169,45 +177,44 @@ stages:
   rival:
     foreach: ${rivals}
     do:
-      cmd: python psga/pipeline/run.py 12_rival_runs method=${key}
-      deps:
-        - notebooks/12_rival_runs.ipynb
-        - psga/core
-        - psga/problems.py
-        - psga/study
-        - psga/rivals/_common.py
-        - psga/rivals/_mapping.py
-        - psga/rivals/${key}.py
-        - data/results/optima.csv
+      cmd: >-
+        papermill --engine psga notebooks/runs/rivals.ipynb build/executed/rival-${key}.ipynb
+        -p method ${key} -p output .
+      deps: [notebooks/runs/rivals.ipynb, requirements.lock, psga/core, psga/parallel.py,
+        psga/problems.py, "psga/rivals/${key}.py", psga/rivals/__init__.py,
+        psga/rivals/_common.py, psga/rivals/_mapping.py, psga_study/files.py,
+        psga_study/params.py, psga_study/running/many_runs.py, psga_study/running/one_run.py,
+        psga_study/running/rival_runs.py, psga_study/running/tuning.py, data/results/optima.csv]
       params: [algorithm, generations, judge, table1, sweep, "rivals.${key}"]
       outs:
         - data/runs/rivals/${key}.csv: *in_git
         - data/runs/tuning/${key}.csv: *in_git
 
   relaxed:
-    cmd: python psga/pipeline/run.py 12_rival_runs method=psga
-    deps:
-      - notebooks/12_rival_runs.ipynb
-      - psga/core
-      - psga/problems.py
-      - psga/study
-      - data/results/optima.csv
+    cmd: >-
+      papermill --engine psga notebooks/runs/rivals.ipynb build/executed/relaxed.ipynb
+      -p method psga -p output .
+    deps: [notebooks/runs/rivals.ipynb, requirements.lock, psga/core, psga/parallel.py,
+      psga/problems.py, psga/rivals/__init__.py, psga_study/files.py, psga_study/params.py,
+      psga_study/running/many_runs.py, psga_study/running/one_run.py,
+      psga_study/running/rival_runs.py, psga_study/running/tuning.py, data/results/optima.csv]
     params: [algorithm, generations, readings, adaptive, judge, table1, sweep]
     outs:
       - data/runs/rivals/psga.csv: *in_git
       - data/runs/tuning/psga.csv: *in_git
 
   rivals:
-    cmd: python psga/pipeline/run.py 13_rivals
-    deps:
-      - notebooks/13_rivals.ipynb
-      - psga/core
-      - psga/problems.py
-      - psga/study
-      - psga/report
-      - data/published/table1.csv
-      - data/runs/table1
-      - data/runs/rivals
+    cmd: >-
+      papermill --engine psga notebooks/13_rivals.ipynb build/executed/rivals.ipynb
+      -p output .
+    deps: [notebooks/13_rivals.ipynb, requirements.lock, psga/core, psga/parallel.py,
+      psga/problems.py, psga/rivals/__init__.py, psga_study/files.py, psga_study/optima.py,
+      psga_study/params.py, psga_study/published.py, psga_study/report/audit.py,
+      psga_study/report/cells.py, psga_study/report/claims.py, psga_study/report/rivals.py,
+      psga_study/report/sensitivity.py, psga_study/report/style.py, psga_study/report/table1.py,
+      psga_study/running/many_runs.py, psga_study/running/one_run.py,
+      psga_study/running/rival_runs.py, psga_study/running/tuning.py, data/published/table1.csv,
+      data/runs/table1, data/runs/rivals]
     params: [judge, table1, resampling, rivals]
     outs:
       - data/results/rivals_quoted.csv: *in_git
@@ -217,22 +224,18 @@ stages:
       - figures/rivals_tests.png: *in_git
 
   claims:
-    cmd: python psga/pipeline/run.py 14_claims
-    deps:
-      - notebooks/14_claims.ipynb
-      - psga/core
-      - psga/problems.py
-      - psga/study
-      - psga/report
-      - data/results/optima.csv
-      - data/published/table1.csv
-      - data/published/text.csv
-      - data/runs/reference
-      - data/results/cells.csv
-      - data/results/sensitivity.csv
-      - data/results/readings.csv
-      - data/results/rivals_quoted.csv
-      - data/results/rank_tests.csv
+    cmd: >-
+      papermill --engine psga notebooks/14_claims.ipynb build/executed/claims.ipynb
+      -p output .
+    deps: [notebooks/14_claims.ipynb, requirements.lock, psga/core, psga/parallel.py,
+      psga/problems.py, psga/rivals/__init__.py, psga_study/files.py, psga_study/optima.py,
+      psga_study/params.py, psga_study/published.py, psga_study/report/audit.py,
+      psga_study/report/cells.py, psga_study/report/claims.py, psga_study/report/sensitivity.py,
+      psga_study/report/style.py, psga_study/running/many_runs.py,
+      psga_study/running/one_run.py, data/results/optima.csv, data/published/table1.csv,
+      data/published/text.csv, data/runs/reference, data/results/cells.csv,
+      data/results/sensitivity.csv, data/results/readings.csv, data/results/rivals_quoted.csv,
+      data/results/rank_tests.csv]
     params: [epsilon, table1, resampling, sweep, variants.base]
     outs:
       - data/results/claims.csv: *in_git
@@ -240,28 +243,26 @@ stages:
       - data/results/verdict.md: *in_git
 
   cec_runs:
-    cmd: python psga/pipeline/run.py 15_cec_runs
-    deps:
-      - notebooks/15_cec_runs.ipynb
-      - psga/core
-      - psga/problems.py
-      - psga/study
-      - psga/optimize
-      - data/published/cec2006.csv
+    cmd: >-
+      papermill --engine psga notebooks/runs/cec.ipynb build/executed/cec_runs.ipynb
+      -p output .
+    deps: [notebooks/runs/cec.ipynb, requirements.lock, psga/core, psga/optimize,
+      psga/parallel.py, psga/problems.py, psga/rivals/__init__.py, psga_study/files.py,
+      psga_study/params.py, psga_study/published.py, psga_study/running/cec.py,
+      data/published/cec2006.csv]
     params: [cec]
     outs:
       - data/runs/cec2006.csv: *in_git
 
   cec:
-    cmd: python psga/pipeline/run.py 16_cec
-    deps:
-      - notebooks/16_cec.ipynb
-      - psga/core
-      - psga/problems.py
-      - psga/study
-      - psga/report
-      - data/published/cec2006.csv
-      - data/runs/cec2006.csv
+    cmd: >-
+      papermill --engine psga notebooks/optimiser/cec.ipynb build/executed/cec.ipynb
+      -p output .
+    deps: [notebooks/optimiser/cec.ipynb, requirements.lock, psga/core, psga/optimize,
+      psga/parallel.py, psga/problems.py, psga/rivals/__init__.py, psga_study/files.py,
+      psga_study/params.py, psga_study/published.py, psga_study/report/cec.py,
+      psga_study/report/style.py, psga_study/running/cec.py, data/published/cec2006.csv,
+      data/runs/cec2006.csv]
     outs:
       - data/results/cec2006.csv: *in_git
       - data/results/cec2006.md: *in_git

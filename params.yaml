@@ -10,7 +10,7 @@ readings:
   population: {strength: population, bounds: clip, weights: uniform, ties: f, report: best}
   first: {strength: brood, bounds: clip, weights: uniform, ties: first, report: best}
 
-# What the rule in psga/study/tuning.py picks from the sweep. A test holds them to it.
+# What the rule in psga_study/running/tuning.py picks from the sweep. A test holds them to it.
 epsilon:
   G1: {brood: 4.0, population: 4.6, first: 4.0}
   G2: {brood: 4.0, population: 4.0, first: 4.0}

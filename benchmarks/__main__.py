@@ -7,8 +7,8 @@ os.environ.update(
 )
 
 from benchmarks import evaluation, growth, pipeline, solution, startup
-from psga.report.style import markdown
-from psga.study.files import Output
+from psga_study.files import Output
+from psga_study.report.style import markdown
 
 PARTS = {
     "machine": startup.machine,

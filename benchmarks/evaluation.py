@@ -18,7 +18,7 @@ from psga.core.loop import Evolution
 from psga.core.problem import sum_violation
 from psga.core.random import Stream, fill, new_stream
 from psga.problems import ALL, Benchmark
-from psga.report.style import grouped
+from psga_study.report.style import grouped
 
 BUDGET = 500_000
 # The options of `minimize`, and of `peers.scipy_de`, which has popsize=15 and no polish.

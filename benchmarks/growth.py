@@ -9,9 +9,9 @@ from benchmarks.peers import PARAMS
 from benchmarks.startup import fresh_python
 from benchmarks.timing import interleaved
 from psga.parallel import run_seeds
-from psga.study import job
-from psga.study.runs import reading_case
-from psga.study.tuning import with_epsilon
+from psga_study.running import one_run
+from psga_study.running.many_runs import reading_case
+from psga_study.running.tuning import with_epsilon
 
 MEASURE = """
 import time
@@ -74,7 +74,9 @@ def workers() -> pd.DataFrame:
     jobs = [(case, seed, None) for case in cases for seed in PARAMS.sweep.seeds]
 
     def sweep(count: int) -> Callable[[int], float]:
-        return lambda _: len(run_seeds(job.run, jobs, workers=count, progress=False)) / len(jobs)
+        return lambda _: (
+            len(run_seeds(one_run.run, jobs, workers=count, progress=False)) / len(jobs)
+        )
 
     one, two = interleaved({"one": sweep(1), "two": sweep(2)}, repeats=5).values()
     row = {"runs": str(len(jobs)), "one worker": f"{one:.2f} s", "two workers": f"{two:.2f} s"}

@@ -24,7 +24,7 @@ import psga
 from psga.core.loop import Evolution
 from psga.core.random import new_stream
 from psga.problems import Benchmark
-from psga.study.params import load_params
+from psga_study.params import load_params
 
 SLACK = 1e-4
 PARAMS = load_params()

@@ -10,7 +10,7 @@ from pathlib import Path
 import nbformat
 import pandas as pd
 
-from psga.study.params import root
+from psga_study.params import root
 
 SHOWN = 5  # the slowest notebooks
 

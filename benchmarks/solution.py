@@ -9,7 +9,7 @@ import pandas as pd
 
 from benchmarks import peers
 from psga.problems import ALL
-from psga.study.runs import optimum
+from psga_study.running.many_runs import optimum
 
 RUNS = 5
 # The slow peers get fewer evaluations, but still many times psga's wall time.

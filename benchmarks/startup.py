@@ -12,8 +12,8 @@ from importlib.metadata import version
 import llvmlite.binding
 import pandas as pd
 
-from psga.pipeline.refresh import executed
-from psga.study.params import root
+from psga_study.commands.refresh import executed
+from psga_study.params import root
 
 STARTUP = """
 import time

@@ -5,7 +5,7 @@ problem of your own, and `run_seeds` repeats either over many seeds. The algorit
 `psga.core`.
 """
 
-from psga import problems
+from psga import _moved, problems  # noqa: F401 (_moved keeps old import paths working)
 from psga.core.settings import Settings
 from psga.core.solve import solve
 from psga.optimize.api import minimize

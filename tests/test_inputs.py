@@ -5,8 +5,8 @@ from decimal import Decimal
 import pytest
 
 from psga import Settings
-from psga.study import published
-from psga.study.params import InputError, load_params
+from psga_study import published
+from psga_study.params import InputError, load_params
 
 KEYS = ["problem", "method", "statistic"]
 

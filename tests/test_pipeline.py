@@ -8,10 +8,10 @@ import time
 import nbformat
 import pytest
 
-from psga.pipeline import compare, run
+from psga_study.commands import compare, run
 
 STAGE = [sys.executable, run.__file__, "trial"]
-SHARE = [sys.executable, "-m", "psga.pipeline", "share"]
+SHARE = [sys.executable, "-m", "psga_study.commands", "share"]
 WRITE = "from pathlib import Path\nPath(output, 'result.txt').write_text('new')\n"
 
 

@@ -4,13 +4,14 @@ import numpy as np
 import pytest
 
 from psga import problems
-from psga.report import audit
-from psga.study import cec, published
-from psga.study.files import read
-from psga.study.optima import exact_values, mp, solve_kkt
-from psga.study.params import load_params
-from psga.study.runs import optimum, run_cases, table1_cases
-from psga.study.tuning import chosen_epsilon
+from psga_study import published
+from psga_study.files import read
+from psga_study.optima import exact_values, mp, solve_kkt
+from psga_study.params import load_params
+from psga_study.report import audit
+from psga_study.running import cec
+from psga_study.running.many_runs import optimum, run_cases, table1_cases
+from psga_study.running.tuning import chosen_epsilon
 
 params = load_params()
 

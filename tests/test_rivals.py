@@ -11,9 +11,9 @@ from scipy import stats
 from psga import Settings, problems, rivals
 from psga.core.problem import Problem
 from psga.core.random import ahead, new_stream
-from psga.core.selection import strength
 from psga.rivals import deb, km, mgg, penalty, powell, ry
-from psga.study import job
+from psga_study.plain import strength
+from psga_study.running import one_run
 
 NAMES = ["ry", "km", "penalty", "powell", "deb", "mgg"]
 seeds = st.integers(0, 999)
@@ -37,8 +37,8 @@ def test_each_rival_keeps_to_the_budget_and_to_its_seed(name):
 
 @pytest.mark.parametrize("name", NAMES)
 def test_each_rival_can_be_stopped_at_an_error(name):
-    case = job.Case(problems.G3, 680.63, name, Settings(epsilon=3), rivals.search(name, {}))
-    row = job.run((case, 1, 20.0))
+    case = one_run.Case(problems.G3, 680.63, name, Settings(epsilon=3), rivals.search(name, {}))
+    row = one_run.run((case, 1, 20.0))
     assert row["error"] <= 20 and row["evaluations"] < case.settings.evaluations / 2
 
 

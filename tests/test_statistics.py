@@ -9,10 +9,10 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from psga.report import cec, cells, claims, rivals, sensitivity, table1
-from psga.study import job, tuning
-from psga.study.params import load_params
-from psga.study.runs import BRIEF, optimum, reading_case
+from psga_study.params import load_params
+from psga_study.report import cec, cells, claims, rivals, sensitivity, table1
+from psga_study.running import one_run, tuning
+from psga_study.running.many_runs import BRIEF, optimum, reading_case
 
 params = load_params()
 
@@ -68,7 +68,9 @@ def test_tuning_skips_only_runs_that_cannot_change_its_choice(
         row = [case.problem.name, case.method, epsilon, seed, 1, 0, size * (error == inf), 0, error]
         return dict(zip(BRIEF, row, strict=True))
 
-    monkeypatch.setattr("psga.study.runs.run_seeds", lambda _, jobs, **__: list(map(made_up, jobs)))
+    monkeypatch.setattr(
+        "psga_study.running.many_runs.run_seeds", lambda _, jobs, **__: list(map(made_up, jobs))
+    )
     cases = [replace(reading_case(params, "G3", "brood"), method=str(k)) for k in range(8)]
     plan = params.sweep.but(runs=runs, first_runs=first_runs)
     whole = tuning.sweep(cases, plan, 1e-4, 1e-4)
@@ -81,10 +83,10 @@ def test_tuning_skips_only_runs_that_cannot_change_its_choice(
 def test_stopping_early_changes_no_outcome():
     for epsilon in 1.0, 4.5:
         case = tuning.with_epsilon(reading_case(params, "G3", "brood"), epsilon)
-        full, short = job.run((case, 1, None)), job.run((case, 1, 1e-4))
+        full, short = one_run.run((case, 1, None)), one_run.run((case, 1, 1e-4))
         assert short["evaluations"] < full["evaluations"]
         assert max(short["error"], 1e-4) == pytest.approx(max(full["error"], 1e-4))
-    assert int(full["hits"].split()[job.TARGETS.index(1e-4)]) == short["evaluations"]
+    assert int(full["hits"].split()[one_run.TARGETS.index(1e-4)]) == short["evaluations"]
 
 
 @pytest.mark.parametrize(

@@ -45,8 +45,8 @@ class Evolution:
     def breed(self) -> None:
         """Fill `offspring` with one brood after another."""
         self.adaptation.steer(self)
-        box = self.problem.lower, self.problem.upper
-        breed(self.population.x, self.offspring.x, *box, self.epsilon, *self._crossover)
+        lower, upper = self.problem.lower, self.problem.upper
+        breed(self.population.x, self.offspring.x, lower, upper, self.epsilon, *self._crossover)
         self.adaptation.restart(self)
 
     def evaluate(self, points: Points) -> None:
@@ -63,9 +63,10 @@ class Evolution:
 
     def select(self) -> None:
         """Choose two survivors from each brood."""
-        own = self.objectives(self.offspring)
-        members = own if self.settings.strength == "brood" else self.objectives(self.population)
-        survivors(*own, *members, self.parents, self.brood, *self._ranking, self.chosen)
+        f, violation = others = self.objectives(self.offspring)
+        if self.settings.strength != "brood":
+            others = self.objectives(self.population)
+        survivors(f, violation, others[0], others[1], *self._selection)
 
     def replace(self) -> None:
         """Replace the whole population with the survivors."""
@@ -105,8 +106,12 @@ class Evolution:
         # The reading, as the kernels take it.
         weights, bounds = WEIGHTS.index(settings.weights), BOUNDS.index(settings.bounds)
         self._crossover = self.parents, self.brood, weights, bounds, stream
-        against = STRENGTH.index(settings.strength)
-        self._ranking = against, settings.ties == "f", settings.second == "strength"
+        ranks = (
+            STRENGTH.index(settings.strength),
+            settings.ties == "f",
+            settings.second == "strength",
+        )
+        self._selection = self.parents, self.brood, *ranks, self.chosen
 
     def _mate_in_turn(self) -> None:
         for _ in range(self.settings.matings):

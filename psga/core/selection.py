@@ -1,10 +1,9 @@
-"""Dominance, strength (§2) and the two survivors of a brood (§3.2, step 4)."""
+"""The two survivors of a brood (§3.2, step 4). Dominance and strength (§2) are in `scorecard`."""
 
-from typing import Any
+from functools import partial
 
-import numpy as np
-
-from psga.core.jit import Floats, Ints, inline, kernel
+from psga._moved import moved_name
+from psga.core.jit import Floats, Ints, kernel
 from psga.core.scorecard import (
     OUT,
     VIOLATION,
@@ -21,18 +20,6 @@ STRENGTH = ("brood", "population", "both", "parents", "family")
 BROOD, POPULATION, BOTH, PARENTS, FAMILY = range(5)
 TIES = ("f", "first")
 SECOND = ("violation", "strength")
-
-
-@inline
-def dominates(f_a: Any, violation_a: Any, f_b: Any, violation_b: Any) -> Any:
-    """Definition 1: a is no worse than b in both objectives, and better in one."""
-    no_worse = (f_a <= f_b) & (violation_a <= violation_b)
-    return no_worse & ((f_a < f_b) | (violation_a < violation_b))
-
-
-def strength(f: Floats, violation: Floats) -> Ints:
-    """The strength of each point of a set within that set."""
-    return dominates(f[:, None], violation[:, None], f, violation).sum(axis=1)
 
 
 @kernel
@@ -68,15 +55,4 @@ def survivors(
         chosen[2 * mating], chosen[2 * mating + 1] = start + first, start + second
 
 
-@inline
-def best_of(
-    strength: Ints, violation: Floats, f: Floats, count: int, ties_by_f: bool, taken: int
-) -> int:
-    """`winner` on plain arrays: the strongest but `taken`; among equals the least violating."""
-    best, best_strength, best_violation, best_f = -1, -1, np.inf, np.inf
-    for c in range(count):
-        s, v = strength[c], violation[c]
-        wins_tie = (v < best_violation) | ((v == best_violation) & ties_by_f & (f[c] < best_f))
-        if ((s > best_strength) | ((s == best_strength) & wins_tie)) & (c != taken):
-            best, best_strength, best_violation, best_f = c, s, v, f[c]
-    return best
+__getattr__ = partial(moved_name, __name__)

@@ -1,1 +1,0 @@
-"""The experiments: `params.yaml` goes in, and tables with one row a run come out."""

@@ -1,0 +1,1 @@
+"""The commands behind the Makefile: `python -m psga_study --help` lists them."""

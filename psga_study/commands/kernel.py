@@ -1,0 +1,21 @@
+"""The Jupyter kernel that the project's commands run a notebook in."""
+
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from jupyter_client.kernelspec import KernelSpecManager
+from jupyter_client.manager import AsyncKernelManager
+
+
+@contextmanager
+def own_kernel() -> Iterator[dict[str, Any]]:
+    """Options for nbclient: this very Python, and none of the user's kernels or start-up files."""
+    manager = AsyncKernelManager(
+        kernel_spec_manager=KernelSpecManager(kernel_dirs=[]),
+        transport_encryption="auto",  # or it warns of its open local ports
+    )
+    with tempfile.TemporaryDirectory() as empty:
+        options = [f"--ipython-dir={empty}", "--HistoryManager.enabled=False"]
+        yield {"km": manager, "extra_arguments": options}

@@ -1,0 +1,38 @@
+"""Print a Python for which requirements.lock has wheels, or say what is supported.
+
+The Makefile runs this file before anything is installed, so any Python 3 must be able to run it.
+"""
+
+import platform
+import shutil
+import subprocess
+import sys
+
+PYTHONS = ["3.11", "3.12", "3.13", "3.14"]
+PLATFORMS = {  # with the name by which uv knows each
+    "Linux x86_64": "x86_64-manylinux_2_28",
+    "Linux aarch64": "aarch64-manylinux_2_28",
+    "Darwin arm64": "aarch64-apple-darwin",
+}
+SUPPORTED = "psga's study needs Python 3.11 to 3.14, on Linux (x86-64 or ARM) or an ARM Mac"
+PROBE = (
+    "import platform as p; print('.'.join(p.python_version_tuple()[:2]), p.uname()[0], p.machine())"
+)
+
+
+def find(candidates: "list[str]") -> str:
+    """The first candidate that is a supported Python, built for a supported platform."""
+    seen = []
+    for name in filter(shutil.which, candidates):
+        answer = subprocess.run([name, "-c", PROBE], capture_output=True, text=True).stdout.strip()
+        version, _, machine = answer.partition(" ")
+        if version in PYTHONS and machine in PLATFORMS:
+            return name
+        if answer:
+            seen.append(f"{name} is {version} on {machine}")
+    found = "; ".join(seen) or f"there is no {candidates[0]} on this {platform.system()}"
+    sys.exit(f"error: {SUPPORTED}, but {found}. To name another: make PYTHON=/path/to/python")
+
+
+if __name__ == "__main__":
+    print(find(sys.argv[1:] or ["python3", *(f"python{v}" for v in reversed(PYTHONS))]))

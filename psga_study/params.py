@@ -1,0 +1,279 @@
+"""`params.yaml`, read and checked as a whole before any work starts."""
+
+import codecs
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import fields, replace
+from itertools import combinations
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+from pydantic import BaseModel, BeforeValidator, Field, ValidationError, model_validator
+from ruamel.yaml import YAML, YAMLError
+
+from psga import problems, rivals
+from psga.core.random import new_stream
+from psga.core.settings import MAX_EPSILON, Settings
+
+CEC_PROBLEMS = tuple(f"g{k:02}" for k in range(1, 25))
+CEC_METHODS = ("psga-fixed", "minimize-unpolished", "minimize", "slsqp")
+
+
+class InputError(ValueError):
+    """A mistake in a file that users edit. Its message is all they need to see."""
+
+    def _render_traceback_(self) -> list[str]:  # what IPython shows in place of a traceback
+        return [str(self)]
+
+
+def _not_boolean(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("must be a number, not true or false")
+    return value
+
+
+def _tidy(value: Any) -> Any:
+    """A choice in lower case, and a whole number as an int however it was written (5e2)."""
+    if isinstance(value, str):
+        try:
+            value = float(value)
+        except ValueError:
+            return value.strip().lower()
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+Whole = Annotated[int, BeforeValidator(_not_boolean), Field(ge=0)]
+Runs = Annotated[Whole, Field(ge=2, le=10_000)]
+Number = Annotated[float, BeforeValidator(_not_boolean), Field(ge=0, allow_inf_nan=False)]
+Positive = Annotated[Number, Field(gt=0)]
+Epsilon = Annotated[Number, Field(le=MAX_EPSILON)]
+Value = Annotated[Any, BeforeValidator(_tidy)]
+Changes = dict[str, Value]  # fields of `Settings`, which checks them
+
+
+def _only(keys: Any, allowed: Any) -> None:
+    for key in keys:
+        if key not in allowed:
+            raise ValueError(f"unknown key {key!r}; allowed: {', '.join(allowed)}")
+
+
+class Section(BaseModel, frozen=True):
+    @model_validator(mode="before")
+    @classmethod
+    def _no_unknown_keys(cls, data: Any) -> Any:
+        if not isinstance(data, dict):
+            raise ValueError(f"must hold the keys {', '.join(cls.model_fields)}")
+        _only(data, cls.model_fields)
+        return data
+
+    def but(self, **changes: Any) -> Self:
+        """A copy with some values changed."""
+        return self.model_copy(update=changes)
+
+
+class Batch(Section, frozen=True):
+    first_seed: Whole
+    runs: Runs
+
+    @property
+    def seeds(self) -> range:
+        return range(self.first_seed, self.first_seed + self.runs)
+
+
+class Judge(Section, frozen=True):
+    feasible: Number
+    success: Positive
+    slack: Positive
+
+
+class Table1(Batch, frozen=True):
+    readings: Annotated[list[Value], Field(min_length=1)]
+
+
+class Reference(Batch, frozen=True):
+    stop_at: Number
+
+
+class Sweep(Batch, frozen=True):
+    first_runs: Annotated[Whole, Field(ge=1)]
+    span: tuple[Epsilon, Epsilon]
+    within: tuple[Epsilon, Epsilon]
+    coarse_step: Annotated[Number, Field(ge=0.01)]
+    fine_step: Annotated[Number, Field(ge=0.01)]
+
+    @model_validator(mode="after")
+    def _nested(self) -> Self:
+        low, high = self.within
+        if not self.span[0] <= low <= high - self.coarse_step <= self.span[1] - self.coarse_step:
+            raise ValueError("within must lie inside span, and be at least coarse_step wide")
+        if self.first_runs > self.runs:
+            raise ValueError("first_runs must be at most runs")
+        return self
+
+
+class Convergence(Section, frozen=True):
+    runs: Runs
+    offset: Positive
+
+
+class Resampling(Section, frozen=True):
+    tables: Annotated[Whole, Field(ge=100, le=1_000_000)]
+    seed: Whole
+    level: Annotated[Number, Field(gt=0, lt=1)]
+
+
+class Variants(Batch, frozen=True):
+    base: Value
+    one_at_a_time: dict[str, list[Value]]
+    search: list[dict[str, list[Value]]]
+    order: list[str]
+    pass_share: Annotated[Number, Field(le=1)]
+    sweep: Sweep
+    wide_span: tuple[Epsilon, Epsilon]
+
+
+class Cec(Batch, frozen=True):
+    evaluations: Annotated[Whole, Field(ge=10_000, le=100_000_000)]
+    slsqp_starts: Runs
+    fewer_runs: dict[str, Annotated[Whole, Field(ge=1)]]
+
+
+class Params(Section, frozen=True):
+    algorithm: Changes
+    generations: dict[str, Whole]
+    readings: dict[str, Changes]
+    epsilon: dict[str, dict[str, Epsilon]]
+    free_epsilon: list[Value]
+    adaptive: Changes
+    judge: Judge
+    table1: Table1
+    reference: Reference
+    resampling: Resampling
+    convergence: Convergence
+    sweep: Sweep
+    variants: Variants
+    rivals: dict[str, Changes]
+    cec: Cec
+
+    def problem(self, name: str) -> problems.Benchmark:
+        """A problem by any of its names, with the study's idea of feasible."""
+        return replace(problems.get(name), accuracy=self.judge.feasible)
+
+    def settings(self, problem: str, **changes: Any) -> Settings:
+        """The paper's numbers for a problem, with some changes."""
+        generations = self.generations[problems.get(problem).name]
+        return Settings(**{**self.algorithm, "generations": generations, **changes})
+
+    def reading(self, problem: str, reading: str) -> Settings:
+        """The settings of a reading on a problem, at its ε."""
+        epsilon = self.epsilon[problems.get(problem).name][reading]
+        return self.settings(problem, **self.readings[reading] | {"epsilon": epsilon})
+
+    def sweep_for(self, reading: str) -> Sweep:
+        """The plan of a reading's sweep, with the range that its ε may come from."""
+        free = reading in self.free_epsilon
+        return self.sweep.but(within=self.sweep.span) if free else self.sweep
+
+    @property
+    def headline(self) -> str:
+        """The method that the verdicts lead with."""
+        return f"psga-{self.table1.readings[0]}"
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        self._check_names()
+        self._check_settings()
+        for name, options in self.rivals.items():
+            with _at(f"rivals.{name}"):
+                rivals.search(name, options)(self.problem("G3"), Settings(), new_stream(0))
+        tuning = {"sweep": self.sweep, "variants.sweep": self.variants.sweep}
+        reporting = {"table1": self.table1, "reference": self.reference, "variants": self.variants}
+        for (a, one), (b, other) in combinations((tuning | reporting).items(), 2):
+            if a in tuning and b in reporting and set(one.seeds) & set(other.seeds):
+                raise ValueError(f"{b}.first_seed: its seeds must not overlap those of {a}")
+        return self
+
+    def _check_names(self) -> None:
+        for key, names in [
+            ("generations", list(self.generations)),
+            ("epsilon", list(self.epsilon)),
+            ("variants.order", self.variants.order),
+        ]:
+            for name in names:
+                with _at(key):
+                    if (proper := problems.get(name).name) != name:
+                        raise ValueError(f"write {name} as {proper}: it names stages and files")
+        for name in problems.ALL:
+            for key in "generations", "epsilon":
+                if name not in getattr(self, key):
+                    raise ValueError(f"{key}: {name} is missing")
+            with _at(f"epsilon.{name}"):
+                _only(self.epsilon[name], self.readings)
+                if missing := [r for r in self.readings if r not in self.epsilon[name]]:
+                    raise ValueError(f"{missing[0]} is missing")
+        for key, readings in [
+            ("table1.readings", self.table1.readings),
+            ("free_epsilon", self.free_epsilon),
+            ("variants.base", [self.variants.base]),
+        ]:
+            with _at(key):
+                _only(readings, self.readings)
+        with _at("cec.fewer_runs"):
+            _only(" ".join(self.cec.fewer_runs).split(), [*CEC_METHODS, *CEC_PROBLEMS])
+
+    def _check_settings(self) -> None:
+        changes = [("algorithm", self.algorithm), ("adaptive", self.adaptive)]
+        changes += [(f"readings.{name}", reading) for name, reading in self.readings.items()]
+        for grid in self.variants.one_at_a_time, *self.variants.search:
+            changes += [("variants", {key: value}) for key in grid for value in grid[key]]
+        for name, generations in self.generations.items():
+            with _at(f"generations.{name}"):
+                Settings(generations=generations)
+        # ε and the generations have sections of their own, which would silently win.
+        allowed = [f.name for f in fields(Settings) if f.name not in ("epsilon", "generations")]
+        for key, change in changes:
+            with _at(key):
+                _only(change, allowed)
+                for problem in sorted(problems.ALL.values(), key=lambda p: -p.n):
+                    self.settings(problem.name, **change).mu(problem.n)
+
+
+@contextmanager
+def _at(key: str) -> Iterator[None]:
+    try:
+        yield
+    except ValueError as error:
+        raise ValueError(f"{key}: {error}") from None
+
+
+def root() -> Path:
+    """The project's folder: the nearest one that holds params.yaml, from here upwards."""
+    for folder in Path.cwd(), *Path.cwd().parents:
+        if (folder / "params.yaml").is_file():
+            return folder
+    raise InputError("params.yaml was not found here or above; run this inside a clone of psga")
+
+
+def load_params(path: Path | None = None) -> Params:
+    """The checked contents of params.yaml. It is YAML 1.2, as for DVC, so 1e-4 is a number."""
+    path = path or root() / "params.yaml"
+    try:
+        text = path.read_bytes().removeprefix(codecs.BOM_UTF8).decode()
+        return Params.model_validate(YAML(typ="safe", pure=True).load(text))
+    except UnicodeDecodeError:
+        raise InputError(f"{path.name}: save it as UTF-8, the one encoding DVC reads") from None
+    except YAMLError as error:
+        mark = getattr(error, "problem_mark", None)
+        line = f", line {mark.line + 1}" if mark else ""
+        raise InputError(f"{path.name}{line}: {getattr(error, 'problem', error)}") from None
+    except ValidationError as error:
+        raise InputError("\n".join(f"{path.name}: {_explain(e)}" for e in error.errors())) from None
+
+
+def _explain(error: Any) -> str:
+    message = error["msg"].removeprefix("Value error, ").replace("Input should", "must")
+    if error["type"] == "missing":
+        message = "is missing"
+    elif error["type"] != "value_error":
+        message += f", not {error['input']!r}"
+    return ": ".join(filter(None, [".".join(map(str, error["loc"])), message]))

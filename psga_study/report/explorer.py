@@ -1,0 +1,71 @@
+"""Two pictures with controls. Each also carries a still, for readers without a kernel."""
+
+import base64
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import ipywidgets
+from IPython.display import display
+from matplotlib.figure import Figure
+
+from psga.core.settings import Settings
+from psga.core.solve import solve
+from psga_study.params import Params
+from psga_study.report.style import label, png
+from psga_study.report.teaching import generation_figure, run_figure
+from psga_study.running.many_runs import optimum
+
+
+def one_run(params: Params, problem: str, reading: str, epsilon: float, seed: int) -> Figure:
+    settings = replace(params.reading(problem, reading), epsilon=epsilon)
+    result = solve(params.problem(problem), settings, seed)
+    outcome = f"f = {result.fun:.10g}" if result.feasible else "no feasible point"
+    title = f"{label(problem)}, psga-{reading}, ε = {epsilon:g}, seed {seed}: {outcome}"
+    return run_figure(result.history, optimum(problem), title)
+
+
+def explore_runs(params: Params) -> None:
+    """Choose a problem, a reading, ε and a seed, and see the run."""
+    reading = params.table1.readings[0]
+    _show(
+        lambda **chosen: one_run(params, **chosen),
+        problem=ipywidgets.Dropdown(
+            options=[(label(p), p) for p in params.generations], value="G5"
+        ),
+        reading=ipywidgets.Dropdown(options=list(params.readings), value=reading),
+        epsilon=ipywidgets.FloatSlider(params.epsilon["G5"][reading], min=1, max=8, step=0.1),
+        seed=ipywidgets.BoundedIntText(1, min=0, max=10**6),
+    )
+
+
+def explore_generations() -> None:
+    """Step through a run on the toy problem."""
+
+    def draw(generation: int, epsilon: float, seed: int, zoom: bool) -> Figure:
+        return generation_figure(Settings(epsilon=epsilon, generations=generation), seed, zoom)
+
+    _show(
+        draw,
+        generation=ipywidgets.IntSlider(2, min=0, max=40),
+        epsilon=ipywidgets.FloatSlider(2.0, min=0, max=6, step=0.1),
+        seed=ipywidgets.BoundedIntText(1, min=0, max=10**6),
+        zoom=ipywidgets.Checkbox(False),
+    )
+
+
+def _show(draw: Callable[..., Figure], **controls: Any) -> None:
+    picture = ipywidgets.Image(
+        format="png", layout={"max_width": "100%", "align_self": "flex-start"}
+    )
+
+    def redraw(_: object = None) -> None:
+        picture.value = png(draw(**{name: control.value for name, control in controls.items()}))
+
+    for name, control in controls.items():
+        control.description, control.continuous_update = name.replace("epsilon", "ε"), False
+        control.observe(redraw, "value")
+    redraw()
+    row = ipywidgets.Box(list(controls.values()), layout={"flex_flow": "row wrap"})
+    still = {"image/png": base64.b64encode(picture.value).decode(), "text/plain": "<explorer>"}
+    display(ipywidgets.VBox([row, picture])._repr_mimebundle_() | still, raw=True)

@@ -1,0 +1,140 @@
+"""Small pictures of the method at work."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from psga.core.crossover import CONSTRAIN, UNIFORM, breed
+from psga.core.jit import Floats
+from psga.core.loop import Evolution
+from psga.core.problem import Points, Problem
+from psga.core.random import new_stream
+from psga.core.settings import Settings
+from psga_study.plain import dominates, strength
+from psga_study.report.style import BLUE, GREY, ORANGE, RED, legend, panels
+
+
+def parabola(x: Any) -> Any:
+    """The point nearest (2, 1) above a parabola and below a line. It is (1, 1), where f = 1."""
+    return (x[0] - 2) ** 2 + (x[1] - 1) ** 2, (x[0] ** 2 - x[1], x[0] + x[1] - 2), ()
+
+
+TOY = Problem.compile(parabola, [(-3, 3), (-2, 4)])
+
+
+def _planes(points: Points, title: str) -> tuple[Figure, Any, Any]:
+    """Some points of the toy problem, in the search space and in the plane of f and violation."""
+    figure, ((space, plane),) = panels(1, 2, (9.5, 4.4))
+    grid = np.array(np.meshgrid(*np.linspace(TOY.lower, TOY.upper, 60).T))
+    space.contour(*grid, parabola(grid)[0], levels=[1, 4, 9, 16, 25], colors="0.8", linewidths=0.7)
+    x = np.linspace(-2, 1, 60)
+    space.fill_between(x, x**2, 2 - x, color="#CFE8DF", label="feasible region")
+    for ax, place, best in (space, points.x, (1, 1)), (plane, (points.f, points.violation), (1, 0)):
+        feasible = points.violation == 0
+        for mask, colour, marker, name in (
+            (feasible, BLUE, "o", "feasible"),
+            (~feasible, ORANGE, "s", "infeasible"),
+        ):
+            ax.plot(place[0][mask], place[1][mask], marker, ms=5, color=colour, label=name)
+        ax.plot(*best, "k*", ms=11, mfc="none", label="optimum")
+    space.set(xlabel="x₁", ylabel="x₂", title="search space")
+    plane.set(xlabel="f", ylabel="violation", title="the two objectives")
+    figure.suptitle(title)
+    return figure, space, plane
+
+
+def strength_figure(points: Points) -> Figure:
+    """Each point with its strength, and the region that the strongest dominates."""
+    figure, space, plane = _planes(points, "Strength: how many others a point dominates")
+    counts = strength(points.f, points.violation)
+    for c, count in enumerate(counts):
+        for ax, place in (space, points.x[:, c]), (plane, (points.f[c], points.violation[c])):
+            ax.annotate(str(count), place, (4, 4), textcoords="offset points")
+    top = counts.argmax()
+    f, violation = points.f[top], points.violation[top]
+    beaten = dominates(f, violation, points.f, points.violation).sum()
+    far = [1.08 * points.f.max(), 1.08 * points.violation.max()]
+    plane.fill_between(
+        [f, far[0]],
+        violation,
+        far[1],
+        color="0.92",
+        label=f"the {beaten} that the strongest dominates",
+    )
+    legend(figure)
+    return figure
+
+
+def crossover_figure(parents: Floats, epsilon: float, count: int, seed: int) -> Figure:
+    """The paper's Fig. 1, for three parents of shape (2, 3), sampled by our own crossover."""
+    z, drawn, unused = np.empty((2, count)), np.zeros((1, 3), np.int64), np.zeros(2)
+    breed(
+        parents,
+        z,
+        unused,
+        unused,
+        float(epsilon),
+        drawn,
+        count,
+        UNIFORM,
+        CONSTRAIN,
+        new_stream(seed),
+    )
+    centre = parents.mean(axis=1, keepdims=True)
+    figure, ((ax,),) = panels(1, 1, (6.6, 4.8))
+    ax.plot(*z, ".", ms=3, color=BLUE, alpha=0.5, label="offspring")
+    widened = centre + (1 + epsilon) * (parents - centre)
+    for corners, colour, letter, name in (
+        (parents, RED, "x", "parents"),
+        (widened, "black", "y", "widened simplex"),
+    ):
+        ax.plot(*corners[:, [0, 1, 2, 0]], "o-", color=colour, label=name)
+        for j, corner in enumerate(corners.T):
+            ax.annotate(
+                f"${letter}^{{({j + 1})}}$", corner, (5, 6), textcoords="offset points", size=12
+            )
+    ax.plot(*centre, "k+", ms=10, label="centre o")
+    ax.set(aspect="equal", xlabel="x₁", ylabel="x₂")
+    ax.margins(0.1)
+    figure.suptitle(f"Simplex crossover with three parents, ε = {epsilon:g}")
+    legend(figure)
+    return figure
+
+
+def generation_figure(settings: Settings, seed: int, zoom: bool = False) -> Figure:
+    """The toy problem's last population, over the offspring that it was chosen from."""
+    run = Evolution(TOY, settings, new_stream(seed))
+    *_, best = run
+    title = f"Generation {run.generation}, ε = {settings.epsilon:g}: best f = {best.f:.6f}"
+    figure, space, plane = _planes(run.population, title)
+    if run.generation:
+        born = run.offspring
+        for ax, place in (space, born.x), (plane, (born.f, born.violation)):
+            ax.plot(*place, ".", ms=2, color=GREY, alpha=0.5, zorder=1.5, label="offspring")
+        if zoom:
+            space.set(xlim=_span(born.x[0]), ylim=_span(born.x[1]))
+    if not zoom:
+        plane.set(xlim=(-1, 35), ylim=(-0.4, 11))
+    legend(figure)
+    return figure
+
+
+def _span(values: Floats) -> tuple[float, float]:
+    pad = 0.05 * np.ptp(values) + 1e-9
+    return values.min() - pad, values.max() + pad
+
+
+def run_figure(history: np.ndarray, optimum: float, title: str) -> Figure:
+    """The history of one run."""
+    figure, axes = panels(1, 3, (10.5, 3.2))
+    curves = {
+        "|f − optimum|": abs(history["f"] - optimum),
+        "violation": history["violation"],
+        "population's spread": history["spread"],
+    }
+    for ax, (name, values) in zip(axes.flat, curves.items(), strict=True):
+        ax.semilogy(history["evaluations"] / 1000, values.clip(1e-16), color=BLUE)
+        ax.set(xlabel="evaluations (thousands)", ylabel=name, ylim=(3e-17, 1e4))
+    figure.suptitle(title)
+    return figure

@@ -1,0 +1,163 @@
+"""The 24 problems of CEC 2006, taken from pymoo, and one run under the competition's protocol."""
+
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cache
+from itertools import product
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from psga.core.jit import Floats
+from psga.core.loop import Evolution
+from psga.core.problem import Problem
+from psga.core.random import new_stream
+from psga.core.record import Record
+from psga.core.settings import Settings
+from psga.optimize.api import minimize
+from psga.optimize.restarts import Restarts
+from psga.parallel import run_seeds
+from psga_study import published
+from psga_study.params import CEC_METHODS, CEC_PROBLEMS, Params
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+NAMES = CEC_PROBLEMS
+SLACK = SUCCESS = 1e-4  # the protocol's tolerances, on |h| and on f
+
+
+@cache
+def problem(name: str) -> Problem:
+    """pymoo's definition behind our interface. It codes g11's equality as an inequality."""
+    from pymoo.problems import get_problem
+    from pymoo.problems.single import g
+
+    g.anp = np  # what its switch between NumPy and autograd yields, without an import at each use
+    theirs = get_problem(f"g{int(name[1:])}")
+
+    def evaluator(x: Floats, values: Floats) -> None:
+        out: dict[str, Any] = {}
+        with np.errstate(all="ignore"):
+            theirs._evaluate(x.T, out)  # `evaluate` would cost more than the formulas
+        parts = [out[key] for key in "FGH" if key in out]
+        values[:] = np.vstack([part if isinstance(part, list) else part.T for part in parts])
+
+    g_count, h_count = (0, 1) if name == "g11" else (theirs.n_ieq_constr, theirs.n_eq_constr)
+    lower, upper = theirs.xl.astype(float), theirs.xu.astype(float)
+    return Problem(name, lower, upper, g_count, h_count, evaluator, SLACK)
+
+
+class _Solved(Exception):
+    """A run may stop at its first success."""
+
+
+@dataclass(frozen=True)
+class Trial:
+    problem: str
+    method: str
+    seed: int
+    budget: int
+    starts: int  # for SLSQP alone
+    best_known: float  # for the observer: the search is never given it
+
+    def solved(self, f: float, feasible: bool) -> bool:
+        return feasible and f - self.best_known <= SUCCESS
+
+
+def run(trial: Trial) -> dict[str, Any]:
+    """A row of a run file. Evaluations are counted to the end of the batch that succeeded."""
+    found = METHODS[trial.method](problem(trial.problem), trial)
+    return {
+        "problem": trial.problem,
+        "method": trial.method,
+        "epsilon": found.get("epsilon", math.nan),
+        "seed": trial.seed,
+        "evaluations": found.nfev,
+        "f": found.fun,
+        "violation": found.violation,
+        "x": " ".join(map(repr, found.x.tolist())),
+        "slack": SLACK,
+        "error": found.fun - trial.best_known if found.feasible else math.inf,
+    }
+
+
+def _fixed_epsilon(problem: Problem, trial: Trial) -> Any:
+    """The paper's algorithm, at the widening that steering starts from."""
+    size, epsilon = max(50, 4 * problem.n), round(1.6 * math.sqrt(problem.n + 2) - 1, 2)
+    generations = (trial.budget - size) // (size // 2 * Settings.offspring)
+    settings = Settings(epsilon=epsilon, population=size, generations=generations)
+    for best in Evolution(problem, settings, new_stream(trial.seed)):
+        if trial.solved(best.f, best.feasible):
+            break
+    return best.result("", epsilon=epsilon)
+
+
+def _minimize(problem: Problem, trial: Trial) -> Any:
+    """`minimize` as a user would call it, with or without its polish."""
+    from scipy.optimize import NonlinearConstraint
+
+    values = np.empty(0)
+
+    def objective(x: Floats) -> Floats:
+        nonlocal values
+        values = np.empty((1 + problem.inequalities + problem.equalities, x.shape[1]))
+        problem.evaluator(x, values)
+        return values[0]
+
+    def constraints(x: Floats) -> Floats:
+        """pymoo gives all values at once, and `minimize` calls the objective first."""
+        if not values.size:  # but for one call at the start, which asks how many there are
+            objective(x)
+        return values[1:]
+
+    lb = [-np.inf] * problem.inequalities + [0] * problem.equalities
+    return minimize(
+        objective,
+        np.column_stack([problem.lower, problem.upper]),
+        constraints=NonlinearConstraint(constraints, lb, 0),
+        rng=trial.seed,
+        vectorized=True,
+        callback=lambda result: trial.solved(result.fun, result.feasible),
+        polish=trial.method == "minimize",
+        maxfev=trial.budget,
+        eq_tol=SLACK,
+    )
+
+
+def _slsqp(problem: Problem, trial: Trial) -> Any:
+    """The same SLSQP that polishes, from one random start after another."""
+
+    def report() -> None:
+        if trial.solved(search.record.f, search.record.feasible):
+            raise _Solved
+
+    search = Restarts(problem, trial.budget, new_stream(trial.seed), report)
+    with suppress(_Solved):
+        for _ in range(trial.starts):
+            search.polish(search.sample(1)[:, 0], Record(problem))
+    return search.record.result("")
+
+
+METHODS = dict(zip(CEC_METHODS, [_fixed_epsilon, _minimize, _minimize, _slsqp], strict=True))
+
+
+def cec_runs(
+    params: Params, names: Sequence[str] = NAMES, progress: bool | str = False
+) -> "pd.DataFrame":
+    """Each of the CEC methods on some problems of the suite."""
+    import pandas as pd  # only here, so that workers do without it
+
+    plan, figures, trials = params.cec, published.cec2006(), []
+    for name, method in product(names, METHODS):
+        fewer = [
+            runs for key, runs in plan.fewer_runs.items() if set(key.split()) <= {name, method}
+        ]
+        best_known = float(figures.number(name, "best_known"))
+        for seed in plan.seeds[: min(fewer, default=plan.runs)]:
+            trials.append(
+                Trial(name, method, seed, plan.evaluations, plan.slsqp_starts, best_known)
+            )
+    return pd.DataFrame(run_seeds(run, trials, progress=progress))

@@ -1,0 +1,79 @@
+"""Each stage of dvc.yaml lists the code that it runs, and no more."""
+
+import ast
+import shlex
+from pathlib import Path
+
+import nbformat
+import pytest
+from ruamel.yaml import YAML
+
+ROOT = Path(__file__).parent.parent
+STAGES = {k: v.get("do", v) for k, v in YAML(typ="safe").load(ROOT / "dvc.yaml")["stages"].items()}
+WHOLE = ("psga/core", "psga/optimize")  # folders that are one piece of code
+EXPORTS = {
+    alias.name: node.module
+    for node in ast.parse((ROOT / "psga/__init__.py").read_text()).body
+    if isinstance(node, ast.ImportFrom) and node.module != "psga"
+    for alias in node.names
+}
+
+
+def imported(source):
+    """The project's files that some code imports. A package's list of exports is no code."""
+    names = set()
+    for node in ast.walk(ast.parse(source)):
+        if isinstance(node, ast.ImportFrom):
+            names |= {node.module, *(f"{node.module}.{alias.name}" for alias in node.names)}
+        elif isinstance(node, ast.Import):
+            names |= {alias.name for alias in node.names}
+        elif isinstance(node, ast.Attribute) and getattr(node.value, "id", "") == "psga":
+            names.add(f"psga.{node.attr}")
+    names = {EXPORTS.get(name.removeprefix("psga."), name) for name in names} - {"psga._moved"}
+    files = {name.replace(".", "/") + ".py" for name in names if name.startswith("psga")}
+    files = {file.replace("psga/rivals.py", "psga/rivals/__init__.py") for file in files}
+    return {file for file in files if (ROOT / file).is_file()}
+
+
+def code_of(notebook):
+    """Every file that a notebook imports, directly or through others."""
+    cells = nbformat.read(ROOT / notebook, 4).cells
+    waiting = imported("\n".join(cell.source for cell in cells if cell.cell_type == "code"))
+    found = set()
+    while waiting:
+        found |= waiting
+        waiting = set().union(*(imported((ROOT / file).read_text()) for file in waiting)) - found
+    return {next((folder for folder in WHOLE if file.startswith(folder)), file) for file in found}
+
+
+@pytest.mark.parametrize("name", STAGES)
+def test_a_stage_lists_its_imports(name):
+    program, *options = shlex.split(STAGES[name]["cmd"])
+    notebook = next(word for word in options if word.startswith("notebooks/"))
+    expected = {notebook, "requirements.lock"} | code_of(notebook)
+    if name == "rival":  # each is imported by its name
+        expected |= {"psga/rivals/${key}.py"} | {
+            file
+            for path in ROOT.glob("psga/rivals/*.py")
+            for file in imported(path.read_text())
+            if file.startswith("psga/rivals/")
+        }
+    listed = {dep for dep in STAGES[name]["deps"] if not dep.startswith("data/")}
+    assert (program, listed) == ("papermill", expected)
+
+
+def test_editing_a_figure_reruns_no_optimiser():
+    computing = [stage for stage in STAGES.values() if "notebooks/runs/" in stage["cmd"]]
+    assert len(computing) >= 7
+    assert not [dep for stage in computing for dep in stage["deps"] if "/report/" in dep]
+
+
+def test_the_optimiser_knows_nothing_of_the_study():
+    layers = ["_moved", "core", "problems", "parallel", "optimize", "rivals", "paper", "__init__"]
+
+    def height(file):
+        return layers.index(Path(file).parts[1].removesuffix(".py"))
+
+    for path in (ROOT / "psga").rglob("*.py"):
+        for file in imported(path.read_text()):
+            assert file.startswith("psga/") and height(file) <= height(path.relative_to(ROOT)), path
