@@ -14,9 +14,13 @@ from psga.optimize.functions import WORST
 from psga.optimize.threads import one_blas_thread
 
 FORWARD, CENTRAL = 1.5e-8, 1e-6  # the steps of finite differences, relative to x
-ITERATIONS = 100
+ITERATIONS = 40  # in a pass, and four more for each variable
 PASSES = 8  # of SLSQP, at most. Each rescales the problem, which frees a badly scaled one.
-ROUGH, FINE = 1e-7, 1e-15  # SLSQP's ftol
+LONG_PASSES = 2  # of those, which may run to SLSQP's limit on iterations
+HASTY, ROUGH, FINE = 1e-5, 1e-7, 1e-15  # SLSQP's ftol
+NEAR = 0.03  # the first step of a descent that is to stay near its start, in widths of the box
+RESTORING = 50  # steps towards a feasible point, at most
+MANY = 10  # equalities, from which a descent first looks for a feasible point
 # SLSQP ends a hair outside its constraints, which here is infeasible. So it aims inside them, by
 # the first of these distances (in widths of the box) that ends on a feasible point.
 MARGINS = (1e-15, 1e-13, 1e-11, 1e-9)
@@ -37,7 +41,7 @@ class Descent:
         self.best = Record(problem)
         self.key, self.points, self.fresh = b"", problem.points(1), False
         self.slopes = np.zeros((len(self.points.values), problem.n))
-        self.central, self.blur = False, 0.0
+        self.central, self.blur, self.reach = False, 0.0, 1.0
         self.flat = False  # whether the start gave no direction, so that the descent tells nothing
         self.end = np.inf  # f where it ended, if that is feasible or a hair from it
         # The rows that SLSQP sees are f, g, h − slack and −h − slack.
@@ -46,38 +50,81 @@ class Descent:
         self.sign = np.r_[np.ones(len(self.rows) - len(h)), -np.ones(len(h))]
         self.slack = np.where(self.rows > problem.inequalities, problem.slack, 0.0)
 
-    def run(self, x: Floats, beat: float) -> None:
+    def run(self, x: Floats, beat: float, near: bool = False) -> None:
         """Descend roughly from x, and go on to the last digit if that comes below `beat`."""
         evidence, self.flat = self.evidence, True
         with one_blas_thread(exempt=self.evaluate) as self.unlimited, suppress(_NotFinite):
             u = (x - self.problem.lower) / self.width
-            if evidence.noisy(beat if beat < np.inf else self.at(u).f.item()):
+            if evidence.noisy(beat if abs(beat) < np.inf else self.at(u).f.item()):
                 self.central = True
                 self.blur = min((evidence.noise / (evidence.f_range or np.inf)) ** (1 / 3), 0.1)
             self.flat = not self.jacobian(u)[0].any()
-            u = self.converge(u, ROUGH, evidence.rough)
+            if self.problem.equalities >= MANY:
+                u = self.restore(u)
+                if self.missed(u) > 1e-3:
+                    return
+            if near:  # one of many tries, so give it up as soon as it falls short
+                self.reach = NEAR
+                u = self.converge(u, HASTY, lambda f: max(evidence.rough(f), (f - beat) / 3))
+            else:
+                u = self.converge(u, ROUGH, evidence.rough)
             if self.end < beat:
-                self.central = True
+                self.central, self.reach = True, 1.0
                 self.converge(u, FINE, evidence.precision)
                 self.end = self.best.f if self.best.feasible else np.inf
 
     def converge(self, u: Floats, accuracy: float, matters: Callable[[float], float]) -> Floats:
-        """Run SLSQP until a pass changes f by nothing that matters, or ends infeasible."""
-        margins = [*MARGINS] if accuracy == FINE else [MARGINS[-1]]
+        """Run SLSQP until a pass changes f by nothing that matters, or cannot end feasible."""
+        margins, long = [*MARGINS] if accuracy == FINE else [MARGINS[-1]], 0
+        noise = self.evidence.noise if self.blur else 0.0
         for _ in range(PASSES):
             f, scale = self.at(u).f.item(), self._lengths(u)[0]
-            ftol = max(min(accuracy, matters(f) / scale / 100), FINE, self.evidence.noise / scale * (self.blur > 0))
-            u = self.slsqp(u, margins[0], ftol)
-            here = self.at(u)
-            now, outside = here.f.item(), here.violation.item() > 0
-            if outside and not self.missed(u) < 1e-6:
-                break
+            ftol = max(min(accuracy, matters(f) / scale / 100), FINE, noise / scale)
+            u, status = self.slsqp(u, margins[0], ftol)
+            long += status == 9
+            if strayed := self.missed(u) > 1e-7:
+                u = self.restore(u)
+                if self.missed(u) > 1e-7:
+                    break
+            now, outside = self.at(u).f.item(), self.at(u).violation.item() > 0
             self.end = min(self.end, now if now < WORST else np.inf)
+            precise = accuracy > FINE and not (status or strayed) and 10 * ftol * scale < matters(now)
             if outside and len(margins) > 1:
                 margins.pop(0)
-            elif abs(f - now) <= max(matters(now), 3 * self.evidence.noise):
+            elif precise or abs(f - now) <= max(matters(now), 3 * noise):
                 break
-            elif accuracy == ROUGH and ftol * scale * 10 < matters(now):
+            if long >= LONG_PASSES:
+                break
+        if accuracy == FINE and self.at(u).violation.item() > 0:
+            u = self.restore(u)
+        return u
+
+    def restore(self, u: Floats) -> Floats:
+        """Towards a feasible point, whatever f does, by the steps of Levenberg and Marquardt."""
+        equal = np.arange(len(self.slopes))[1:] > self.problem.inequalities
+        length, damping = self._lengths(u)[1 : len(self.slopes)], 1e-6
+
+        def excess(u: Floats) -> Floats:
+            c = self.at(u).constraints[:, 0] / length
+            return np.where(equal, c, np.maximum(c + MARGINS[2], 0))
+
+        for _ in range(RESTORING):
+            if not self.at(u).violation.item():
+                break
+            missed = excess(u)
+            rows = self.jacobian(u)[1 : len(self.slopes)] / length[:, None]
+            rows, missed = rows[missed != 0], missed[missed != 0]
+            pull, size = -missed @ rows, np.linalg.norm(missed)
+            rows = rows * np.where(pull > 0, u < 1, u > 0)  # a variable at its bound stays there
+            left, singular, right = np.linalg.svd(rows, full_matrices=False)
+            while damping < 1e4:
+                step = (missed @ left * singular / (singular**2 + damping * size)) @ right
+                moved = (u - step).clip(0, 1)
+                if (gain := 1 - np.linalg.norm(excess(moved)) / size) > 0:
+                    u, damping = moved, damping / 10
+                    break
+                damping = max(damping * 10, 1e-3)
+            if not gain > 1e-3:
                 break
         return u
 
@@ -116,7 +163,8 @@ class Descent:
         lengths = np.hypot.reduce(abs(self.slopes), axis=1)[self.rows]
         return float((self.values(u) / np.where(lengths > 0, lengths, 1.0))[1:].max(initial=0))
 
-    def slsqp(self, u: Floats, margin: float, ftol: float) -> Floats:
+    def slsqp(self, u: Floats, margin: float, ftol: float) -> tuple[Floats, int]:
+        """One pass: where it ends, and SLSQP's status, which is 9 at its limit on iterations."""
         from scipy.optimize import Bounds, minimize
 
         length, f = self._lengths(u), self.values(u)[0]
@@ -133,15 +181,16 @@ class Descent:
         }
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Values in x were outside bounds")  # `at` clips them
-            return minimize(
+            found = minimize(
                 lambda u: scaled(u)[0],
                 u,
                 jac=lambda u: self.jacobian(u)[0] / length[0],
                 method="SLSQP",
                 bounds=Bounds(0, 1),
                 constraints=[constraint] if len(length) > 1 else [],
-                options={"maxiter": ITERATIONS + 5 * len(u), "ftol": ftol},
-            ).x
+                options={"maxiter": ITERATIONS + 4 * len(u), "ftol": ftol},
+            )
+        return found.x.clip(0, 1), found.status
 
     def _differences(self, step: Floats, which: np.ndarray) -> Floats:
         """The slopes along some variables, in one batch. NaN stands for one that cannot be had."""
@@ -161,4 +210,5 @@ class Descent:
 
     def _lengths(self, u: Floats) -> Floats:
         length = np.hypot.reduce(abs(self.jacobian(u)), axis=1)
+        length[0] /= self.reach
         return np.where(length > 0, length, 1.0)

@@ -1,5 +1,6 @@
 """The schedule: rounds of a restart and of descents, each round longer, until they agree."""
 
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -11,13 +12,19 @@ from psga.core.random import new_stream
 from psga.core.record import Record
 from psga.optimize.evidence import AGREEING, MAX_OPTIMA, Evidence
 from psga.optimize.polish import Descent
+from psga.optimize.trend import terms, trend_optimum
 from psga.optimize.restart import Restart, brood_for, population_for, settings_for
 
 FIRST_GENERATIONS, GROWTH = 2, 3
 LONG = 16  # generations, from which a restart has a vote of its own
-SHARES = 0.25, 2.0  # the least and the most that descents spend, for each evaluation of a restart
+SHARES = 0.5, 2.0  # the least and the most that descents spend, for each evaluation of a restart
 FIRST_DESCENTS = 10  # in each short round, whatever they cost
-HOP_SIZES = 0.01, 0.3  # in widths of the box
+# Each move's claim on the descents' evaluations, with few optima and with many.
+SMOOTH = {"random": 6.0, "redraw": 1.0}
+RUGGED = {"trend": 2.0, "redraw": 2.0, "exchange": 3.0, "shake": 1.0, "random": 1.0}
+SHAKES = 0.01, 0.3  # the least and the most, in widths of the box
+WIDTHS = 0.5, 0.25, 0.17, 0.12  # how far each of the trend's samples reaches, likewise
+PER_TERM = 8  # points in the first of those samples, for each term of a quadratic
 LINE = 12  # points, to measure the noise
 
 
@@ -42,7 +49,9 @@ class Search:
         self.generation_cost = (self.size + 1) // 2 * brood_for(problem)
         self.record = Record(problem)
         self.population = self.record.best
-        self.iterations = self.reported = self.turn = 0
+        self.iterations = self.reported = self.hops = 0
+        self.costs: Counter[str] = Counter()
+        self.gains: Counter[str] = Counter()
         self.slope: tuple[Floats, Floats] | None = None  # a point near the best, and f's gradient
 
     @property
@@ -70,7 +79,7 @@ class Search:
             best = self.evolve(planned, None if start else first, guessed, polishing)
             cost, value = self.spent - start, best.f if best.feasible else np.inf
             self.measure_noise()
-            if polishing:
+            if polishing and (start or not (first.T == best.x).all(axis=1).any()):
                 value = min(value, self.descend(best.x, counts=True, thorough=True))
             if planned >= LONG:
                 evidence.restarts.append(value)
@@ -110,39 +119,68 @@ class Search:
         return 0 < high - low < self.evidence.resolution(low) and not population.violation.any()
 
     def explore(self, allowance: float, least: int) -> None:
-        """Descend from random points to count the optima, and hop from the best to improve it."""
+        """Descend from random points to count the optima, and hop from the best to improve it.
+
+        Each turn goes to the move that has spent least for the gains that it has brought.
+        """
         evidence, stop = self.evidence, self.spent + allowance
         while self.spent < stop or least > 0:
-            self.turn, least = self.turn + 1, least - 1
-            optima = evidence.optima()
-            if optima < 3 or self.turn % (3 if optima <= MAX_OPTIMA else 6) < 1 + (optima <= MAX_OPTIMA):
+            optima, least = evidence.optima(), least - 1
+            rugged = optima > min(0.7 * len(evidence.descents), MAX_OPTIMA)
+            weights = {"random": 1.0} if optima < 3 else RUGGED if rugged else SMOOTH
+            move = min(weights, key=lambda m: self.costs[m] / (weights[m] * (1 + self.gains[m])))
+            start, before = self.spent, self.value
+            if move == "trend":
+                self.follow_trend()
+            elif move == "random":
                 self.descend(self.sample(), counts=True)
             else:
-                self.descend(self.hop())
+                self.descend(self.hop(move), near=True)
+            self.costs[move] += self.spent - start + 1
+            self.gains[move] += self.value < before - evidence.rough(self.value)
             if optima <= MAX_OPTIMA and evidence.verdict(self.value):
                 break
 
-    def hop(self) -> Floats:
-        """The best point with one variable redrawn, or with all of them shaken.
+    def follow_trend(self) -> None:
+        """Descend from the optimum of the trend, which is fitted to ever narrower samples."""
+        problem, x = self.problem, self.record.x
+        lower, upper = problem.lower[:, None], problem.upper[:, None]
+        count = PER_TERM * len(terms(lower)) + min(self.costs["trend"] // 8, 5000)
+        for width in WIDTHS:
+            reach = width * self.random.uniform(0.7, 1.3) * (upper - lower)
+            box = np.maximum(x[:, None] - reach, lower), np.minimum(x[:, None] + reach, upper)
+            sample = self.evaluate(self.random.uniform(*box, (problem.n, count)))
+            if (optimum := trend_optimum(problem, sample)) is None:
+                break
+            self.descend(x := optimum, near=True)
 
-        Local optima often differ in one variable, which no simplex of similar points can change.
+    def hop(self, move: str) -> Floats:
+        """The best point with one variable redrawn, two exchanged, or all of them shaken.
+
+        Local optima often differ in a variable or two, which no simplex of similar points changes.
         """
-        x, problem = self.record.x, self.problem
-        if self.random.random() < 0.5:
-            i = self.random.integers(problem.n)
-            x[i] = self.sample()[i]
-            return x
-        size = np.exp(self.random.uniform(*np.log(HOP_SIZES))) * (problem.upper - problem.lower)
-        return (x + size * self.random.standard_normal(problem.n)).clip(problem.lower, problem.upper)
+        lower, upper, random = self.problem.lower, self.problem.upper, self.random
+        u = (self.record.x - lower) / (upper - lower)
+        i = self.hops % len(u)
+        self.hops += move == "redraw"
+        if move == "shake":
+            u += np.exp(random.uniform(*np.log(SHAKES))) * random.standard_normal(len(u))
+        elif move == "exchange" and np.ptp(u):  # the more they differ, the likelier
+            gaps = np.subtract.outer(u, u).ravel() ** 2
+            i, j = divmod(random.choice(len(gaps), p=gaps / gaps.sum()), len(u))
+            u[[i, j]] = u[[j, i]]
+        else:
+            u[i] = random.random()
+        return (lower + u * (upper - lower)).clip(lower, upper)
 
-    def descend(self, x: Floats, counts: bool = False, thorough: bool = False) -> float:
+    def descend(self, x: Floats, counts: bool = False, thorough: bool = False, near: bool = False) -> float:
         """Run SLSQP from x. A descent `counts` as evidence if its start is independent."""
         evidence, best = self.evidence, self.value
         # The last digits are worth having for a new best point, or to confirm the old one.
         confirm = thorough or (counts and evidence.agreeing(evidence.descents, best) < AGREEING)
         beat = best + evidence.rough(best) * (1 if confirm else -0.1) if best < np.inf else best
         descent = Descent(self.problem, self.evaluate, evidence)
-        descent.run(x, beat)
+        descent.run(x, beat, near)
         if counts and not descent.flat:
             evidence.descents.append(descent.end)
         if self.value < best and descent.central:

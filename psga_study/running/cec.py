@@ -1,9 +1,9 @@
 """The 24 problems of CEC 2006, taken from pymoo, and one run under the competition's protocol."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from itertools import product
 from typing import TYPE_CHECKING, Any
@@ -17,7 +17,8 @@ from psga.core.random import new_stream
 from psga.core.record import Record
 from psga.core.settings import Settings
 from psga.optimize.api import minimize
-from psga.optimize.restarts import Restarts
+from psga.optimize.evidence import Evidence
+from psga.optimize.search import Search
 from psga.parallel import run_seeds
 from psga_study import published
 from psga_study.params import CEC_METHODS, CEC_PROBLEMS, Params
@@ -31,7 +32,7 @@ SLACK = SUCCESS = 1e-4  # the protocol's tolerances, on |h| and on f
 
 @cache
 def problem(name: str) -> Problem:
-    """pymoo's definition behind our interface. It codes g11's equality as an inequality."""
+    """pymoo's definition behind our interface, with g11 and g17 put as the official code has them."""
     from pymoo.problems import get_problem
     from pymoo.problems.single import g
 
@@ -44,14 +45,17 @@ def problem(name: str) -> Problem:
             theirs._evaluate(x.T, out)  # `evaluate` would cost more than the formulas
         parts = [out[key] for key in "FGH" if key in out]
         values[:] = np.vstack([part if isinstance(part, list) else part.T for part in parts])
+        if name == "g17":  # the official code prices the flows that h₁ and h₂ equate with x₁ and x₂
+            first, second = 30 + (x[0] >= 300), 28 + (x[1] >= 100) + (x[1] >= 200)
+            values[0] += first * values[1] + second * values[2]
 
     g_count, h_count = (0, 1) if name == "g11" else (theirs.n_ieq_constr, theirs.n_eq_constr)
     lower, upper = theirs.xl.astype(float), theirs.xu.astype(float)
     return Problem(name, lower, upper, g_count, h_count, evaluator, SLACK)
 
 
-class _Solved(Exception):
-    """A run may stop at its first success."""
+class _Finished(Exception):
+    """A run stops at its first success, or at the end of its budget."""
 
 
 @dataclass(frozen=True)
@@ -95,50 +99,61 @@ def _fixed_epsilon(problem: Problem, trial: Trial) -> Any:
     return best.result("", epsilon=epsilon)
 
 
+def _watched(problem: Problem, trial: Trial, search: Callable[[Problem], object]) -> Any:
+    """Run a search under an observer, which sees every batch and ends it at the first success."""
+    seen = Record(problem)
+
+    def evaluator(x: Floats, values: Floats) -> None:
+        points = problem.evaluate(x)
+        values[:] = points.values
+        if seen.add(points) and trial.solved(seen.f, seen.feasible):
+            raise _Finished
+        if seen.evaluations >= trial.budget:
+            raise _Finished
+
+    with suppress(_Finished):
+        search(replace(problem, evaluator=evaluator))
+    return seen.result("")
+
+
 def _minimize(problem: Problem, trial: Trial) -> Any:
     """`minimize` as a user would call it, with or without its polish."""
     from scipy.optimize import NonlinearConstraint
 
-    values = np.empty(0)
+    def search(watched: Problem) -> None:
+        values = problem.evaluate(problem.lower).values  # the first call only asks how many
 
-    def objective(x: Floats) -> Floats:
-        nonlocal values
-        values = np.empty((1 + problem.inequalities + problem.equalities, x.shape[1]))
-        problem.evaluator(x, values)
-        return values[0]
+        def objective(x: Floats) -> Floats:
+            """pymoo gives all values at once, and `minimize` calls the objective first."""
+            nonlocal values
+            values = np.empty((len(values), x.shape[1]))
+            watched.evaluator(x, values)
+            return values[0]
 
-    def constraints(x: Floats) -> Floats:
-        """pymoo gives all values at once, and `minimize` calls the objective first."""
-        if not values.size:  # but for one call at the start, which asks how many there are
-            objective(x)
-        return values[1:]
+        lb = [-np.inf] * problem.inequalities + [0] * problem.equalities
+        minimize(
+            objective,
+            np.column_stack([problem.lower, problem.upper]),
+            constraints=NonlinearConstraint(lambda _: values[1:], lb, 0),
+            rng=trial.seed,
+            vectorized=True,
+            polish=trial.method == "minimize",
+            maxfev=trial.budget,
+            eq_tol=SLACK,
+        )
 
-    lb = [-np.inf] * problem.inequalities + [0] * problem.equalities
-    return minimize(
-        objective,
-        np.column_stack([problem.lower, problem.upper]),
-        constraints=NonlinearConstraint(constraints, lb, 0),
-        rng=trial.seed,
-        vectorized=True,
-        callback=lambda result: trial.solved(result.fun, result.feasible),
-        polish=trial.method == "minimize",
-        maxfev=trial.budget,
-        eq_tol=SLACK,
-    )
+    return _watched(problem, trial, search)
 
 
 def _slsqp(problem: Problem, trial: Trial) -> Any:
     """The same SLSQP that polishes, from one random start after another."""
 
-    def report() -> None:
-        if trial.solved(search.record.f, search.record.feasible):
-            raise _Solved
-
-    search = Restarts(problem, trial.budget, new_stream(trial.seed), report)
-    with suppress(_Solved):
+    def search(watched: Problem) -> None:
+        descents = Search(watched, trial.budget, trial.seed, Evidence())
         for _ in range(trial.starts):
-            search.polish(search.sample(1)[:, 0], Record(problem))
-    return search.record.result("")
+            descents.descend(descents.sample())
+
+    return _watched(problem, trial, search)
 
 
 METHODS = dict(zip(CEC_METHODS, [_fixed_epsilon, _minimize, _minimize, _slsqp], strict=True))
