@@ -12,7 +12,7 @@ import pandas as pd
 
 from psga_study.params import root
 
-SHOWN = 5  # the slowest notebooks
+SHOWN = 5  # the slowest stages
 
 
 def _make(target: str, clone: Path) -> float:
@@ -26,19 +26,13 @@ def _make(target: str, clone: Path) -> float:
 
 
 def _profile(clone: Path) -> dict[str, float]:
-    """Where the seconds go, by papermill's record. CEC 2006 runs alongside, and is left out."""
+    """The seconds in the cells of each stage, by papermill's record."""
     in_cells: Counter[str] = Counter()
-    moments: list[str] = []
     for path in (clone / "build" / "executed").glob("*.ipynb"):
-        if "_cec" not in path.name:
-            notebook = nbformat.read(path, as_version=4)
-            seconds = sum(cell.metadata.papermill.duration for cell in notebook.cells)
-            in_cells[path.stem.split("-")[0]] += seconds
-            moments += notebook.metadata.papermill.start_time, notebook.metadata.papermill.end_time
-    span = (pd.Timestamp(max(moments)) - pd.Timestamp(min(moments))).total_seconds()
+        cells = nbformat.read(path, as_version=4).cells
+        in_cells[path.stem.split("-")[0]] += sum(cell.metadata.papermill.duration for cell in cells)
     parts: dict[str, float] = dict(in_cells.most_common(SHOWN))
-    parts["the other notebooks"] = in_cells.total() - sum(parts.values())
-    return parts | {"between them: DVC, papermill, kernels": span - in_cells.total()}
+    return parts | {"the other stages": in_cells.total() - sum(parts.values())}
 
 
 def pipeline() -> pd.DataFrame:
@@ -51,5 +45,7 @@ def pipeline() -> pd.DataFrame:
             "**make table1**": _make("table1", clone),
             "**make reproduce**, of which:": _make("reproduce", clone),
         }
-        times |= _profile(clone)
+        stages = _profile(clone)
+    between = times["**make reproduce**, of which:"] - sum(stages.values())
+    times |= stages | {"between them: DVC, papermill, kernels": between}
     return pd.DataFrame({"step": list(times), "seconds": [f"{t:.0f}" for t in times.values()]})

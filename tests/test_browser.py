@@ -12,6 +12,8 @@ from pathlib import Path
 
 import pytest
 
+from psga_study.commands.refresh import every_notebook
+
 pytestmark = pytest.mark.browser
 ROOT = Path(__file__).parent.parent
 
@@ -63,14 +65,16 @@ def browser():
         yield playwright.chromium.launch(executable_path=chromium)
 
 
-@pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.stem)
+@pytest.mark.parametrize(
+    "path", every_notebook(), ids=lambda path: f"{path.parent.name}/{path.stem}"
+)
 def test_a_notebook_runs_and_draws(lab, browser, path):
     from playwright.sync_api import expect
 
     cells = json.loads(path.read_bytes())["cells"]
     page = browser.new_page(viewport={"width": 1440, "height": 5200})
     page.set_default_timeout(120_000)
-    page.goto(lab.format(path.name))
+    page.goto(lab.format(path.relative_to(ROOT / "notebooks")))
     page.wait_for_function(
         "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status == 'idle'"
     )
@@ -85,13 +89,13 @@ def test_a_notebook_runs_and_draws(lab, browser, path):
         page.locator("[data-mime-type='application/vnd.jupyter.stderr'], mjx-merror")
     ).to_have_count(0)
     expect(page.locator(".jp-RenderedMarkdown", has_text="$")).to_have_count(0)
-    if "explorer" in path.name:
+    if "explore_runs" in path.read_text():
         picture = page.locator(".widget-image").first
         before = picture.get_attribute("src")
         page.locator(".widget-dropdown select").first.select_option(index=0)
         expect(picture).not_to_have_attribute("src", before, timeout=30_000)
     clipped = "all => all.filter(e => e.scrollWidth > e.clientWidth + 1).length"
     assert page.locator(".jp-OutputArea-output").evaluate_all(clipped) == 0
-    page.screenshot(path=ROOT / "build/screenshots" / f"{path.stem}.png")
+    page.screenshot(path=ROOT / "build/screenshots" / f"{path.parent.name}-{path.stem}.png")
     page.evaluate("window.jupyterapp.shell.currentWidget.sessionContext.shutdown()")
     page.close()

@@ -7,6 +7,8 @@ import zipfile
 
 import pytest
 
+from psga_study.commands import supported
+
 pytestmark = pytest.mark.install
 
 CHECK = """
@@ -25,6 +27,8 @@ def uv(*arguments):
 @pytest.mark.parametrize("source", ["wheel", "git"])
 def test_the_core_works_alone(root, tmp_path, source):
     target, python = f"git+{root.as_uri()}", tmp_path / "env/bin/python"
+    if source == "git" and not (root / ".git").exists():
+        pytest.skip("this copy has no git history")
     if source == "wheel":
         uv("build", "--wheel", "--out-dir", tmp_path, root)
         (target,) = tmp_path.glob("*.whl")
@@ -33,3 +37,19 @@ def test_the_core_works_alone(root, tmp_path, source):
     uv("pip", "install", "--python", python, target)
     (example,) = re.findall(r"```python\n(.*?)```", (root / "README.md").read_text(), re.DOTALL)
     subprocess.run([python, "-c", example + CHECK], cwd=tmp_path, check=True)
+
+
+def resolve(root, tmp_path, python, platform):
+    """Plan to install the lock from wheels alone, but for one package that is pure Python."""
+    wheels = ["--only-binary", ":all:", "--no-binary", "antlr4-python3-runtime"]
+    machine = ["--python-version", python, "--python-platform", platform, "--target", tmp_path]
+    uv("pip", "install", "--dry-run", *wheels, *machine, "-r", root / "requirements.lock")
+
+
+@pytest.mark.parametrize("python", supported.PYTHONS)
+def test_the_lock_has_wheels_for_all_that_it_claims(root, tmp_path, monkeypatch, python):
+    monkeypatch.setenv("MACOSX_DEPLOYMENT_TARGET", "14.0")
+    for platform in supported.PLATFORMS.values():
+        resolve(root, tmp_path, python, platform)
+    with pytest.raises(subprocess.CalledProcessError):  # an Intel Mac, which it does not claim
+        resolve(root, tmp_path, python, "x86_64-apple-darwin")

@@ -1,109 +1,120 @@
+"""A stage and the comparison, in a small project on an untidy machine."""
+
+import json
 import os
 import shutil
 import signal
 import subprocess
 import sys
-import time
 
 import nbformat
 import pytest
 
-from psga_study.commands import compare, run
+from psga_study.commands import compare, supported
 
-STAGE = [sys.executable, run.__file__, "trial"]
-SHARE = [sys.executable, "-m", "psga_study.commands", "share"]
+PAPERMILL = [sys.executable, "-m", "papermill", "--engine", "psga", "notebooks/trial.ipynb"]
+STAGE = [*PAPERMILL, "build/executed/trial.ipynb", "-p", "output", "."]
 WRITE = "from pathlib import Path\nPath(output, 'result.txt').write_text('new')\n"
 
 
 @pytest.fixture
 def project(root, tmp_path, monkeypatch):
     """A project with one stage, whose notebook runs the code given."""
-    shutil.copy(root / "params.yaml", tmp_path)
-    (tmp_path / "dvc.yaml").write_text("stages: {trial: {outs: [{result.txt: {}}]}}")
-    (tmp_path / "result.txt").write_text("old")
-    (tmp_path / "notebooks").mkdir()
-    notebook = nbformat.read(root / "notebooks/01_method.ipynb", as_version=4)
-    monkeypatch.chdir(tmp_path)
+    folder = tmp_path / "my proj{v2}"
+    (folder / "notebooks").mkdir(parents=True)
+    shutil.copy(root / "params.yaml", folder)
+    (folder / "dvc.yaml").write_text("stages: {trial: {outs: [{result.txt: {}}]}}")
+    (folder / "result.txt").write_text("old")
+    monkeypatch.chdir(folder)
     monkeypatch.setenv("DVC_STAGE", "trial")
 
     def make(code):
-        notebook.cells[2:] = [nbformat.v4.new_code_cell(code)]
-        nbformat.write(notebook, tmp_path / "notebooks/trial.ipynb")
-        return tmp_path / "result.txt"
+        notebook = nbformat.read(root / "notebooks/01_method.ipynb", as_version=4)
+        parameters = nbformat.v4.new_code_cell("output = None", metadata={"tags": ["parameters"]})
+        notebook.cells = [parameters, nbformat.v4.new_code_cell(code)]
+        nbformat.write(notebook, folder / "notebooks/trial.ipynb")
+        return folder / "result.txt"
 
     return make
 
 
 @pytest.mark.parametrize(
-    ("code", "arguments", "content", "message"),
+    ("code", "arguments", "message"),
     [
-        (WRITE, [], "new", ""),
-        (WRITE + "1 / 0", [], "old", "division by zero"),
-        ("pass", [], "old", "did not write result.txt"),
-        (WRITE, ["problm=G3"], "old", "has no parameter problm"),
+        (WRITE + "1 / 0", [], "division by zero"),
+        (WRITE + "import os\nos._exit(1)", [], "its kernel died"),
+        ("pass", [], "did not write result.txt"),
+        (WRITE, ["-p", "problm", "G3"], "no parameter problm"),
     ],
-    ids=["succeeds", "fails", "writes nothing", "misspelt parameter"],
+    ids=["fails", "dies", "writes nothing", "misspelt parameter"],
 )
-def test_a_stage_replaces_its_results_only_on_success(project, code, arguments, content, message):
+def test_a_stage_that_fails_leaves_the_old_results(project, code, arguments, message):
     result = project(code)
     done = subprocess.run(STAGE + arguments, capture_output=True, text=True)
-    assert (result.read_text(), bool(done.returncode)) == (content, bool(message))
-    assert message in done.stderr and len(done.stderr) < 300
+    assert (result.read_text(), done.returncode) == ("old", 1)
+    assert message in done.stderr and "Traceback" not in done.stderr
 
 
-def shared(script, **environment):
-    """Run a shell script under `share`, with the stage's command as "$@"."""
-    command, environment = [*SHARE, "sh", "-c", script, "sh", *STAGE], os.environ | environment
-    return subprocess.run(command, capture_output=True, text=True, timeout=120, env=environment)
-
-
-def test_stages_share_a_process_but_no_variables_or_errors(project):
-    result = project(
-        WRITE + "import os\n"
-        "with open('log', 'a') as file: print(os.getpid(), 'left' in dir(), file=file)\n"
-        "left = 1\n1 / Path('again').exists()"
-    )
-    done = shared('"$@" || cat result.txt; touch again; "$@"')
-    assert (done.returncode, done.stdout, result.read_text()) == (0, "old", "new")
-    assert done.stderr.startswith("error: division by zero") and len(done.stderr) < 100
-    first, second = result.with_name("log").read_text().splitlines()
-    assert first == second and second.endswith("False")
-    with pytest.raises(ProcessLookupError):
-        os.kill(int(first.split()[0]), 0)
-
-
-def test_a_stage_of_another_project_does_not_share(project):
-    result = project(WRITE)
-    other = shutil.copytree(result.parent, result.parent / "other")
-    assert shared('cd other && "$@"').returncode == 0
-    assert (result.read_text(), (other / "result.txt").read_text()) == ("old", "new")
-
-
-def test_a_stage_fails_if_the_shared_kernel_dies(project):
-    result = project(WRITE + "import os\nos._exit(1)")
-    done = shared('"$@"')
-    assert (done.returncode, result.read_text()) == (1, "old")
-    assert "error: the kernel died" in done.stderr and "Traceback" not in done.stderr
-
-
-def test_a_command_runs_where_no_socket_can_be_made(project):
-    (folder := project("").with_name("long" * 30)).mkdir()
-    assert shared("exit 7", TMPDIR=str(folder)).returncode == 7
-
-
-@pytest.mark.parametrize("prefix", [[], SHARE], ids=["alone", "shared"])
-def test_an_interrupted_stage_leaves_the_old_results(project, prefix):
-    result = project(WRITE + "Path('started').touch()\nimport time\ntime.sleep(3)")
-    stage = subprocess.Popen(
-        prefix + STAGE,
+def test_an_interrupted_stage_leaves_the_old_results(project):
+    code = "import sys, threading\nprint('started', file=sys.stderr)\nthreading.Event().wait()"
+    result = project(WRITE + code)
+    with subprocess.Popen(
+        STAGE,
+        stderr=subprocess.PIPE,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
         process_group=0,
-    )
-    while stage.poll() is None and not result.with_name("started").exists():
-        time.sleep(0.05)
-    os.killpg(stage.pid, signal.SIGINT)  # as Ctrl-C does
-    assert stage.wait(60) != 0
+    ) as stage:
+        assert b"started\n" in iter(stage.stderr.readline, b"")
+        os.killpg(stage.pid, signal.SIGINT)  # as Ctrl-C does
+        stage.communicate()
+    assert stage.returncode != 0
     assert [path.read_text() for path in result.parent.rglob("result.txt")] == ["old"]
+
+
+@pytest.mark.parametrize(
+    "command", [STAGE, [sys.executable, "-m", "psga.pipeline", "stage", "trial"]], ids=["", "old"]
+)
+def test_a_stage_ignores_the_users_kernels_and_start_up_files(project, tmp_path, command):
+    result = project(WRITE + "assert 'mine' not in dir()")
+    stale = {"argv": ["/gone/python"], "display_name": "stale", "language": "python"}
+    for name, text in [
+        ("kernels/python3/kernel.json", json.dumps(stale)),
+        ("profile_default/startup/mine.py", "mine = 1"),
+    ]:
+        (tmp_path / name).parent.mkdir(parents=True)
+        (tmp_path / name).write_text(text)
+    untidy = dict.fromkeys(["JUPYTER_PATH", "IPYTHONDIR"], str(tmp_path))
+    subprocess.run(command, env=os.environ | untidy, check=True)
+    assert result.read_text() == "new"
+
+
+def test_a_personal_matplotlibrc_changes_no_figure(root, tmp_path):
+    (tmp_path / "matplotlibrc").write_text("font.size: 14\ntext.usetex: True\nsavefig.bbox: tight")
+    code = """
+import sys
+from psga_study.files import read
+from psga_study.report import convergence, style
+sys.stdout.buffer.write(style.png(convergence.epsilon_figure(read("data/runs/convergence"))))
+"""
+    plain, personal = (
+        subprocess.check_output([sys.executable, "-c", code], cwd=root, env=os.environ | extra)
+        for extra in ({}, {"MATPLOTLIBRC": str(tmp_path)})
+    )
+    assert plain == personal and plain.startswith(b"\x89PNG")
+
+
+def test_a_supported_python_is_found_or_the_supported_ones_are_named(root, tmp_path):
+    def python(answer):
+        path = tmp_path / answer.replace(" ", "-")
+        path.write_text(f"#!/bin/sh\necho {answer}")
+        path.chmod(0o755)
+        return str(path)
+
+    new, intel, good = map(python, ["3.15 Linux x86_64", "3.12 Darwin x86_64", "3.12 Darwin arm64"])
+    assert supported.find([new, "no-such-python", intel, good]) == good
+    with pytest.raises(SystemExit, match=r"3\.11 to 3\.14.* is 3\.15 on Linux.*Darwin x86_64"):
+        supported.find([new, intel])
+    assert supported.SUPPORTED in " ".join((root / "README.md").read_text().split())
 
 
 def test_the_comparison_pairs_the_rows_of_a_sweep_by_epsilon():
@@ -112,21 +123,41 @@ def test_the_comparison_pairs_the_rows_of_a_sweep_by_epsilon():
     assert [line for *_, line in changes] == ["G1 seed 1 epsilon 2: row removed"]
 
 
-def test_the_comparison_names_numbers_and_verdicts(project, capsys):
-    table = project("").with_name("cells.csv")
-    table.with_name("dvc.lock").write_text("stages: {cells: {outs: [{path: cells.csv}]}}")
+@pytest.mark.parametrize("source", ["clone", "download"])
+def test_the_comparison_names_what_differs_and_fails_unless_an_edit_explains_it(
+    project, capsys, root, source
+):
+    table = project("").with_name("data") / "cells.csv"
+    lock, code = table.parent.with_name("dvc.lock"), table.parent.with_name("code.py")
+    for folder in "data", "figures", ".dvc":
+        lock.with_name(folder).mkdir()
+    lock.write_text(
+        "stages: {s: {deps: [{path: code.py, md5: a}], outs: [{path: data/cells.csv}]}}"
+    )
     table.write_text("problem,verdict,median\nG1,same,1.5\nG2,same,2.0\n")
-    identity = ["-c", "user.name=test", "-c", "user.email=test@example.com"]
-    for command in ["init", "-q"], ["add", "."], [*identity, "commit", "-qm", "Results"]:
-        subprocess.run(["git", *command], check=True)
+    code.touch()
+    if source == "download":
+        subprocess.run(["make", "-f", root / "Makefile", "build/original"], check=True)
+        assert "no_scm = true" in (lock.parent / ".dvc/config.local").read_text()
+    elif shutil.which("git"):
+        identity = ["-c", "user.name=test", "-c", "user.email=test@example.com"]
+        for command in ["init", "-q"], ["add", "."], [*identity, "commit", "-qm", "Results"]:
+            subprocess.run(["git", *command], check=True)
+    else:
+        pytest.skip("there is no git")
 
-    def report():
-        compare.main([])
-        return capsys.readouterr().out
-
-    assert "All 1 regenerated files equal" in report()
+    compare.main([])
+    assert "All 1 regenerated files equal" in capsys.readouterr().out
     table.write_text("problem,verdict,median\nG1,same,1.5\nG2,same,2.25\n")
-    assert "G2, median: 2.0 → 2.25 (+0.25)" in report() and "No verdict changes" in report()
+    with pytest.raises(SystemExit, match="a number differs"):
+        compare.main([])
+    report = capsys.readouterr().out
+    assert "G2, median: 2.0 → 2.25 (+0.25)" in report and "No verdict changes" in report
+
+    code.write_text("edited")
+    lock.write_text(lock.read_text().replace("md5: a", "md5: b"))
     table.write_text("problem,verdict,median\nG1,consistent,1.5\n")
-    assert "Verdicts that change:\n  cells.csv: G1, verdict: same → consistent" in report()
-    assert "G2: row removed" in report()
+    compare.main([])
+    report = capsys.readouterr().out
+    assert "Verdicts that change:\n  data/cells.csv: G1, verdict: same → consistent" in report
+    assert "G2: row removed" in report and "code.py is not as committed" in report

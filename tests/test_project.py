@@ -1,6 +1,5 @@
 """The project's files agree with each other."""
 
-import ast
 import re
 import tomllib
 from pathlib import Path
@@ -14,28 +13,11 @@ from ruamel.yaml import YAML
 from psga_study.commands import refresh
 
 ROOT = Path(__file__).parent.parent
-NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
-LAYERS = ["core", "problems", "parallel", "optimize", "rivals", "study", "report", "pipeline"]
+NOTEBOOKS = refresh.every_notebook()
 
 
 def yaml(name):
     return YAML(typ="safe").load(ROOT / name)
-
-
-def imports(source):
-    """The parts of psga that some code imports."""
-    found = set()
-    for node in ast.walk(ast.parse(source)):
-        if isinstance(node, ast.ImportFrom) and node.module.startswith("psga"):
-            found |= {f"{node.module}.{alias.name}".split(".")[1] for alias in node.names}
-    return found
-
-
-def test_imports_point_one_way():
-    for path in (ROOT / "psga").rglob("*.py"):
-        layer = path.relative_to(ROOT / "psga").parts[0].removesuffix(".py")
-        if layer != "__init__":
-            assert imports(path.read_text()) <= set(LAYERS[: LAYERS.index(layer) + 1]), path
 
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)

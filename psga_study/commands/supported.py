@@ -14,7 +14,7 @@ PLATFORMS = {  # with the name by which uv knows each
     "Linux aarch64": "aarch64-manylinux_2_28",
     "Darwin arm64": "aarch64-apple-darwin",
 }
-SUPPORTED = "psga's study needs Python 3.11 to 3.14, on Linux (x86-64 or ARM) or an ARM Mac"
+SUPPORTED = "Python 3.11 to 3.14, on Linux (x86-64 or ARM) or on an ARM Mac with macOS 14 or later"
 PROBE = (
     "import platform as p; print('.'.join(p.python_version_tuple()[:2]), p.uname()[0], p.machine())"
 )
@@ -31,7 +31,7 @@ def find(candidates: "list[str]") -> str:
         if answer:
             seen.append(f"{name} is {version} on {machine}")
     found = "; ".join(seen) or f"there is no {candidates[0]} on this {platform.system()}"
-    sys.exit(f"error: {SUPPORTED}, but {found}. To name another: make PYTHON=/path/to/python")
+    sys.exit(f"error: the study needs {SUPPORTED}, but {found}. Try make PYTHON=/path/to/python")
 
 
 if __name__ == "__main__":
