@@ -44,6 +44,34 @@ table1: {first_seed: 1, runs: 20, readings: [first, brood, population]}
 reference: {first_seed: 2001, runs: 200, stop_at: 5e-13}
 resampling: {tables: 10000, seed: 1, level: 0.95}
 
+# A table is near the paper's if its best, mean and worst errors are each within `factor` of the
+# paper's. A reading looks like the paper on a problem if `enough` of its tables are near.
+likeness: {factor: 10, tighter: 3, enough: 0.1, tables: 1000}
+
+# The search for that reading. An epsilon is dropped once so many runs are `hopeless`.
+search:
+  first_seed: 4001
+  runs: 20
+  hopeless: 3
+  step: 0.25
+  cross:
+    strength: [brood, population, both, parents, family]
+    bounds: [clip, reflect, redraw, resample, parent, constrain]
+    weights: [uniform, normalised, stick]
+    ties: [f, first]
+  # The problems in the order met, and the number of readings that go on from each.
+  keep: {G1: 60, G4: 20, G5: 12, G3: 12, G2: 12}
+  # Other rules for the reported point, tried on the winner.
+  reports:
+    - {report: last}
+    - {report: strongest, admit: 1e-4}
+    - {admit: 1e-8}
+    - {admit: 1e-6}
+    - {admit: 1e-4}
+  # Here every reading is tried, over the sweep's whole span, and the best with each of those rules.
+  hardest: G2
+  hardest_keep: 2
+
 # The runs that show epsilon too small and too large, by this offset.
 convergence: {runs: 10, offset: 1.5}
 
@@ -53,7 +81,7 @@ sweep:
   first_seed: 1001
   runs: 20
   first_runs: 2
-  span: [2, 7]
+  span: [2.5, 7]
   within: [3, 6] # the paper's range
   coarse_step: 0.5
   fine_step: 0.1

@@ -13,7 +13,7 @@ from ruamel.yaml import YAML, YAMLError
 
 from psga import problems, rivals
 from psga.core.random import new_stream
-from psga.core.settings import MAX_EPSILON, Settings
+from psga.core.settings import CHOICES, MAX_EPSILON, Settings
 
 CEC_PROBLEMS = tuple(f"g{k:02}" for k in range(1, 25))
 CEC_METHODS = ("psga-fixed", "minimize-unpolished", "minimize", "slsqp")
@@ -132,6 +132,32 @@ class Variants(Batch, frozen=True):
     wide_span: tuple[Epsilon, Epsilon]
 
 
+class Likeness(Section, frozen=True):
+    factor: Annotated[Number, Field(gt=1)] = 10
+    tighter: Annotated[Number, Field(gt=1)] = 3
+    enough: Annotated[Positive, Field(le=1)] = 0.1
+    tables: Annotated[Whole, Field(ge=100, le=100_000)] = 1000
+
+
+class Search(Batch, frozen=True):
+    first_seed: Whole = 1_000_001
+    runs: Runs = 20
+    hopeless: Annotated[Whole, Field(ge=1)] = 3
+    step: Annotated[Number, Field(ge=0.01)] = 0.25
+    cross: dict[str, Annotated[list[Value], Field(min_length=1)]] = {"ties": ["f", "first"]}
+    keep: Annotated[dict[str, Annotated[Whole, Field(ge=1)]], Field(min_length=1)] = {"G1": 1}
+    reports: Annotated[list[Changes], Field(min_length=1)] = [{"report": "last"}]
+    hardest: str | None = None
+    hardest_keep: Whole = 2
+
+
+class Contest(Section, frozen=True):
+    runs: Runs | None = None  # None means as in `sweep`
+    span: tuple[Epsilon, Epsilon] | None = None
+    shared: Changes = {}
+    options: dict[str, dict[str, Annotated[list[Value], Field(min_length=1)]]] = {}
+
+
 class Cec(Batch, frozen=True):
     evaluations: Annotated[Whole, Field(ge=10_000, le=100_000_000)]
     slsqp_starts: Runs
@@ -154,6 +180,10 @@ class Params(Section, frozen=True):
     variants: Variants
     rivals: dict[str, Changes]
     cec: Cec
+    likeness: Likeness = Likeness()
+    search: Search = Search()
+    contest: Contest = Contest()
+    tuned_epsilon: dict[str, Epsilon] = {}
 
     def problem(self, name: str) -> problems.Benchmark:
         """A problem by any of its names, with the study's idea of feasible."""
@@ -175,6 +205,12 @@ class Params(Section, frozen=True):
         return self.sweep.but(within=self.sweep.span) if free else self.sweep
 
     @property
+    def contest_sweep(self) -> Sweep:
+        """The plan by which each method of the contest is tuned, ours included."""
+        span = self.contest.span or self.sweep.span
+        return self.sweep.but(runs=self.contest.runs or self.sweep.runs, span=span, within=span)
+
+    @property
     def headline(self) -> str:
         """The method that the verdicts lead with."""
         return f"psga-{self.table1.readings[0]}"
@@ -186,7 +222,16 @@ class Params(Section, frozen=True):
         for name, options in self.rivals.items():
             with _at(f"rivals.{name}"):
                 rivals.search(name, options)(self.problem("G3"), Settings(), new_stream(0))
-        tuning = {"sweep": self.sweep, "variants.sweep": self.variants.sweep}
+        for name, grid in self.contest.options.items():
+            with _at(f"contest.options.{name}"):
+                for option in ({key: value} for key in grid for value in grid[key]):
+                    rivals.search(name, option)(self.problem("G3"), Settings(), new_stream(0))
+        with _at("contest"):
+            self.contest_sweep._nested()  # type: ignore[operator]
+        tuning = {
+            "sweep": self.contest_sweep.but(runs=max(self.sweep.runs, self.contest.runs or 0))
+        }
+        tuning |= {"variants.sweep": self.variants.sweep, "search": self.search}  # type: ignore[dict-item]
         reporting = {"table1": self.table1, "reference": self.reference, "variants": self.variants}
         for (a, one), (b, other) in combinations((tuning | reporting).items(), 2):
             if a in tuning and b in reporting and set(one.seeds) & set(other.seeds):
@@ -197,7 +242,10 @@ class Params(Section, frozen=True):
         for key, names in [
             ("generations", list(self.generations)),
             ("epsilon", list(self.epsilon)),
+            ("tuned_epsilon", list(self.tuned_epsilon)),
             ("variants.order", self.variants.order),
+            ("search.keep", list(self.search.keep)),
+            ("search.hardest", [self.search.hardest] if self.search.hardest else []),
         ]:
             for name in names:
                 with _at(key):
@@ -226,6 +274,12 @@ class Params(Section, frozen=True):
         changes += [(f"readings.{name}", reading) for name, reading in self.readings.items()]
         for grid in self.variants.one_at_a_time, *self.variants.search:
             changes += [("variants", {key: value}) for key in grid for value in grid[key]]
+        with _at("search.cross"):
+            _only(self.search.cross, CHOICES)
+        cross = self.search.cross
+        changes += [("search.cross", {key: value}) for key in cross for value in cross[key]]
+        changes += [("search.reports", rule) for rule in self.search.reports]
+        changes.append(("contest.shared", self.contest.shared))
         for name, generations in self.generations.items():
             with _at(f"generations.{name}"):
                 Settings(generations=generations)

@@ -11,6 +11,7 @@ from psga_study.params import InputError, root
 
 Printed = Decimal | None  # None is a dash in the paper
 STATISTICS = ("best", "mean", "worst")
+PAPER_RUNS = 20  # in each column of Table 1
 METHODS = ("ZW", "RY", "KM")
 SPREADSHEET_WIDTH = 11  # Excel saves what it shows, and shows a longer number rounded
 

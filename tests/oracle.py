@@ -145,6 +145,8 @@ def run(problem, settings, state):
             chosen += two_survivors(brood, groups[settings.strength], settings)  # (4)
             seen += brood
         population = chosen[:size]
-    tolerance = 1e-11 if problem.equalities else 0
+    tolerance = max(1e-11, settings.admit) if problem.equalities else 0
     candidates = seen if settings.report == "best" else population
+    if settings.report == "strongest":
+        candidates = [min(population, key=lambda a: (-strength(a, population), a.s2, a.f))]
     return population, min(candidates, key=lambda a: (max(a.s2, tolerance), a.f)), len(seen)

@@ -1,7 +1,7 @@
 import oracle
 import pytest
 
-from psga import Settings, problems
+from psga import Settings, problems, solve
 from psga.core.loop import Evolution
 from psga.core.random import new_stream
 from psga.core.settings import CHOICES
@@ -47,3 +47,14 @@ def test_every_reading(name, key, value):
 )
 def test_unusual_sizes(change):
     assert_same_run(problems.G3, Settings(**SMALL | change))
+
+
+def test_a_reported_point_may_be_admitted_a_violation_only_where_there_are_equalities():
+    def reported(problem, admit):
+        settings = Settings(population=20, generations=40, epsilon=2.5, admit=admit)
+        assert_same_run(problem, settings)
+        return solve(problem, settings, 7)
+
+    strict, lax = reported(problems.G2, 0), reported(problems.G2, 0.5)
+    assert lax.feasible and strict.violation < lax.violation <= 0.5 and lax.fun < strict.fun
+    assert reported(problems.G3, 0.5).violation == 0

@@ -10,7 +10,7 @@ from psga.core.jit import Floats
 from psga.core.problem import Points, Problem, add_overshoot, gather
 from psga.core.random import Stream, scatter
 from psga.core.record import Record
-from psga.core.selection import STRENGTH, survivors
+from psga.core.selection import STRENGTH, strongest, survivors
 from psga.core.settings import Settings
 
 
@@ -76,6 +76,9 @@ class Evolution:
         """The record, holding the point that the run would report if it ended now."""
         if self.settings.report == "last":
             self.record.keep_only(self.population)
+        elif self.settings.report == "strongest":
+            column = strongest(self.population.f, self.population.violation)
+            self.record.best.table[:, 0] = self.population.table[:, column]
         return self.record
 
     @property
@@ -93,7 +96,7 @@ class Evolution:
         self.brood = int(settings.offspring)
         self.epsilon = float(settings.epsilon)
         self.generation = 0
-        self.record = Record(problem)
+        self.record = Record(problem, settings.admit)
         self.adaptation = Adaptation(settings, problem.n)  # ours; it does nothing unless asked to
         matings = settings.matings
         if self.steady_state:

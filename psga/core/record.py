@@ -14,12 +14,12 @@ if TYPE_CHECKING:
 class Record:
     """The best point seen: the feasible one of least f, or else the least violating."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, admit: float = 0.0) -> None:
         self.problem = problem
         self.evaluations = 0
         self.best = problem.points(1)
         self.best.table[:] = np.nan
-        self._tolerance = problem.tolerance
+        self._tolerance = max(problem.tolerance, float(admit) if problem.equalities else 0.0)
 
     def add(self, points: Points) -> bool:
         """Count some newly evaluated points, and say whether one is the best so far."""

@@ -55,4 +55,13 @@ def survivors(
         chosen[2 * mating], chosen[2 * mating + 1] = start + first, start + second
 
 
+@kernel
+def strongest(f: Floats, violation: Floats) -> int:
+    """The first of some points in §2's ranking: by strength among them, then by violation."""
+    points, card = objectives(f, violation), scorecard(len(f))
+    enter(card, points, 0, len(f))
+    add_strength(card, points, range(len(f)))
+    return winner(card, WEAKNESS, True)
+
+
 __getattr__ = partial(moved_name, __name__)

@@ -12,7 +12,7 @@ CHOICES = {
     "bounds": BOUNDS,
     "weights": WEIGHTS,
     "ties": TIES,
-    "report": ("best", "last"),
+    "report": ("best", "last", "strongest"),
     "second": SECOND,
 }
 RANGES = {
@@ -22,7 +22,7 @@ RANGES = {
     "parents": (2, 10_000),
 }
 MAX_EPSILON = 1000
-LIMITS = {"epsilon": MAX_EPSILON, "depth": 700, "scale_beyond": 1e100}
+LIMITS = {"epsilon": MAX_EPSILON, "depth": 700, "scale_beyond": 1e100, "admit": 1}
 MAX_OFFSPRING = 1_000_000  # in one generation, all of which is held in memory
 
 
@@ -41,7 +41,8 @@ class Settings:
     bounds: str = "clip"  # what becomes of an offspring outside the bounds
     weights: str = "uniform"  # how the crossover's weights are drawn
     ties: str = "f"  # who wins at equal strength and violation
-    report: str = "best"  # the best point ever evaluated, or the best of the last population
+    report: str = "best"  # the best point ever evaluated, or one of the last population
+    admit: float = 0  # a violation that the reported point may have, where there are equalities
 
     # Departures from §3.2.
     second: str = "violation"  # "strength" ranks by strength alone, which §2 calls unstable

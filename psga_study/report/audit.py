@@ -7,8 +7,7 @@ import pandas as pd
 from psga import problems
 from psga_study import published
 from psga_study.optima import exact_values, mp
-from psga_study.published import METHODS, STATISTICS
-from psga_study.report.cells import PAPER_RUNS
+from psga_study.published import METHODS, PAPER_RUNS, STATISTICS
 from psga_study.report.style import label
 
 

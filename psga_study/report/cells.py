@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from psga.core.random import new_stream, scatter
 from psga_study import published
 from psga_study.params import Params
-from psga_study.published import STATISTICS
+from psga_study.published import PAPER_RUNS, STATISTICS
 from psga_study.report.style import (
     FLOOR,
     TOP,
@@ -24,7 +24,6 @@ from psga_study.report.style import (
 from psga_study.running.many_runs import optimum
 
 SAME, CONSISTENT, BETTER, NOT_REPRODUCED = "same", "consistent", "ours better", "not reproduced"
-PAPER_RUNS = 20
 
 
 def verdict(printed: Decimal, low: float, middle: float, high: float) -> str:

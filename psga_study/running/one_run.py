@@ -30,7 +30,7 @@ def run(job: tuple[Case, int, float | None]) -> dict[str, Any]:
     """Run a case with a seed. Given an error to stop at, stop there or when the run collapses."""
     case, seed, stop_at = job
     search = case.search(case.problem, case.settings, new_stream(seed))
-    if case.settings.report == "last":  # the best so far may yet be lost
+    if case.settings.report != "best" or case.settings.admit:  # the error may yet grow again
         stop_at = None
     hits: list[int] = []
     for step, best in enumerate(search):

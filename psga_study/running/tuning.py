@@ -1,4 +1,4 @@
-"""The sweep over ε, and the one rule that picks an ε from it."""
+"""The sweep over ε, and the shorter race by which a method finds its most successful ε."""
 
 from dataclasses import replace
 from typing import Self
@@ -6,9 +6,10 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
+from psga_study import likeness
 from psga_study.params import Params, Sweep
 from psga_study.running.many_runs import BRIEF, Progress, reading_case, run_cases, run_each
-from psga_study.running.one_run import FLOOR, Case
+from psga_study.running.one_run import Case
 
 KEY = ["problem", "method", "slack"]
 
@@ -48,19 +49,6 @@ def _middle(tied: list[float]) -> float:
     return min(tied, key=lambda epsilon: round(abs(epsilon - (tied[0] + tied[-1]) / 2), 6))
 
 
-def sweep(
-    cases: list[Case], plan: Sweep, success: float, stop_at: float, progress: Progress = False
-) -> pd.DataFrame:
-    """A few runs at coarse steps, a few at fine steps beside the best, and all where they matter.
-
-    A run stops at the error `stop_at`. Any value up to `success` leads to the same choice of ε.
-    """
-    scouted = _scout(cases, plan, success, stop_at, progress)
-    picked = [with_epsilon(c, e) for c, runs in scouted for e in _promising(runs, plan, success)]
-    rest = run_cases(picked, plan.seeds[plan.first_runs :], progress, stop_at)
-    return _ordered([*(runs for _, runs in scouted), rest])
-
-
 def _scout(
     cases: list[Case], plan: Sweep, success: float, stop_at: float, progress: Progress
 ) -> list[tuple[Case, pd.DataFrame]]:
@@ -68,14 +56,14 @@ def _scout(
 
     def fine(runs: pd.DataFrame) -> list[float]:
         tied = leaders(runs, plan.within, success)
-        below = _grid(tied[0], tied[0] - plan.coarse_step, -plan.fine_step)
-        above = _grid(tied[-1], tied[-1] + plan.coarse_step, plan.fine_step)
+        below = grid(tied[0], tied[0] - plan.coarse_step, -plan.fine_step)
+        above = grid(tied[-1], tied[-1] + plan.coarse_step, plan.fine_step)
         neighbours = tied[-1] - tied[0] < 1.5 * plan.coarse_step  # which may straddle the window
-        between = _grid(tied[0], tied[-1], plan.fine_step) if neighbours else []
+        between = grid(tied[0], tied[-1], plan.fine_step) if neighbours else []
         new = {*below, *between, *above} - set(runs.epsilon)
         return [epsilon for epsilon in new if plan.span[0] <= epsilon <= plan.span[1]]
 
-    few, coarse = plan.seeds[: plan.first_runs], _grid(*plan.span, plan.coarse_step)
+    few, coarse = plan.seeds[: plan.first_runs], grid(*plan.span, plan.coarse_step)
     runs = run_cases([with_epsilon(c, e) for c in cases for e in coarse], few, progress, stop_at)
     groups = runs.groupby(KEY)
     picked = [with_epsilon(c, e) for c in cases for e in fine(groups.get_group(key(c)))]
@@ -146,23 +134,26 @@ class _Race:
 
 
 def sweep_readings(params: Params, names: list[str], progress: Progress = False) -> pd.DataFrame:
-    """The sweep of every reading on some problems, from which Table 1's ε follow."""
-    sweeps = []
-    for reading in params.readings:
-        cases = [reading_case(params, name, reading) for name in names]
-        sweeps.append(
-            sweep(cases, params.sweep_for(reading), params.judge.success, FLOOR, progress)
-        )
-    return pd.concat(sweeps, ignore_index=True)
+    """Every reading on some problems, with every seed at every step of one even grid.
+
+    A run stops once its error is too small for the paper's digits to show, or it has collapsed.
+    """
+    plan, sweeps = params.sweep, []
+    for name in names:
+        readings = [reading_case(params, name, reading) for reading in params.readings]
+        cases = [with_epsilon(c, e) for c in readings for e in grid(*plan.span, plan.fine_step)]
+        stop_at = min(likeness.target(name).floor, params.judge.success)
+        sweeps.append(run_cases(cases, plan.seeds, progress and name, stop_at))
+    return _ordered(sweeps)
 
 
 def chosen_epsilon(params: Params, runs: pd.DataFrame) -> dict[str, dict[str, float]]:
-    """What the rule picks from that sweep, in the form of `epsilon` in params.yaml."""
+    """What `likeness.pick` takes from that sweep, in the form of `epsilon` in params.yaml."""
     chosen: dict[str, dict[str, float]] = {}
     for (problem, method), group in runs.groupby(["problem", "method"]):
         reading = method.removeprefix("psga-")
-        epsilon = choose(group, params.sweep_for(reading), params.judge.success)
-        chosen.setdefault(problem, {})[reading] = epsilon
+        allowed = group[group.epsilon.between(*params.sweep_for(reading).within)]
+        chosen.setdefault(problem, {})[reading] = likeness.pick(allowed, params)
     return chosen
 
 
@@ -178,5 +169,5 @@ def _ordered(tables: list[pd.DataFrame]) -> pd.DataFrame:
     return pd.concat(tables).sort_values([*KEY, "epsilon", "seed"], ignore_index=True)[BRIEF]
 
 
-def _grid(start: float, stop: float, step: float) -> list[float]:
+def grid(start: float, stop: float, step: float) -> list[float]:
     return [round(start + k * step, 6) for k in range(int((stop - start) / step + 1e-6) + 1)]
