@@ -10,6 +10,7 @@ AGREEING = 3  # independent searches that must reach the best value
 AGREEMENT = 1e-7  # relative to that value, or to the range of f if that is smaller
 ROUGHLY = 1e3  # times the resolution: within this, two rough descents found the same optimum
 NOISE_BAND = 6  # standard deviations, within which two noisy values are the same
+DOMINANT = 30  # descents to the best value, which outweigh half as many to others
 MAX_OPTIMA = 8  # with more than these, counting them all is hopeless
 
 
@@ -57,21 +58,29 @@ class Evidence:
     def agreeing(self, values: list[float], best: float) -> int:
         return sum(value - best <= self.resolution(best) for value in values) if best < np.inf else 0
 
-    def optima(self) -> int:
-        """How many different values the descents have ended at."""
-        count, level = 0, -np.inf
+    def census(self) -> list[int]:
+        """How many descents have ended at each different value, the best first."""
+        counts, level = [], -np.inf
         for value in sorted(self.descents):
-            if value > level:
-                count, level = count + 1, value + self.rough(value)
-        return count
+            if value > level:  # rough descents to f = 0 end far apart, for the size of f
+                level = value + max(self.rough(value), min(1e-5, 1e-7 * self.f_range))
+                counts.append(0)
+            counts[-1] += 1
+        return counts
+
+    def rugged(self) -> bool:
+        """Whether the optima are too many to count, as when most descents find a new one."""
+        return len(self.census()) > min(max(0.7 * len(self.descents), 2), MAX_OPTIMA)
 
     def counted(self) -> bool:
         """Whether the descents have found the same few optima so often that another is unlikely.
 
-        Boender and Rinnooy Kan's rule asks for 2w² + 3w + 2 descents to w optima. We ask for more.
+        Boender and Rinnooy Kan's rule asks for 2w² + 3w + 2 descents to w optima. We ask for more,
+        unless the best optimum draws most of them.
         """
-        w = self.optima()
-        return w <= MAX_OPTIMA and len(self.descents) >= 2 * w * w + 8 * w + 10
+        counts, total = self.census(), len(self.descents)
+        w = len(counts)
+        return total >= 2 * w * w + 8 * w + 10 or counts[0] >= max(DOMINANT, 2 * total / 3)
 
     def verdict(self, best: float) -> str | None:
         """Why the search may end at this value, if it may."""

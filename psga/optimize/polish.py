@@ -16,8 +16,10 @@ from psga.optimize.threads import one_blas_thread
 FORWARD, CENTRAL = 1.5e-8, 1e-6  # the steps of finite differences, relative to x
 ITERATIONS = 40  # in a pass, and four more for each variable
 PASSES = 8  # of SLSQP, at most. Each rescales the problem, which frees a badly scaled one.
-LONG_PASSES = 2  # of those, which may run to SLSQP's limit on iterations
+LONG_PASSES = 2  # of those, which may run long and not converge
 HASTY, ROUGH, FINE = 1e-5, 1e-7, 1e-15  # SLSQP's ftol
+STALL = 1e-4  # of the least change in f that matters: four iterates within this end a pass
+HAIR = 1e-7  # a distance from the constraints, in widths of the box, that hardly changes f
 NEAR = 0.03  # the first step of a descent that is to stay near its start, in widths of the box
 RESTORING = 50  # steps towards a feasible point, at most
 MANY = 10  # equalities, from which a descent first looks for a feasible point
@@ -28,6 +30,10 @@ MARGINS = (1e-15, 1e-13, 1e-11, 1e-9)
 
 class _NotFinite(Exception):
     """SLSQP cannot go on from a point where a function has no value."""
+
+
+class _Stalled(Exception):
+    """SLSQP's last iterates have changed nothing."""
 
 
 class Descent:
@@ -78,17 +84,18 @@ class Descent:
         margins, long = [*MARGINS] if accuracy == FINE else [MARGINS[-1]], 0
         noise = self.evidence.noise if self.blur else 0.0
         for _ in range(PASSES):
-            f, scale = self.at(u).f.item(), self._lengths(u)[0]
+            f, scale = self.at(u).f.item(), float(self._lengths(u)[0])
+            start = self.best.evaluations
             ftol = max(min(accuracy, matters(f) / scale / 100), FINE, noise / scale)
-            u, status = self.slsqp(u, margins[0], ftol)
-            long += status == 9
-            if strayed := self.missed(u) > 1e-7:
+            u, status = self.slsqp(u, margins[0], ftol, matters(f) * STALL)
+            long += status != 0 and self.best.evaluations - start > 30 * len(u)
+            if strayed := self.missed(u) > HAIR:
                 u = self.restore(u)
-                if self.missed(u) > 1e-7:
+                if self.missed(u) > HAIR:
                     break
             now, outside = self.at(u).f.item(), self.at(u).violation.item() > 0
             self.end = min(self.end, now if now < WORST else np.inf)
-            precise = accuracy > FINE and not (status or strayed) and 10 * ftol * scale < matters(now)
+            precise = accuracy > FINE and not (status or strayed) and 10 * ftol * scale < matters(now) and STALL * matters(f) < matters(now)
             if outside and len(margins) > 1:
                 margins.pop(0)
             elif precise or abs(f - now) <= max(matters(now), 3 * noise):
@@ -163,7 +170,7 @@ class Descent:
         lengths = np.hypot.reduce(abs(self.slopes), axis=1)[self.rows]
         return float((self.values(u) / np.where(lengths > 0, lengths, 1.0))[1:].max(initial=0))
 
-    def slsqp(self, u: Floats, margin: float, ftol: float) -> tuple[Floats, int]:
+    def slsqp(self, u: Floats, margin: float, ftol: float, stall: float) -> tuple[Floats, int]:
         """One pass: where it ends, and SLSQP's status, which is 9 at its limit on iterations."""
         from scipy.optimize import Bounds, minimize
 
@@ -174,6 +181,16 @@ class Descent:
         def scaled(u: Floats) -> Floats:  # a cliff where there is no value, so that it steps back
             return np.fmin(self.values(u) - offset, 1e10 * length) / length
 
+        path: list[tuple[float, Floats]] = []  # the iterates that are feasible, or a hair from it
+
+        def gradient(u: Floats) -> Floats:
+            """It is asked once an iterate. SLSQP would go on far below rounding, and go astray."""
+            if self.missed(u) < HAIR:
+                path.append((self.at(u).f.item(), u.clip(0, 1)))
+                if len(last := [f for f, _ in path[-4:]]) == 4 and max(last) - min(last) <= stall:
+                    raise _Stalled
+            return self.jacobian(u)[0] / length[0]
+
         constraint = {
             "type": "ineq",
             "fun": lambda u: -scaled(u)[1:],
@@ -181,16 +198,22 @@ class Descent:
         }
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Values in x were outside bounds")  # `at` clips them
-            found = minimize(
-                lambda u: scaled(u)[0],
-                u,
-                jac=lambda u: self.jacobian(u)[0] / length[0],
-                method="SLSQP",
-                bounds=Bounds(0, 1),
-                constraints=[constraint] if len(length) > 1 else [],
-                options={"maxiter": ITERATIONS + 4 * len(u), "ftol": ftol},
-            )
-        return found.x.clip(0, 1), found.status
+            try:
+                found = minimize(
+                    lambda u: scaled(u)[0],
+                    u,
+                    jac=gradient,
+                    method="SLSQP",
+                    bounds=Bounds(0, 1),
+                    constraints=[constraint] if len(length) > 1 else [],
+                    options={"maxiter": ITERATIONS + 4 * len(u), "ftol": ftol},
+                )
+            except _Stalled:
+                return path[-1][1], 0
+        u = found.x.clip(0, 1)
+        if found.status not in (0, 9) and len(path) > 1:  # it has lost its way
+            u = min(path, key=lambda iterate: iterate[0])[1]
+        return u, found.status
 
     def _differences(self, step: Floats, which: np.ndarray) -> Floats:
         """The slopes along some variables, in one batch. NaN stands for one that cannot be had."""
@@ -211,4 +234,4 @@ class Descent:
     def _lengths(self, u: Floats) -> Floats:
         length = np.hypot.reduce(abs(self.jacobian(u)), axis=1)
         length[0] /= self.reach
-        return np.where(length > 0, length, 1.0)
+        return np.where(length > 1e-290, length, 1.0)

@@ -1,6 +1,5 @@
 """One restart: the adaptive form of the paper's algorithm, with sizes that suit the problem."""
 
-from psga.core.jit import Floats
 from psga.core.loop import Evolution
 from psga.core.problem import Points, Problem
 from psga.core.random import Stream
@@ -31,13 +30,12 @@ def settings_for(problem: Problem, generations: int, population: int) -> Setting
 
 
 class Restart(Evolution):
-    """An evolution whose first population may be given, as points of shape (n, N)."""
+    """An evolution from a first population that is evaluated already."""
 
-    def __init__(self, problem: Problem, settings: Settings, stream: Stream, first: Floats | None) -> None:
-        super().__init__(problem, settings, stream)
+    def __init__(self, problem: Problem, first: Points, generations: int, stream: Stream) -> None:
+        super().__init__(problem, settings_for(problem, generations, len(first.f)), stream)
         self.first = first
 
-    def evaluate(self, points: Points) -> None:
-        if points is self.population and self.first is not None:
-            points.x[:] = self.first
-        super().evaluate(points)
+    def initialise(self) -> None:
+        self.population.table[:] = self.first.table
+        self.record.add(self.first)

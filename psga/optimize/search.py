@@ -10,18 +10,19 @@ from psga.core.jit import Floats
 from psga.core.problem import Points, Problem
 from psga.core.random import new_stream
 from psga.core.record import Record
-from psga.optimize.evidence import AGREEING, MAX_OPTIMA, Evidence
+from psga.optimize.evidence import AGREEING, Evidence
 from psga.optimize.polish import Descent
 from psga.optimize.trend import terms, trend_optimum
 from psga.optimize.restart import Restart, brood_for, population_for, settings_for
 
-FIRST_GENERATIONS, GROWTH = 2, 3
+FIRST_GENERATIONS, GROWTH = 6, 3
 LONG = 16  # generations, from which a restart has a vote of its own
-SHARES = 0.5, 2.0  # the least and the most that descents spend, for each evaluation of a restart
-FIRST_DESCENTS = 10  # in each short round, whatever they cost
+SHARES = 0.05, 2.0  # the least and the most that descents spend, for each evaluation of a restart
+SURVEY = 50  # descents before the first restart, at most
+SCREEN = 200  # random points, the best of which starts a descent
 # Each move's claim on the descents' evaluations, with few optima and with many.
 SMOOTH = {"random": 6.0, "redraw": 1.0}
-RUGGED = {"trend": 2.0, "redraw": 2.0, "exchange": 3.0, "shake": 1.0, "random": 1.0}
+RUGGED = {"trend": 2.0, "redraw": 3.0, "exchange": 3.0, "shake": 1.0, "random": 1.0}
 SHAKES = 0.01, 0.3  # the least and the most, in widths of the box
 WIDTHS = 0.5, 0.25, 0.17, 0.12  # how far each of the trend's samples reaches, likewise
 PER_TERM = 8  # points in the first of those samples, for each term of a quadratic
@@ -50,6 +51,7 @@ class Search:
         self.record = Record(problem)
         self.population = self.record.best
         self.iterations = self.reported = self.hops = 0
+        self.starts: set[bytes] = set()  # of the descents
         self.costs: Counter[str] = Counter()
         self.gains: Counter[str] = Counter()
         self.slope: tuple[Floats, Floats] | None = None  # a point near the best, and f's gradient
@@ -62,55 +64,66 @@ class Search:
     def value(self) -> float:
         return self.record.f if self.record.feasible else np.inf
 
-    def run(self, first: Floats, guessed: bool, polishing: bool) -> str:
+    def run(self, x: Floats, guessed: bool, polishing: bool) -> str:
         """Search from a first population until the evidence says to stop, and give its reason.
 
         If `guessed`, the first of those points is the user's guess. The evaluator ends a search
         that reaches its limits, by raising `Stop`.
         """
         evidence, generations, share = self.evidence, FIRST_GENERATIONS, 1.0
-        if not polishing:  # short restarts only serve to start descents
-            generations *= GROWTH**2
-        while True:
+        self.population = first = self.problem.evaluate(x)
+        self.record.add(first)
+        evidence.see_sample(first.f)
+        self.report()
+        if polishing:
+            self.survey(x[:, 0] if guessed else None)
+        else:
+            generations *= GROWTH  # a short restart only serves to start a descent
+        while not (verdict := evidence.verdict(self.value)):
             # A restart narrows on a schedule, so the last one is fitted to what is left.
             room = (self.budget - self.spent) * (0.6 if polishing else 1) / self.generation_cost
-            planned = max(int(room) if room < 2 * generations else generations, 1)
-            start = self.spent
-            best = self.evolve(planned, None if start else first, guessed, polishing)
+            planned, start = max(int(room) if room < 2 * generations else generations, 1), self.spent
+            best = self.evolve(first, planned)
             cost, value = self.spent - start, best.f if best.feasible else np.inf
             self.measure_noise()
-            if polishing and (start or not (first.T == best.x).all(axis=1).any()):
+            if polishing and best.x.tobytes() not in self.starts:
                 value = min(value, self.descend(best.x, counts=True, thorough=True))
             if planned >= LONG:
                 evidence.restarts.append(value)
-            if polishing and not evidence.verdict(self.value):
+            if polishing:
                 before = self.value
-                self.explore(share * cost, FIRST_DESCENTS if planned < LONG else 0)
+                self.explore(share * cost)
                 helped = self.value == np.inf or self.value < before - evidence.rough(self.value)
-                share = float(np.clip(share * (2 if helped else 0.5), *SHARES))
-            if start and (verdict := evidence.verdict(self.value)):
-                return verdict
+                share = float(np.clip(share * (3 if helped else 1 / 3), *SHARES))
+            if not evidence.verdict(self.value):
+                first = self.evaluate(self.sample(self.size))
             generations = min(generations * GROWTH, self.budget)
+        return verdict
 
-    def evolve(self, generations: int, first: Floats | None, guessed: bool, polishing: bool) -> Record:
+    def survey(self, guess: Floats | None) -> None:
+        """Descend at once, as that often finishes the problem, and again while that looks so."""
+        evidence, best = self.evidence, self.record.x
+        self.measure_noise()
+        if guess is not None and (guess != best).any():
+            self.descend(guess)
+        self.descend(best, counts=True)
+        for _ in range(SURVEY):
+            if evidence.verdict(self.value) or not evidence.descents or evidence.rugged():
+                break
+            self.descend(self.random_start(), counts=True)
+        if evidence.rugged():
+            self.explore(1)
+
+    def evolve(self, first: Points, generations: int) -> Record:
         """One restart, which ends early if its population comes to agree."""
-        size = self.size if first is None else first.shape[1]
-        run = Restart(self.problem, settings_for(self.problem, generations, size), self.stream, first)
-        for best in run:
-            self.record.add(run.offspring if run.generation else run.population)
-            self.population = population = run.population
+        run = Restart(self.problem, first, generations, self.stream)
+        for _ in run:
+            self.population = run.population
             if run.generation:
+                self.record.add(run.offspring)
                 self.iterate()
-                if run.generation % 4 == 0 and self.settled(population):
+                if run.generation % 4 == 0 and self.settled(run.population):
                     break
-            elif first is not None:
-                self.evidence.see_sample(population.f)
-                self.report()
-                if polishing:  # at once, as this often finishes the problem
-                    self.measure_noise()
-                    if guessed and (first[:, 0] != best.x).any():
-                        self.descend(first[:, 0])
-                    self.descend(best.x, counts=True)
         return run.record
 
     def settled(self, population: Points) -> bool:
@@ -118,28 +131,24 @@ class Search:
         low, high = float(population.f.min()), float(population.f.max())
         return 0 < high - low < self.evidence.resolution(low) and not population.violation.any()
 
-    def explore(self, allowance: float, least: int) -> None:
+    def explore(self, allowance: float) -> None:
         """Descend from random points to count the optima, and hop from the best to improve it.
 
         Each turn goes to the move that has spent least for the gains that it has brought.
         """
         evidence, stop = self.evidence, self.spent + allowance
-        while self.spent < stop or least > 0:
-            optima, least = evidence.optima(), least - 1
-            rugged = optima > min(0.7 * len(evidence.descents), MAX_OPTIMA)
-            weights = {"random": 1.0} if optima < 3 else RUGGED if rugged else SMOOTH
-            move = min(weights, key=lambda m: self.costs[m] / (weights[m] * (1 + self.gains[m])))
+        while self.spent < stop and not evidence.verdict(self.value):
+            weights = RUGGED if evidence.rugged() else SMOOTH if len(evidence.census()) > 2 else {"random": 1.0}
+            move = min(weights, key=lambda m: self.costs[m] / weights[m] / (1 + self.gains[m]) ** 0.5)
             start, before = self.spent, self.value
             if move == "trend":
                 self.follow_trend()
             elif move == "random":
-                self.descend(self.sample(), counts=True)
+                self.descend(self.random_start(), counts=True)
             else:
                 self.descend(self.hop(move), near=True)
             self.costs[move] += self.spent - start + 1
             self.gains[move] += self.value < before - evidence.rough(self.value)
-            if optima <= MAX_OPTIMA and evidence.verdict(self.value):
-                break
 
     def follow_trend(self) -> None:
         """Descend from the optimum of the trend, which is fitted to ever narrower samples."""
@@ -179,6 +188,7 @@ class Search:
         # The last digits are worth having for a new best point, or to confirm the old one.
         confirm = thorough or (counts and evidence.agreeing(evidence.descents, best) < AGREEING)
         beat = best + evidence.rough(best) * (1 if confirm else -0.1) if best < np.inf else best
+        self.starts.add(x.tobytes())
         descent = Descent(self.problem, self.evaluate, evidence)
         descent.run(x, beat, near)
         if counts and not descent.flat:
@@ -194,9 +204,17 @@ class Search:
         line = x + np.outer(np.arange(1, LINE + 1), np.where(x - lower < upper - x, step, -step))
         self.evidence.see_line(self.evaluate(line.clip(lower, upper).T).f)
 
-    def sample(self) -> Floats:
-        lower, upper = self.problem.lower, self.problem.upper
-        return np.minimum(self.random.uniform(lower, upper), upper)
+    def random_start(self) -> Floats:
+        """By turns a random point, and the best of many, which may lie in a narrow basin."""
+        if len(self.starts) % 2:
+            return self.sample(1)[:, 0]
+        best = Record(self.problem)
+        best.add(self.evaluate(self.sample(SCREEN)))
+        return best.x
+
+    def sample(self, count: int) -> Floats:
+        lower, upper = self.problem.lower[:, None], self.problem.upper[:, None]
+        return np.minimum(lower + self.random.random((len(lower), count)) * (upper - lower), upper)
 
     def evaluate(self, x: Floats) -> Points:
         points = self.problem.evaluate(x)

@@ -151,7 +151,7 @@ def _slsqp(problem: Problem, trial: Trial) -> Any:
     def search(watched: Problem) -> None:
         descents = Search(watched, trial.budget, trial.seed, Evidence())
         for _ in range(trial.starts):
-            descents.descend(descents.sample())
+            descents.descend(descents.sample(1)[:, 0])
 
     return _watched(problem, trial, search)
 
