@@ -20,10 +20,12 @@ import time
 start = time.perf_counter()
 import psga
 imported = time.perf_counter()
-psga.solve(psga.problems.G5, psga.Settings(epsilon=5.1, generations=1000), seed=1)
-solved = time.perf_counter()
 psga.minimize(lambda x: (x[0] - 1) ** 2 + x[1] ** 2, [(-3, 3)] * 2, rng=1)
-print(imported - start, solved - imported, time.perf_counter() - solved)
+easy = time.perf_counter()
+psga.minimize(lambda x: x @ x, [(-3, 3)] * 2, polish=False, maxfev=1000, rng=1)
+evolved = time.perf_counter()
+psga.solve(psga.problems.G5, psga.Settings(epsilon=5.1, generations=1000), seed=1)
+print(imported - start, easy - imported, evolved - easy, time.perf_counter() - evolved)
 """
 
 
@@ -41,7 +43,13 @@ def startup() -> pd.DataFrame:
             for times in samples.values():
                 times.append(fresh_python(STARTUP, NUMBA_CACHE_DIR=cache))
     steps = pd.Index(
-        ["import psga", "then a first solve, of G5", "then a first minimize"], name="seconds"
+        [
+            "import psga",
+            "then minimize, on an easy problem",
+            "then one that evolves",
+            "then solve, on G5",
+        ],
+        name="seconds",
     )
     medians = {
         k: [f"{statistics.median(step):.2f}" for step in zip(*v, strict=True)]

@@ -47,7 +47,9 @@ def test_a_run_that_maxiter_cuts_short_is_no_success(maxiter, polish):
 @pytest.mark.parametrize("loose", [{"tol": 0.01}, {"atol": 0.01}])
 def test_a_looser_tolerance_ends_sooner(loose):
     def run(**options):
-        return minimize(lambda x: 1 + abs(x - 1).sum(0), BOX, polish=False, vectorized=True, rng=1, **options)
+        return minimize(
+            lambda x: 1 + abs(x - 1).sum(0), BOX, polish=False, vectorized=True, rng=1, **options
+        )
 
     result = run(**loose)
     assert result.converged and result.fun < 1.01 and result.nfev < run().nfev / 2
@@ -55,7 +57,9 @@ def test_a_looser_tolerance_ends_sooner(loose):
 
 def test_init_is_the_first_population():
     seen, init = [], np.arange(12.0).reshape(6, 2)
-    result = minimize(lambda x: seen.append(x) or bowl(x), BOX, init=init, x0=[0, 3], maxiter=0, polish=False)
+    result = minimize(
+        lambda x: seen.append(x) or bowl(x), BOX, init=init, x0=[0, 3], maxiter=0, polish=False
+    )
     assert np.array(seen).tolist() == [[0, 3], [2, 3], [4, 5], [5, 5], [5, 5], [5, 5]]
     assert result.population.shape == (6, 2)
 
@@ -120,7 +124,9 @@ def test_a_vectorised_function_that_raises_is_asked_point_by_point():
             return x[0] - np.log(x[0])
 
     above = LinearConstraint([[1]], 0.1)
-    assert minimize(strict, [(-5, 5)], constraints=above, vectorized=True, rng=1).fun == pytest.approx(1)
+    assert minimize(
+        strict, [(-5, 5)], constraints=above, vectorized=True, rng=1
+    ).fun == pytest.approx(1)
 
 
 def test_other_errors_reach_the_user():
@@ -144,7 +150,9 @@ def test_keep_feasible_guards_the_objective(constraint, met, best, vectorized):
         assert met(x).all() and x.size
         return bowl(x)
 
-    result = minimize(guarded, BOX, constraints=constraint, vectorized=vectorized, rng=1, maxfev=4000)
+    result = minimize(
+        guarded, BOX, constraints=constraint, vectorized=vectorized, rng=1, maxfev=4000
+    )
     assert result.success and result.fun == pytest.approx(best, abs=1e-5)
 
 
@@ -170,7 +178,9 @@ def test_workers_may_write_to_large_args():
         return bowl(scratch[:2])
 
     options = {"args": (np.zeros(200_000),), "maxfev": 30, "rng": 1}
-    assert minimize(scribble, BOX, workers=2, **options).fun == minimize(scribble, BOX, **options).fun
+    assert (
+        minimize(scribble, BOX, workers=2, **options).fun == minimize(scribble, BOX, **options).fun
+    )
 
 
 def test_callbacks_that_can_take_x_and_convergence_get_them():
@@ -203,6 +213,8 @@ def test_a_large_popsize():
 def test_a_first_call_compiles_only_what_it_needs_and_says_so(tmp_path):
     code = "import psga; psga.minimize(lambda x: x @ x, [(-1, 2)] * 2, rng=1)"
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
-    done = subprocess.run([sys.executable, "-c", code], env=environment, capture_output=True, text=True)
+    done = subprocess.run(
+        [sys.executable, "-c", code], env=environment, capture_output=True, text=True
+    )
     assert done.stderr.count("psga is compiling") == 1
     assert [*tmp_path.rglob("*violation*")] and not [*tmp_path.rglob("*breed*")]

@@ -100,6 +100,13 @@ def test_the_audit_finds_the_papers_slips():
     ]
 
 
+def test_g17_is_the_function_that_its_best_known_value_belongs_to():
+    x = [201.78446721452366, 99.9999999999999, 383.07103485277327, 420]
+    x += [-10.907658451429265, 0.07314823120842871]  # from the competition's report
+    best_known = float(published.cec2006()["g17", "best_known"])
+    assert cec.problem("g17").evaluate(x).f == pytest.approx(best_known, abs=1e-8)
+
+
 def test_the_cec_adapter():
     g11 = cec.problem("g11")
     assert (g11.inequalities, g11.equalities) == (0, 1)

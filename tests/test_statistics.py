@@ -144,6 +144,13 @@ def test_rank_tests_put_infeasible_runs_last_and_level_tiny_errors():
     assert (tests.p_adjusted > tests.p).tolist() == [True, False, True]
 
 
+def test_geometric_means_cover_the_same_problems():
+    solved = runs_of([0], problem="g01", evaluations=[100])
+    failed = runs_of([1], problem="g02", evaluations=[999])
+    ours, winner = cec.totals(cec.summary(pd.concat([solved, failed]))).to_dict("records")
+    assert ours["εDE's on the same problems"] == "59,308" != winner["εDE's on the same problems"]
+
+
 def test_success_performance():
     runs = runs_of([0, 0, 1, inf], problem="g01", evaluations=[100, 300, 999, 999])
     ours, winner = cec.summary(runs).itertuples()

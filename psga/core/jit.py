@@ -34,7 +34,7 @@ def kernel(function: F) -> F:
         elsewhere = (Path(file) for file in _files_used(function))
         sources = sorted(file.read_bytes() for file in elsewhere if file.parent != _CORE)
         function.__qualname__ += "_" + hashlib.sha256(_core() + b"".join(sources)).hexdigest()[:8]
-        return cast(F, numba.njit(function, error_model="numpy", cache=True, no_cfunc_wrapper=True))
+        return cast(F, numba.njit(function, error_model="numpy", cache=True))
     except (OSError, RuntimeError):  # no source file, or no folder that can hold the cache
         return cast(F, numba.njit(function, error_model="numpy"))
 

@@ -118,7 +118,11 @@ def minimize(
 
     with ExitStack() as stack:
         mapper = stack.enter_context(worker_map(workers))
-        samples = np.hstack([first, arguments.first_points("random", lower, upper, 1000, seed)]) if parsed else first
+        samples = (
+            np.hstack([first, arguments.first_points("random", lower, upper, 1000, seed)])
+            if parsed
+            else first
+        )
         functions = Functions(objective, parsed, samples, bool(vectorized), slack)
         evaluator = Evaluator(functions, lower, free, budget, deadline)
         evaluator.workers = mapper
@@ -126,7 +130,9 @@ def minimize(
             run = {"bounds": np.r_[lower, upper], "seed": seed, "x0": start, "popsize": size}
             run |= {"init": first, "maxfev": budget, "tol": evidence.tol, "atol": evidence.atol}
             run |= {"eq_tol": slack, "polish": "own" if callable(polish) else bool(polish)}
-            evaluator.checkpoint = stack.enter_context(closing(Checkpoint(checkpoint, run, functions)))
+            evaluator.checkpoint = stack.enter_context(
+                closing(Checkpoint(checkpoint, run, functions))
+            )
         counts = evaluator.inequalities, evaluator.equalities
         problem = Problem("fun", lower[free], upper[free], *counts, evaluator, slack, 0.0)
         job = Job(problem, evaluator, seed, evidence, max(size, first.shape[1]), maxiter, notify)

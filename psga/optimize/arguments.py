@@ -3,7 +3,7 @@
 import inspect
 import re
 import warnings
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from numbers import Real
 from typing import Any
 
@@ -32,7 +32,9 @@ def ignore(strategy: Any, mutation: Any, recombination: Any, updating: Any) -> N
         raise ValueError(f"strategy must be one of SciPy's, such as 'best1bin', not {strategy!r}")
     if mutation is not None:
         rates = np.ravel(mutation).tolist()
-        if len(rates) not in (1, 2) or not all(isinstance(r, Real) and 0 <= float(r) < 2 for r in rates):
+        if len(rates) not in (1, 2) or not all(
+            isinstance(r, Real) and 0 <= float(r) < 2 for r in rates
+        ):
             raise ValueError(f"mutation must be one or two numbers in [0, 2), not {mutation!r}")
     if (number("recombination", recombination) or 0) > 1:
         raise ValueError(f"recombination must be a number from 0 to 1, not {recombination!r}")
@@ -41,7 +43,9 @@ def ignore(strategy: Any, mutation: Any, recombination: Any, updating: Any) -> N
     given = {"strategy": strategy, "mutation": mutation, "recombination": recombination}
     given["updating"] = None if updating == "deferred" else updating  # which is what psga does
     if names := ", ".join(name for name, value in given.items() if value is not None):
-        warnings.warn(f"psga.minimize is not differential evolution, and ignores {names}", stacklevel=3)
+        warnings.warn(
+            f"psga.minimize is not differential evolution, and ignores {names}", stacklevel=3
+        )
 
 
 def seed_from(rng: Any) -> int:
@@ -71,7 +75,7 @@ def first_points(init: Any, lower: Floats, upper: Floats, count: int, seed: int)
         points = np.array(init, float)
         if points.shape[1:] != (n,) or not 5 <= len(points) <= 10_000 or np.isnan(points).any():
             raise ValueError(
-                f"init must be numbers of shape (S, {n}), with S from 5 to 10,000, not {points.shape}"
+                f"init must be numbers of shape (S, {n}), for 5 ≤ S ≤ 10,000, not {points.shape}"
             )
         missing = max(n + 1 - len(points), 0)  # crossover needs n + 1 parents
         points = np.vstack([points, generator.uniform(lower, upper, (missing, n))])
@@ -81,7 +85,9 @@ def first_points(init: Any, lower: Floats, upper: Floats, count: int, seed: int)
         from scipy.stats import qmc
 
         drawn = 1 << (count - 1).bit_length() if init == "sobol" else count
-        points = lower + getattr(qmc, SAMPLERS[init])(n, rng=generator).random(drawn)[:count] * (upper - lower)
+        points = lower + getattr(qmc, SAMPLERS[init])(n, rng=generator).random(drawn)[:count] * (
+            upper - lower
+        )
     else:
         raise ValueError(f"init must be an array, 'random' or one of {[*SAMPLERS]}, not {init!r}")
     return np.clip(points, lower, upper).T.copy()
@@ -91,9 +97,9 @@ def as_args(function: Any, args: Any) -> tuple[Any, ...]:
     """Extra arguments as a tuple. An array is one, unless the function asks for its items."""
     if args is None or isinstance(args, tuple | list):
         return tuple(args or ())
-    if isinstance(args, Iterable) and not isinstance(args, str | Mapping) and np.ndim(args):
+    if np.iterable(args) and isinstance(args, Collection) and not isinstance(args, str | Mapping):
         starred = any(p.kind is p.VAR_POSITIONAL for p in _parameters(function).values())
-        if (starred or not _takes(function, 2)) and _takes(function, 1 + np.shape(args)[0]):
+        if (starred or not _takes(function, 2)) and _takes(function, 1 + len(args)):
             return tuple(args)
     return (args,)
 

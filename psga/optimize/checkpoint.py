@@ -39,7 +39,9 @@ def read_header(path: str | os.PathLike[str]) -> dict[str, Any]:
 class Checkpoint:
     """Gives back the stored evaluations in their order, and then stores the new ones."""
 
-    def __init__(self, path: str | os.PathLike[str], run: dict[str, Any], functions: Functions) -> None:
+    def __init__(
+        self, path: str | os.PathLike[str], run: dict[str, Any], functions: Functions
+    ) -> None:
         """`run` holds whatever decides the search's path, under the names that errors give."""
         self.path, self.n = Path(path), functions.matrix.shape[1]
         self.record = np.dtype([("data", "<f8", self.n + functions.height), ("crc", "<u4")])
@@ -72,7 +74,9 @@ class Checkpoint:
         """The stored values at the first points of x, as columns."""
         known, self.waiting = self.waiting[: x.shape[1]], self.waiting[x.shape[1] :]
         if not np.array_equal(known[:, : self.n].T, x[:, : len(known)]):
-            raise self._refusal("the search took another path, as other library versions or CPUs may")
+            raise self._refusal(
+                "the search took another path, as other library versions or CPUs may"
+            )
         return known[:, self.n :].T
 
     def write(self, x: Floats, values: Floats) -> None:
@@ -86,7 +90,9 @@ class Checkpoint:
 
     def _compare(self, functions: Functions) -> None:
         """The code or its data has changed, perhaps harmlessly. One stored point will tell."""
-        row = self.waiting[np.argmin(np.nan_to_num(abs(self.waiting[:, self.n]), nan=np.inf) > 1e299)]
+        row = self.waiting[
+            np.argmin(np.nan_to_num(abs(self.waiting[:, self.n]), nan=np.inf) > 1e299)
+        ]
         x, stored = row[: self.n, None] if functions.vectorized else row[: self.n], row[self.n :]
         now = functions(x).ravel()
         if not np.array_equal(now, stored, equal_nan=True):

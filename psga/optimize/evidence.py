@@ -56,7 +56,9 @@ class Evidence:
             self.noise = float(np.median(abs(np.diff(f, 3)))) / 3
 
     def agreeing(self, values: list[float], best: float) -> int:
-        return sum(value - best <= self.resolution(best) for value in values) if best < np.inf else 0
+        return (
+            sum(value - best <= self.resolution(best) for value in values) if best < np.inf else 0
+        )
 
     def census(self) -> list[int]:
         """How many descents have ended at each different value, the best first."""

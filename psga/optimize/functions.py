@@ -25,7 +25,12 @@ class Functions:
     """
 
     def __init__(
-        self, objective: Function, constraints: list[Constraint], samples: Floats, vectorized: bool, slack: float
+        self,
+        objective: Function,
+        constraints: list[Constraint],
+        samples: Floats,
+        vectorized: bool,
+        slack: float,
     ) -> None:
         self.vectorized = vectorized
         ordered = sorted(constraints, key=lambda c: not isinstance(c.values, Function))
@@ -36,7 +41,7 @@ class Functions:
 
         lengths = [self._length(function, samples) for function in called] + [*map(len, linear)]
         limits = [c.limits(k) for c, k in zip(ordered, lengths, strict=True)]
-        self.lb, self.ub, keep = np.hstack([[[-np.inf], [np.inf], [0]], *limits])
+        self.lb, self.ub, keep = np.hstack([np.array([[-np.inf], [np.inf], [0]]), *limits])
         self.slack, self.kept = np.where(self.lb == self.ub, slack, 0.0), keep > 0
         rows = [slice(*ends) for ends in pairwise(np.cumsum([0, 1, *lengths]).tolist())]
         named = {c.name: part for c, part in zip(ordered, rows[1:], strict=True)}
@@ -104,7 +109,9 @@ class Functions:
         errors = []
         for x in samples.T:
             try:
-                result = function.call((x[:, None] if self.vectorized else x).copy(), *function.args)
+                result = function.call(
+                    (x[:, None] if self.vectorized else x).copy(), *function.args
+                )
             except UNDEFINED as error:
                 errors.append(error)
             else:

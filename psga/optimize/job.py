@@ -61,7 +61,9 @@ class Job:
         self.bar: Any = None
         self.extra: dict[str, Any] = {}
 
-    def run(self, first: Floats, guessed: bool, polish: Any, constraints: Any, disp: bool) -> "OptimizeResult":
+    def run(
+        self, first: Floats, guessed: bool, polish: Any, constraints: Any, disp: bool
+    ) -> "OptimizeResult":
         from tqdm import tqdm
 
         search, own = self.search, callable(polish)
@@ -72,7 +74,9 @@ class Job:
             self.bar = bar if disp else None
             if not search.problem.n:
                 ending = self.attempt(search.evaluate, first[:, :1])
-                return self.result(ending if isinstance(ending, str) else "Every variable is fixed.")
+                return self.result(
+                    ending if isinstance(ending, str) else "Every variable is fixed."
+                )
             ending = self.attempt(search.run, first, guessed, bool(polish) and not own)
             search.iterate = lambda: None  # type: ignore[method-assign]
             if own and (ending not in ENDINGS or ending in ("maxiter", "callback")):
@@ -135,7 +139,9 @@ class Job:
                 f"not {found!r:.80}"
             )
         with suppress(Stop):
-            answer = problem.evaluate(np.asarray(found.x, float)[free].clip(problem.lower, problem.upper))
+            answer = problem.evaluate(
+                np.asarray(found.x, float)[free].clip(problem.lower, problem.upper)
+            )
             if not answer.violation.item():  # else the best point on its way stands
                 search.record.best.table[:] = before
             if search.record.add(answer):

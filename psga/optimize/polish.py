@@ -95,7 +95,12 @@ class Descent:
                     break
             now, outside = self.at(u).f.item(), self.at(u).violation.item() > 0
             self.end = min(self.end, now if now < WORST else np.inf)
-            precise = accuracy > FINE and not (status or strayed) and 10 * ftol * scale < matters(now) and STALL * matters(f) < matters(now)
+            precise = (
+                accuracy > FINE
+                and not (status or strayed)
+                and 10 * ftol * scale < matters(now)
+                and STALL * matters(f) < matters(now)
+            )
             if outside and len(margins) > 1:
                 margins.pop(0)
             elif precise or abs(f - now) <= max(matters(now), 3 * noise):
@@ -147,7 +152,7 @@ class Descent:
         return self.sign * self.at(u).values[self.rows, 0] - self.slack
 
     def jacobian(self, u: Floats) -> Floats:
-        """Finite differences. One that meets a bound, or a point of no value, looks the other way."""
+        """Finite differences. One that meets a bound or a point of no value turns round."""
         here = self.at(u)
         if not self.fresh:
             if not (abs(here.values) < WORST).all():

@@ -12,8 +12,8 @@ from psga.core.random import new_stream
 from psga.core.record import Record
 from psga.optimize.evidence import AGREEING, Evidence
 from psga.optimize.polish import Descent
+from psga.optimize.restart import Restart, brood_for, population_for
 from psga.optimize.trend import terms, trend_optimum
-from psga.optimize.restart import Restart, brood_for, population_for, settings_for
 
 FIRST_GENERATIONS, GROWTH = 6, 3
 LONG = 16  # generations, from which a restart has a vote of its own
@@ -82,7 +82,10 @@ class Search:
         while not (verdict := evidence.verdict(self.value)):
             # A restart narrows on a schedule, so the last one is fitted to what is left.
             room = (self.budget - self.spent) * (0.6 if polishing else 1) / self.generation_cost
-            planned, start = max(int(room) if room < 2 * generations else generations, 1), self.spent
+            planned, start = (
+                max(int(room) if room < 2 * generations else generations, 1),
+                self.spent,
+            )
             best = self.evolve(first, planned)
             cost, value = self.spent - start, best.f if best.feasible else np.inf
             self.measure_noise()
@@ -138,8 +141,16 @@ class Search:
         """
         evidence, stop = self.evidence, self.spent + allowance
         while self.spent < stop and not evidence.verdict(self.value):
-            weights = RUGGED if evidence.rugged() else SMOOTH if len(evidence.census()) > 2 else {"random": 1.0}
-            move = min(weights, key=lambda m: self.costs[m] / weights[m] / (1 + self.gains[m]) ** 0.5)
+            weights = (
+                RUGGED
+                if evidence.rugged()
+                else SMOOTH
+                if len(evidence.census()) > 2
+                else {"random": 1.0}
+            )
+            move = min(
+                weights, key=lambda m: self.costs[m] / weights[m] / (1 + self.gains[m]) ** 0.5
+            )
             start, before = self.spent, self.value
             if move == "trend":
                 self.follow_trend()
@@ -182,7 +193,9 @@ class Search:
             u[i] = random.random()
         return (lower + u * (upper - lower)).clip(lower, upper)
 
-    def descend(self, x: Floats, counts: bool = False, thorough: bool = False, near: bool = False) -> float:
+    def descend(
+        self, x: Floats, counts: bool = False, thorough: bool = False, near: bool = False
+    ) -> float:
         """Run SLSQP from x. A descent `counts` as evidence if its start is independent."""
         evidence, best = self.evidence, self.value
         # The last digits are worth having for a new best point, or to confirm the old one.

@@ -24,7 +24,7 @@ def trend_optimum(problem: Problem, sample: Points) -> Floats | None:
     """Where the fitted f is least under the fitted constraints, among the sample's extent."""
     usable = (abs(sample.values) < WORST).all(axis=0)
     x, values = sample.x[:, usable], sample.values[:, usable]
-    if 2 * usable.sum() < len(usable) or not np.ptp(x, axis=1).all():
+    if usable.mean() < 0.5 or not np.ptp(x, axis=1).all():
         return None
     centre, width = x.mean(axis=1, keepdims=True), np.ptp(x, axis=1, keepdims=True)
 

@@ -61,11 +61,14 @@ def layout(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def totals(table: pd.DataFrame) -> pd.DataFrame:
-    """Over the problems that the competition's winner solved."""
-    solvable = table.problem[(table.method == WINNER) & (table.success_rate > 0)]
+    """Over the problems that the competition's winner solved.
+
+    A method's mean covers the problems that it solved, so the winner's is taken over the same.
+    """
+    winner = table[(table.method == WINNER) & (table.success_rate > 0)].set_index("problem")
     rows = []
-    for method, group in table[table.problem.isin(solvable)].groupby("method", sort=False):
-        solved, usual = group.performance.dropna(), group.runs.max()
+    for method, group in table[table.problem.isin(winner.index)].groupby("method", sort=False):
+        solved, usual = group.set_index("problem").performance.dropna(), group.runs.max()
         unusual = group.loc[group.runs < usual, ["problem", "runs"]].to_numpy()
         rows.append(
             {
@@ -75,11 +78,16 @@ def totals(table: pd.DataFrame) -> pd.DataFrame:
                 ),
                 "solved in every run": f"{(group.success_rate == 1).sum()} of {len(group)}",
                 "solved at least once": str(len(solved)),
-                "geometric-mean success performance": f"{np.exp(np.log(solved).mean()):,.0f}",
+                "geometric-mean success performance": _geometric_mean(solved),
+                "εDE's on the same problems": _geometric_mean(winner.performance[solved.index]),
                 "not in every run": ", ".join(group.problem[group.success_rate < 1]) or "–",
             }
         )
     return pd.DataFrame(rows)
+
+
+def _geometric_mean(values: pd.Series) -> str:
+    return f"{np.exp(np.log(values).mean()):,.0f}"
 
 
 def figure(table: pd.DataFrame) -> Figure:

@@ -32,7 +32,7 @@ SLACK = SUCCESS = 1e-4  # the protocol's tolerances, on |h| and on f
 
 @cache
 def problem(name: str) -> Problem:
-    """pymoo's definition behind our interface, with g11 and g17 put as the official code has them."""
+    """pymoo's definition behind our interface, with g11 and g17 as the official code has them."""
     from pymoo.problems import get_problem
     from pymoo.problems.single import g
 
