@@ -4,34 +4,84 @@
 stages:
   method:
     cmd: >-
-      papermill --engine psga notebooks/01_method.ipynb build/executed/method.ipynb
-      -p output .
-    deps: [notebooks/01_method.ipynb, requirements.lock, psga/core, psga/problems.py,
-      psga/rivals/__init__.py, psga_study/files.py, psga_study/params.py, psga_study/plain.py,
-      psga_study/report/style.py, psga_study/report/teaching.py]
+      papermill --engine psga --log-level WARNING
+      notebooks/01_method.ipynb build/executed/method.ipynb -p output .
+    deps: [notebooks/01_method.ipynb, requirements.lock, psga/core, psga/paper.py,
+      psga/parallel.py, psga/problems.py, psga/rivals/__init__.py, psga_study/files.py,
+      psga_study/params.py, psga_study/plain.py, psga_study/report/explorer.py,
+      psga_study/report/style.py, psga_study/report/teaching.py,
+      psga_study/running/many_runs.py, psga_study/running/one_run.py, data/results/optima.csv]
     outs:
       - figures/strength.png: &in_git {cache: false, persist: true}
       - figures/crossover.png: *in_git
+      - figures/closing_in.png: *in_git
 
   optima:
     cmd: >-
-      papermill --engine psga notebooks/02_optima.ipynb build/executed/optima.ipynb
-      -p output .
-    deps: [notebooks/02_optima.ipynb, requirements.lock, psga/core, psga/parallel.py,
-      psga/problems.py, psga/rivals/__init__.py, psga_study/files.py, psga_study/optima.py,
-      psga_study/params.py, psga_study/published.py, psga_study/report/audit.py,
-      psga_study/report/cells.py, psga_study/report/style.py, psga_study/running/many_runs.py,
-      psga_study/running/one_run.py, data/published/table1.csv, data/published/text.csv]
+      papermill --engine psga --log-level WARNING
+      notebooks/02_optima.ipynb build/executed/optima.ipynb -p output .
+    deps: [notebooks/02_optima.ipynb, requirements.lock, psga/core, psga/problems.py,
+      psga/rivals/__init__.py, psga_study/files.py, psga_study/optima.py, psga_study/params.py,
+      psga_study/published.py, psga_study/report/audit.py, psga_study/report/style.py,
+      data/published/table1.csv, data/published/text.csv]
     params: [judge.slack]
     outs:
       - data/results/optima.csv: *in_git
       - data/results/audit.md: *in_git
 
+  search:
+    cmd: >-
+      papermill --engine psga --log-level WARNING
+      notebooks/runs/search.ipynb build/executed/search.ipynb -p output .
+    deps: [notebooks/runs/search.ipynb, requirements.lock, psga/core, psga/parallel.py,
+      psga/problems.py, psga/rivals/__init__.py, psga_study/files.py, psga_study/likeness.py,
+      psga_study/params.py, psga_study/published.py, psga_study/running/many_runs.py,
+      psga_study/running/one_run.py, psga_study/running/search.py, psga_study/running/tuning.py,
+      data/results/optima.csv, data/published/table1.csv]
+    params: [algorithm, generations, judge, likeness, resampling.seed, search, sweep.span,
+      sweep.within]
+    outs:
+      - data/runs/search.csv: *in_git
+
+  sweep:
+    cmd: >-
+      papermill --engine psga --log-level WARNING
+      notebooks/runs/sweep.ipynb build/executed/sweep.ipynb -p output .
+    deps: [notebooks/runs/sweep.ipynb, requirements.lock, psga/core, psga/parallel.py,
+      psga/problems.py, psga/rivals/__init__.py, psga_study/files.py, psga_study/likeness.py,
+      psga_study/params.py, psga_study/published.py, psga_study/running/many_runs.py,
+      psga_study/running/one_run.py, psga_study/running/tuning.py, data/results/optima.csv,
+      data/published/table1.csv]
+    params: [algorithm, generations, readings, judge, sweep]
+    outs:
+      - data/runs/sweep.csv: *in_git
+
+  readings:
+    cmd: >-
+      papermill --engine psga --log-level WARNING
+      notebooks/03_readings.ipynb build/executed/readings.ipynb -p output .
+    deps: [notebooks/03_readings.ipynb, requirements.lock, psga/core, psga/parallel.py,
+      psga/problems.py, psga/rivals/__init__.py, psga_study/files.py, psga_study/likeness.py,
+      psga_study/params.py, psga_study/published.py, psga_study/report/readings.py,
+      psga_study/report/style.py, psga_study/running/many_runs.py,
+      psga_study/running/one_run.py, psga_study/running/tuning.py,
+      psga_study/running/variants.py, data/results/optima.csv, data/published/table1.csv,
+      data/runs/search.csv, data/runs/sweep.csv]
+    params: [likeness, resampling.seed, sweep.within]
+    outs:
+      - data/results/readings.csv: *in_git
+      - data/results/search.md: *in_git
+      - data/results/finalists.csv: *in_git
+      - data/results/finalists.md: *in_git
+      - data/results/epsilon.md: *in_git
+      - figures/readings.png: *in_git
+
   runs:
     foreach: ${generations}
     do:
       cmd: >-
-        papermill --engine psga notebooks/runs/seeds.ipynb build/executed/runs-${key}.ipynb
+        papermill --engine psga --log-level WARNING
+        notebooks/runs/seeds.ipynb build/executed/runs-${key}.ipynb
         -p batch table1 -p problem ${key} -p output .
       deps: [notebooks/runs/seeds.ipynb, requirements.lock, psga/core, psga/parallel.py,
         psga/problems.py, psga/rivals/__init__.py, psga_study/files.py, psga_study/params.py,
@@ -43,14 +93,14 @@ stages:
 
   table1:
     cmd: >-
-      papermill --engine psga notebooks/04_table1.ipynb build/executed/table1.ipynb
-      -p output .
+      papermill --engine psga --log-level WARNING
+      notebooks/04_table1.ipynb build/executed/table1.ipynb -p output .
     deps: [notebooks/04_table1.ipynb, requirements.lock, psga/core, psga/parallel.py,
-      psga/problems.py, psga/rivals/__init__.py, psga_study/files.py, psga_study/params.py,
-      psga_study/published.py, psga_study/report/cells.py, psga_study/report/style.py,
-      psga_study/report/table1.py, psga_study/running/many_runs.py,
+      psga/problems.py, psga/rivals/__init__.py, psga_study/files.py, psga_study/likeness.py,
+      psga_study/params.py, psga_study/published.py, psga_study/report/cells.py,
+      psga_study/report/style.py, psga_study/report/table1.py, psga_study/running/many_runs.py,
       psga_study/running/one_run.py, data/results/optima.csv, data/published/table1.csv,
-      data/runs/table1, data/results/cells.csv]
+      data/runs/table1]
     params: [judge, table1]
     outs:
       - data/results/table1.csv: *in_git
@@ -65,39 +115,25 @@ stages:
     foreach: ${generations}
     do:
       cmd: >-
-        papermill --engine psga notebooks/runs/seeds.ipynb build/executed/reference-${key}.ipynb
+        papermill --engine psga --log-level WARNING
+        notebooks/runs/seeds.ipynb build/executed/reference-${key}.ipynb
         -p batch reference -p problem ${key} -p output .
       deps: [notebooks/runs/seeds.ipynb, requirements.lock, psga/core, psga/parallel.py,
         psga/problems.py, psga/rivals/__init__.py, psga_study/files.py, psga_study/params.py,
         psga_study/running/many_runs.py, psga_study/running/one_run.py, data/results/optima.csv]
-      params: [algorithm, "generations.${key}", readings, "epsilon.${key}", judge, table1,
-        reference]
+      params: [algorithm, "generations.${key}", readings, "epsilon.${key}", tuned_epsilon, judge,
+        table1.readings, reference]
       outs:
         - data/runs/reference/${key}.csv: *in_git
 
-  cells:
-    cmd: >-
-      papermill --engine psga notebooks/06_cells.ipynb build/executed/cells.ipynb
-      -p output .
-    deps: [notebooks/06_cells.ipynb, requirements.lock, psga/core, psga/parallel.py,
-      psga/problems.py, psga/rivals/__init__.py, psga_study/files.py, psga_study/params.py,
-      psga_study/published.py, psga_study/report/cells.py, psga_study/report/style.py,
-      psga_study/running/many_runs.py, psga_study/running/one_run.py, data/results/optima.csv,
-      data/published/table1.csv, data/runs/reference]
-    params: [resampling]
-    outs:
-      - data/results/cells.csv: *in_git
-      - data/results/cells.md: *in_git
-      - figures/cells.png: *in_git
-
   courses:
     cmd: >-
-      papermill --engine psga notebooks/runs/courses.ipynb build/executed/courses.ipynb
-      -p output .
+      papermill --engine psga --log-level WARNING
+      notebooks/runs/courses.ipynb build/executed/courses.ipynb -p output .
     deps: [notebooks/runs/courses.ipynb, requirements.lock, psga/core, psga/parallel.py,
       psga/problems.py, psga/rivals/__init__.py, psga_study/files.py, psga_study/params.py,
       psga_study/running/courses.py, psga_study/running/many_runs.py,
-      psga_study/running/one_run.py, psga_study/running/tuning.py, data/results/optima.csv]
+      psga_study/running/one_run.py, data/results/optima.csv]
     params: [algorithm, generations, readings, epsilon, adaptive, judge, table1, convergence]
     outs:
       - data/runs/convergence/G1.csv: *in_git
@@ -108,37 +144,29 @@ stages:
 
   convergence:
     cmd: >-
-      papermill --engine psga notebooks/07_convergence.ipynb build/executed/convergence.ipynb
-      -p output .
-    deps: [notebooks/07_convergence.ipynb, requirements.lock, psga/core, psga/problems.py,
-      psga/rivals/__init__.py, psga_study/files.py, psga_study/params.py,
-      psga_study/report/convergence.py, psga_study/report/style.py, data/runs/convergence]
+      papermill --engine psga --log-level WARNING
+      notebooks/07_convergence.ipynb build/executed/convergence.ipynb -p output .
+    deps: [notebooks/07_convergence.ipynb, requirements.lock, psga/core, psga/parallel.py,
+      psga/problems.py, psga/rivals/__init__.py, psga_study/files.py, psga_study/params.py,
+      psga_study/plain.py, psga_study/report/convergence.py, psga_study/report/explorer.py,
+      psga_study/report/style.py, psga_study/report/teaching.py,
+      psga_study/running/many_runs.py, psga_study/running/one_run.py, data/results/optima.csv,
+      data/runs/convergence]
     outs:
       - figures/convergence.png: *in_git
       - figures/convergence_epsilon.png: *in_git
 
-  sweep:
-    cmd: >-
-      papermill --engine psga notebooks/runs/sweep.ipynb build/executed/sweep.ipynb
-      -p output .
-    deps: [notebooks/runs/sweep.ipynb, requirements.lock, psga/core, psga/parallel.py,
-      psga/problems.py, psga/rivals/__init__.py, psga_study/files.py, psga_study/params.py,
-      psga_study/running/many_runs.py, psga_study/running/one_run.py,
-      psga_study/running/tuning.py, data/results/optima.csv]
-    params: [algorithm, generations, readings, free_epsilon, judge, sweep]
-    outs:
-      - data/runs/sweep.csv: *in_git
-
   sensitivity:
     cmd: >-
-      papermill --engine psga notebooks/09_sensitivity.ipynb build/executed/sensitivity.ipynb
-      -p output .
-    deps: [notebooks/09_sensitivity.ipynb, requirements.lock, psga/core, psga/parallel.py,
-      psga/problems.py, psga/rivals/__init__.py, psga_study/files.py, psga_study/params.py,
-      psga_study/report/sensitivity.py, psga_study/report/style.py,
-      psga_study/running/many_runs.py, psga_study/running/one_run.py,
-      psga_study/running/tuning.py, data/runs/sweep.csv]
-    params: [readings, free_epsilon, judge, sweep]
+      papermill --engine psga --log-level WARNING
+      notebooks/08_sensitivity.ipynb build/executed/sensitivity.ipynb -p output .
+    deps: [notebooks/08_sensitivity.ipynb, requirements.lock, psga/core, psga/parallel.py,
+      psga/problems.py, psga/rivals/__init__.py, psga_study/files.py, psga_study/likeness.py,
+      psga_study/params.py, psga_study/published.py, psga_study/report/sensitivity.py,
+      psga_study/report/style.py, psga_study/running/many_runs.py,
+      psga_study/running/one_run.py, data/results/optima.csv, data/published/table1.csv,
+      data/runs/sweep.csv]
+    params: [readings, epsilon, judge, table1.readings, sweep.within]
     outs:
       - data/results/sensitivity.csv: *in_git
       - data/results/windows.md: *in_git
@@ -146,76 +174,61 @@ stages:
 
   variants:
     cmd: >-
-      papermill --engine psga notebooks/runs/search.ipynb build/executed/variants.ipynb
-      -p output .
-    deps: [notebooks/runs/search.ipynb, requirements.lock, psga/core, psga/parallel.py,
-      psga/problems.py, psga/rivals/__init__.py, psga_study/files.py, psga_study/params.py,
-      psga_study/published.py, psga_study/running/many_runs.py, psga_study/running/one_run.py,
-      psga_study/running/reading_search.py, psga_study/running/tuning.py,
-      data/results/optima.csv, data/published/table1.csv]
+      papermill --engine psga --log-level WARNING
+      notebooks/runs/variants.ipynb build/executed/variants.ipynb -p output .
+    deps: [notebooks/runs/variants.ipynb, requirements.lock, psga/core, psga/parallel.py,
+      psga/problems.py, psga/rivals/__init__.py, psga_study/files.py, psga_study/likeness.py,
+      psga_study/params.py, psga_study/published.py, psga_study/running/many_runs.py,
+      psga_study/running/one_run.py, psga_study/running/tuning.py,
+      psga_study/running/variants.py, data/results/optima.csv, data/published/table1.csv]
     params: [algorithm, generations, readings, judge, variants]
     outs:
       - data/runs/readings.csv: *in_git
       - data/runs/tuning/readings.csv: *in_git
 
-  readings:
-    cmd: >-
-      papermill --engine psga notebooks/11_readings.ipynb build/executed/readings.ipynb
-      -p output .
-    deps: [notebooks/11_readings.ipynb, requirements.lock, psga/core, psga/parallel.py,
-      psga/problems.py, psga/rivals/__init__.py, psga_study/files.py, psga_study/params.py,
-      psga_study/published.py, psga_study/report/readings.py, psga_study/report/style.py,
-      psga_study/running/many_runs.py, psga_study/running/one_run.py,
-      psga_study/running/reading_search.py, psga_study/running/tuning.py,
-      data/published/table1.csv, data/runs/readings.csv]
-    params: [readings, judge, variants]
-    outs:
-      - data/results/readings.csv: *in_git
-      - data/results/search.md: *in_git
-      - figures/readings.png: *in_git
-
   rival:
     foreach: ${rivals}
     do:
       cmd: >-
-        papermill --engine psga notebooks/runs/rivals.ipynb build/executed/rival-${key}.ipynb
+        papermill --engine psga --log-level WARNING
+        notebooks/runs/rivals.ipynb build/executed/rival-${key}.ipynb
         -p method ${key} -p output .
       deps: [notebooks/runs/rivals.ipynb, requirements.lock, psga/core, psga/parallel.py,
         psga/problems.py, "psga/rivals/${key}.py", psga/rivals/__init__.py,
         psga/rivals/_common.py, psga/rivals/_mapping.py, psga_study/files.py,
-        psga_study/params.py, psga_study/running/many_runs.py, psga_study/running/one_run.py,
+        psga_study/likeness.py, psga_study/params.py, psga_study/published.py,
+        psga_study/running/many_runs.py, psga_study/running/one_run.py,
         psga_study/running/rival_runs.py, psga_study/running/tuning.py, data/results/optima.csv]
-      params: [algorithm, generations, judge, table1, sweep, "rivals.${key}"]
+      params: [algorithm, generations, readings, judge, table1, sweep, contest, "rivals.${key}"]
       outs:
         - data/runs/rivals/${key}.csv: *in_git
         - data/runs/tuning/${key}.csv: *in_git
 
   relaxed:
     cmd: >-
-      papermill --engine psga notebooks/runs/rivals.ipynb build/executed/relaxed.ipynb
+      papermill --engine psga --log-level WARNING
+      notebooks/runs/rivals.ipynb build/executed/relaxed.ipynb
       -p method psga -p output .
     deps: [notebooks/runs/rivals.ipynb, requirements.lock, psga/core, psga/parallel.py,
-      psga/problems.py, psga/rivals/__init__.py, psga_study/files.py, psga_study/params.py,
-      psga_study/running/many_runs.py, psga_study/running/one_run.py,
-      psga_study/running/rival_runs.py, psga_study/running/tuning.py, data/results/optima.csv]
-    params: [algorithm, generations, readings, adaptive, judge, table1, sweep]
+      psga/problems.py, psga/rivals/__init__.py, psga_study/files.py, psga_study/likeness.py,
+      psga_study/params.py, psga_study/published.py, psga_study/running/many_runs.py,
+      psga_study/running/one_run.py, psga_study/running/rival_runs.py,
+      psga_study/running/tuning.py, data/results/optima.csv]
+    params: [algorithm, generations, readings, adaptive, judge, table1, sweep, contest]
     outs:
       - data/runs/rivals/psga.csv: *in_git
       - data/runs/tuning/psga.csv: *in_git
 
   rivals:
     cmd: >-
-      papermill --engine psga notebooks/13_rivals.ipynb build/executed/rivals.ipynb
-      -p output .
-    deps: [notebooks/13_rivals.ipynb, requirements.lock, psga/core, psga/parallel.py,
-      psga/problems.py, psga/rivals/__init__.py, psga_study/files.py, psga_study/optima.py,
-      psga_study/params.py, psga_study/published.py, psga_study/report/audit.py,
-      psga_study/report/cells.py, psga_study/report/claims.py, psga_study/report/rivals.py,
-      psga_study/report/sensitivity.py, psga_study/report/style.py, psga_study/report/table1.py,
-      psga_study/running/many_runs.py, psga_study/running/one_run.py,
-      psga_study/running/rival_runs.py, psga_study/running/tuning.py, data/published/table1.csv,
-      data/runs/table1, data/runs/rivals]
-    params: [judge, table1, resampling, rivals]
+      papermill --engine psga --log-level WARNING
+      notebooks/09_rivals.ipynb build/executed/rivals.ipynb -p output .
+    deps: [notebooks/09_rivals.ipynb, requirements.lock, psga/core, psga/parallel.py,
+      psga/problems.py, psga/rivals/__init__.py, psga_study/files.py, psga_study/params.py,
+      psga_study/published.py, psga_study/report/rivals.py, psga_study/report/style.py,
+      psga_study/running/many_runs.py, psga_study/running/one_run.py, data/results/optima.csv,
+      data/published/table1.csv, data/runs/rivals]
+    params: [judge, likeness, rivals]
     outs:
       - data/results/rivals_quoted.csv: *in_git
       - data/results/rank_tests.csv: *in_git
@@ -223,29 +236,49 @@ stages:
       - figures/rivals_ecdf.png: *in_git
       - figures/rivals_tests.png: *in_git
 
-  claims:
+  cells:
     cmd: >-
-      papermill --engine psga notebooks/14_claims.ipynb build/executed/claims.ipynb
-      -p output .
-    deps: [notebooks/14_claims.ipynb, requirements.lock, psga/core, psga/parallel.py,
-      psga/problems.py, psga/rivals/__init__.py, psga_study/files.py, psga_study/optima.py,
-      psga_study/params.py, psga_study/published.py, psga_study/report/audit.py,
-      psga_study/report/cells.py, psga_study/report/claims.py, psga_study/report/sensitivity.py,
+      papermill --engine psga --log-level WARNING
+      notebooks/06_cells.ipynb build/executed/cells.ipynb -p output .
+    deps: [notebooks/06_cells.ipynb, requirements.lock, psga/core, psga/parallel.py,
+      psga/problems.py, psga/rivals/__init__.py, psga_study/files.py, psga_study/likeness.py,
+      psga_study/params.py, psga_study/published.py, psga_study/report/cells.py,
       psga_study/report/style.py, psga_study/running/many_runs.py,
       psga_study/running/one_run.py, data/results/optima.csv, data/published/table1.csv,
-      data/published/text.csv, data/runs/reference, data/results/cells.csv,
-      data/results/sensitivity.csv, data/results/readings.csv, data/results/rivals_quoted.csv,
-      data/results/rank_tests.csv]
-    params: [epsilon, table1, resampling, sweep, variants.base]
+      data/runs/reference, data/runs/sweep.csv, data/runs/search.csv, data/runs/rivals/ry.csv,
+      data/results/table1_short.md]
+    params: [readings, table1.readings, likeness, resampling, search, sweep.within]
+    outs:
+      - data/results/cells.csv: *in_git
+      - data/results/cells.md: *in_git
+      - data/results/likeness.csv: *in_git
+      - data/results/likeness.md: *in_git
+      - data/results/controls.md: *in_git
+      - data/results/recovery.csv: *in_git
+      - data/results/headline.md: *in_git
+      - figures/cells.png: *in_git
+
+  claims:
+    cmd: >-
+      papermill --engine psga --log-level WARNING
+      notebooks/10_claims.ipynb build/executed/claims.ipynb -p output .
+    deps: [notebooks/10_claims.ipynb, requirements.lock, psga/core, psga/problems.py,
+      psga/rivals/__init__.py, psga_study/files.py, psga_study/optima.py, psga_study/params.py,
+      psga_study/published.py, psga_study/report/audit.py, psga_study/report/claims.py,
+      psga_study/report/style.py, data/results/optima.csv, data/published/table1.csv,
+      data/published/text.csv, data/runs/reference, data/runs/readings.csv,
+      data/results/likeness.csv, data/results/sensitivity.csv, data/results/rank_tests.csv]
+    params: [table1.readings, likeness, sweep.within]
     outs:
       - data/results/claims.csv: *in_git
       - data/results/claims.md: *in_git
+      - data/results/comparisons.md: *in_git
       - data/results/verdict.md: *in_git
 
   cec_runs:
     cmd: >-
-      papermill --engine psga notebooks/runs/cec.ipynb build/executed/cec_runs.ipynb
-      -p output .
+      papermill --engine psga --log-level WARNING
+      notebooks/runs/cec.ipynb build/executed/cec_runs.ipynb -p output .
     deps: [notebooks/runs/cec.ipynb, requirements.lock, psga/core, psga/optimize,
       psga/parallel.py, psga/problems.py, psga/rivals/__init__.py, psga_study/files.py,
       psga_study/params.py, psga_study/published.py, psga_study/running/cec.py,
@@ -256,8 +289,8 @@ stages:
 
   cec:
     cmd: >-
-      papermill --engine psga notebooks/optimiser/cec.ipynb build/executed/cec.ipynb
-      -p output .
+      papermill --engine psga --log-level WARNING
+      notebooks/optimiser/cec.ipynb build/executed/cec.ipynb -p output .
     deps: [notebooks/optimiser/cec.ipynb, requirements.lock, psga/core, psga/optimize,
       psga/parallel.py, psga/problems.py, psga/rivals/__init__.py, psga_study/files.py,
       psga_study/params.py, psga_study/published.py, psga_study/report/cec.py,

@@ -5,20 +5,26 @@ algorithm: {population: 50, offspring: 30, parents: null}
 generations: {G1: 500, G2: 500, G3: 500, G4: 1000, G5: 1000}
 
 # A reading settles each point that the paper leaves open, for all problems alike.
+# The first three are the search's finalists: its top two, and the plainest that came through.
 readings:
+  family: {strength: family, bounds: reflect, weights: normalised, ties: first, report: best}
+  both: {strength: both, bounds: reflect, weights: normalised, ties: first, report: best}
+  normalised: {strength: brood, bounds: clip, weights: normalised, ties: first, report: best}
   brood: {strength: brood, bounds: clip, weights: uniform, ties: f, report: best}
   population: {strength: population, bounds: clip, weights: uniform, ties: f, report: best}
   first: {strength: brood, bounds: clip, weights: uniform, ties: first, report: best}
 
-# What the rule in psga_study/running/tuning.py picks from the sweep. A test holds them to it.
+# Fitted to the paper's table, by the rule in notebooks/03_readings.ipynb. A test holds them to it.
 epsilon:
-  G1: {brood: 4.0, population: 4.6, first: 4.0}
-  G2: {brood: 4.0, population: 4.0, first: 4.0}
-  G3: {brood: 4.5, population: 4.5, first: 2.7}
-  G4: {brood: 3.5, population: 4.7, first: 3.0}
-  G5: {brood: 5.1, population: 5.1, first: 3.4}
-# The readings for which the rule may pick from the whole sweep, beyond the paper's range.
-free_epsilon: [first]
+  G1: {normalised: 4.7, both: 5.5, family: 4.6, first: 3.1, brood: 3.1, population: 4.4}
+  G2: {normalised: 6.1, both: 4.8, family: 4.6, first: 3.5, brood: 3.5, population: 4.8}
+  G3: {normalised: 4.8, both: 4.9, family: 4.8, first: 2.7, brood: 4.7, population: 4.7}
+  G4: {normalised: 5.0, both: 4.9, family: 4.8, first: 2.9, brood: 4.8, population: 4.4}
+  G5: {normalised: 5.7, both: 5.6, family: 5.7, first: 3.3, brood: 4.8, population: 4.8}
+# The readings for which the rule may pick from the whole sweep, beyond the paper's range: all.
+free_epsilon: [family, both, normalised, brood, population, first]
+# For the headline, the epsilon with the most tables as good as the paper's, by the same rule.
+tuned_epsilon: {G1: 6.0, G2: 6.3, G3: 4.8, G4: 5.3, G5: 6.0}
 
 # Ours, not the paper's: one setting for all problems, within the paper's budget.
 adaptive:
@@ -37,7 +43,7 @@ judge:
   slack: 1e-4 # |h| up to this counts as met, in the relaxed problems of RY and CEC 2006
 
 # The reading listed first is the headline.
-table1: {first_seed: 1, runs: 20, readings: [first, brood, population]}
+table1: {first_seed: 1, runs: 20, readings: [normalised, both, family, first, brood, population]}
 
 # The runs behind the verdicts, and the 20-run tables drawn from them. A run stops at an error
 # of stop_at, as going on could change no digit that the verdicts compare.
@@ -75,8 +81,8 @@ search:
 # The runs that show epsilon too small and too large, by this offset.
 convergence: {runs: 10, offset: 1.5}
 
-# A few first runs at each coarse step of the span, and at fine steps beside the best of those.
-# Then all the runs, at each epsilon that had a success.
+# The sweep gives every reading all the runs at every fine step of the span. Tuning for success
+# is shorter: a few first runs at coarse steps, then at fine steps beside the best, then the rest.
 sweep:
   first_seed: 1001
   runs: 20
@@ -86,40 +92,27 @@ sweep:
   coarse_step: 0.5
   fine_step: 0.1
 
-# Other readings. Each is tuned by a lighter sweep, then measured on fresh seeds.
+# Changes to one reading. Each is tuned for success, then measured on fresh seeds.
 variants:
   first_seed: 3001
-  runs: 10
-  base: brood
+  runs: 20
+  base: normalised
   one_at_a_time:
-    strength: [population, both, parents]
-    bounds: [reflect, redraw, resample]
-    weights: [normalised, stick]
-    ties: [first]
-    report: [last]
     second: [strength]
-  search:
-    - strength: [brood, population, family]
-      bounds: [clip, reflect, redraw, resample, parent, constrain]
-    # The tie rule changes nothing on G2, so it is crossed with the choices that can pass there.
-    - strength: [brood, family]
-      bounds: [clip, reflect, resample, parent]
-      ties: [first]
-    - weights: [normalised, stick]
-      ties: [first]
-  # The search meets the problems in this order, hardest first. A reading goes on to the next if
-  # this share of its runs is no worse than the paper's worst run.
-  order: [G2, G4, G3, G5, G1]
+  # Combinations of changes, such as [{strength: [brood, both], ties: [f, first]}]. One goes on to
+  # the next problem in `order` if this share of its runs is no worse than the paper's worst run.
+  search: []
+  order: [G1, G2, G3, G4, G5]
   pass_share: 0.7
   sweep:
     first_seed: 1001
-    runs: 4
-    first_runs: 1
+    runs: 6
+    first_runs: 2
     span: [2.5, 5.5]
     within: [2.5, 5.5]
     coarse_step: 0.5
     fine_step: 0.1
-  wide_span: [1, 9] # for weights other than uniform
+  wide_span: [2.5, 10.5] # for weights other than uniform
 
 # Each key is a module of psga/rivals, with its options. `generations` is a method's own budget,
 # for the comparison with its published figures; everywhere else it gets PSGA's.
@@ -134,11 +127,22 @@ rivals:
     first_mutation: 0.005
     last_mutation: 0.00005
     reference_tries: 5000000
-    # Its own budget would be `generations: 20000`, which adds a minute to the study.
+    generations: 20000
   penalty: {c: 0.5, alpha: 2, beta: 2}
   powell: {r: 10000, beta: 1}
   deb: {}
   mgg: {}
+
+# Every method of the contest, ours too, is tuned for success on so many of the sweep's seeds: each
+# combination of its options, with epsilon from this span if it has one.
+contest:
+  runs: 6
+  span: [2.5, 10.5]
+  options:
+    ry: {pf: [0.4, 0.45, 0.475]}
+    km: {baseline: [0.5, 0.8, 0.95]}
+    penalty: {c: [0.001, 0.01, 0.5], beta: [1, 2]}
+    powell: {r: [0.1, 10, 10000], beta: [1, 2]}
 
 cec:
   first_seed: 1

@@ -10,6 +10,7 @@ import math
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -34,7 +35,7 @@ Peer = Callable[[Benchmark, int, int, float], Outcome]
 
 def solve(problem: Benchmark, seed: int, budget: int, target: float) -> Outcome:
     """The headline reading at its tuned ε, in the loop that `psga.solve` runs."""
-    settings = PARAMS.reading(problem.name, PARAMS.table1.readings[0])
+    settings = replace(psga.paper_settings(problem), epsilon=PARAMS.tuned_epsilon[problem.name])
     for best in Evolution(problem.relaxed(SLACK), settings, new_stream(seed)):
         if best.evaluations >= budget or (best.feasible and best.f <= target):
             break

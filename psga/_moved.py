@@ -18,7 +18,7 @@ MOVED = {
     "psga.study.job": [".running.one_run"],
     "psga.study.runs": [".running.many_runs"],
     "psga.study.tuning": [".running.tuning"],
-    "psga.study.variants": [".running.reading_search"],
+    "psga.study.variants": [".running.variants"],
     "psga.report": [".report"],
     **{f"psga.report.{m}": [f".report.{m}"] for m in [*_REPORT.split(), "table1", "teaching"]},
     "psga.pipeline": [".commands"],

@@ -154,7 +154,6 @@ class Search(Batch, frozen=True):
 class Contest(Section, frozen=True):
     runs: Runs | None = None  # None means as in `sweep`
     span: tuple[Epsilon, Epsilon] | None = None
-    shared: Changes = {}
     options: dict[str, dict[str, Annotated[list[Value], Field(min_length=1)]]] = {}
 
 
@@ -279,7 +278,6 @@ class Params(Section, frozen=True):
         cross = self.search.cross
         changes += [("search.cross", {key: value}) for key in cross for value in cross[key]]
         changes += [("search.reports", rule) for rule in self.search.reports]
-        changes.append(("contest.shared", self.contest.shared))
         for name, generations in self.generations.items():
             with _at(f"generations.{name}"):
                 Settings(generations=generations)

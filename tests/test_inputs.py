@@ -23,7 +23,7 @@ def edited(root, tmp_path):
 
 
 def test_the_default_settings_are_the_brood_reading():
-    assert load_params().reading("G3", "brood") == Settings()
+    assert load_params().settings("G3", **load_params().readings["brood"]) == Settings()
 
 
 @pytest.mark.parametrize(
@@ -51,18 +51,27 @@ def test_other_spellings_mean_the_same(edited, change):
         (("G5: 1000}", "g07: 1000}"), "generations: write g07 as G5"),
         ((", G5: 1000}", "}"), "generations: G5 is missing"),
         (
-            ("G3: {brood: 4.5", "G3: {brood: -1"),
-            "epsilon.G3.brood: must be greater than or equal to 0",
+            ("G3: {normalised: 4.8", "G3: {normalised: -1"),
+            "epsilon.G3.normalised: must be greater than or equal to 0",
         ),
-        (("G3: {brood: 4.5", "G3: {brood: true"), "epsilon.G3.brood: must be a number"),
-        (("G3: {brood: 4.5", "G3: {brood: .nan"), "epsilon.G3.brood: must be"),
-        (("G3: {brood: 4.5", "G3: {brood: 4,5"), "epsilon.G3.5"),
-        (("G3: {brood", "G3: {brod"), "epsilon.G3: unknown key 'brod'; allowed: brood"),
+        (
+            ("G3: {normalised: 4.8", "G3: {normalised: true"),
+            "epsilon.G3.normalised: must be a number",
+        ),
+        (("G3: {normalised: 4.8", "G3: {normalised: .nan"), "epsilon.G3.normalised: must be"),
+        (("G3: {normalised: 4.8", "G3: {normalised: 4,5"), "epsilon.G3.5"),
+        (("G3: {normalised", "G3: {brod"), "epsilon.G3: unknown key 'brod'; allowed: family"),
+        (("{factor: 10", "{factor: 1"), "likeness.factor: must be greater than 1"),
+        (("ties: [f, first]\n", "ties: [f, last]\n"), "search.cross: ties must be one of"),
+        (("keep: {G1:", "keep: {G9:"), "search.keep: unknown problem"),
+        (("first_seed: 4001", "first_seed: 2001"), "its seeds must not overlap those of search"),
+        (("r: [0.1", "rr: [0.1"), "contest.options.powell: unknown key 'rr'"),
+        (("  span: [2.5, 10.5]", "  span: [5, 3]"), "contest: within must lie inside span"),
         (
             ("population: 50", "population: 10"),
             r"algorithm: population must be at least n \+ 1 = 11",
         ),
-        (("bounds: clip", "bounds: wrap"), "readings.brood: bounds must be one of clip"),
+        (("bounds: clip", "bounds: wrap"), "readings.normalised: bounds must be one of clip"),
         (
             ("first_seed: 2001", "first_seed: 1001"),
             "reference.first_seed: its seeds must not overlap",

@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
-from psga import problems
-from psga_study import published
+from psga import paper_settings, problems
+from psga_study import likeness, published
 from psga_study.files import read
 from psga_study.optima import exact_values, mp, solve_kkt
-from psga_study.params import load_params
+from psga_study.params import load_params, root
 from psga_study.report import audit
 from psga_study.running import cec
 from psga_study.running.many_runs import optimum, run_cases, table1_cases
@@ -45,10 +45,25 @@ def test_table1_holds_every_run_and_they_recur(name):
     assert again.x.tolist() == stored.x[stored.seed == params.table1.seeds[-1]].tolist()
 
 
-def test_epsilon_follows_from_the_sweep_by_the_rule():
+def test_epsilon_follows_from_the_sweep_by_one_rule():
     runs = read("data/runs/sweep.csv")
     assert params.epsilon == chosen_epsilon(params, runs)
+    assert set(params.free_epsilon) == set(params.readings)
+    headline = runs[runs.method == params.headline].groupby("problem")
+    assert params.tuned_epsilon == {p: likeness.pick(g, params, as_good=True) for p, g in headline}
+    counts = runs.groupby(["problem", "method", "epsilon"]).size()
+    assert set(counts) == {20} and len(counts) == 5 * len(params.readings) * runs.epsilon.nunique()
     assert not set(runs.seed) & {*params.table1.seeds, *params.reference.seeds}
+
+
+def test_the_headline_is_the_winner_and_psga_offers_it():
+    assert params.headline == read("data/results/finalists.csv").method[0]
+    assert params.headline == f"psga-{params.variants.base}"
+    for name in problems.ALL:
+        assert paper_settings(name) == params.reading(name, params.table1.readings[0])
+    assert paper_settings(problems.G4) == paper_settings("g10")
+    with pytest.raises(ValueError, match="unknown problem"):
+        paper_settings("G9")
 
 
 @pytest.mark.parametrize("problem", problems.ALL.values(), ids=problems.ALL)
@@ -92,7 +107,12 @@ def test_an_optimum_with_no_active_constraint():
 
 def test_the_audit_finds_the_papers_slips():
     means = audit.impossible_means()
-    assert means["least possible mean"].map(str).tolist() == ["5126.53102", "0.053950954"]
+    assert means["least possible mean"].map(str).tolist() == [
+        "5126.53102",
+        "0.053950954",
+        "0.062104",
+    ]
+    assert all(str(v) in (root() / "data/results/audit.md").read_text() for v in means.iloc[:, 4])
     below = audit.below_optimum(read("data/results/optima.csv").astype(str))
     assert below[["problem", "cell"]].to_numpy().tolist() == [
         ["G1 (g05)", "RY best"],

@@ -9,10 +9,13 @@ import pandas as pd
 import pytest
 from scipy import stats
 
+from psga import problems
+from psga_study import likeness
+from psga_study.files import read
 from psga_study.params import load_params
-from psga_study.report import cec, cells, claims, rivals, sensitivity, table1
-from psga_study.running import one_run, tuning
-from psga_study.running.many_runs import BRIEF, optimum, reading_case
+from psga_study.report import cec, cells, rivals, sensitivity, table1
+from psga_study.running import one_run, rival_runs, search, tuning
+from psga_study.running.many_runs import BRIEF, optimum, reading_case, run_cases
 
 params = load_params()
 
@@ -73,7 +76,9 @@ def test_tuning_skips_only_runs_that_cannot_change_its_choice(
     )
     cases = [replace(reading_case(params, "G3", "brood"), method=str(k)) for k in range(8)]
     plan = params.sweep.but(runs=runs, first_runs=first_runs)
-    whole = tuning.sweep(cases, plan, 1e-4, 1e-4)
+    scouted = tuning._scout(cases, plan, 1e-4, 1e-4, False)
+    rest = [tuning.with_epsilon(c, e) for c, r in scouted for e in tuning._promising(r, plan, 1e-4)]
+    whole = tuning._ordered([*(r for _, r in scouted), run_cases(rest, plan.seeds[first_runs:])])
     needed, chosen = tuning.tune(cases, plan, 1e-4)
     assert chosen == tuning.tuned(cases, whole, plan, 1e-4)
     assert len(needed.merge(whole)) == len(needed)
@@ -112,10 +117,71 @@ def test_infeasible_runs_count_against_a_cell():
     assert verdicts.tolist() == ["same", "not reproduced", "not reproduced"]
 
 
-def test_a_claim_fails_on_runs_that_contradict_it():
-    assert claims.hit_count("G3", runs_of([0] * 200, method="psga-first"), params)[1] == "holds"
-    assert claims.hit_count("G3", runs_of([0] * 200), params)[1] == "holds in part"
-    assert claims.hit_count("G3", runs_of([0] * 100 + [1] * 100), params)[1] == "does not hold"
+def shares_of(errors, **options):
+    """The share of near tables on each problem, for the same errors on all."""
+    targets = map(likeness.target, problems.ALL)
+    return [likeness.share(np.array(errors), paper, params, **options) for paper in targets]
+
+
+def test_the_papers_errors_are_those_that_its_table_allows():
+    g1, g2 = likeness.target("G1"), likeness.target("G2")
+    assert g1.errors == pytest.approx([1e-5, 0.0329, 0.658], rel=0.01)  # not the impossible mean
+    assert g2.floor == pytest.approx(1.68e-8, rel=0.01)  # its best undercuts the optimum so much
+
+
+def test_runs_like_the_papers_are_near_it():
+    assert shares_of([0.0] * 18 + [0.66] * 2)[0] == pytest.approx(1 - 0.9**20, abs=0.04)
+
+
+def test_the_exact_optimum_is_as_good_but_does_not_match():
+    assert shares_of([0.0] * 200) == [0, 0, 1, 0, 0]  # on G3 the paper's runs are exact too
+    assert shares_of([0.0] * 200, as_good=True) == [1] * 5
+
+
+def test_an_often_infeasible_stub_fails_both_questions():
+    errors = [0.0] * 170 + [inf] * 30
+    assert max(shares_of(errors) + shares_of(errors, as_good=True)) < params.likeness.enough
+
+
+@pytest.mark.parametrize("rival", ["ry", "km"])
+def test_a_rival_does_not_match(rival):
+    runs = read(f"data/runs/rivals/{rival}.csv").query(f"method == '{rival} (own budget)'")
+    for name, group in runs.groupby("problem"):
+        errors = (group.f - optimum(name)).where(group.error < inf, inf)
+        assert likeness.share(errors, likeness.target(name), params) < params.likeness.enough
+    assert runs.problem.nunique() == 5
+
+
+def test_a_wide_fit_beats_a_lucky_tenth():
+    fits, exact, lost = [0.0] * 18 + [0.66] * 2, [0.0] * 20, [inf] * 20
+    nearly = [0.0] * 19 + [0.66]
+    sweep = [exact, lost, fits, lost, exact, nearly, nearly, nearly, exact]
+    runs = pd.concat(runs_of(e, "G1", epsilon=3 + k / 10) for k, e in enumerate(sweep))
+    assert likeness.pick(runs, params) == 3.6
+
+
+def test_the_search_drops_hopeless_values_and_weak_readings():
+    cross = {"weights": ["stick", "normalised"], "ties": ["first"]}
+    plan = {"cross": cross, "keep": {"G1": 1, "G3": 1}, "step": 1.5, "reports": [{"admit": 1e-6}]}
+    rows = search.search(params.but(search=params.search.but(**plan, hardest=None)))
+    rows = rows[rows.part == "funnel"].assign(runs=lambda rows: rows.errors.str.count(" ") + 1)
+    assert set(rows.method[rows.problem == "G3"]) == {"normalised first"}
+    assert rows.runs[rows.method == "stick first"].max() < rows.runs.max() == params.search.runs
+
+
+def test_a_rivals_options_are_chosen_for_each_task_and_for_all():
+    solved = {("G3", "r=1"): 2, ("G4", "r=1"): 0, ("G3", "r=2"): 1, ("G4", "r=2"): 2}
+    cases, tables = [], []
+    for (name, option), count in solved.items():
+        case = tuning.with_epsilon(reading_case(params, name, "brood"), 4.0)
+        cases.append(replace(case, method=f"powell {option}"))
+        errors = [0] * count + [1] * (2 - count)
+        tables.append(runs_of(errors, name, cases[-1].method, slack=0.0, evaluations=1))
+    chosen = rival_runs._best_options(cases, pd.concat(tables), 1e-4)
+    assert {k: [c.method[-1] for c in v] for k, v in chosen.items()} == {
+        "powell": ["1", "2"],
+        "powell (one setting)": ["2", "2"],
+    }
 
 
 @pytest.mark.parametrize("successes", [0, 7, 20])
@@ -125,23 +191,14 @@ def test_the_interval_on_a_success_rate(successes):
     assert (row.success_low, row.success_high) == pytest.approx(expected, abs=1e-4)
 
 
-def test_rank_tests_put_infeasible_runs_last_and_level_tiny_errors():
-    errors = {
-        "psga-brood": [1e-9] * 20,
-        "ry": [inf] * 20,
-        "km": [1e-12] * 20,
-        "deb": [1] * 10 + [0] * 10,
-    }
-    runs = pd.concat(
-        [runs_of(e, method=m, task="G3") for m, e in errors.items()], ignore_index=True
-    )
-    small = params.but(
-        table1=params.table1.but(readings=["brood"]), rivals=dict.fromkeys(["ry", "km", "deb"])
-    )
-    tests = rivals.rank_tests(runs, small)
-    assert tests.effect.tolist() == [1, 0.5, 0.75]
-    assert tests.verdict.tolist() == ["win", "draw", "win"]
-    assert (tests.p_adjusted > tests.p).tolist() == [True, False, True]
+def test_rank_tests_put_infeasible_runs_last_level_tiny_errors_and_give_no_walkover():
+    errors = {"psga": [1e-9] * 20, "ry": [inf] * 20, "mgg": [1e-12] * 20, "km": [inf] * 20}
+    errors["deb"] = [1] * 10 + [0] * 10
+    runs = [runs_of(e, method=m, task="G3", evaluations=int(m != "km")) for m, e in errors.items()]
+    tests = rivals.rank_tests(pd.concat(runs, ignore_index=True), params)
+    assert tests.effect.dropna().tolist() == [1, 0.5, 0.75]
+    assert tests.verdict.tolist() == ["win", "draw", "not comparable", "win"]
+    assert (tests.p_adjusted > tests.p).tolist() == [True, False, False, True]
 
 
 def test_success_performance():

@@ -1,6 +1,7 @@
 """The paper's own numbers, checked against each other and against the exact optima."""
 
 from decimal import Decimal
+from itertools import product
 
 import pandas as pd
 
@@ -43,16 +44,19 @@ def printed_points(optima: pd.DataFrame) -> pd.DataFrame:
 
 
 def impossible_means() -> pd.DataFrame:
-    """ZW means that no 20 runs with the printed best and worst can have, whatever the rounding."""
+    """Means that no 20 runs with the printed best and worst can have, whatever the rounding."""
     paper, rows = published.table1(), []
-    for name in published.paper_problems():
-        best, mean, worst = (paper.number(name, "ZW", statistic) for statistic in STATISTICS)
+    for name, method in product(published.paper_problems(), METHODS):
+        if paper[name, method, "best"] is None:
+            continue
+        best, mean, worst = (paper.number(name, method, statistic) for statistic in STATISTICS)
         least = ((PAPER_RUNS - 1) * best + worst) / PAPER_RUNS
         if published.window(mean)[1] < published.window(least.quantize(mean))[0]:
-            rows.append((label(name), best, worst, least.quantize(mean, "ROUND_DOWN"), mean))
-    return pd.DataFrame(
-        rows, columns=["problem", "best", "worst", "least possible mean", "printed mean"]
-    )
+            rows.append(
+                (label(name), method, best, worst, least.quantize(mean, "ROUND_DOWN"), mean)
+            )
+    columns = ["problem", "method", "best", "worst", "least possible mean", "printed mean"]
+    return pd.DataFrame(rows, columns=columns)
 
 
 def below_optimum(optima: pd.DataFrame) -> pd.DataFrame:

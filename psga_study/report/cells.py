@@ -1,4 +1,4 @@
-"""A verdict on each ZW cell of Table 1, from 20-run tables drawn out of many more runs."""
+"""Where each ZW cell of Table 1 falls among 20-run tables drawn out of many more runs."""
 
 from decimal import Decimal
 
@@ -6,20 +6,22 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from psga.core.random import new_stream, scatter
-from psga_study import published
+from psga_study import likeness, published
 from psga_study.params import Params
-from psga_study.published import PAPER_RUNS, STATISTICS
+from psga_study.published import STATISTICS
 from psga_study.report.style import (
+    BLUE,
     FLOOR,
+    GREEN,
+    RED,
     TOP,
-    colour,
-    error_axis,
+    WIDTH,
     grouped,
     label,
     legend,
     markdown,
     panels,
+    powers,
 )
 from psga_study.running.many_runs import optimum
 
@@ -36,14 +38,14 @@ def verdict(printed: Decimal, low: float, middle: float, high: float) -> str:
 
 def resample(f: np.ndarray, tables: int, seed: int) -> dict[str, np.ndarray]:
     """The best, mean and worst of many tables of runs drawn with replacement."""
-    draws = np.empty((PAPER_RUNS, tables))
-    scatter(new_stream(seed), np.zeros(PAPER_RUNS), np.full(PAPER_RUNS, float(len(f))), draws)
-    drawn = f[draws.astype(int)]
-    return {"best": drawn.min(axis=0), "mean": drawn.mean(axis=0), "worst": drawn.max(axis=0)}
+    return dict(zip(STATISTICS, likeness.tables(f, tables, seed).T, strict=True))
 
 
 def judge(runs: pd.DataFrame, params: Params) -> pd.DataFrame:
-    """One row a cell and reading. An infeasible run counts as infinitely bad."""
+    """One row a cell and reading. An infeasible run counts as infinitely bad.
+
+    These words describe single cells. They are no verdict on a reading: see `likeness` for that.
+    """
     plan, paper, rows = params.resampling, published.table1(), []
     tails = [(1 - plan.level) / 2, 0.5, (1 + plan.level) / 2]
     runs = runs[runs.problem.isin(published.paper_problems())]
@@ -79,33 +81,32 @@ def page(cells: pd.DataFrame) -> str:
     return markdown(grouped(table)) + f"\n\n{note}" * bool(cells.below_optimum.any())
 
 
-def figure(cells: pd.DataFrame) -> Figure:
-    """Each published cell against the interval of our resampled tables."""
-    names, methods = cells.problem.unique(), list(cells.method.unique())
-    figure, axes = panels(1, len(names), (11.5, 3.8), sharey=True)
+def figure(cells: pd.DataFrame, shares: pd.DataFrame | None = None, factor: float = 10) -> Figure:
+    """The first method's tables around each published cell, with its `near` and `alike` on top."""
+    cells = cells[cells.method == cells.method.iloc[0]]
+    names = cells.problem.unique()
+    figure, axes = panels(1, len(names), (WIDTH, 4.4), sharey=True)
     for ax, name in zip(axes.flat, names, strict=True):
-        for row in cells[cells.problem == name].itertuples():
-            centre = STATISTICS.index(row.statistic)
-            x = centre + 0.6 * ((methods.index(row.method) + 0.5) / len(methods) - 0.5)
-            values = np.array(
-                [row.low, row.median, row.high, *published.window(Decimal(str(row.published)))]
-            )
-            low, middle, high, least, most = (values - optimum(name)).clip(FLOOR, TOP)
-            ax.plot([x, x], [low, high], lw=2.5, color=colour(row.method))
-            ax.plot(x, middle, "o", ms=5, color=colour(row.method), label=row.method)
-            if row.method == methods[0]:
-                ax.fill_between(
-                    [centre - 0.42, centre + 0.42],
-                    least,
-                    most,
-                    fc="0.88",
-                    ec="0.3",
-                    lw=1,
-                    label="the paper's cell, to its printed digits",
-                )
-        ax.set_xticks(range(3), STATISTICS)
-        error_axis(ax, name)
-    axes[0, 0].set_ylabel("f − exact optimum (top: infeasible)")
-    figure.suptitle("The paper's cells among our 20-run tables: median and central interval")
+        paper, mine = likeness.target(name), cells[cells.problem == name]
+        for x, (row, error) in enumerate(zip(mine.itertuples(), paper.errors, strict=True)):
+            foot = error / factor if error / factor > paper.floor else FLOOR
+            near = f"within a factor of {factor:g} of it"
+            ax.fill_between([x - 0.4, x + 0.4], foot, error * factor, color="0.9", label=near)
+            values = np.array([row.low, row.median, row.high]) - optimum(name)
+            low, middle, high = values.clip(FLOOR, TOP)
+            ax.plot([x - 0.15] * 2, [low, high], lw=3, color=BLUE, label="95% of our tables")
+            ax.plot(x - 0.15, middle, "o", color=BLUE, label="their median")
+            y, face = error if error > paper.floor else FLOOR, "white" if row.below_optimum else "k"
+            text = "below the optimum" if row.below_optimum else "the paper"
+            ax.plot(x + 0.17, y, "*", ms=11, color="k", mfc=face, label=text)
+        ax.set(title=label(name), xticks=range(3), xticklabels=STATISTICS)
+        if shares is not None:
+            near, alike = shares.near[name], shares.alike[name]
+            text = f"{'looks' if alike else 'not'} alike\n{near:.0%} of tables near"
+            ink = GREEN if alike else RED
+            ax.text(1, TOP * 2, text, ha="center", va="top", color=ink, size=9, weight="bold")
+    powers(axes[0, 0], FLOOR, TOP)
+    axes[0, 0].set_ylabel("f − exact optimum")
+    figure.suptitle("Where the paper's figures fall among our 20-run tables")
     legend(figure)
     return figure

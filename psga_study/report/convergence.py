@@ -3,48 +3,52 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
-from psga_study.report.style import GREY, RED, colour, label, legend, panels, width
+from psga import problems
+from psga_study.report.style import BLUE, GREY, PINK, RED, WIDTH, label, legend, panels, powers
 
-FLOORS = {"error": 1e-14, "violation": 1e-14, "spread": 1e-17}
-AXES = {"error": "|f − optimum|", "violation": "violation", "spread": "population's spread"}
+FLOORS = {"error": 1e-13, "spread": 1e-16}
+AXES = {"error": "|f − optimum|", "spread": "population's spread"}
 
 
 def methods_figure(courses: pd.DataFrame) -> Figure:
-    """Table 1's runs."""
+    """Table 1's runs of the headline reading, and of the adaptive form."""
     chosen = courses[courses.choice == "chosen"]
-    colours = {method: colour(method) for method in chosen.method}
-    return _figure(chosen.assign(curve=chosen.method), colours, "Table 1's runs")
+    colours = {chosen.method.iloc[0]: BLUE, "psga-adaptive": PINK}
+    curves = chosen[chosen.method.isin(colours)].assign(curve=chosen.method)
+    return _figure(curves, colours, "Table 1's runs close in at a steady rate", violation=True)
 
 
 def epsilon_figure(courses: pd.DataFrame) -> Figure:
     """One reading with ε too small, as chosen, and too large."""
-    method = courses.method[courses.choice == "too small"].iloc[0]
-    mine = courses[courses.method == method]
-    colours = {"ε too small": RED, "ε chosen": colour(method), "ε too large": GREY}
-    return _figure(mine.assign(curve="ε " + mine.choice), colours, f"{method} with three ε", True)
+    mine = courses[courses.method == courses.method[courses.choice == "too small"].iloc[0]]
+    colours = {"ε too small": RED, "ε chosen": BLUE, "ε too large": GREY}
+    title = "With ε too small a run collapses, and too large it lags"
+    return _figure(mine.assign(curve="ε " + mine.choice), colours, title, violation=False)
 
 
-def _figure(
-    courses: pd.DataFrame, colours: dict[str, str], title: str, name_epsilon: bool = False
-) -> Figure:
+def _figure(courses: pd.DataFrame, colours: dict[str, str], title: str, violation: bool) -> Figure:
     names = courses.problem.unique()
-    figure, axes = panels(3, len(names), (11.5, 7), sharex="col", sharey="row")
+    figure, axes = panels(2, len(names), (WIDTH, 4.8), sharex="col", sharey="row")
     for column, name in zip(axes.T, names, strict=True):
         mine = courses[courses.problem == name]
-        for ax, (quantity, floor) in zip(column, FLOORS.items(), strict=True):
-            for k, (curve, line) in enumerate(mine.groupby("curve", sort=False)):
-                x = line.evaluations / 1000
+        for curve, line in mine.groupby("curve", sort=False):
+            x = line.evaluations / 1000
+            for ax, (quantity, floor) in zip(column, FLOORS.items(), strict=True):
                 low, middle, high = (
                     line[f"{quantity}_{q}"].clip(floor) for q in ("low", "median", "high")
                 )
                 ax.fill_between(x, low, high, color=colours[curve], alpha=0.2, lw=0)
-                ax.plot(x, middle, color=colours[curve], lw=width(k), label=curve)
-            ax.set_yscale("log")
+                ax.plot(x, middle, color=colours[curve], lw=2, label=curve)
+            # Without equalities the best point is feasible almost at once.
+            if violation and problems.get(name).equalities and colours[curve] == BLUE:
+                y = line.violation_median.clip(FLOORS["error"])
+                column[0].plot(x, y, ":", color="black", label=f"violation of {curve}")
         values = ", ".join(f"{epsilon:g}" for epsilon in sorted(mine.epsilon.dropna().unique()))
-        column[0].set_title(label(name) + (f"\nε = {values}" if name_epsilon else ""))
-        column[-1].set_xlabel("evaluations (thousands)")
-    for ax, text in zip(axes[:, 0], AXES.values(), strict=True):
+        column[0].set_title(f"{label(name)}\nε = {values}")
+    for ax, (quantity, text) in zip(axes[:, 0], AXES.items(), strict=True):
+        powers(ax, FLOORS[quantity], 1e4 if quantity == "error" else 1)
         ax.set_ylabel(text)
-    figure.suptitle(f"{title}: median and 10–90% band, with zero drawn at the foot of each axis")
+    axes[-1, len(names) // 2].set_xlabel("evaluations (thousands)")
+    figure.suptitle(f"{title} (median and 10–90% band)")
     legend(figure)
     return figure

@@ -34,7 +34,7 @@ def explore_runs(params: Params) -> None:
             options=[(label(p), p) for p in params.generations], value="G5"
         ),
         reading=ipywidgets.Dropdown(options=list(params.readings), value=reading),
-        epsilon=ipywidgets.FloatSlider(params.epsilon["G5"][reading], min=1, max=8, step=0.1),
+        epsilon=ipywidgets.FloatSlider(params.epsilon["G5"][reading], min=1, max=10, step=0.1),
         seed=ipywidgets.BoundedIntText(1, min=0, max=10**6),
     )
 

@@ -7,56 +7,34 @@ import pandas as pd
 from matplotlib.figure import Figure
 from scipy import stats
 
-from psga import problems
 from psga_study import published
 from psga_study.params import Params
 from psga_study.published import STATISTICS
-from psga_study.report import cells
-from psga_study.report.style import colour, heatmap, label, legend, panels
-from psga_study.report.table1 import summarise
-from psga_study.running.one_run import FLOOR, TARGETS
-from psga_study.running.rival_runs import OWN
+from psga_study.report.style import WIDTH, colour, heatmap, panels, rival_name
+from psga_study.running.many_runs import optimum
+from psga_study.running.one_run import FLOOR, ONE, OWN, TARGETS
 
 SIGNIFICANT = 0.05
 
 
 def against_quoted(runs: pd.DataFrame, params: Params) -> pd.DataFrame:
-    """RY and KM with slack, at their own budgets if those were run, beside Table 1's figures.
-
-    The verdict is on the mean: 20 runs say too little of another 20's best and worst. Its interval
-    is Student's, for the mean of another 20 runs.
-    """
-    runs = runs[runs.slack == runs.groupby("problem").slack.transform("max")]
-    has_own = (runs.method + OWN).isin(runs.method)
-    own = runs[~has_own & runs.problem.isin(published.paper_problems())]
-    paper, rows = published.table1(), []
-    for row in summarise(own, params.judge.success).itertuples():
-        method = row.method.removesuffix(OWN).upper()
-        if method not in published.METHODS:
+    """Our RY and KM, at their own budgets: each statistic's error over that of the quoted one."""
+    paper, factor, rows = published.table1(), params.likeness.factor, []
+    runs = runs[runs.method.str.endswith(OWN) & runs.problem.isin(published.paper_problems())]
+    for (method, name), group in runs.groupby(["method", "problem"], sort=False):
+        method, errors = method.removesuffix(OWN).upper(), group.error[group.error < math.inf]
+        row = {"method": method, "problem": name, "feasible": len(errors)}
+        if method not in published.METHODS or errors.empty or not paper[name, method, "best"]:
+            rows.append(row | {"verdict": "not comparable"})
             continue
-        quoted = [paper[row.problem, method, statistic] for statistic in STATISTICS]
-        if quoted[1] is None:
-            verdict = cells.BETTER if row.feasible else cells.SAME
-        elif row.feasible < 2:
-            verdict = cells.NOT_REPRODUCED
-        else:
-            t = stats.t.ppf((1 + params.resampling.level) / 2, row.feasible - 1)
-            reach = t * row.std * math.sqrt(1 / row.feasible + 1 / cells.PAPER_RUNS)
-            verdict = cells.verdict(quoted[1], row.mean - reach, row.mean, row.mean + reach)
-        decimals = len(str(quoted[1]).partition(".")[2])
-        ours = [f"{value:.{decimals}f}" for value in (row.best, row.mean, row.worst)]
-        rows.append(
-            {
-                "method": method,
-                "problem": label(row.problem),
-                "budget": "its own" if row.method.endswith(OWN) else "PSGA's",
-                "quoted best, mean, worst": ", ".join(map(str, quoted)) if quoted[1] else "–",
-                "ours": ", ".join(ours) if row.feasible else "–",
-                "feasible": f"{row.feasible}/{row.runs}",
-                "verdict": verdict,
-            }
-        )
-    return pd.DataFrame(rows).sort_values(["method", "problem"], ascending=[False, True])
+        quoted = [paper.number(name, method, statistic) for statistic in STATISTICS]
+        unit = 10.0 ** int(quoted[0].as_tuple().exponent)
+        theirs = (np.array(quoted, float) - optimum(name, relaxed=True)).clip(unit)
+        ratios = errors.agg(["min", "mean", "max"]).to_numpy().clip(unit) / theirs
+        near = ((1 / factor <= ratios) & (ratios <= factor)).all()
+        row |= dict(zip(STATISTICS, ratios.round(3), strict=True))
+        rows.append(row | {"verdict": "near" if near else "not near"})
+    return pd.DataFrame(rows, columns=["method", "problem", "feasible", *STATISTICS, "verdict"])
 
 
 def same_budget(runs: pd.DataFrame) -> pd.DataFrame:
@@ -100,76 +78,76 @@ def decoder_cost(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def rank_tests(runs: pd.DataFrame, params: Params) -> pd.DataFrame:
-    """Mann–Whitney tests of each reading against each rival, corrected as one family.
+    """Mann–Whitney tests of the headline reading against each rival, corrected as one family.
 
     Feasible runs rank by error, level below 1e-8, and infeasible ones after them by violation.
     The effect is Vargha and Delaney's A: the chance that a run of PSGA beats a run of the rival.
     """
-    rows = []
-    for task, group in runs.groupby("task", sort=False):
-        keys = zip(
-            group.error.clip(FLOOR), group.violation.where(group.error == math.inf, 0), strict=True
+    ours, rows = _ours(runs, params), []
+    keys = zip(runs.error.clip(FLOOR), runs.violation * (runs.error == math.inf), strict=True)
+    runs = runs.assign(rank=pd.Series(list(keys), runs.index).rank(method="dense"))
+    rivals = runs[runs.method.str.removesuffix(ONE).isin(list(params.rivals))]
+    for (rival, task), theirs in rivals.groupby(["method", "task"], sort=False):
+        mine = runs[(runs.method == ours) & (runs.task == task)]
+        test = stats.mannwhitneyu(theirs["rank"], mine["rank"], method="asymptotic")
+        effect, p = test.statistic / (len(mine) * len(theirs)), np.nan_to_num(test.pvalue, nan=1)
+        rows.append(
+            (ours, rival, task, *((effect, p) if theirs.evaluations.any() else [np.nan] * 2))
         )
-        rank = pd.Series(list(keys), group.index).rank(method="dense")
-        for reading in params.table1.readings:
-            for rival in params.rivals:
-                ours, theirs = rank[group.method == f"psga-{reading}"], rank[group.method == rival]
-                test = stats.mannwhitneyu(theirs, ours, method="asymptotic")
-                effect = test.statistic / (len(ours) * len(theirs))
-                p = 1.0 if math.isnan(test.pvalue) else test.pvalue  # every run is level
-                rows.append((f"psga-{reading}", rival, task, effect, p))
     table = pd.DataFrame(rows, columns=["method", "rival", "task", "effect", "p"])
-    adjusted = stats.false_discovery_control(table.p, method="by")  # allows for dependent tests
-    outcome = np.where(adjusted >= SIGNIFICANT, "draw", np.where(table.effect > 0.5, "win", "loss"))
-    rounded = {
-        name: [float(f"{p:.3g}") for p in ps]
-        for name, ps in [("p", table.p), ("p_adjusted", adjusted)]
-    }
-    return table.assign(**rounded, verdict=outcome)
+    tested = table.p.notna()  # a method that could not start has lost no race
+    table.loc[tested, "p_adjusted"] = stats.false_discovery_control(table.p[tested], method="by")
+    outcomes = [~tested, table.p_adjusted >= SIGNIFICANT, table.effect > 0.5]
+    return table.assign(verdict=np.select(outcomes, ["not comparable", "draw", "win"], "loss"))
+
+
+def _ours(runs: pd.DataFrame, params: Params) -> str:
+    """The headline reading, with ε tuned as a rival's is if such runs are there."""
+    return "psga" if (runs.method == "psga").any() else params.headline
 
 
 def tests_figure(tests: pd.DataFrame) -> Figure:
-    methods = tests.method.unique()
-    figure, axes = panels(1, len(methods), (11.5, 3.4), sharey=True)
-    text = tests.effect.map("{:.2f}".format) + np.where(tests.verdict == "draw", "", "*")
-    marked = tests.assign(text=text, task=tests.task.str.replace(" ", "\n"))
-    for ax, method in zip(axes.flat, methods, strict=True):
-        wide = marked[marked.method == method].pivot(index="rival", columns="task")
-        order = marked.rival.unique(), marked.task.unique()
-        heatmap(ax, wide.effect.loc[order], wide.text.loc[order], "RdBu")
-        ax.set_title(method)
-    figure.suptitle(
-        f"The chance that a run of PSGA beats a run of the rival (* corrected p < {SIGNIFICANT})"
-    )
+    words = tests.verdict.str.replace(" ", "\n")
+    shade = tests.verdict.map({"loss": 0.15, "draw": 0.5, "win": 0.85})
+    marked = tests.assign(words=words, shade=shade, rival=tests.rival.map(rival_name))
+    wide, order = marked.pivot(index="rival", columns="task"), marked.rival.unique()
+    figure, axes = panels(1, 1, (WIDTH, 1 + 0.4 * len(order)))
+    shown = [wide[column].loc[order, marked.task.unique()] for column in ("shade", "words")]
+    heatmap(axes[0, 0], shown[0], shown[1], "RdBu")
+    figure.suptitle(f"Does PSGA beat the rival? Rank tests, at a corrected p < {SIGNIFICANT}")
     return figure
 
 
 def ecdf_figure(runs: pd.DataFrame, params: Params) -> Figure:
     """The share of (run, target) pairs reached against evaluations, as COCO draws it."""
-    figure, axes = panels(1, 2, (11.5, 4.4), sharey=True)
-    has_equalities = runs.problem.map(lambda name: problems.get(name).equalities > 0)
-    budgets = np.geomspace(1e3, runs.evaluations.max(), 200)
-    for ax, relaxed, title in [
-        (axes[0, 0], False, f"the paper's tolerance: violation ≤ {params.judge.feasible:g}"),
-        (axes[0, 1], True, f"with slack: |h| ≤ {params.judge.slack:g}"),
+    figure, axes = panels(1, 2, (WIDTH, 4), sharey=True)
+    runs, ours = runs[~runs.relaxed], _ours(runs, params)
+    budgets = np.geomspace(3e3, runs.evaluations.max(), 200)
+    for ax, title, methods in [
+        (axes[0, 0], "the paper's rivals", [ours, "ry", "km"]),
+        (axes[0, 1], "rules with one setting", [ours, "deb", "penalty" + ONE, "powell" + ONE]),
     ]:
-        for method, group in runs[(runs.relaxed == relaxed) | ~has_equalities].groupby(
-            "method", sort=False
-        ):
+        shown = runs[runs.method.isin(methods)]
+        started = (
+            shown.groupby(["problem", "method"]).evaluations.max().groupby("problem").min() > 0
+        )
+        ends = {}
+        for method, group in shown[shown.problem.map(started)].groupby("method", sort=False):
             hits = np.array(" ".join(group.hits).split(), int)
             share = ((hits > 0) & (hits <= budgets[:, None])).mean(axis=1)
-            ours = method.startswith("psga")
-            ax.step(
-                budgets,
-                share,
-                "-" if ours else "--",
-                where="post",
-                color=colour(method),
-                lw=2 if ours else 1.4,
-                label=method,
-            )
-        ax.set(xscale="log", xlabel="evaluations of f", title=title, ylim=(0, 1.02))
+            ax.plot(budgets, share, color=colour(method), lw=2.5 if method == ours else 1.5)
+            ends[method] = share[-1]
+        above = 2.0
+        for method in sorted(ends, key=ends.__getitem__, reverse=True):
+            above = min(ends[method], above - 0.06)  # so that no two labels overlap
+            name = "PSGA" if method == ours else rival_name(method.removesuffix(ONE))
+            text = " " + name.removeprefix("the dynamic ").removesuffix("'s rule")
+            ax.text(budgets[-1], above, text, color=colour(method), va="center")
+        if left_out := ", ".join(started.index[~started]):
+            ax.text(budgets[0], 0.97, f"{left_out}: not comparable,\nas KM cannot start", va="top")
+        title += f", on {', '.join(started.index[started])}"
+        ax.set(xscale="log", xlabel="evaluations of f", ylim=(0, 1.04))
+        ax.set_title(title, size=11)
     axes[0, 0].set_ylabel(f"share of targets reached ({TARGETS[0]:g} to {TARGETS[-1]:g})")
-    figure.suptitle("All problems, runs and targets for the error, at PSGA's budget")
-    legend(figure, 5)
+    figure.suptitle("Progress at the same budget, with every method tuned")
     return figure

@@ -1,9 +1,11 @@
 """How figures and tables look, in the files and in the notebooks."""
 
 import io
+import math
 from typing import Any
 
 import matplotlib.style
+import numpy as np
 import pandas as pd
 from IPython.display import Image, Markdown
 from matplotlib.figure import Figure
@@ -23,27 +25,32 @@ BLUE, ORANGE, GREEN, RED, PINK, SKY = (
     "#56B4E9",
 )
 GREY = "#777777"
-COLOURS = {
-    "psga-first": BLUE,
-    "psga-brood": ORANGE,
-    "psga-population": GREEN,
-    "psga-adaptive": PINK,
-    "ry": RED,
-    "km": SKY,
-    "penalty": "#999933",
-    "powell": "#332288",
-    "deb": "#000000",
+COLOURS = {"ry": RED, "km": SKY, "penalty": ORANGE, "powell": GREEN, "deb": "#000000"}
+RIVALS = {
+    "ry": "RY",
+    "km": "KM",
+    "penalty": "the dynamic penalty",
+    "powell": "Powell's rule",
+    "deb": "Deb's rule",
+    "mgg": "the original MGG",
 }
-FLOOR, TOP = 1e-13, 3e4  # of an axis of errors; what is infeasible goes at the top
+FLOOR, TOP = 1e-10, 1e5  # of an axis of errors; what is infeasible goes at the top
+WIDTH = 9  # inches, which a README shows at about full size
 
 
 def colour(method: str) -> str:
-    return COLOURS.get(method, GREY)
+    """PSGA is blue, whatever its reading."""
+    return BLUE if method.startswith("psga") else COLOURS.get(method.partition(" ")[0], GREY)
 
 
-def width(k: int) -> float:
-    """The width of the k-th line of a plot. Later ones are thinner, so that none hides another."""
-    return max(3.0 - 1.0 * k, 1.0)
+def rival_name(method: str) -> str:
+    name, space, rest = method.partition(" ")
+    return RIVALS.get(name, name) + space + rest
+
+
+def flagged(epsilon: float) -> str:
+    """An ε, with a star if it lies outside the paper's 3 to 6."""
+    return f"{epsilon:g}" + "*" * (not 3 <= epsilon <= 6)
 
 
 def label(problem: str) -> str:
@@ -62,9 +69,13 @@ def panels(
     return figure, axes
 
 
-def error_axis(ax: Any, problem: str) -> None:
-    """Head a panel with its problem, and give it the scale that plots of Table 1 share."""
-    ax.set(title=label(problem), yscale="log", ylim=(FLOOR / 4, 4 * TOP))
+def powers(ax: Any, floor: float, top: float) -> None:
+    """A log axis whose foot stands for all that is smaller."""
+    low, high = round(math.log10(floor)), round(math.log10(top))
+    ticks = range(low, high + 1, 2 if high - low < 14 else 3 if high - low < 16 else 4)
+    ax.set(yscale="log", ylim=(floor / 4, top * 4))
+    ax.set_yticks([10.0**k for k in ticks], ["≤" * (k == low) + f"$10^{{{k}}}$" for k in ticks])
+    ax.minorticks_off()
 
 
 def legend(figure: Figure, columns: int = 7) -> None:
@@ -111,13 +122,11 @@ def show(item: Figure | pd.DataFrame | str, save: Output | None = None, name: st
 
 
 def heatmap(ax: Any, values: pd.DataFrame, text: pd.DataFrame, colours: str) -> None:
-    """A table whose cells are shaded by values from 0 to 1."""
+    """A table whose cells are shaded by values from 0 to 1. A missing value is left white."""
     image = ax.imshow(values.to_numpy(float), cmap=colours, vmin=0, vmax=1, aspect="auto")
-    for row in range(len(values)):
-        for column in range(values.shape[1]):
-            dark = sum(image.to_rgba(float(values.iat[row, column]))[:3]) < 1.5
-            ink = "white" if dark else "black"
-            ax.text(column, row, text.iat[row, column], ha="center", va="center", color=ink, size=9)
+    for (row, column), value in np.ndenumerate(values.to_numpy(float)):
+        ink = "white" if value == value and sum(image.to_rgba(value)[:3]) < 1.5 else "black"
+        ax.text(column, row, text.iat[row, column], ha="center", va="center", color=ink, size=9)
     ax.set_xticks(range(values.shape[1]), values.columns)
     ax.set_yticks(range(len(values)), values.index)
     ax.tick_params(length=0, labeltop=True, labelbottom=False)

@@ -3,6 +3,7 @@
 import json
 import math
 import statistics
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,19 +15,22 @@ from psga_study.params import Params
 from psga_study.published import STATISTICS
 from psga_study.report import cells
 from psga_study.report.style import (
+    BLUE,
     FLOOR,
     TOP,
+    WIDTH,
     colour,
-    error_axis,
+    flagged,
     grouped,
     label,
     legend,
     markdown,
     panels,
+    powers,
 )
 from psga_study.running.many_runs import optimum
 
-MARKS = {"ZW": "*", "RY": "s", "KM": "^"}
+MARKS = {"best": "v", "mean": "o", "worst": "^"}
 
 
 def summarise(runs: pd.DataFrame, success: float) -> pd.DataFrame:
@@ -67,7 +71,7 @@ def layout(summary: pd.DataFrame, success: float) -> pd.DataFrame:
         ("optimum", "paper"): [repr(problems.get(name).paper_optimum) for name in names],
     }
     for statistic in *STATISTICS, "median":
-        for method in ["ZW", *methods, "RY", "KM"] if statistic in STATISTICS else methods:
+        for method in [*methods, *published.METHODS] if statistic in STATISTICS else methods:
             rows[statistic, method] = [
                 quoted(name, method, statistic)
                 if method in published.METHODS
@@ -78,7 +82,7 @@ def layout(summary: pd.DataFrame, success: float) -> pd.DataFrame:
         "std": lambda row: _or_dash(row["std"], ".1e"),
         "feasible": lambda row: f"{row.feasible:.0f}/{row.runs:.0f}",
         f"within {success:g}": lambda row: f"{row.successes:.0f}/{row.runs:.0f}",
-        "ε": lambda row: "steered" if math.isnan(row.epsilon) else f"{row.epsilon:g}",
+        "ε": lambda row: "steered" if math.isnan(row.epsilon) else flagged(row.epsilon),
     }
     for statistic, cell in formats.items():
         for method in methods:
@@ -91,22 +95,31 @@ def _or_dash(value: float, form: str) -> str:
     return "–" if math.isnan(value) else format(value, form)
 
 
-def page(table: pd.DataFrame, verdicts: pd.DataFrame) -> str:
-    """What `make table1` prints."""
-    return (
-        f"{markdown(grouped(table))}\n\n"
-        "ZW, RY and KM are the paper's figures, and the psga rows are our runs. psga-adaptive is\n"
-        "our own method, not a reading of the paper. Statistics are of the feasible runs.\n\n"
-        "The verdict on each ZW cell, by the rule in docs/replication.md:\n\n"
-        f"{cells.page(verdicts)}"
-    )
+def page(table: pd.DataFrame, verdicts: pd.DataFrame | None = None) -> str:
+    """What `make table1` prints: the first method beside the paper's, and then the others."""
+    statistic, method = (table.index.get_level_values(level) for level in (0, 1))
+    ours = method[method.str.startswith("psga")].unique()
+    others = table[method.isin(ours[1:]) & ~statistic.isin(["median", "std"])]
+    parts = [
+        markdown(grouped(_main(table, ours[0]))),
+        f'"Ours" is {ours[0]}, with one ε fitted for each problem; * marks one outside the\n'
+        "paper's range. ZW, RY and KM are the paper's figures. Statistics are of feasible runs.",
+        markdown(grouped(others)),
+        "These are the other readings, and psga-adaptive, which is our own method.",
+    ]
+    return "\n\n".join(parts + ([] if verdicts is None else [cells.page(verdicts)]))
 
 
 def short(table: pd.DataFrame, params: Params) -> str:
-    """The paper's rows beside those of the headline reading, and every method's successes."""
+    """The first of those tables, for the headline reading."""
+    main = _main(table, params.headline).drop(["optimum", "feasible"], level=0)
+    return markdown(grouped(main)) + "\n"
+
+
+def _main(table: pd.DataFrame, ours: str) -> pd.DataFrame:
     statistic, method = (table.index.get_level_values(level) for level in (0, 1))
-    main = statistic.isin(STATISTICS) & method.isin(["ZW", params.headline])
-    return markdown(grouped(table[main | statistic.str.startswith("within")])) + "\n"
+    shown = statistic.isin([*STATISTICS, "feasible", "ε"]) & method.isin([ours, *published.METHODS])
+    return table[shown | (statistic == "optimum")].rename(index={ours: "ours"})
 
 
 def latex(table: pd.DataFrame) -> str:
@@ -135,39 +148,43 @@ def with_published(summary: pd.DataFrame) -> pd.DataFrame:
     return pd.concat([summary.astype(object), pd.DataFrame(rows)], ignore_index=True)
 
 
-def figure(runs: pd.DataFrame, success: float) -> Figure:
-    """Every run's error, beside the published best, mean and worst."""
-    names, methods, paper = runs.problem.unique(), list(runs.method.unique()), published.table1()
-    figure, axes = panels(1, len(names), (11.5, 4.3), sharey=True)
+def figure(runs: pd.DataFrame, success: float | None = None) -> Figure:
+    """The first method's runs, beside the published best, mean and worst."""
+    runs = runs[runs.method == runs.method.iloc[0]]
+    names = runs.problem.unique()
+    figure, axes = panels(1, len(names), (WIDTH, 4.4), sharey=True)
     for ax, name in zip(axes.flat, names, strict=True):
-        for position, method in enumerate(methods):
-            error = runs.error[(runs.problem == name) & (runs.method == method)].to_numpy()
-            x, feasible = position + np.linspace(-0.3, 0.3, len(error)), np.isfinite(error)
-            y = error[feasible].clip(FLOOR)
-            ax.plot(x[feasible], y, "o", ms=3.5, alpha=0.8, color=colour(method), label=method)
-            if not feasible.all():
-                y = np.full((~feasible).sum(), TOP)
-                ax.plot(x[~feasible], y, "x", ms=5, color=colour(method), label="infeasible run")
-        for position, method in enumerate(MARKS, len(methods)):
-            if name in published.paper_problems() and paper[name, method, "best"] is not None:
-                y = [
-                    max(float(paper.number(name, method, s)) - optimum(name), FLOOR)
-                    for s in STATISTICS
-                ]
-                style = {"color": "black", "lw": 0.6, "ms": 8 if method == "ZW" else 4}
-                ax.plot(
-                    [position] * 3,
-                    y,
-                    MARKS[method] + "-",
-                    **style,
-                    label=f"{method}: best, mean, worst",
-                )
-        ax.axhline(success, color="0.6", lw=0.8, ls=":", label=f"error {success:g}")
-        ticks = [method.removeprefix("psga-") for method in methods] + list(MARKS)
-        ax.set_xticks(range(len(ticks)), ticks, rotation=90)
-        error_axis(ax, name)
-        ax.set_xlim(-0.6, len(ticks) - 0.5)
-    axes[0, 0].set_ylabel(f"f − exact optimum (at least {FLOOR:g})")
-    figure.suptitle("Every run of our Table 1, beside the published figures")
-    legend(figure, 5)
+        error = runs.error[runs.problem == name].to_numpy()
+        x, feasible = np.linspace(-0.95, -0.35, len(error)), np.isfinite(error)
+        ax.plot(x[feasible], error[feasible].clip(FLOOR), ".", ms=4, color=BLUE, alpha=0.5)
+        ax.plot(x[~feasible], error[~feasible].clip(max=TOP), "x", color=BLUE)
+        if feasible.any():
+            kept = error[feasible]
+            _column(ax, 0, [(e, e, e) for e in (kept.min(), kept.mean(), kept.max())], BLUE)
+        for place, method in enumerate(published.METHODS, 1):
+            if name in published.paper_problems() and published.table1()[name, method, "best"]:
+                printed = [published.table1().number(name, method, s) for s in STATISTICS]
+                values = np.array([(float(p), *published.window(p)) for p in printed])
+                ink = "black" if method == "ZW" else colour(method.lower())
+                _column(ax, place, values - optimum(name), ink, published=True)
+        ax.set_xticks([-0.4, 1, 2, 3], ["ours", *published.METHODS])
+        ax.set(title=label(name), xlim=(-1.2, 3.5))
+    ax = axes[0, 0]
+    powers(ax, FLOOR, TOP)
+    ax.set_ylabel("f − exact optimum")
+    ax.plot([], [], ".", color=BLUE, alpha=0.5, label="one run")
+    for statistic, mark in MARKS.items():
+        ax.plot([], [], mark, color="0.3", label=statistic)
+    ax.plot([], [], lw=7, color="0.85", label="what the printed digits allow")
+    ax.plot([], [], "v", color="0.3", mfc="white", label="below the optimum")
+    figure.suptitle("Our 20 runs beside the paper's Table 1 (lower is better)")
+    legend(figure)
     return figure
+
+
+def _column(ax: Any, x: float, errors: Any, ink: str, published: bool = False) -> None:
+    """Three statistics, each with its range. One that may be the optimum goes at the foot."""
+    for k, (mark, (value, low, high)) in enumerate(zip(MARKS.values(), errors, strict=True)):
+        place, face = x + 0.24 * (k - 1), "white" if published and high < 0 else ink
+        ax.vlines(place, max(low, FLOOR), max(high, FLOOR), lw=7, color="0.85")
+        ax.plot(place, max(value, FLOOR) if low > 0 else FLOOR, mark, color=ink, mfc=face)

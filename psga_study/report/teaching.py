@@ -12,7 +12,7 @@ from psga.core.problem import Points, Problem
 from psga.core.random import new_stream
 from psga.core.settings import Settings
 from psga_study.plain import dominates, strength
-from psga_study.report.style import BLUE, GREY, ORANGE, RED, legend, panels
+from psga_study.report.style import BLUE, GREY, ORANGE, RED, WIDTH, legend, panels
 
 
 def parabola(x: Any) -> Any:
@@ -67,7 +67,7 @@ def strength_figure(points: Points) -> Figure:
 
 
 def crossover_figure(parents: Floats, epsilon: float, count: int, seed: int) -> Figure:
-    """The paper's Fig. 1, for three parents of shape (2, 3), sampled by our own crossover."""
+    """The paper's Fig. 1, sampled by the compiled crossover with uniform weights."""
     z, drawn, unused = np.empty((2, count)), np.zeros((1, 3), np.int64), np.zeros(2)
     breed(
         parents,
@@ -81,6 +81,11 @@ def crossover_figure(parents: Floats, epsilon: float, count: int, seed: int) -> 
         CONSTRAIN,
         new_stream(seed),
     )
+    return simplex_figure(parents, epsilon, z)
+
+
+def simplex_figure(parents: Floats, epsilon: float, z: Floats) -> Figure:
+    """Three parents, their widened simplex and some offspring z, each point a column."""
     centre = parents.mean(axis=1, keepdims=True)
     figure, ((ax,),) = panels(1, 1, (6.6, 4.8))
     ax.plot(*z, ".", ms=3, color=BLUE, alpha=0.5, label="offspring")
@@ -116,6 +121,25 @@ def generation_figure(settings: Settings, seed: int, zoom: bool = False) -> Figu
             space.set(xlim=_span(born.x[0]), ylim=_span(born.x[1]))
     if not zoom:
         plane.set(xlim=(-1, 35), ylim=(-0.4, 11))
+    legend(figure)
+    return figure
+
+
+def closing_in_figure(runs: dict[str, list[Floats]], generations: list[int]) -> Figure:
+    """A row for each run on the toy problem, given its populations, of shape (N, 2) each."""
+    size = (WIDTH, 0.7 + 1.9 * len(runs))
+    figure, axes = panels(len(runs), len(generations), size, sharex=True, sharey=True)
+    x = np.linspace(-2, 1, 60)
+    for row, (name, populations) in zip(axes, runs.items(), strict=True):
+        for ax, generation in zip(row, generations, strict=True):
+            ax.fill_between(x, x**2, 2 - x, color="#CFE8DF", label="feasible region")
+            ax.plot(*populations[generation].T, "o", ms=3.5, color=BLUE, label="population")
+            ax.plot(1, 1, "k*", ms=12, mfc="none", label="optimum")
+        row[0].set_ylabel(f"{name}\nx₂")
+    for top, bottom, generation in zip(axes[0], axes[-1], generations, strict=True):
+        top.set_title(f"generation {generation}")
+        bottom.set_xlabel("x₁")
+    figure.suptitle("A population closes in on the optimum, if ε is right")
     legend(figure)
     return figure
 

@@ -7,9 +7,8 @@ import pandas as pd
 
 from psga.parallel import run_seeds
 from psga_study.params import Params
-from psga_study.running.many_runs import table1_cases
+from psga_study.running.many_runs import table1_cases, with_epsilon
 from psga_study.running.one_run import Case, checkpoints
-from psga_study.running.tuning import with_epsilon
 
 CHECKPOINTS = 51
 QUANTILES = {"low": 0.1, "median": 0.5, "high": 0.9}
@@ -37,10 +36,10 @@ def course(case: Case, seeds: range) -> pd.DataFrame:
 
 
 def courses(params: Params, problem: str) -> pd.DataFrame:
-    """The course of Table 1's runs, and of its first reading with ε too small and too large."""
+    """The course of the headline and the adaptive form, and the first with ε too small and large."""
     cases = table1_cases(params, problem)
     seeds, offset = params.table1.seeds, params.convergence.offset
-    plan = [(case, "chosen", seeds) for case in cases]
+    plan = [(case, "chosen", seeds) for case in (cases[0], cases[-1])]
     for label, change in ("too small", -offset), ("too large", offset):
         epsilon = max(round(cases[0].settings.epsilon + change, 6), 0)
         plan.append((with_epsilon(cases[0], epsilon), label, seeds[: params.convergence.runs]))

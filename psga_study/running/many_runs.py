@@ -1,6 +1,7 @@
 """Many runs at once, and the cases that the experiments share."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -57,6 +58,18 @@ def table1_cases(params: Params, problem: str) -> list[Case]:
     """Our rows of Table 1, for one problem."""
     readings = [reading_case(params, problem, reading) for reading in params.table1.readings]
     return [*readings, adaptive_case(params, problem)]
+
+
+def reference_cases(params: Params, problem: str) -> list[Case]:
+    """Each reading at its fitted ε, and the headline also at the ε where it does best."""
+    cases = [reading_case(params, problem, reading) for reading in params.table1.readings]
+    if (epsilon := params.tuned_epsilon.get(problem)) is not None:
+        cases.append(replace(with_epsilon(cases[0], epsilon), method=f"{params.headline} (tuned)"))
+    return cases
+
+
+def with_epsilon(case: Case, epsilon: float) -> Case:
+    return replace(case, settings=replace(case.settings, epsilon=epsilon))
 
 
 def run_each(

@@ -12,6 +12,7 @@ from psga.core.settings import Settings
 
 TARGETS = tuple(float(f"1e{k}") for k in range(2, -9, -1))  # errors, as COCO spaces them
 FLOOR = TARGETS[-1]  # smaller errors count as equal
+OWN, ONE = " (own budget)", " (one setting)"  # after a rival's name, in `method`
 COLLAPSED = 1e-15  # a population of this spread is one point, up to rounding
 
 

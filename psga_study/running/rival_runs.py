@@ -1,57 +1,106 @@
-"""PSGA against other methods, on G1–G5 at the same budget."""
+"""PSGA against other methods, on G1–G5 at the same budget, with the same tuning for each."""
+
+from dataclasses import replace
+from itertools import product
 
 import pandas as pd
 
 from psga import rivals
 from psga.core.loop import Evolution
-from psga_study.params import Params
+from psga_study.params import Changes, Params
 from psga_study.running.many_runs import BRIEF, Progress, adaptive_case, case, run_cases
-from psga_study.running.one_run import Case
-from psga_study.running.tuning import tune
-
-OWN = " (own budget)"
+from psga_study.running.one_run import ONE, OWN, Case
+from psga_study.running.tuning import key, merit, tune
 
 
 def rival_runs(
     params: Params, name: str, progress: Progress = False
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """A rival's sweep over ε (empty if it has no ε), and its runs on Table 1's seeds.
+    """A rival's tuning runs, and its runs on Table 1's seeds.
 
-    Each problem is run as it stands, and again with slack if it has equalities. A rival whose
-    options give `generations` also runs so many, with slack, to compare with its published figures.
+    If `contest.options` lists values for its options, it runs with the best for each task, and
+    again with the one setting that is best over all. A rival whose options give `generations` also
+    runs so many, with slack and untuned, to compare with its published figures.
     """
-    options = params.rivals[name]
-    same_budget = rivals.search(name, {k: v for k, v in options.items() if k != "generations"})
-    cases = [
-        case(params, problem, name, params.settings(problem), relaxed, search=same_budget)
-        for problem in params.generations
-        for relaxed in ([False, True] if params.problem(problem).equalities else [False])
-    ]
-    tuning = pd.DataFrame(columns=BRIEF)
-    if issubclass(same_budget.func, Evolution):  # type: ignore[arg-type]
-        tuning, cases = _tune(params, cases, progress)
-    if "generations" in options:
-        own = rivals.search(name, options)
-        for problem in params.generations:
-            cases.append(
-                case(params, problem, name + OWN, params.settings(problem), True, search=own)
-            )
-    return tuning, run_cases(cases, params.table1.seeds, progress)
+    given, grid = params.rivals[name], params.contest.options.get(name, {})
+    headline = params.readings[params.table1.readings[0]]
+    crossover: Changes = {
+        point: headline[point] for point in ("weights", "bounds") if point in headline
+    }
+    cases = []
+    for values in product(*grid.values()):
+        options = dict(zip(grid, values, strict=True))
+        label = " ".join([name, *(f"{option}={value}" for option, value in options.items())])
+        search = rivals.search(
+            name, {k: v for k, v in given.items() if k != "generations"} | options
+        )
+        cases += [replace(task, search=search) for task in _tasks(params, label, crossover)]
+
+    plan, success = params.contest_sweep, params.judge.success
+    if issubclass(search.func, Evolution):  # type: ignore[arg-type]
+        tuning, cases = tune(cases, plan, success, progress)
+    else:
+        tuning = (
+            run_cases(cases, plan.seeds, progress, success)[BRIEF]
+            if grid
+            else pd.DataFrame(columns=BRIEF)
+        )
+    entries = _best_options(cases, tuning, success) if grid else {name: cases}
+    if "generations" in given:
+        own = rivals.search(name, given)
+        entries[name + OWN] = [
+            case(params, problem, name, params.settings(problem), True, search=own)
+            for problem in params.generations
+        ]
+    return tuning, _run(entries, params, progress)
 
 
 def psga_runs(params: Params, progress: Progress = False) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The same for Table 1's methods, on the problems with slack, which Table 1 does not run."""
-    problems = [name for name in params.generations if params.problem(name).equalities]
-    cases = [
-        case(params, problem, f"psga-{r}", params.settings(problem, **params.readings[r]), True)
-        for problem in problems
-        for r in params.table1.readings
+    """The same for the headline reading, as "psga", with ε tuned for success as a rival's is."""
+    cases = _tasks(params, "psga", params.readings[params.table1.readings[0]])
+    tuning, cases = tune(cases, params.contest_sweep, params.judge.success, progress)
+    with_slack = [c.problem.name for c in cases if c.problem.slack]  # Table 1 has the rest
+    adaptive = [adaptive_case(params, problem, relaxed=True) for problem in with_slack]
+    return tuning, _run({"psga": cases, "psga-adaptive": adaptive}, params, progress)
+
+
+def _tasks(params: Params, method: str, changes: Changes) -> list[Case]:
+    """Each problem as it stands, and again with slack if it has equalities."""
+    return [
+        case(params, problem, method, params.settings(problem, **changes), relaxed)
+        for problem in params.generations
+        for relaxed in ([False, True] if params.problem(problem).equalities else [False])
     ]
-    tuning, cases = _tune(params, cases, progress)
-    cases += [adaptive_case(params, problem, relaxed=True) for problem in problems]
-    return tuning, run_cases(cases, params.table1.seeds, progress)
 
 
-def _tune(params: Params, cases: list[Case], progress: Progress) -> tuple[pd.DataFrame, list[Case]]:
-    """Table 1's sweep and rule, free to pick outside the paper's range for ε."""
-    return tune(cases, params.sweep.but(within=params.sweep.span), params.judge.success, progress)
+def _best_options(cases: list[Case], tuning: pd.DataFrame, success: float) -> dict[str, list[Case]]:
+    """The best case for each task; and the cases of the options with the most successes in all."""
+    rows, groups = [], tuning.groupby(["problem", "method", "slack"])
+    for c in cases:
+        runs = groups.get_group(key(c))
+        runs = runs[runs.epsilon.isna() | (runs.epsilon == c.settings.epsilon)]
+        score = (
+            *merit(runs.error.to_numpy(), runs.violation.to_numpy(), success),
+            runs.evaluations.mean(),
+        )
+        rows.append((c, c.problem.name, c.problem.slack, c.method, -score[0], score))
+    table = pd.DataFrame(rows, columns=["case", "problem", "slack", "options", "solved", "score"])
+    table["place"] = table.groupby(["problem", "slack"]).score.transform(lambda s: s.rank())
+    best = table.loc[table.groupby(["problem", "slack"], sort=False).place.idxmin()]
+    totals = table[table.slack == 0].groupby("options", sort=False)[["solved", "place"]].sum()
+    one = totals.round(9).sort_values(["solved", "place"], ascending=[False, True]).index[0]
+    name = one.partition(" ")[0]
+    return {name: list(best.case), name + ONE: list(table.case[table.options == one])}
+
+
+def _run(entries: dict[str, list[Case]], params: Params, progress: Progress) -> pd.DataFrame:
+    """Each entry's runs, with its options in a column. A case in two entries is run only once."""
+    unique = {id(c): c for cases in entries.values() for c in cases}
+    runs, count = run_cases(unique.values(), params.table1.seeds, progress), params.table1.runs
+    place = {number: k * count for k, number in enumerate(unique)}
+    tables = [
+        runs[place[id(c)] :][:count].assign(method=method, options=c.method.partition(" ")[2])
+        for method, cases in entries.items()
+        for c in cases
+    ]
+    return pd.concat(tables, ignore_index=True)

@@ -1,36 +1,47 @@
 """The sweep over ε, and the shorter race by which a method finds its most successful ε."""
 
-from dataclasses import replace
 from typing import Self
 
 import numpy as np
 import pandas as pd
 
+from psga.core.jit import Floats
 from psga_study import likeness
 from psga_study.params import Params, Sweep
-from psga_study.running.many_runs import BRIEF, Progress, reading_case, run_cases, run_each
+from psga_study.running.many_runs import (
+    BRIEF,
+    Progress,
+    reading_case,
+    run_cases,
+    run_each,
+    with_epsilon,
+)
 from psga_study.running.one_run import Case
 
 KEY = ["problem", "method", "slack"]
 
 
-def scores(runs: pd.DataFrame, success: float) -> dict[float, tuple[float, ...]]:
-    """A score for each ε in one case's runs, in ascending order of ε. Lower is better.
+def merit(error: Floats, violation: Floats, success: float) -> tuple[float, ...]:
+    """A score for some runs. Lower is better.
 
     The highest success rate wins, then the smallest median error (all successes being equal), then
     the highest feasible rate, then the smallest median violation.
     """
-    epsilons, errors, violations = runs[["epsilon", "error", "violation"]].to_numpy().T
-    scored: dict[float, tuple[float, ...]] = {}
-    for epsilon in np.unique(epsilons):
-        error, violation = errors[epsilons == epsilon], violations[epsilons == epsilon]
-        scored[float(epsilon)] = (
-            -(error <= success).mean(),
-            max(float(np.median(error)), success),
-            -(error < np.inf).mean(),
-            float(np.median(np.where(error < np.inf, 0, violation))),
-        )
-    return scored
+    return (
+        -(error <= success).mean(),
+        max(float(np.median(error)), success),
+        -(error < np.inf).mean(),
+        float(np.median(np.where(error < np.inf, 0, violation))),
+    )
+
+
+def scores(runs: pd.DataFrame, success: float) -> dict[float, tuple[float, ...]]:
+    """The merit of each ε in one case's runs, in ascending order of ε."""
+    epsilon, error, violation = runs[["epsilon", "error", "violation"]].to_numpy().T
+    return {
+        float(e): merit(error[epsilon == e], violation[epsilon == e], success)
+        for e in np.unique(epsilon)
+    }
 
 
 def leaders(runs: pd.DataFrame, within: tuple[float, float], success: float) -> list[float]:
@@ -159,10 +170,6 @@ def chosen_epsilon(params: Params, runs: pd.DataFrame) -> dict[str, dict[str, fl
 
 def key(case: Case) -> tuple[str, str, float]:
     return case.problem.name, case.method, case.problem.slack
-
-
-def with_epsilon(case: Case, epsilon: float) -> Case:
-    return replace(case, settings=replace(case.settings, epsilon=epsilon))
 
 
 def _ordered(tables: list[pd.DataFrame]) -> pd.DataFrame:

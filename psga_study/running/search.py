@@ -12,7 +12,7 @@ from psga_study.params import Changes, Params
 from psga_study.running import one_run
 from psga_study.running.many_runs import Progress, case
 from psga_study.running.one_run import Case
-from psga_study.running.tuning import grid, with_epsilon
+from psga_study.running.tuning import grid
 
 Readings = dict[str, Changes]
 
@@ -49,7 +49,6 @@ def search(params: Params, progress: Progress = False) -> pd.DataFrame:
         run("reports", problem, with_reports(winner), params.sweep.within)
 
     if plan.hardest:  # every reading gets another chance there, and outside the paper's range too
-        # With equalities, no two violations are equal until the run has ended, so ties can't matter.
         every = crossed({key: v[-1:] if key == "ties" else v for key, v in plan.cross.items()})
         best = _top(run("attempt", plan.hardest, every, params.sweep.span), plan.hardest_keep)
         readings = with_reports(winner | {name: every[name] for name in best})
@@ -66,12 +65,14 @@ def _sweep(
 ) -> pd.DataFrame:
     plan, paper = params.search, likeness.target(problem)
     limit = params.likeness.factor * paper.errors[-1]  # no table with a larger error is near
-    cases = [
-        with_epsilon(base, epsilon)
+    # With equalities no two violations are equal until a run is over, so one rule for ties serves.
+    tie = {"ties": "first"} if params.problem(problem).equalities else {}
+    settings = {
+        (name, epsilon): params.settings(problem, **reading | tie, epsilon=epsilon)
         for name, reading in readings.items()
-        for base in [case(params, problem, name, params.settings(problem, **reading))]
         for epsilon in grid(*span, plan.step)
-    ]
+    }
+    cases = [case(params, problem, "", each) for each in dict.fromkeys(settings.values())]
 
     def errors(case: Case) -> list[float]:
         found: list[float] = []
@@ -81,14 +82,17 @@ def _sweep(
                 break
         return found
 
+    results = run_seeds(errors, cases, progress=progress)
+    by_settings = {c.settings: found for c, found in zip(cases, results, strict=True)}
     rows = [
         {
             "problem": problem,
-            "method": c.method,
-            "epsilon": c.settings.epsilon,
+            "method": name,
+            "epsilon": epsilon,
             "errors": " ".join(f"{error:.2g}" for error in found),
             "share": likeness.share(np.array(found), paper, params) * (len(found) == plan.runs),
         }
-        for c, found in zip(cases, run_seeds(errors, cases, progress=progress), strict=True)
+        for (name, epsilon), each in settings.items()
+        for found in [by_settings[each]]
     ]
     return pd.DataFrame(rows)

@@ -1,4 +1,4 @@
-"""The readings: each open point changed alone, and a search over their combinations."""
+"""Changes to one reading, alone or combined, each at the ε where it succeeds most."""
 
 import math
 from itertools import product
