@@ -45,7 +45,7 @@ def _shares(store: Store, suite: str, jobs: list[Any]) -> pd.DataFrame:
     keys = "method", "n", "function", "instance"
     named = [dict(zip(keys, job, strict=True)) for job in jobs]
     runs = store.runs(f"{suite}.csv", lambda **job: run(suite, **job), named)
-    runs = runs.melt(keys, var_name="budget", value_name="share")
+    runs = runs.melt(keys, var_name="budget", value_name="share").dropna()
     return runs.assign(budget=runs.budget.astype(int), share=runs.share / len(TARGETS[suite]))
 
 
@@ -58,7 +58,7 @@ def _table(parts: list[pd.DataFrame]) -> pd.DataFrame:
     runs = pd.concat(parts).query("budget in (1_000, 10_000)")
     table = runs.pivot_table("share", "method", ["n", "budget"], sort=False).sort_index(axis=1)
     table.columns = [f"n = {n}: {budget:,}" for n, budget in table.columns]
-    return table.map("{:.2f}".format)
+    return table.map("{:.2f}".format).replace("nan", "–")
 
 
 def _figure(runs: pd.DataFrame) -> Any:
@@ -83,7 +83,8 @@ def run(suite: str, method: str, n: int, function: int, instance: int) -> dict[s
     cocoex.log_level("error")
     problems = cocoex.Suite(suite, f"instances: {instance}", f"dimensions: {n}")
     problem = problems.get_problem_by_function_dimension_instance(function, n, instance)
-    budget, targets, calls = BUDGETS[-1] * n, TARGETS[suite], 0
+    budgets = BUDGETS if method == OURS or n < 20 else BUDGETS[:4]  # to spare the peers' half hour
+    budget, targets, calls = budgets[-1] * n, TARGETS[suite], 0
 
     def log() -> Floats:
         """The calls so far and the distance from the optimum, at each improvement."""
@@ -113,5 +114,5 @@ def run(suite: str, method: str, n: int, function: int, instance: int) -> dict[s
         problem.free()
         spent, gap = log().T
     return {
-        str(b): int((gap[spent <= b * n].min(initial=np.inf) <= targets).sum()) for b in BUDGETS
+        str(b): int((gap[spent <= b * n].min(initial=np.inf) <= targets).sum()) for b in budgets
     }

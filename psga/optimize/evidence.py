@@ -29,10 +29,10 @@ class Evidence:
         """The least difference from f that matters, whatever the units and the offset of f."""
         return max(AGREEMENT * min(max(abs(f), 1e-3), self.f_range), 1e-14 * abs(f))
 
-    def resolution(self, f: float) -> float:
+    def resolution(self, f: float, finer: float = 1.0) -> float:
         """The difference from f within which a value agrees with it."""
         asked = (self.atol or 0) + (self.tol or 0) * abs(f)
-        least = self.precision(f) if self.tol is None else 1e-7 * self.precision(f)
+        least = (finer if self.tol is None else 1e-7) * self.precision(f)
         return max(asked, least, 1e-14 * abs(f), NOISE_BAND * self.noise)
 
     def rough(self, f: float) -> float:
@@ -53,7 +53,8 @@ class Evidence:
         The median of their sizes, which ignores a kink or a step, is 0.67 of that.
         """
         if (f < 1e299).all():
-            self.noise = float(np.median(abs(np.diff(f, 3)))) / 3
+            noise = float(np.median(abs(np.diff(f, 3)))) / 3
+            self.noise = noise if noise > 1e-12 * abs(f[0]) else 0.0  # rounding shrinks with f
 
     def agreeing(self, values: list[float], best: float) -> int:
         return (

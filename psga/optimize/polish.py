@@ -19,7 +19,7 @@ PASSES = 8  # of SLSQP, at most. Each rescales the problem, which frees a badly 
 LONG_PASSES = 2  # of those, which may run long and not converge
 HASTY, ROUGH, FINE = 1e-5, 1e-7, 1e-15  # SLSQP's ftol
 STALL = 1e-4  # of the least change in f that matters: four iterates within this end a pass
-HAIR = 1e-7  # a distance from the constraints, in widths of the box, that hardly changes f
+HAIR = 1e-7  # a relative distance from the constraints that hardly changes f
 NEAR = 0.03  # the first step of a descent that is to stay near its start, in widths of the box
 RESTORING = 50  # steps towards a feasible point, at most
 MANY = 10  # equalities, from which a descent first looks for a feasible point
@@ -108,7 +108,7 @@ class Descent:
             if long >= LONG_PASSES:
                 break
         if accuracy == FINE and self.at(u).violation.item() > 0:
-            u = self.restore(u)
+            u = self.restore(np.where(abs(u - u.round()) < 1e-9, u.round(), u))  # onto near bounds
         return u
 
     def restore(self, u: Floats) -> Floats:
@@ -118,7 +118,7 @@ class Descent:
 
         def excess(u: Floats) -> Floats:
             c = self.at(u).constraints[:, 0] / length
-            return np.where(equal, c, np.maximum(c + MARGINS[2], 0))
+            return np.where(equal | (c == 0), c, np.maximum(c + MARGINS[2], 0))
 
         for _ in range(RESTORING):
             if not self.at(u).violation.item():
@@ -129,14 +129,14 @@ class Descent:
             pull, size = -missed @ rows, np.linalg.norm(missed)
             rows = rows * np.where(pull > 0, u < 1, u > 0)  # a variable at its bound stays there
             left, singular, right = np.linalg.svd(rows, full_matrices=False)
-            while damping < 1e4:
+            start, least = u, size
+            while least == size and damping < 1e4:
                 step = (missed @ left * singular / (singular**2 + damping * size)) @ right
-                moved = (u - step).clip(0, 1)
-                if (gain := 1 - np.linalg.norm(excess(moved)) / size) > 0:
-                    u, damping = moved, damping / 10
-                    break
-                damping = max(damping * 10, 1e-3)
-            if not gain > 1e-3:
+                # A full step down an exponential or a pole falls far short, so try longer ones.
+                while (now := np.linalg.norm(excess(moved := (start - step).clip(0, 1)))) < least:
+                    u, least, step = moved, now, 2 * step
+                damping = damping / 10 if least < size else max(damping * 10, 1e-3)
+            if not least < 0.999 * size:
                 break
         return u
 
@@ -171,8 +171,9 @@ class Descent:
         return self.sign[:, None] * self.slopes[self.rows]
 
     def missed(self, u: Floats) -> float:
-        """Roughly how far u is from meeting the constraints, in widths of the box."""
-        lengths = np.hypot.reduce(abs(self.slopes), axis=1)[self.rows]
+        """Roughly how far u is from meeting the constraints, for the size of its variables."""
+        size = np.minimum(np.maximum(abs(self.at(u).x[:, 0]), 1) / self.width, 1)
+        lengths = np.hypot.reduce(abs(self.slopes) * size, axis=1)[self.rows]
         return float((self.values(u) / np.where(lengths > 0, lengths, 1.0))[1:].max(initial=0))
 
     def slsqp(self, u: Floats, margin: float, ftol: float, stall: float) -> tuple[Floats, int]:
@@ -181,6 +182,7 @@ class Descent:
 
         length, f = self._lengths(u), self.values(u)[0]
         inside = np.where(self.slack > 0, np.minimum(margin, self.slack / length / 2), margin)
+        inside[self.values(u) == 0] = 0  # such as x ≤ 0 on a bound of 0, which has no inside
         offset = np.r_[f, -(inside * length)[1:]]
 
         def scaled(u: Floats) -> Floats:  # a cliff where there is no value, so that it steps back

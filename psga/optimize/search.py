@@ -15,9 +15,10 @@ from psga.optimize.polish import Descent
 from psga.optimize.restart import Restart, brood_for, population_for
 from psga.optimize.trend import terms, trend_optimum
 
-FIRST_GENERATIONS, GROWTH = 6, 3
+# The first restart's generations, and their growth, with descents and without. A short restart
+# only serves to start a descent, and without descents the longest one must do all the work.
+SCHEDULE = {True: (6, 3), False: (16, 4)}
 LONG = 16  # generations, from which a restart has a vote of its own
-SHARES = 0.05, 2.0  # the least and the most that descents spend, for each evaluation of a restart
 SURVEY = 50  # descents before the first restart, at most
 SCREEN = 200  # random points, the best of which starts a descent
 # Each move's claim on the descents' evaluations, with few optima and with many.
@@ -34,6 +35,9 @@ class Search:
 
     `report` is called after each iteration: a generation, or as many evaluations by descents.
     """
+
+    # The least and the most that descents spend, for each evaluation of a restart.
+    shares = 0.05, 2.0
 
     def __init__(
         self,
@@ -64,29 +68,37 @@ class Search:
     def value(self) -> float:
         return self.record.f if self.record.feasible else np.inf
 
+    @property
+    def left(self) -> int:
+        return self.budget - self.spent
+
+    def verdict(self) -> str | None:
+        return self.evidence.verdict(self.value)
+
+    def restart(self, first: Points, generations: int) -> Restart:
+        return Restart(self.problem, first, generations, self.stream)
+
     def run(self, x: Floats, guessed: bool, polishing: bool) -> str:
         """Search from a first population until the evidence says to stop, and give its reason.
 
         If `guessed`, the first of those points is the user's guess. The evaluator ends a search
         that reaches its limits, by raising `Stop`.
         """
-        evidence, generations, share = self.evidence, FIRST_GENERATIONS, 1.0
+        evidence, share, (generations, growth) = self.evidence, 1.0, SCHEDULE[polishing]
         self.population = first = self.problem.evaluate(x)
         self.record.add(first)
         evidence.see_sample(first.f)
         self.report()
         if polishing:
             self.survey(x[:, 0] if guessed else None)
-        else:
-            generations *= GROWTH  # a short restart only serves to start a descent
-        while not (verdict := evidence.verdict(self.value)):
+        while not (verdict := self.verdict()):
             # A restart narrows on a schedule, so the last one is fitted to what is left.
-            room = (self.budget - self.spent) * (0.6 if polishing else 1) / self.generation_cost
+            room = self.left * (0.6 if polishing else 1) / self.generation_cost
             planned, start = (
-                max(int(room) if room < 2 * generations else generations, 1),
+                max(int(room) if room < (growth - 1) * generations else generations, 1),
                 self.spent,
             )
-            best = self.evolve(first, planned)
+            best = self.evolve(first, planned, 1.0 if polishing else 1e-4)
             cost, value = self.spent - start, best.f if best.feasible else np.inf
             self.measure_noise()
             if polishing and best.x.tobytes() not in self.starts:
@@ -97,10 +109,10 @@ class Search:
                 before = self.value
                 self.explore(share * cost)
                 helped = self.value == np.inf or self.value < before - evidence.rough(self.value)
-                share = float(np.clip(share * (3 if helped else 1 / 3), *SHARES))
-            if not evidence.verdict(self.value):
+                share = float(np.clip(share * (3 if helped else 1 / 3), *self.shares))
+            if not self.verdict():
                 first = self.evaluate(self.sample(self.size))
-            generations = min(generations * GROWTH, self.budget)
+            generations = min(generations * growth, self.budget)
         return verdict
 
     def survey(self, guess: Floats | None) -> None:
@@ -110,29 +122,33 @@ class Search:
         if guess is not None and (guess != best).any():
             self.descend(guess)
         self.descend(best, counts=True)
+        if evidence.noise:  # which may be far less down here
+            self.measure_noise()
         for _ in range(SURVEY):
-            if evidence.verdict(self.value) or not evidence.descents or evidence.rugged():
+            if self.verdict() or not evidence.descents or evidence.rugged():
                 break
             self.descend(self.random_start(), counts=True)
         if evidence.rugged():
             self.explore(1)
 
-    def evolve(self, first: Points, generations: int) -> Record:
-        """One restart, which ends early if its population comes to agree."""
-        run = Restart(self.problem, first, generations, self.stream)
+    def evolve(self, first: Points, generations: int, finer: float) -> Record:
+        """One restart, which ends early if its population comes to agree, `finer` than usual."""
+        run = self.restart(first, generations)
         for _ in run:
             self.population = run.population
             if run.generation:
                 self.record.add(run.offspring)
                 self.iterate()
-                if run.generation % 4 == 0 and self.settled(run.population):
+                if run.generation % 4 == 0 and self.settled(run.population, finer):
                     break
         return run.record
 
-    def settled(self, population: Points) -> bool:
+    def settled(self, population: Points, finer: float) -> bool:
         """SciPy's test of a population, but for one that is level because f is flat there."""
         low, high = float(population.f.min()), float(population.f.max())
-        return 0 < high - low < self.evidence.resolution(low) and not population.violation.any()
+        return (
+            0 < high - low < self.evidence.resolution(low, finer) and not population.violation.any()
+        )
 
     def explore(self, allowance: float) -> None:
         """Descend from random points to count the optima, and hop from the best to improve it.
@@ -140,7 +156,7 @@ class Search:
         Each turn goes to the move that has spent least for the gains that it has brought.
         """
         evidence, stop = self.evidence, self.spent + allowance
-        while self.spent < stop and not evidence.verdict(self.value):
+        while self.spent < stop and not self.verdict():
             weights = (
                 RUGGED
                 if evidence.rugged()
@@ -218,11 +234,19 @@ class Search:
         self.evidence.see_line(self.evaluate(line.clip(lower, upper).T).f)
 
     def random_start(self) -> Floats:
-        """By turns a random point, and the best of many, which may lie in a narrow basin."""
+        """By turns a random point, and the best of many, which may lie in a narrow basin.
+
+        While nothing is feasible, every other start is near the box's diagonal, and first its
+        middle. Networks have their solutions where like variables have like values.
+        """
+        if self.value == np.inf and len(self.starts) % 2:
+            share = self.random.random() if len(self.starts) > 1 else 0.5
+            lower, upper = self.problem.lower, self.problem.upper
+            return 0.98 * (lower + share * (upper - lower)) + 0.02 * self.sample(1)[:, 0]
         if len(self.starts) % 2:
             return self.sample(1)[:, 0]
         best = Record(self.problem)
-        best.add(self.evaluate(self.sample(SCREEN)))
+        best.add(self.evaluate(self.sample(min(SCREEN, 1 + self.budget // 50))))
         return best.x
 
     def sample(self, count: int) -> Floats:
