@@ -255,6 +255,7 @@ stages:
       - data/results/likeness.md: *in_git
       - data/results/controls.md: *in_git
       - data/results/recovery.csv: *in_git
+      - data/results/recovery.md: *in_git
       - data/results/headline.md: *in_git
       - figures/cells.png: *in_git
 

@@ -35,7 +35,4 @@ if __name__ == "__main__":
     for name in arguments.parts or USUAL:
         table = PARTS[name]()
         print(f"\n{PARTS[name].__doc__}\n\n{markdown(table)}", flush=True)
-        if name == "notebooks":  # the index notebook reads this one
-            save.table(table, f"{name}.csv")
-        else:
-            save.text(markdown(table) + "\n", f"{name}.md")
+        save.text(markdown(table) + "\n", f"{name}.md")

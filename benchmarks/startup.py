@@ -51,13 +51,13 @@ def startup() -> pd.DataFrame:
 
 
 def notebooks() -> pd.DataFrame:
-    """Seconds to run each notebook at its defaults, with its kernel's start."""
-    rows = []
+    """Seconds to run each chapter at its defaults, with its kernel's start."""
+    seconds = {}
     for path in sorted((root() / "notebooks").glob("[0-9]*.ipynb"))[1:]:
         start = time.perf_counter()
         executed(path)
-        rows.append((path.stem, round(time.perf_counter() - start, 1)))
-    return pd.DataFrame(rows, columns=["notebook", "seconds"])
+        seconds[path.name[:2]] = f"{time.perf_counter() - start:.0f}"
+    return pd.DataFrame([seconds], pd.Index(["seconds"], name="chapter"))
 
 
 def machine() -> pd.DataFrame:

@@ -111,6 +111,7 @@ def test_the_audit_finds_the_papers_slips():
         "5126.53102",
         "0.053950954",
         "0.062104",
+        "0.079",
     ]
     assert all(str(v) in (root() / "data/results/audit.md").read_text() for v in means.iloc[:, 4])
     below = audit.below_optimum(read("data/results/optima.csv").astype(str))

@@ -85,12 +85,12 @@ def figure(cells: pd.DataFrame, shares: pd.DataFrame | None = None, factor: floa
     """The first method's tables around each published cell, with its `near` and `alike` on top."""
     cells = cells[cells.method == cells.method.iloc[0]]
     names = cells.problem.unique()
-    figure, axes = panels(1, len(names), (WIDTH, 4.4), sharey=True)
+    figure, axes = panels(1, len(names), (WIDTH, 4.8), sharey=True)
     for ax, name in zip(axes.flat, names, strict=True):
         paper, mine = likeness.target(name), cells[cells.problem == name]
         for x, (row, error) in enumerate(zip(mine.itertuples(), paper.errors, strict=True)):
             foot = error / factor if error / factor > paper.floor else FLOOR
-            near = f"within a factor of {factor:g} of it"
+            near = f"near: within a factor of {factor:g}"
             ax.fill_between([x - 0.4, x + 0.4], foot, error * factor, color="0.9", label=near)
             values = np.array([row.low, row.median, row.high]) - optimum(name)
             low, middle, high = values.clip(FLOOR, TOP)
@@ -102,11 +102,12 @@ def figure(cells: pd.DataFrame, shares: pd.DataFrame | None = None, factor: floa
         ax.set(title=label(name), xticks=range(3), xticklabels=STATISTICS)
         if shares is not None:
             near, alike = shares.near[name], shares.alike[name]
-            text = f"{'looks' if alike else 'not'} alike\n{near:.0%} of tables near"
-            ink = GREEN if alike else RED
-            ax.text(1, TOP * 2, text, ha="center", va="top", color=ink, size=9, weight="bold")
+            text = f"{'alike' if alike else 'not alike'}: {near:.0%} near"
+            look = {"color": GREEN if alike else RED, "weight": "bold", "ha": "center"}
+            ax.set_title(label(name), pad=22)
+            ax.text(0.5, 1.02, text, transform=ax.transAxes, **look)
     powers(axes[0, 0], FLOOR, TOP)
-    axes[0, 0].set_ylabel("f − exact optimum")
+    axes[0, 0].set_ylabel("f − exact optimum (top: infeasible)")
     figure.suptitle("Where the paper's figures fall among our 20-run tables")
-    legend(figure)
+    legend(figure, 3)
     return figure

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 from psga import problems
 from psga_study.report.style import BLUE, GREY, PINK, RED, WIDTH, label, legend, panels, powers
 
-FLOORS = {"error": 1e-13, "spread": 1e-16}
+FLOORS = {"error": 1e-13, "spread": 1e-12}
 AXES = {"error": "|f − optimum|", "spread": "population's spread"}
 
 
@@ -22,7 +22,7 @@ def epsilon_figure(courses: pd.DataFrame) -> Figure:
     """One reading with ε too small, as chosen, and too large."""
     mine = courses[courses.method == courses.method[courses.choice == "too small"].iloc[0]]
     colours = {"ε too small": RED, "ε chosen": BLUE, "ε too large": GREY}
-    title = "With ε too small a run collapses, and too large it lags"
+    title = "Too small an ε collapses a run; too large, it never narrows"
     return _figure(mine.assign(curve="ε " + mine.choice), colours, title, violation=False)
 
 

@@ -36,7 +36,7 @@ def course(case: Case, seeds: range) -> pd.DataFrame:
 
 
 def courses(params: Params, problem: str) -> pd.DataFrame:
-    """The course of the headline and the adaptive form, and the first with ε too small and large."""
+    """The course of the headline and adaptive forms, and of the first with ε off each way."""
     cases = table1_cases(params, problem)
     seeds, offset = params.table1.seeds, params.convergence.offset
     plan = [(case, "chosen", seeds) for case in (cases[0], cases[-1])]
