@@ -29,7 +29,7 @@ test: $(READY) ## run the tests, and check the notebooks' stored outputs
 	$(PY) -m pytest --nbval --nbval-current-env
 
 reproduce: $(READY) ## rerun the whole study, and compare it with the committed one
-	@$(STUDY) check
+	@$(STUDY) upgrade
 	@$(call repro)
 	@echo; cat data/results/table1.md; echo
 	@$(STUDY) verdicts

@@ -45,6 +45,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m psga_study")
     add = parser.add_subparsers(dest="command", required=True).add_parser
     add("check", help="check params.yaml")
+    add("upgrade", help="add to params.yaml the sections that it lacks")
     compare = add("compare", help="compare results with the committed ones")
     compare.add_argument("stages", nargs="*", help="by default, all")
     add("verdicts", help="print the verdict on each claim")

@@ -144,10 +144,18 @@ class Search(Batch, frozen=True):
     runs: Runs = 20
     hopeless: Annotated[Whole, Field(ge=1)] = 3
     step: Annotated[Number, Field(ge=0.01)] = 0.25
-    cross: dict[str, Annotated[list[Value], Field(min_length=1)]] = {"ties": ["f", "first"]}
-    keep: Annotated[dict[str, Annotated[Whole, Field(ge=1)]], Field(min_length=1)] = {"G1": 1}
+    cross: dict[str, Annotated[list[Value], Field(min_length=1)]] = {
+        point: list(CHOICES[point]) for point in ("strength", "bounds", "weights", "ties")
+    }
+    keep: Annotated[dict[str, Annotated[Whole, Field(ge=1)]], Field(min_length=1)] = {
+        "G1": 60,
+        "G4": 20,
+        "G5": 12,
+        "G3": 12,
+        "G2": 12,
+    }
     reports: Annotated[list[Changes], Field(min_length=1)] = [{"report": "last"}]
-    hardest: str | None = None
+    hardest: str | None = "G2"
     hardest_keep: Whole = 2
 
 

@@ -8,6 +8,8 @@ import shutil
 import subprocess
 import sys
 import tarfile
+from functools import reduce
+from operator import getitem
 
 import nbformat
 import pytest
@@ -17,6 +19,7 @@ import psga
 from psga import _moved
 from psga.core.loop import Evolution
 from psga.core.random import new_stream
+from psga_study.commands import upgrade
 from psga_study.files import read
 from psga_study.params import load_params
 
@@ -54,18 +57,19 @@ def test_a_function_that_left_its_module_warns():
     assert dominates(1, 0, 2, 0) and not hasattr(psga.core.selection, "no_such_name")
 
 
-@pytest.mark.parametrize("files", ["its own", "today's"])
-@pytest.mark.parametrize("number", range(19))
+@pytest.mark.parametrize(
+    ("number", "files"),
+    [(number, "its own") for number in range(19)]
+    + [(number, "today's") for number in (0, 2, 4, 6, 7, 9, 10, 11, 13, 14, 16)],
+)
 def test_the_releases_notebooks_run(root, release, number, files, monkeypatch):
-    if number == 18 and files == "today's":
-        return pytest.skip("it reads no file")
     monkeypatch.setenv("MPLBACKEND", "agg")
     (path,) = release.glob(f"notebooks/{number:02}_*.ipynb")
     cells = [cell.source for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
-    names = {}
+    names = {"__name__": "__main__"}
     with contextlib.chdir(release if files == "its own" else root):
         exec("\n".join(cells).replace("plt.show()", "plt.close()"), names)
-    assert len(names) > 2
+    assert len(names) > 3
 
 
 def test_the_releases_parameters_and_seeds_give_its_runs(release):
@@ -78,6 +82,19 @@ def test_the_releases_parameters_and_seeds_give_its_runs(release):
         settings = adaptive if reading == "adaptive" else params.reading(run.problem, reading)
         x = psga.solve(params.problem(run.problem), settings, run.seed, history=False).x
         assert " ".join(map(repr, x.tolist())) == run.x
+
+
+def test_the_releases_parameters_upgrade_to_all_that_dvc_asks_for(root, release, tmp_path):
+    path = shutil.copy(release / "params.yaml", tmp_path / "params.yaml")
+    for _ in range(2):
+        with contextlib.chdir(tmp_path):
+            upgrade.main()
+    assert path.read_text().startswith((release / "params.yaml").read_text())
+    assert load_params(path).model_dump() == load_params(release / "params.yaml").model_dump()
+    yaml = YAML(typ="safe")
+    for stage in yaml.load(root / "dvc.lock")["stages"].values():
+        for key in stage.get("params", {}).get("params.yaml", {}):
+            assert reduce(getitem, key.split("."), yaml.load(path)) is not None
 
 
 def test_stages_targets_keys_and_columns_are_all_still_there(root, release):

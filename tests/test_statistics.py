@@ -166,7 +166,7 @@ def test_the_search_drops_hopeless_values_and_weak_readings():
     rows = search.search(params.but(search=params.search.but(**plan, hardest=None)))
     rows = rows[rows.part == "funnel"].assign(runs=lambda rows: rows.errors.str.count(" ") + 1)
     assert set(rows.method[rows.problem == "G3"]) == {"normalised first"}
-    assert rows.runs[rows.method == "stick first"].max() < rows.runs.max() == params.search.runs
+    assert rows.runs[rows.method == "stick first"].tolist() == [20, 3, 3]  # ε = 3, 4.5 and 6
 
 
 def test_a_rivals_options_are_chosen_for_each_task_and_for_all():

@@ -1,6 +1,5 @@
 """The chapters do their sums in view. Where a helper does the same sum, the two agree."""
 
-import pandas as pd
 import pytest
 
 from psga_study import likeness
@@ -15,7 +14,7 @@ def assert_stored(table, name, rtol=1e-12):
     stored = read(f"data/results/{name}.csv")[: len(table)]
     assert set(stored) == set(table) and len(table)
     for column in table:
-        if pd.api.types.is_numeric_dtype(stored[column]):
+        if stored[column].dtype == float:
             expected = pytest.approx(stored[column].tolist(), rtol, abs=1e-11, nan_ok=True)
             assert table[column].astype(float).tolist() == expected, column
         else:
@@ -23,7 +22,9 @@ def assert_stored(table, name, rtol=1e-12):
 
 
 def test_table1():
-    assert_stored(table1.summarise(read("data/runs/table1"), params.judge.success), "table1")
+    runs = read("data/runs/table1")
+    runs = runs.sort_values("method", key=lambda method: method != params.headline, kind="stable")
+    assert_stored(table1.summarise(runs, params.judge.success), "table1")
 
 
 def test_cells():

@@ -29,7 +29,7 @@ SAME, CONSISTENT, BETTER, NOT_REPRODUCED = "same", "consistent", "ours better", 
 
 
 def verdict(printed: Decimal, low: float, middle: float, high: float) -> str:
-    """Place a printed figure among ours, given their median and their central interval."""
+    """Place a printed figure among ours, given our median and their central interval."""
     least, most = published.window(printed)
     if least <= middle < most:
         return SAME
@@ -95,7 +95,7 @@ def figure(cells: pd.DataFrame, shares: pd.DataFrame | None = None, factor: floa
             values = np.array([row.low, row.median, row.high]) - optimum(name)
             low, middle, high = values.clip(FLOOR, TOP)
             ax.plot([x - 0.15] * 2, [low, high], lw=3, color=BLUE, label="95% of our tables")
-            ax.plot(x - 0.15, middle, "o", color=BLUE, label="their median")
+            ax.plot(x - 0.15, middle, "o", color=BLUE, label="our median")
             y, face = error if error > paper.floor else FLOOR, "white" if row.below_optimum else "k"
             text = "below the optimum" if row.below_optimum else "the paper"
             ax.plot(x + 0.17, y, "*", ms=11, color="k", mfc=face, label=text)
@@ -106,8 +106,8 @@ def figure(cells: pd.DataFrame, shares: pd.DataFrame | None = None, factor: floa
             look = {"color": GREEN if alike else RED, "weight": "bold", "ha": "center"}
             ax.set_title(label(name), pad=22)
             ax.text(0.5, 1.02, text, transform=ax.transAxes, **look)
-    powers(axes[0, 0], FLOOR, TOP)
-    axes[0, 0].set_ylabel("f − exact optimum (top: infeasible)")
+    powers(axes[0, 0], FLOOR)
+    axes[0, 0].set_ylabel("f − exact optimum")
     figure.suptitle("Where the paper's figures fall among our 20-run tables")
     legend(figure, 3)
     return figure

@@ -31,11 +31,11 @@ def summary(runs: pd.DataFrame, params: Params) -> pd.DataFrame:
 
 def figure(table: pd.DataFrame, params: Params) -> Figure:
     """The `share` of near tables for each `method`, `problem` and `epsilon`, in the rows' order."""
-    methods, names = list(table.method.unique()), sorted(table.problem.unique())
+    methods, names = list(table.method.unique()), table.problem.unique()
     figure, axes = panels(1, len(names), (WIDTH, 1.7 + 0.27 * len(methods)), sharey=True)
     for ax, name in zip(axes.flat, names, strict=True):
         mine = table[table.problem == name].sort_values("share", kind="stable")
-        look = {"marker": "s", "s": 85, "lw": 0, "cmap": "Blues", "norm": PowerNorm(0.5, -0.004, 1)}
+        look = {"marker": "s", "s": 85, "lw": 0, "cmap": "Blues", "norm": PowerNorm(0.5, -0.02, 1)}
         marks = ax.scatter(mine.epsilon, mine.method.map(methods.index), c=mine.share, **look)
         ax.set(title=label(name), xlabel="ε", xticks=range(3, 7), xlim=(2.7, 6.3))
         ax.spines["left"].set_visible(False)

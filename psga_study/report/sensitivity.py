@@ -64,16 +64,17 @@ def figure(
         error.plot(line.epsilon, errors.median_error, "k", label="median error, and 10–90%")
         error.axhline(paper.errors[-1], color=BLUE, ls="--", label="the paper's worst run")
         for kind, ink, text in [
-            ("good", BLUE, "no worse than that, with 95% band"),
+            ("good", BLUE, "no worse than the paper's worst (95% band)"),
             ("success", ORANGE, f"within {params.judge.success:g} of the optimum"),
         ]:
-            band = line[f"{kind}_low"], line[f"{kind}_high"]
-            success.fill_between(line.epsilon, *band, color=ink, alpha=0.15, lw=0)
             success.plot(line.epsilon, line[f"{kind}_rate"], color=ink, label=text)
+        success.fill_between(
+            line.epsilon, line.good_low, line.good_high, color=BLUE, alpha=0.2, lw=0
+        )
         error.set_title(label(name))
         success.set(xlabel="ε", xticks=range(3, 8))
-    powers(axes[0, 0], 1e-9, TOP)
-    axes[0, 0].set_ylabel("error (top: infeasible)")
+    powers(axes[0, 0], 1e-9)
+    axes[0, 0].set_ylabel("error")
     axes[1, 0].set_ylabel("share of runs")
     figure.suptitle(f"Each problem has its own window of ε (psga-{reading})")
     legend(figure, 3)

@@ -69,12 +69,14 @@ def panels(
     return figure, axes
 
 
-def powers(ax: Any, floor: float, top: float) -> None:
-    """A log axis whose foot stands for all that is smaller."""
+def powers(ax: Any, floor: float, top: float = TOP) -> None:
+    """A log axis whose foot stands for all that is smaller. `TOP` stands for infeasible."""
     low, high = round(math.log10(floor)), round(math.log10(top))
-    ticks = range(low, high + 1, 2 if high - low < 14 else 3 if high - low < 16 else 4)
+    steps = range(low, high + 1, 3 if high - low < 16 else 4)
+    ticks = {10.0**k: "≤" * (k == low) + f"$10^{{{k}}}$" for k in steps}
+    ticks |= {TOP: "infeasible"} if top == TOP else {}
     ax.set(yscale="log", ylim=(floor / 4, top * 4))
-    ax.set_yticks([10.0**k for k in ticks], ["≤" * (k == low) + f"$10^{{{k}}}$" for k in ticks])
+    ax.set_yticks(list(ticks), list(ticks.values()))
     ax.minorticks_off()
 
 

@@ -152,12 +152,11 @@ def figure(runs: pd.DataFrame, success: float | None = None) -> Figure:
     """The first method's runs, beside the published best, mean and worst."""
     runs = runs[runs.method == runs.method.iloc[0]]
     names = runs.problem.unique()
-    figure, axes = panels(1, len(names), (WIDTH, 4.6), sharey=True)
+    figure, axes = panels(1, len(names), (WIDTH, 4.3), sharey=True)
     for ax, name in zip(axes.flat, names, strict=True):
         error = runs.error[runs.problem == name].to_numpy()
-        x, feasible = np.linspace(-0.95, -0.35, len(error)), np.isfinite(error)
-        ax.plot(x[feasible], error[feasible].clip(FLOOR), ".", ms=4, color=BLUE, alpha=0.5)
-        ax.plot(x[~feasible], error[~feasible].clip(max=TOP), "x", color=BLUE)
+        x, feasible = np.linspace(-0.95, -0.3, len(error)), np.isfinite(error)
+        ax.plot(x, error.clip(FLOOR, TOP), ".", ms=4, color=BLUE, alpha=0.6)
         if feasible.any():
             kept = error[feasible]
             _column(ax, 0, [(e, e, e) for e in (kept.min(), kept.mean(), kept.max())], BLUE)
@@ -170,24 +169,22 @@ def figure(runs: pd.DataFrame, success: float | None = None) -> Figure:
         ax.set_xticks([-0.4, 1, 2, 3], ["ours", *published.METHODS])
         ax.set(title=label(name), xlim=(-1.2, 3.5))
     ax = axes[0, 0]
-    powers(ax, FLOOR, TOP)
+    powers(ax, FLOOR)
     ax.set_ylabel("f − exact optimum")
     ax.plot([], [], ".", color=BLUE, alpha=0.5, label="one run")
-    ax.plot([], [], "x", color=BLUE, label="infeasible run")
     for statistic, mark in MARKS.items():
         ax.plot([], [], mark, color="0.3", label=statistic)
     ax.plot([], [], lw=7, color="0.85", label="what the printed digits allow")
     ax.plot([], [], "v", color="0.3", mfc="white", label="below the optimum")
     figure.suptitle("Our 20 runs beside the paper's Table 1 (lower is better)")
-    legend(figure, 4)
+    legend(figure)
     return figure
 
 
 def _column(ax: Any, x: float, errors: Any, ink: str, published: bool = False) -> None:
     """Three statistics, each with its range. One that may be the optimum goes at the foot."""
-    places = x + 0.2 * np.arange(-1, 2)
     heights = [max(value, FLOOR) if low > 0 else FLOOR for value, low, _ in errors]
-    ax.plot(places, heights, color=ink, lw=0.6, alpha=0.6)
-    for place, y, mark, (_, low, high) in zip(places, heights, MARKS.values(), errors, strict=True):
-        ax.vlines(place, max(low, FLOOR), max(high, FLOOR), lw=7, color="0.85", zorder=1)
-        ax.plot(place, y, mark, color=ink, mfc="white" if published and high < 0 else ink)
+    ax.vlines(x, heights[0], heights[-1], color=ink, lw=1)
+    for y, mark, (_, low, high) in zip(heights, MARKS.values(), errors, strict=True):
+        ax.vlines(x, max(low, FLOOR), max(high, FLOOR), lw=11, color="0.85", zorder=1)
+        ax.plot(x, y, mark, color=ink, mfc="white" if published and high < 0 else ink)

@@ -63,9 +63,8 @@ def table1_cases(params: Params, problem: str) -> list[Case]:
 def reference_cases(params: Params, problem: str) -> list[Case]:
     """Each reading at its fitted ε, and the headline also at the ε where it does best."""
     cases = [reading_case(params, problem, reading) for reading in params.table1.readings]
-    if (epsilon := params.tuned_epsilon.get(problem)) is not None:
-        cases.append(replace(with_epsilon(cases[0], epsilon), method=f"{params.headline} (tuned)"))
-    return cases
+    tuned = with_epsilon(cases[0], params.tuned_epsilon.get(problem, cases[0].settings.epsilon))
+    return [*cases, replace(tuned, method=f"{params.headline} (tuned)")]
 
 
 def with_epsilon(case: Case, epsilon: float) -> Case:
