@@ -45,7 +45,4 @@ if __name__ == "__main__":
     for name in arguments.parts or USUAL:
         table = PARTS[name](Store(save, arguments.rerun)) if name in COUNTED else PARTS[name]()
         print(f"\n{PARTS[name].__doc__}\n\n{markdown(table)}", flush=True)
-        if name == "notebooks":  # the index notebook reads this one
-            save.table(table, f"{name}.csv")
-        else:
-            save.text(markdown(table) + "\n", f"{name}.md")
+        save.text(markdown(table) + "\n", f"{name}.md")
