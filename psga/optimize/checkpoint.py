@@ -61,14 +61,13 @@ class Checkpoint:
             count = (self.path.stat().st_size - start) // self.record.itemsize
             records = np.fromfile(file, self.record, count)
         intact = [zlib.crc32(data.tobytes()) == crc for data, crc in records]
-        if not all(intact[:-1]):
+        if not all(intact[: sum(intact)]):
             raise self._refusal(f"its record {intact.index(False) + 1} is damaged")
         self.waiting = records["data"][: sum(intact)]
         if len(self.waiting) and (code is None or code != stored.get("functions")):
             self._compare(functions)
-        self.end = start + len(self.waiting) * self.record.itemsize
-        self.file = self.path.open("r+b")
-        self.file.seek(self.end)  # a torn record is overwritten
+        os.truncate(self.path, start + len(self.waiting) * self.record.itemsize)  # a torn end
+        self.file = self.path.open("ab")
 
     def recall(self, x: Floats) -> Floats:
         """The stored values at the first points of x, as columns."""

@@ -12,7 +12,7 @@ from psga.optimize.checkpoint import Checkpoint
 from psga.optimize.functions import Functions
 from psga.parallel import checked_workers
 
-Map = Callable[[Callable[[Any], Any], list[Any]], Iterable[Any]]
+Map = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
 PARTS = 16  # into which a vectorised batch is split for the workers
 
 
@@ -82,17 +82,21 @@ class Evaluator:
             parts = list(x.T)
         else:
             parts = np.array_split(x, min(PARTS, x.shape[1]), axis=1) if self.workers else [x]
-        if timed and self.count and time.monotonic() > self.deadline:
-            raise Stop("maxtime")
+        # Past the deadline no part is begun, but those under way are finished, as is a run's first.
+        due = (
+            p
+            for k, p in enumerate(parts)
+            if time.monotonic() <= self.deadline or not self.count + k
+        )
+        begun, before = due if timed else parts, len(blocks)
         # Not `map`, which would take a StopIteration of the user's for its own end.
-        results = self.workers(functions, parts) if self.workers else (functions(p) for p in parts)
-        for part, block in zip(parts, results, strict=True):
+        results = self.workers(functions, begun) if self.workers else (functions(p) for p in begun)
+        for block, part in zip(results, parts, strict=not timed):
             blocks.append(block)
             if checkpoint:
                 checkpoint.write(part, block)
-            # Results that are all there already are worth keeping.
-            if timed and time.monotonic() > self.deadline and not isinstance(results, list):
-                raise Stop("maxtime")
+        if len(blocks) - before < len(parts):
+            raise Stop("maxtime")
 
     def _store(self, whole: Floats, blocks: list[Floats], values: Floats) -> int:
         """Fill the first columns of `values` from some results, and say how many they were."""
