@@ -7,12 +7,16 @@ os.environ.update(
     dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
 )
 
-from benchmarks import coco, evaluation, growth, pipeline, solution, startup
+from benchmarks import coco, cutest, evaluation, growth, pipeline, solution, startup
 from benchmarks.stored import Store
 from psga_study.files import Output
 from psga_study.report.style import markdown
 
-COUNTED: dict[str, Any] = {"constrained": coco.constrained}  # these store their runs
+COUNTED: dict[str, Any] = {  # these store their runs
+    "constrained": coco.constrained,
+    "mixint": coco.mixint,
+    "cutest": cutest.cutest,
+}
 PARTS = {
     "machine": startup.machine,
     "evaluation": evaluation.compiled,
@@ -20,6 +24,7 @@ PARTS = {
     "vectorised": evaluation.vectorised,
     "solution": solution.time_to_solution,
     "growth": growth.growth,
+    "variables": growth.variables,
     "workers": growth.workers,
     "startup": startup.startup,
     "notebooks": startup.notebooks,

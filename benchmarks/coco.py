@@ -41,6 +41,13 @@ def constrained(store: Store) -> pd.DataFrame:
     return style.grouped(pd.concat({k: _table(v) for k, v in groups.items()}, names=["functions"]))
 
 
+def mixint(store: Store) -> pd.DataFrame:
+    """The share of bbob-mixint's targets that is reached, by calls for each variable."""
+    jobs = [*product([OURS], [10], range(1, 25), range(6, 9))]
+    runs = _shares(store, "bbob-mixint", jobs)
+    return _table([runs, _published("bbob-mixint")])
+
+
 def _shares(store: Store, suite: str, jobs: list[Any]) -> pd.DataFrame:
     keys = "method", "n", "function", "instance"
     named = [dict(zip(keys, job, strict=True)) for job in jobs]

@@ -67,6 +67,26 @@ def growth() -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
+def variables() -> pd.DataFrame:
+    """`minimize` on a bowl cut by a plane, for 20,000 evaluations at most, in a fresh process."""
+    call = (
+        "minimize(lambda x: ((x - 0.3) ** 2).sum(0), [(-1, 2)] * k, vectorized=True, "
+        "maxfev=20_000, constraints=dict(type='ineq', fun=lambda x: x.sum(0) - k), rng=1, {}).nfev"
+    )
+    rows = []
+    for options in "polish=True", "polish=False", "integrality=True":
+        small, large = (fresh_python(MEASURE.format(call.format(options), k)) for k in (25, 250))
+        rows.append(
+            {
+                "25 → 250 variables": options,
+                "seconds": f"{small[0]:.2f} → {large[0]:.2f}",
+                "µs an evaluation": f"{small[2] * 1e6:,.1f} → {large[2] * 1e6:,.1f}",
+                "peak MB": f"{small[1]:.0f} → {large[1]:.0f}",
+            }
+        )
+    return pd.DataFrame(rows)
+
+
 def workers() -> pd.DataFrame:
     """A sweep over ε on G5, with one worker and with two that are already started."""
     case = reading_case(PARAMS, "G5", "brood")

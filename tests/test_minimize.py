@@ -310,7 +310,7 @@ def never(x):
         ({"bounds": [(0, 1), (2, 1)]}, r"x\[1\] are reversed"),
         ({"bounds": [0, 1]}, r"shape \(n, 2\), not \(2,\)"),
         ({"bounds": [(0, 1), (0,)]}, r"shape \(n, 2\)"),
-        ({"bounds": [(0, 1)] * 101}, "at most 100 variables, not 101"),
+        ({"bounds": [(0, 1)] * 251}, "at most 250 variables, not 251"),
         ({"x0": [0, 0, 0]}, r"x0 must have shape \(2,\)"),
         ({"x0": [0, 9]}, r"x0\[1\] = 9.0 lies outside"),
         ({"maxfev": 0}, "maxfev must be"),

@@ -11,7 +11,6 @@ theirs = pytest.importorskip("scipy.optimize.tests.test__differential_evolution"
 SUITE = theirs.TestDifferentialEvolutionSolver
 SKIPPED = {
     "test_vectorized": "it wants differential_evolution's own warnings, and nfev to count calls",
-    "test_integrality": "variables are continuous",
     "test_L1": "it passes, but takes half a minute",
 }
 

@@ -13,7 +13,7 @@ from psga.core.jit import LANES, Floats, Ints, copy_columns, inline, kernel
 Formulas = Callable[[Any], tuple[Any, tuple[Any, ...], tuple[Any, ...]]]
 Evaluator = Callable[[Floats, Floats], None]
 
-MAX_VARIABLES = 100
+MAX_VARIABLES = 250
 MAX_BOUND = 1e150  # so that no sum of squares of coordinates overflows
 PAPER_TOLERANCE = 1e-11  # §4: the violation that the paper accepts on G1
 

@@ -45,6 +45,7 @@ def minimize(
     constraints: Any = (),
     x0: ArrayLike | None = None,
     *,
+    integrality: ArrayLike | None = None,
     vectorized: bool = False,
     maxfev: int | None = None,
     maxtime: float | None = None,
@@ -53,7 +54,7 @@ def minimize(
     seed: Any = None,
     fun: Callable[..., Any] | None = None,
 ) -> "OptimizeResult":
-    """Minimise `func(x, *args)` over at most 100 variables, within finite bounds.
+    """Minimise `func(x, *args)` over at most 250 variables, within finite bounds.
 
     The arguments are those of `scipy.optimize.differential_evolution`, and four more.
     docs/api.md has the details, and the differences.
@@ -75,8 +76,10 @@ def minimize(
     workers : a number of processes, −1 for every core, or a function like `map`.
     constraints : a `NonlinearConstraint`, `LinearConstraint` or dict, or a list of them.
     x0 : a first guess, which joins the first population and starts the first descent.
+    integrality : for each variable, whether it takes only whole numbers.
     vectorized : whether the functions take many points at once, as x of shape (n, m).
-    maxfev : the most points to evaluate; by default 50,000 a variable and at least 500,000.
+    maxfev : the most points to evaluate; by default 50,000 a variable and at least 500,000,
+        which is also the default if all variables are integers.
     maxtime : the seconds after which no evaluation is begun.
     eq_tol : an equality counts as met within this.
     checkpoint : a file that keeps every evaluation, and from which the same call resumes.
@@ -99,9 +102,13 @@ def minimize(
     objective = Function("fun", call, arguments.as_args(call, args))
     box: Any = np.column_stack([bounds.lb, bounds.ub]) if isinstance(bounds, Bounds) else bounds
     lower, upper = checked_bounds(box)
-    start = None if x0 is None else arguments.checked_start(x0, lower, upper)
+    whole = arguments.checked_integers(integrality, lower, upper)
+    wide = lower - whole / 2, upper + whole / 2  # all that rounds to a value within the bounds
+    start = None if x0 is None else arguments.checked_start(x0, *wide)
     n, free = len(lower), lower < upper
-    budget = number("maxfev", maxfev, 1, whole=True) or 50_000 * max(n, 10)
+    budget = number("maxfev", maxfev, 1, whole=True) or 50_000 * (
+        10 if whole[free].all() else max(n, 10)
+    )
     maxiter = number("maxiter", maxiter, whole=True)
     size = population_for(int(free.sum()), number("popsize", popsize, 1, whole=True) or 0)
     evidence, slack = Evidence(number("tol", tol), number("atol", atol)), number("eq_tol", eq_tol)
@@ -112,22 +119,27 @@ def minimize(
     arguments.ignore(strategy, mutation, recombination, updating)
     stored = {} if checkpoint is None else read_header(checkpoint)
     seed = stored["seed"] if rng is None and "seed" in stored else arguments.seed_from(rng)
-    first = arguments.first_points(init, lower, upper, size, seed)
+    first = arguments.first_points(init, *wide, size, seed)
     if start is not None:
         first[:, 0] = start
+    # The spare points are for learning the length of a constraint that raises at the first ones.
+    samples = np.hstack([first, arguments.first_points("random", *wide, 1000 * bool(parsed), seed)])
+    samples[whole] = samples[whole].round().clip(lower[whole, None], upper[whole, None]) + 0.0
+    first = samples[:, : first.shape[1]]
 
     with ExitStack() as stack:
         mapper = stack.enter_context(worker_map(workers))
-        samples = (
-            np.hstack([first, arguments.first_points("random", lower, upper, 1000, seed)])
-            if parsed
-            else first
-        )
         functions = Functions(objective, parsed, samples, bool(vectorized), slack)
         evaluator = Evaluator(functions, lower, free, budget, deadline)
         evaluator.workers = mapper
         if checkpoint is not None:
-            run = {"bounds": np.r_[lower, upper], "seed": seed, "x0": start, "popsize": size}
+            run = {
+                "bounds": np.r_[lower, upper],
+                "integrality": whole,
+                "seed": seed,
+                "x0": start,
+                "popsize": size,
+            }
             run |= {"init": first, "maxfev": budget, "tol": evidence.tol, "atol": evidence.atol}
             run |= {"eq_tol": slack, "polish": "own" if callable(polish) else bool(polish)}
             evaluator.checkpoint = stack.enter_context(
@@ -135,5 +147,14 @@ def minimize(
             )
         counts = evaluator.inequalities, evaluator.equalities
         problem = Problem("fun", lower[free], upper[free], *counts, evaluator, slack, 0.0)
-        job = Job(problem, evaluator, seed, evidence, max(size, first.shape[1]), maxiter, notify)
+        job = Job(
+            problem,
+            evaluator,
+            seed,
+            evidence,
+            max(size, first.shape[1]),
+            whole[free],
+            maxiter,
+            notify,
+        )
         return job.run(first[free], start is not None, polish, constraints, disp)

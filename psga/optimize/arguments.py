@@ -59,6 +59,27 @@ def seed_from(rng: Any) -> int:
         raise type(error)(f"{expected}, not {rng!r}") from None
 
 
+def checked_integers(integrality: Any, lower: Floats, upper: Floats) -> np.ndarray:
+    """Which variables are integers. Their bounds are moved in to whole numbers, in place."""
+    flags = np.asarray(False if integrality is None else integrality)
+    if flags.dtype.kind not in "biuf" or flags.shape not in ((), (1,), lower.shape):
+        raise ValueError(
+            f"integrality must be one flag, or one for each of {len(lower)} variables, "
+            f"not {integrality!r:.80}"
+        )
+    whole = np.broadcast_to(flags != 0, lower.shape)
+    for i in np.flatnonzero(whole):
+        low, high = np.ceil(lower[i]) + 0.0, np.floor(upper[i]) + 0.0
+        if low > high:
+            raise ValueError(
+                f"the bounds of x[{i}], ({lower[i]}, {upper[i]}), hold no whole number"
+            )
+        if max(-low, high) > 2**52:
+            raise ValueError(f"the bounds of the integer x[{i}] must be within ±2**52")
+        lower[i], upper[i] = low, high
+    return whole
+
+
 def checked_start(x0: ArrayLike, lower: Floats, upper: Floats) -> Floats:
     start = np.array(x0, float, ndmin=1)
     if start.shape != lower.shape:

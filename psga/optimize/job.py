@@ -1,6 +1,7 @@
 """One call of `minimize`: its progress, the ways in which it can end, and its result."""
 
 import logging
+import sys
 from collections.abc import Callable
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
@@ -13,6 +14,7 @@ from psga.core.problem import Problem
 from psga.optimize.evaluator import Evaluator, Stop
 from psga.optimize.evidence import Evidence
 from psga.optimize.functions import WORST
+from psga.optimize.integers import IntegerSearch
 from psga.optimize.search import Search
 
 if TYPE_CHECKING:
@@ -53,11 +55,14 @@ class Job:
         seed: int,
         evidence: Evidence,
         population: int,
+        whole: np.ndarray,
         maxiter: int | None,
         notify: Callable[["OptimizeResult"], bool] | None,
     ) -> None:
         self.evaluator, self.maxiter, self.notify = evaluator, maxiter, notify
-        self.search = Search(problem, evaluator.budget, seed, evidence, self.report, population)
+        shared = problem, evaluator.budget, seed, evidence, self.report, population
+        self.search = IntegerSearch(*shared, whole=whole) if whole.any() else Search(*shared)
+        self.whole = whole
         self.bar: Any = None
         self.extra: dict[str, Any] = {}
 
@@ -78,8 +83,12 @@ class Job:
                     ending if isinstance(ending, str) else "Every variable is fixed."
                 )
             ending = self.attempt(search.run, first, guessed, bool(polish) and not own)
-            search.iterate = lambda: None  # type: ignore[method-assign]
-            if own and (ending not in ENDINGS or ending in ("maxiter", "callback")):
+            search.generation_cost = sys.maxsize  # what follows is no iteration
+            if (
+                own
+                and not self.whole.all()
+                and (ending not in ENDINGS or ending in ("maxiter", "callback"))
+            ):
                 ending = self.attempt(self.polish_with, polish, constraints) or ending
             elif polish and ending == "maxiter":
                 last = self.attempt(search.descend, search.record.x)
@@ -108,7 +117,7 @@ class Job:
         if self.bar is not None:
             best = search.record
             self.bar.set_postfix_str(f"f = {best.f:.8g}, violation = {best.violation:.2g}", False)
-            self.bar.update(search.spent - self.bar.n)
+            self.bar.update(self.evaluator.count - self.bar.n)
         if self.notify and search.iterations and self.notify(self.result(None)):
             raise Stop("callback")
         if search.iterations == self.maxiter:
@@ -120,28 +129,27 @@ class Job:
 
         search, free, whole = self.search, self.evaluator.free, self.evaluator.whole
         before, problem = search.record.best.table.copy(), search.problem
-        box = Bounds(*whole(np.column_stack([problem.lower, problem.upper])).T)
+        best = search.record.x
+        lower, upper = (np.where(self.whole, best, side) for side in (problem.lower, problem.upper))
+        box = Bounds(*whole(np.column_stack([lower, upper])).T)
 
         def objective(x: Floats) -> float:
-            x = np.asarray(x, float)[free]
+            x = np.where(self.whole, best, np.asarray(x, float)[free])
             points = problem.evaluate(x)
-            if ((problem.lower <= x) & (x <= problem.upper)).all():
+            if (x == x.clip(lower, upper)).all():  # some methods look outside the bounds
                 search.record.add(points)
-            else:  # some methods look outside the bounds, where no answer lies
-                search.record.evaluations += 1
             return points.f.item()
 
-        start = whole(search.record.x[:, None])[:, 0]
-        found = polish(objective, start, bounds=box, constraints=constraints)
+        found = polish(
+            objective, whole(best[:, None])[:, 0].copy(), bounds=box, constraints=constraints
+        )
         if not isinstance(found, OptimizeResult):
             raise ValueError(
                 "The result from a user defined polishing function must be an OptimizeResult, "
                 f"not {found!r:.80}"
             )
         with suppress(Stop):
-            answer = problem.evaluate(
-                np.asarray(found.x, float)[free].clip(problem.lower, problem.upper)
-            )
+            answer = problem.evaluate(np.asarray(found.x, float)[free].clip(lower, upper))
             if not answer.violation.item():  # else the best point on its way stands
                 search.record.best.table[:] = before
             if search.record.add(answer):
@@ -153,11 +161,12 @@ class Job:
         message, completed = ENDINGS.get(ending or "", (ending or "in progress", True))
         converged = ending is not None and ending not in ENDINGS
         found = search.record.result(message, completed, nit=search.iterations, converged=converged)
+        found.nfev = evaluator.count
         found.fun = found.fun if found.fun < WORST else np.inf
         found.constr = evaluator.misses(search.record.best.values[:, 0])
         found.constr_violation = found.maxcv
         if ending is None:
-            found.message, found.convergence = message, search.spent / search.budget
+            found.message, found.convergence = message, found.nfev / search.budget
         elif not found.feasible:
             found.message += f" MAXCV = {found.maxcv}"
 

@@ -56,7 +56,7 @@ class Descent:
         self.sign = np.r_[np.ones(len(self.rows) - len(h)), -np.ones(len(h))]
         self.slack = np.where(self.rows > problem.inequalities, problem.slack, 0.0)
 
-    def run(self, x: Floats, beat: float, near: bool = False) -> None:
+    def run(self, x: Floats, beat: float, near: bool = False, finish: bool = True) -> None:
         """Descend roughly from x, and go on to the last digit if that comes below `beat`."""
         evidence, self.flat = self.evidence, True
         with one_blas_thread(exempt=self.evaluate) as self.unlimited, suppress(_NotFinite):
@@ -74,7 +74,7 @@ class Descent:
                 u = self.converge(u, HASTY, lambda f: max(evidence.rough(f), (f - beat) / 3))
             else:
                 u = self.converge(u, ROUGH, evidence.rough)
-            if self.end < beat:
+            if finish and self.end < beat:
                 self.central, self.reach = True, 1.0
                 self.converge(u, FINE, evidence.precision)
                 self.end = self.best.f if self.best.feasible else np.inf

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
+from typing import ClassVar
 
 import numpy as np
 
@@ -21,9 +22,7 @@ SCHEDULE = {True: (6, 3), False: (16, 4)}
 LONG = 16  # generations, from which a restart has a vote of its own
 SURVEY = 50  # descents before the first restart, at most
 SCREEN = 200  # random points, the best of which starts a descent
-# Each move's claim on the descents' evaluations, with few optima and with many.
-SMOOTH = {"random": 6.0, "redraw": 1.0}
-RUGGED = {"trend": 2.0, "redraw": 3.0, "exchange": 3.0, "shake": 1.0, "random": 1.0}
+SMOOTH = {"random": 6.0, "redraw": 1.0}  # each move's claim, when the optima are few
 SHAKES = 0.01, 0.3  # the least and the most, in widths of the box
 WIDTHS = 0.5, 0.25, 0.17, 0.12  # how far each of the trend's samples reaches, likewise
 PER_TERM = 8  # points in the first of those samples, for each term of a quadratic
@@ -38,6 +37,8 @@ class Search:
 
     # The least and the most that descents spend, for each evaluation of a restart.
     shares = 0.05, 2.0
+    # Each move's claim on the descents' evaluations, when the optima are many.
+    rugged: ClassVar = {"trend": 2.0, "redraw": 3.0, "exchange": 3.0, "shake": 1.0, "random": 1.0}
 
     def __init__(
         self,
@@ -158,7 +159,7 @@ class Search:
         evidence, stop = self.evidence, self.spent + allowance
         while self.spent < stop and not self.verdict():
             weights = (
-                RUGGED
+                self.rugged
                 if evidence.rugged()
                 else SMOOTH
                 if len(evidence.census()) > 2
@@ -214,17 +215,20 @@ class Search:
     ) -> float:
         """Run SLSQP from x. A descent `counts` as evidence if its start is independent."""
         evidence, best = self.evidence, self.value
-        # The last digits are worth having for a new best point, or to confirm the old one.
-        confirm = thorough or (counts and evidence.agreeing(evidence.descents, best) < AGREEING)
-        beat = best + evidence.rough(best) * (1 if confirm else -0.1) if best < np.inf else best
         self.starts.add(x.tobytes())
         descent = Descent(self.problem, self.evaluate, evidence)
-        descent.run(x, beat, near)
+        descent.run(x, self.beat(best, counts, thorough), near)
         if counts and not descent.flat:
             evidence.descents.append(descent.end)
         if self.value < best and descent.central:
             self.slope = descent.points.x[:, 0], descent.slopes[0] / descent.width
         return descent.end
+
+    def beat(self, best: float, counts: bool, thorough: bool) -> float:
+        """Below this the last digits are worth having: for a new best, or to confirm the old."""
+        evidence = self.evidence
+        confirm = thorough or (counts and evidence.agreeing(evidence.descents, best) < AGREEING)
+        return best + evidence.rough(best) * (1 if confirm else -0.1) if best < np.inf else best
 
     def measure_noise(self) -> None:
         """Evaluate a very short line from the best point, towards the middle of the box."""

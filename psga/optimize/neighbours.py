@@ -1,0 +1,128 @@
+"""Which integer points to try next, by a model in which the effects of single steps add up."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from psga.core.jit import Floats
+from psga.core.problem import Points, Problem
+from psga.optimize.functions import WORST
+
+NODES = 300  # of branch and bound: a limit that, unlike one on time, gives the same plan every time
+
+
+class Neighbours:
+    """What a step of one, up or down, in each integer does to f and the constraints at a point.
+
+    `slopes` has their gradients along the continuous variables, in widths of the box.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        whole: np.ndarray,
+        here: Points,
+        slopes: Floats,
+        evaluate: Callable[[Floats], Points],
+    ) -> None:
+        self.problem, self.whole, self.slopes = problem, whole, slopes
+        self.x, self.values = here.x[:, 0], here.values[:, 0]
+        unit = np.eye(problem.n)
+        steps = np.hstack(
+            [unit[:, whole & (self.x < problem.upper)], -unit[:, whole & (self.x > problem.lower)]]
+        )
+        values = evaluate(here.x + steps).values
+        defined = (abs(values) < WORST).all(axis=0) & (abs(self.values) < WORST).all()
+        self.steps, self.effects = steps[:, defined], values[:, defined] - here.values
+        self.equal = np.arange(len(values)) > problem.inequalities
+        size = abs(np.hstack([self.effects, slopes])).max(axis=1, initial=0)
+        self.size = np.where(size > 0, size, 1.0)
+
+    def groups(self) -> np.ndarray:
+        """A label for each variable, which those share that first appear in the same equality."""
+        used = abs(self.effects[self.equal]) @ abs(self.steps.T) > 0
+        return np.vstack([used, np.eye(self.problem.n, dtype=bool)]).argmax(axis=0)
+
+    def ranked(self, count: int) -> Floats:
+        """The most promising points that are one or two steps away, the best first.
+
+        A step up with a step down is what keeps "exactly one of these". A constraint that the
+        continuous variables can mend is priced by its multiplier, and the others must be met.
+        """
+        steps = np.c_[self.steps, np.zeros(len(self.x))]
+        effects = np.c_[self.effects, np.zeros(len(self.values))]
+        i, j = np.triu_indices(steps.shape[1], 1)
+        cost, missed = self._multipliers() @ effects, np.zeros(len(i))
+        for row in 1 + np.flatnonzero(~self.slopes[1:].any(axis=1)):
+            missed += self._missed(row, effects[row, i] + effects[row, j])
+        order = np.lexsort((cost[i] + cost[j], missed.round(9)))[:count]
+        moves = steps[:, i[order]] + steps[:, j[order]]
+        return self.x[:, None] + moves[:, moves.any(axis=0)]
+
+    def leaps(self, feasible: bool) -> Floats:
+        """All the steps that help, taken at once; and the better half of them."""
+        rows, harm = np.arange(1, len(self.values)), np.zeros(self.steps.shape[1])
+        for row in rows[~self.slopes[1:].any(axis=1)] if feasible else rows:
+            harm += self._missed(row, self.effects[row]) - self._missed(row, 0)
+        cost = np.where(harm > 0, 0, self._multipliers() @ self.effects) if feasible else harm
+        good = np.argsort(cost, kind="stable")[: (cost < 0).sum()]
+        moves = [self.steps[:, good[:k]].sum(axis=1) for k in (len(good), len(good) // 2) if k > 2]
+        return (self.x + np.reshape(moves, (-1, len(self.x)))).T
+
+    def planned(
+        self, most: float, reach: float, tried: list[Floats], elastic: bool
+    ) -> Floats | None:
+        """The model's best untried point, within `most` steps and `reach` widths of the box.
+
+        If `elastic`, it may miss constraints, at a high price.
+        """
+        from scipy.optimize import Bounds, LinearConstraint, milp
+
+        problem, loose, k = self.problem, ~self.whole, self.steps.shape[1]
+        width = (problem.upper - problem.lower)[loose]
+        u = (self.x - problem.lower)[loose] / width
+        model = np.hstack([self.effects, self.slopes]) / self.size[:, None]
+        give = np.eye(len(model))[:, 1:] if elastic else np.empty((len(model), 0))
+        model = np.hstack([model, -give, give[:, self.equal[1:]] if elastic else give])
+        extra = model.shape[1] - k - len(u)
+        model[0, k + len(u) :] = 1e3
+        slack = self.equal * problem.slack
+        high, low = (slack - self.values) / self.size, (-slack - self.values) / self.size
+
+        taken = np.array([self.steps.T @ (x - self.x) > 0 for x in [self.x, *tried]])
+        rules = np.vstack([abs(self.steps[self.whole]), np.ones(k), 2.0 * taken - 1])
+        limits = np.r_[np.ones(self.whole.sum()), most, taken.sum(axis=1) - 1]
+        plan = milp(
+            model[0],
+            integrality=np.arange(model.shape[1]) < k,
+            bounds=Bounds(
+                np.r_[np.zeros(k), np.maximum(-u, -reach), np.zeros(extra)],
+                np.r_[np.ones(k), np.minimum(1 - u, reach), np.full(extra, np.inf)],
+            ),
+            constraints=[
+                LinearConstraint(model[1:], np.where(self.equal, low, -np.inf)[1:], high[1:]),
+                LinearConstraint(np.pad(rules, [(0, 0), (0, len(u) + extra)]), ub=limits),
+            ],
+            options={"node_limit": NODES},
+        ).x
+        if plan is None:
+            return None
+        x = self.x + self.steps @ plan[:k].round()
+        x[loose] += plan[k : k + len(u)] * width
+        return x.clip(problem.lower, problem.upper)
+
+    def _missed(self, row: int | np.integer, change: Floats | float) -> Floats:
+        value = self.values[row] + change
+        over = abs(value) - self.problem.slack if self.equal[row] else value
+        return np.maximum(over / self.size[row] - 1e-12, 0)
+
+    def _multipliers(self) -> Floats:
+        """The weights of f and of the active constraints, with which their gradients cancel."""
+        problem, loose = self.problem, ~self.whole
+        u = ((self.x - problem.lower) / (problem.upper - problem.lower))[loose]
+        slopes = self.slopes[:, (u > 1e-7) & (u < 1 - 1e-7)]
+        active = (self.equal | (self.values > -1e-6 * self.size)) & slopes.any(axis=1)
+        active[0], weights = False, np.zeros(len(slopes))
+        if active.any():
+            weights[active] = np.linalg.lstsq(slopes[active].T, -slopes[0])[0]
+        return np.r_[1.0, np.where(self.equal, weights, np.maximum(weights, 0))[1:]]
