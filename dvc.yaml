@@ -52,7 +52,7 @@ stages:
       psga_study/params.py, psga_study/published.py, psga_study/running/many_runs.py,
       psga_study/running/one_run.py, psga_study/running/tuning.py, data/results/optima.csv,
       data/published/table1.csv]
-    params: [algorithm, generations, readings, judge, sweep]
+    params: [algorithm, generations, readings, judge, likeness.factor, sweep]
     outs:
       - data/runs/sweep.csv: *in_git
 
@@ -247,7 +247,7 @@ stages:
       psga_study/running/one_run.py, data/results/optima.csv, data/published/table1.csv,
       data/runs/reference, data/runs/sweep.csv, data/runs/search.csv, data/runs/rivals/ry.csv,
       data/results/table1_short.md]
-    params: [readings, table1.readings, likeness, resampling, search, sweep.within]
+    params: [algorithm, readings, table1.readings, likeness, resampling, search, sweep.within]
     outs:
       - data/results/cells.csv: *in_git
       - data/results/cells.md: *in_git
@@ -269,7 +269,7 @@ stages:
       psga_study/report/style.py, data/results/optima.csv, data/published/table1.csv,
       data/published/text.csv, data/runs/reference, data/runs/readings.csv,
       data/results/likeness.csv, data/results/sensitivity.csv, data/results/rank_tests.csv]
-    params: [table1.readings, likeness, sweep.within]
+    params: [table1.readings, likeness, sweep.within, variants.base]
     outs:
       - data/results/claims.csv: *in_git
       - data/results/claims.md: *in_git

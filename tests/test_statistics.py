@@ -94,6 +94,15 @@ def test_stopping_early_changes_no_outcome():
     assert int(full["hits"].split()[one_run.TARGETS.index(1e-4)]) == short["evaluations"]
 
 
+def test_only_a_hopeless_run_is_stopped_for_being_stuck():
+    case = tuning.with_epsilon(reading_case(params, "G3", "normalised"), 3.0)
+    full, stuck, spared = (
+        one_run.run((replace(case, hopeless=h), 1, 1e-9)) for h in (inf, 1e-6, 1e3)
+    )
+    assert stuck["evaluations"] < full["evaluations"] / 2 and spared == full
+    assert stuck["error"] == pytest.approx(full["error"], rel=0.01)
+
+
 @pytest.mark.parametrize(
     ("interval", "expected"),
     [

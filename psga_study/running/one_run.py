@@ -14,6 +14,7 @@ TARGETS = tuple(float(f"1e{k}") for k in range(2, -9, -1))  # errors, as COCO sp
 FLOOR = TARGETS[-1]  # smaller errors count as equal
 OWN, ONE = " (own budget)", " (one setting)"  # after a rival's name, in `method`
 COLLAPSED = 1e-15  # a population of this spread is one point, up to rounding
+STUCK = 1e-7  # and one of this spread no longer travels far
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,7 @@ class Case:
     method: str
     settings: Settings
     search: Callable[..., Any] = Evolution
+    hopeless: float = math.inf  # a stuck run with a larger error than this may be stopped
 
 
 def run(job: tuple[Case, int, float | None]) -> dict[str, Any]:
@@ -38,7 +40,8 @@ def run(job: tuple[Case, int, float | None]) -> dict[str, Any]:
         error = best.f - case.optimum if best.feasible else math.inf
         while len(hits) < len(TARGETS) and error <= TARGETS[len(hits)]:
             hits.append(best.evaluations)
-        if stop_at and (error <= stop_at or (step % 16 == 0 and _collapsed(search))):
+        narrow = STUCK if case.hopeless < error < math.inf else COLLAPSED
+        if stop_at and (error <= stop_at or (step % 16 == 0 and _spread(search) < narrow)):
             break
     has_epsilon = isinstance(search, Evolution) and not case.settings.steer
     return {
@@ -67,5 +70,5 @@ def checkpoints(case: Case, steps: set[int], seed: int) -> list[tuple[int, float
     ]
 
 
-def _collapsed(search: Any) -> bool:
-    return getattr(search, "spread", math.inf) < COLLAPSED  # RY and KM do not measure theirs
+def _spread(search: Any) -> float:
+    return getattr(search, "spread", math.inf)  # RY and KM do not measure theirs

@@ -66,13 +66,16 @@ def _sweep(
     plan, paper = params.search, likeness.target(problem)
     limit = params.likeness.factor * paper.errors[-1]  # no table with a larger error is near
     # With equalities no two violations are equal until a run is over, so one rule for ties serves.
-    tie = {"ties": "first"} if params.problem(problem).equalities else {}
+    # Without them, nothing is admitted.
+    same = {"ties": "first"} if params.problem(problem).equalities else {"admit": 0}
     settings = {
-        (name, epsilon): params.settings(problem, **reading | tie, epsilon=epsilon)
+        (name, epsilon): params.settings(problem, **reading | same, epsilon=epsilon)
         for name, reading in readings.items()
         for epsilon in grid(*span, plan.step)
     }
-    cases = [case(params, problem, "", each) for each in dict.fromkeys(settings.values())]
+    cases = [
+        case(params, problem, "", each, hopeless=limit) for each in dict.fromkeys(settings.values())
+    ]
 
     def errors(case: Case) -> list[float]:
         found: list[float] = []

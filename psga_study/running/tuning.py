@@ -1,5 +1,6 @@
 """The sweep over ε, and the shorter race by which a method finds its most successful ε."""
 
+from dataclasses import replace
 from typing import Self
 
 import numpy as np
@@ -147,13 +148,17 @@ class _Race:
 def sweep_readings(params: Params, names: list[str], progress: Progress = False) -> pd.DataFrame:
     """Every reading on some problems, with every seed at every step of one even grid.
 
-    A run stops once its error is too small for the paper's digits to show, or it has collapsed.
+    A run stops once its error is too small for the paper's digits to show, or it is stuck far off.
     """
     plan, sweeps = params.sweep, []
     for name in names:
-        readings = [reading_case(params, name, reading) for reading in params.readings]
+        paper = likeness.target(name)
+        limit, stop_at = (
+            params.likeness.factor * paper.errors[-1],
+            min(paper.floor, params.judge.success),
+        )
+        readings = [replace(reading_case(params, name, r), hopeless=limit) for r in params.readings]
         cases = [with_epsilon(c, e) for c in readings for e in grid(*plan.span, plan.fine_step)]
-        stop_at = min(likeness.target(name).floor, params.judge.success)
         sweeps.append(run_cases(cases, plan.seeds, progress and name, stop_at))
     return _ordered(sweeps)
 
