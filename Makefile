@@ -26,7 +26,7 @@ table1: $(READY) ## rerun Table 1, print it, and compare it with the committed o
 	@$(STUDY) compare optima runs table1
 
 test: $(READY) ## run the tests, and check the notebooks' stored outputs
-	$(PY) -m pytest --nbval --nbval-current-env
+	IPYTHONDIR="$(CURDIR)/build/ipython" $(PY) -m pytest --nbval --nbval-current-env
 
 reproduce: $(READY) ## rerun the whole study, and compare it with the committed one
 	@$(STUDY) upgrade
