@@ -1,5 +1,7 @@
 """`minimize`: the adaptive form behind SciPy's interface. None of this is in the paper.
 
-`api` checks the arguments, `constraints` and `functions` turn the user's code into a `Problem`,
-`restarts` runs the search, and `polish` finishes each restart with SLSQP.
+`api` is the entry, `arguments` and `constraints` check what it is given, and `job` has the result.
+`functions` calls the user's code, `evaluator` counts the calls, and `checkpoint` stores them.
+`search` decides what to try next: a `restart` of the evolution, a descent by `polish`, or the
+`trend` of a rugged landscape. `evidence` says when to stop.
 """
