@@ -97,12 +97,13 @@ def test_popsize_sets_the_population():
 
 
 @pytest.mark.parametrize(("factor", "offset"), [(1e-12, 0), (1, 1e8)])
-def test_different_local_optima_never_agree(factor, offset):
+@pytest.mark.parametrize("seed", range(3))
+def test_different_local_optima_never_agree(factor, offset, seed):
     def rastrigin(x):
         return (10 + x * x - 10 * np.cos(2 * np.pi * x)).sum(axis=0)
 
     box = [(-5.12, 5.12)] * 10
-    options = {"vectorized": True, "seed": 0, "maxfev": 150_000}
+    options = {"vectorized": True, "seed": seed, "maxfev": 150_000}
     result = minimize(lambda x: factor * rastrigin(x) + offset, box, **options)
     assert rastrigin(result.x) < 0.01 or not result.converged
 
