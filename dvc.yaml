@@ -146,10 +146,10 @@ stages:
     cmd: >-
       papermill --engine psga --log-level WARNING
       notebooks/07_convergence.ipynb build/executed/convergence.ipynb -p output .
-    deps: [notebooks/07_convergence.ipynb, requirements.lock, psga/core, psga/parallel.py,
-      psga/problems.py, psga/rivals/__init__.py, psga_study/files.py, psga_study/params.py,
-      psga_study/plain.py, psga_study/report/convergence.py, psga_study/report/explorer.py,
-      psga_study/report/style.py, psga_study/report/teaching.py,
+    deps: [notebooks/07_convergence.ipynb, requirements.lock, psga/core, psga/paper.py,
+      psga/parallel.py, psga/problems.py, psga/rivals/__init__.py, psga_study/files.py,
+      psga_study/params.py, psga_study/plain.py, psga_study/report/convergence.py,
+      psga_study/report/explorer.py, psga_study/report/style.py, psga_study/report/teaching.py,
       psga_study/running/many_runs.py, psga_study/running/one_run.py, data/results/optima.csv,
       data/runs/convergence]
     outs:

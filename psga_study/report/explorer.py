@@ -9,8 +9,8 @@ import ipywidgets
 from IPython.display import display
 from matplotlib.figure import Figure
 
-from psga.core.settings import Settings
 from psga.core.solve import solve
+from psga.paper import paper_settings
 from psga_study.params import Params
 from psga_study.report.style import label, png
 from psga_study.report.teaching import generation_figure, run_figure
@@ -40,10 +40,11 @@ def explore_runs(params: Params) -> None:
 
 
 def explore_generations() -> None:
-    """Step through a run on the toy problem."""
+    """Step through a run of the headline reading on the toy problem."""
 
     def draw(generation: int, epsilon: float, seed: int, zoom: bool) -> Figure:
-        return generation_figure(Settings(epsilon=epsilon, generations=generation), seed, zoom)
+        settings = replace(paper_settings("G1"), epsilon=epsilon, generations=generation)
+        return generation_figure(settings, seed, zoom)
 
     _show(
         draw,

@@ -114,7 +114,7 @@ def tests_figure(tests: pd.DataFrame) -> Figure:
     figure, axes = panels(1, 1, (WIDTH, 1 + 0.4 * len(order)))
     shown = [wide[column].loc[order, marked.task.unique()] for column in ("shade", "words")]
     heatmap(axes[0, 0], shown[0], shown[1], "RdBu")
-    figure.suptitle(f"Does PSGA beat the rival? Rank tests, at a corrected p < {SIGNIFICANT}")
+    figure.suptitle("Does PSGA beat the rival? Rank tests, corrected for their number")
     return figure
 
 
