@@ -52,7 +52,7 @@ def cutest(store: Store) -> pd.DataFrame:
 
 
 def stated_optima(most: int = 100) -> dict[str, float]:
-    """The problems with an objective and at most so many variables, whose source states one optimum."""
+    """The problems with an objective and up to `most` variables, that state one optimum."""
     from optiprofiler.problem_libs import s2mpj
 
     folder, optima = Path(s2mpj.__file__).parent, {}
