@@ -26,7 +26,8 @@ table1: $(READY) ## rerun Table 1, print it, and compare it with the committed o
 	@$(STUDY) compare optima runs table1
 
 test: $(READY) ## run the tests, and check the notebooks' stored outputs
-	IPYTHONDIR="$(CURDIR)/build/ipython" $(PY) -m pytest --nbval --nbval-current-env
+	IPYTHONDIR="$(CURDIR)/build/ipython" $(PY) -m pytest --nbval --nbval-current-env \
+		--numprocesses auto --maxprocesses 4 --dist loadfile
 
 reproduce: $(READY) ## rerun the whole study, and compare it with the committed one
 	@$(STUDY) upgrade
