@@ -22,7 +22,7 @@ def epsilon_figure(courses: pd.DataFrame) -> Figure:
     """One reading with ε too small, as chosen, and too large."""
     mine = courses[courses.method == courses.method[courses.choice == "too small"].iloc[0]]
     colours = {"ε too small": RED, "ε chosen": BLUE, "ε too large": GREY}
-    title = "Too small an ε collapses a run; too large, it never narrows"
+    title = "Too small an ε collapses a run; too large, it may never narrow"
     return _figure(mine.assign(curve="ε " + mine.choice), colours, title, violation=False)
 
 
