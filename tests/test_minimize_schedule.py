@@ -21,6 +21,11 @@ def test_an_easy_problem_ends_early(seed):
     assert result.converged and result.nfev <= 4000 and result.fun < 1e-20
 
 
+def test_an_easy_problem_ends_well_within_its_budget_unpolished():
+    result = minimize(bowl, [(-5, 5)] * 5, vectorized=True, polish=False, rng=1)
+    assert result.converged and result.nfev <= 100_000 and result.fun < 1e-10
+
+
 def test_the_first_answer_comes_within_a_few_hundred_evaluations():
     ball = NonlinearConstraint(lambda x: x @ x, 0, 2.5)
     assert minimize(bowl, BOX * 5, constraints=ball, maxfev=400, rng=1).fun == pytest.approx(2.5)

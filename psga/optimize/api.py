@@ -3,7 +3,7 @@
 import os
 import time
 from collections.abc import Callable
-from contextlib import ExitStack, closing
+from contextlib import ExitStack
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -106,9 +106,8 @@ def minimize(
     wide = lower - whole / 2, upper + whole / 2  # all that rounds to a value within the bounds
     start = None if x0 is None else arguments.checked_start(x0, *wide)
     n, free = len(lower), lower < upper
-    budget = number("maxfev", maxfev, 1, whole=True) or 50_000 * (
-        10 if whole[free].all() else max(n, 10)
-    )
+    usual = 50_000 * (10 if whole[free].all() else max(n, 10))
+    budget = number("maxfev", maxfev, 1, whole=True) or usual
     maxiter = number("maxiter", maxiter, whole=True)
     size = population_for(int(free.sum()), number("popsize", popsize, 1, whole=True) or 0)
     evidence, slack = Evidence(number("tol", tol), number("atol", atol)), number("eq_tol", eq_tol)
@@ -133,28 +132,14 @@ def minimize(
         evaluator = Evaluator(functions, lower, free, budget, deadline)
         evaluator.workers = mapper
         if checkpoint is not None:
-            run = {
-                "bounds": np.r_[lower, upper],
-                "integrality": whole,
-                "seed": seed,
-                "x0": start,
-                "popsize": size,
-            }
-            run |= {"init": first, "maxfev": budget, "tol": evidence.tol, "atol": evidence.atol}
-            run |= {"eq_tol": slack, "polish": "own" if callable(polish) else bool(polish)}
-            evaluator.checkpoint = stack.enter_context(
-                closing(Checkpoint(checkpoint, run, functions))
-            )
+            run = {"bounds": np.r_[lower, upper], "integrality": whole, "seed": seed, "x0": start}
+            run |= {"popsize": size, "init": first, "maxfev": budget}
+            run |= {"tol": evidence.tol, "atol": evidence.atol, "eq_tol": slack}
+            run |= {"polish": "own" if callable(polish) else bool(polish)}
+            evaluator.checkpoint = Checkpoint(checkpoint, run, functions)
+            stack.callback(evaluator.checkpoint.close)
         counts = evaluator.inequalities, evaluator.equalities
         problem = Problem("fun", lower[free], upper[free], *counts, evaluator, slack, 0.0)
-        job = Job(
-            problem,
-            evaluator,
-            seed,
-            evidence,
-            max(size, first.shape[1]),
-            whole[free],
-            maxiter,
-            notify,
-        )
+        size = max(size, first.shape[1])
+        job = Job(problem, evaluator, seed, evidence, size, whole[free], maxiter, notify)
         return job.run(first[free], start is not None, polish, constraints, disp)

@@ -32,9 +32,8 @@ def ignore(strategy: Any, mutation: Any, recombination: Any, updating: Any) -> N
         raise ValueError(f"strategy must be one of SciPy's, such as 'best1bin', not {strategy!r}")
     if mutation is not None:
         rates = np.ravel(mutation).tolist()
-        if len(rates) not in (1, 2) or not all(
-            isinstance(r, Real) and 0 <= float(r) < 2 for r in rates
-        ):
+        in_range = all(isinstance(r, Real) and 0 <= float(r) < 2 for r in rates)
+        if len(rates) not in (1, 2) or not in_range:
             raise ValueError(f"mutation must be one or two numbers in [0, 2), not {mutation!r}")
     if (number("recombination", recombination) or 0) > 1:
         raise ValueError(f"recombination must be a number from 0 to 1, not {recombination!r}")
@@ -106,9 +105,8 @@ def first_points(init: Any, lower: Floats, upper: Floats, count: int, seed: int)
         from scipy.stats import qmc
 
         drawn = 1 << (count - 1).bit_length() if init == "sobol" else count
-        points = lower + getattr(qmc, SAMPLERS[init])(n, rng=generator).random(drawn)[:count] * (
-            upper - lower
-        )
+        design = getattr(qmc, SAMPLERS[init])(n, rng=generator)
+        points = lower + design.random(drawn)[:count] * (upper - lower)
     else:
         raise ValueError(f"init must be an array, 'random' or one of {[*SAMPLERS]}, not {init!r}")
     return np.clip(points, lower, upper).T.copy()

@@ -57,9 +57,7 @@ class Evidence:
             self.noise = noise if noise > 1e-12 * abs(f[0]) else 0.0  # rounding shrinks with f
 
     def agreeing(self, values: list[float], best: float) -> int:
-        return (
-            sum(value - best <= self.resolution(best) for value in values) if best < np.inf else 0
-        )
+        return sum(best < np.inf and value - best <= self.resolution(best) for value in values)
 
     def census(self) -> list[int]:
         """How many descents have ended at each different value, the best first."""

@@ -79,16 +79,11 @@ class Job:
             self.bar = bar if disp else None
             if not search.problem.n:
                 ending = self.attempt(search.evaluate, first[:, :1])
-                return self.result(
-                    ending if isinstance(ending, str) else "Every variable is fixed."
-                )
+                fixed = "Every variable is fixed."
+                return self.result(ending if isinstance(ending, str) else fixed)
             ending = self.attempt(search.run, first, guessed, bool(polish) and not own)
             search.generation_cost = sys.maxsize  # what follows is no iteration
-            if (
-                own
-                and not self.whole.all()
-                and (ending not in ENDINGS or ending in ("maxiter", "callback"))
-            ):
+            if own and not self.whole.all() and ending not in ("maxfev", "maxtime", "interrupt"):
                 ending = self.attempt(self.polish_with, polish, constraints) or ending
             elif polish and ending == "maxiter":
                 last = self.attempt(search.descend, search.record.x)

@@ -20,8 +20,5 @@ class Memory:
             found = np.empty((len(values), len(new)))
             self.evaluator(x.take([*new.values()], axis=1), found)
             self.known.update(zip(new, map(bytes, found.T.copy()), strict=True))
-        values[:] = (
-            np.frombuffer(b"".join(map(self.known.__getitem__, keys)))
-            .reshape(len(keys), len(values))
-            .T
-        )
+        stored = np.frombuffer(b"".join(map(self.known.__getitem__, keys)))
+        values[:] = stored.reshape(len(keys), len(values)).T

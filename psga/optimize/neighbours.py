@@ -27,6 +27,7 @@ class Neighbours:
     ) -> None:
         self.problem, self.whole, self.slopes = problem, whole, slopes
         self.x, self.values = here.x[:, 0], here.values[:, 0]
+        self.tried = [self.x]
         unit = np.eye(problem.n)
         steps = np.hstack(
             [unit[:, whole & (self.x < problem.upper)], -unit[:, whole & (self.x > problem.lower)]]
@@ -69,10 +70,8 @@ class Neighbours:
         moves = [self.steps[:, good[:k]].sum(axis=1) for k in (len(good), len(good) // 2) if k > 2]
         return (self.x + np.reshape(moves, (-1, len(self.x)))).T
 
-    def planned(
-        self, most: float, reach: float, tried: list[Floats], elastic: bool
-    ) -> Floats | None:
-        """The model's best untried point, within `most` steps and `reach` widths of the box.
+    def planned(self, most: float, elastic: bool) -> Floats | None:
+        """The model's best untried point, within `most` steps.
 
         If `elastic`, it may miss constraints, at a high price.
         """
@@ -89,15 +88,15 @@ class Neighbours:
         slack = self.equal * problem.slack
         high, low = (slack - self.values) / self.size, (-slack - self.values) / self.size
 
-        taken = np.array([self.steps.T @ (x - self.x) > 0 for x in [self.x, *tried]])
+        taken = np.array([self.steps.T @ (x - self.x) > 0 for x in self.tried])
         rules = np.vstack([abs(self.steps[self.whole]), np.ones(k), 2.0 * taken - 1])
         limits = np.r_[np.ones(self.whole.sum()), most, taken.sum(axis=1) - 1]
         plan = milp(
             model[0],
             integrality=np.arange(model.shape[1]) < k,
             bounds=Bounds(
-                np.r_[np.zeros(k), np.maximum(-u, -reach), np.zeros(extra)],
-                np.r_[np.ones(k), np.minimum(1 - u, reach), np.full(extra, np.inf)],
+                np.r_[np.zeros(k), -u, np.zeros(extra)],
+                np.r_[np.ones(k), 1 - u, np.full(extra, np.inf)],
             ),
             constraints=[
                 LinearConstraint(model[1:], np.where(self.equal, low, -np.inf)[1:], high[1:]),

@@ -18,7 +18,11 @@ from psga.optimize.trend import terms, trend_optimum
 
 # The first restart's generations, and their growth, with descents and without. A short restart
 # only serves to start a descent, and without descents the longest one must do all the work.
-SCHEDULE = {True: (6, 3), False: (16, 4)}
+SCHEDULE = {True: (6, 3), False: (40, 4)}
+AGREED = 1.5  # the growth without descents, while every restart has reached the best value
+# A restart's least depth. If no descent will follow, it must reach the last digits itself. The
+# budget's last restart is spared that, as a problem that gets so far cannot be hurried.
+SHALLOW, DEEP = 3, 20
 LONG = 16  # generations, from which a restart has a vote of its own
 SURVEY = 50  # descents before the first restart, at most
 SCREEN = 200  # random points, the best of which starts a descent
@@ -76,8 +80,8 @@ class Search:
     def verdict(self) -> str | None:
         return self.evidence.verdict(self.value)
 
-    def restart(self, first: Points, generations: int) -> Restart:
-        return Restart(self.problem, first, generations, self.stream)
+    def restart(self, first: Points, generations: int, depth: float) -> Restart:
+        return Restart(self.problem, first, generations, depth, self.stream)
 
     def run(self, x: Floats, guessed: bool, polishing: bool) -> str:
         """Search from a first population until the evidence says to stop, and give its reason.
@@ -95,11 +99,10 @@ class Search:
         while not (verdict := self.verdict()):
             # A restart narrows on a schedule, so the last one is fitted to what is left.
             room = self.left * (0.6 if polishing else 1) / self.generation_cost
-            planned, start = (
-                max(int(room) if room < (growth - 1) * generations else generations, 1),
-                self.spent,
-            )
-            best = self.evolve(first, planned, 1.0 if polishing else 1e-4)
+            last, start = room < (growth - 1) * generations, self.spent
+            planned = max(int(room), 1) if last else generations
+            run = self.restart(first, planned, SHALLOW if polishing or last else DEEP)
+            best = self.evolve(run, 1.0 if polishing else 1e-4)
             cost, value = self.spent - start, best.f if best.feasible else np.inf
             self.measure_noise()
             if polishing and best.x.tobytes() not in self.starts:
@@ -113,7 +116,9 @@ class Search:
                 share = float(np.clip(share * (3 if helped else 1 / 3), *self.shares))
             if not self.verdict():
                 first = self.evaluate(self.sample(self.size))
-            generations = min(generations * growth, self.budget)
+            agreed = evidence.agreeing(evidence.restarts, self.value) == len(evidence.restarts)
+            factor = AGREED if agreed and not polishing else growth
+            generations = min(int(generations * factor), self.budget)
         return verdict
 
     def survey(self, guess: Floats | None) -> None:
@@ -132,9 +137,8 @@ class Search:
         if evidence.rugged():
             self.explore(1)
 
-    def evolve(self, first: Points, generations: int, finer: float) -> Record:
+    def evolve(self, run: Restart, finer: float) -> Record:
         """One restart, which ends early if its population comes to agree, `finer` than usual."""
-        run = self.restart(first, generations)
         for _ in run:
             self.population = run.population
             if run.generation:
@@ -147,9 +151,8 @@ class Search:
     def settled(self, population: Points, finer: float) -> bool:
         """SciPy's test of a population, but for one that is level because f is flat there."""
         low, high = float(population.f.min()), float(population.f.max())
-        return (
-            0 < high - low < self.evidence.resolution(low, finer) and not population.violation.any()
-        )
+        feasible = not population.violation.any()
+        return feasible and 0 < high - low < self.evidence.resolution(low, finer)
 
     def explore(self, allowance: float) -> None:
         """Descend from random points to count the optima, and hop from the best to improve it.
@@ -158,16 +161,9 @@ class Search:
         """
         evidence, stop = self.evidence, self.spent + allowance
         while self.spent < stop and not self.verdict():
-            weights = (
-                self.rugged
-                if evidence.rugged()
-                else SMOOTH
-                if len(evidence.census()) > 2
-                else {"random": 1.0}
-            )
-            move = min(
-                weights, key=lambda m: self.costs[m] / weights[m] / (1 + self.gains[m]) ** 0.5
-            )
+            smooth = SMOOTH if len(evidence.census()) > 2 else {"random": 1.0}
+            claims = self.rugged if evidence.rugged() else smooth
+            move = min(claims, key=lambda m: self.costs[m] / claims[m] / (1 + self.gains[m]) ** 0.5)
             start, before = self.spent, self.value
             if move == "trend":
                 self.follow_trend()
