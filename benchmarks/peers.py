@@ -11,7 +11,7 @@ import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import nlopt
@@ -60,6 +60,8 @@ def pymoo_sres(problem: Benchmark, seed: int, budget: int, target: float) -> Out
     algorithm.setup(
         get_problem(f"g{int(problem.cec_name[1:])}"), termination=("n_eval", budget), seed=seed
     )
+    # SRES does not hand its seed on to its ranking.
+    algorithm.survival.do = partial(algorithm.survival.do, random_state=algorithm.random_state)
     while algorithm.evaluator.n_eval < budget and f > target:
         algorithm.next()
         if algorithm.opt[0].feas:

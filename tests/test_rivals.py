@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 import oracle
 import pytest
@@ -104,9 +106,13 @@ def test_ry_progresses_like_pymoos_sres_without_differential_variation():
 
     def theirs(seed):
         algorithm = SRES(n_offsprings=200, pop_size=30, gamma=None, PF=0.45)
+        # SRES does not hand its seed on to its ranking.
+        ranking = algorithm.survival
+        ranking.do = partial(ranking.do, random_state=np.random.default_rng([seed, 1]))
         return minimize(SquaredG9(), algorithm, ("n_gen", generations), seed=seed).F[0]
 
     sample = [theirs(seed) for seed in range(12)]
+    assert theirs(0) == sample[0]
     assert stats.mannwhitneyu(ours(), sample).pvalue > 0.01
     assert stats.mannwhitneyu(ours(parents=100), sample).pvalue < 0.01  # the test can tell
 
