@@ -1,15 +1,41 @@
 """The Pareto strength genetic algorithm of Zhou, Li, Wang and Kang (2003).
 
-`solve` runs the paper's algorithm on one of `problems`, as its authors may have if given
-`paper_settings`. `minimize` runs our adaptive form on a problem of your own, and `run_seeds`
-repeats either over many seeds. The algorithm itself is in `psga.core`.
+`solve` runs the paper's algorithm: on one of `problems` with `table1_settings`, or on another
+problem with the ε of `epsilon_for`. `minimize` runs our adaptive form on a problem of your own, and
+`run_seeds` repeats either over many seeds. The algorithm itself is in `psga.core`.
 """
+
+from typing import TYPE_CHECKING
 
 from psga import _moved, problems  # noqa: F401 (_moved keeps old import paths working)
 from psga.core.settings import Settings
 from psga.core.solve import solve
-from psga.optimize.api import minimize
-from psga.paper import paper_settings
+from psga.paper import epsilon_for, paper_settings, table1_settings
 from psga.parallel import run_seeds
 
-__all__ = ["Settings", "minimize", "paper_settings", "problems", "run_seeds", "solve"]
+if TYPE_CHECKING:
+    from psga.optimize.api import minimize
+
+__all__ = [
+    "Settings",
+    "epsilon_for",
+    "minimize",
+    "paper_settings",
+    "problems",
+    "run_seeds",
+    "solve",
+    "table1_settings",
+]
+
+
+def __getattr__(name: str) -> object:
+    """Load `minimize` on its first use, as the replication has no need of it."""
+    if name != "minimize":
+        raise AttributeError(f"module 'psga' has no attribute {name!r}")
+    from psga.optimize.api import minimize
+
+    return minimize
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

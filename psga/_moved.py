@@ -2,12 +2,13 @@
 
 import sys
 import warnings
+from collections.abc import Callable
 from importlib import import_module
 from importlib.machinery import ModuleSpec
 from types import CodeType, ModuleType
 from typing import Any
 
-_REPORT = "audit cec cells claims contents convergence explorer readings rivals sensitivity style"
+_REPORT = "audit cec claims contents convergence explorer rivals sensitivity style table1 teaching"
 # An old module, and the modules of psga_study that hold its names now.
 MOVED = {
     "psga.study": [""],
@@ -18,15 +19,31 @@ MOVED = {
     "psga.study.job": [".running.one_run"],
     "psga.study.runs": [".running.many_runs"],
     "psga.study.tuning": [".running.tuning"],
-    "psga.study.variants": [".running.variants"],
+    "psga.study.variants": [".legacy.variants"],
     "psga.report": [".report"],
-    **{f"psga.report.{m}": [f".report.{m}"] for m in [*_REPORT.split(), "table1", "teaching"]},
+    **{f"psga.report.{m}": [f".report.{m}"] for m in _REPORT.split()},
+    **{f"psga.report.{m}": [f".legacy.{m}"] for m in ("cells", "readings")},
+    **{f"psga_study.report.{m}": [f".legacy.{m}"] for m in ("cells", "readings")},
     "psga.pipeline": [".commands"],
     "psga.pipeline.__main__": [".__main__"],
     **{f"psga.pipeline.{m}": [f".commands.{m}"] for m in ("compare", "html", "refresh")},
 }
-# Functions that left a module which is still there.
-MOVED_NAMES = {f"psga.core.selection.{f}": ".plain" for f in ("best_of", "dominates", "strength")}
+# A module that is still there, and the names that left it for each module of psga_study.
+MOVED_NAMES = {
+    "psga.core.selection": {".plain": "dominates strength", ".legacy.plain": "best_of"},
+    "psga_study.plain": {".legacy.plain": "best_of"},
+    "psga_study.report.audit": {".legacy.audit": "below_optimum gain_from_slack impossible_means"},
+    "psga_study.report.claims": {".legacy.claims": "claims summary"},
+    "psga_study.report.rivals": {
+        ".legacy.rivals": "against_quoted median_errors rank_tests successes"
+    },
+    "psga_study.report.sensitivity": {".legacy.sensitivity": "rates windows"},
+    "psga_study.report.table1": {".legacy.table1": "page short summarise"},
+    "psga_study.report.teaching": {".legacy.teaching": "crossover_figure"},
+    "psga_study.running.many_runs": {".legacy.runs": "reference_cases table1_cases"},
+    "psga_study.running.tuning": {".legacy.runs": "chosen_epsilon"},
+    "psga_study.running.variants": {".legacy.variants": "explore"},
+}
 
 
 def _new(old: str, place: str) -> ModuleType:
@@ -34,11 +51,16 @@ def _new(old: str, place: str) -> ModuleType:
     return import_module(f"psga_study{place}")
 
 
-def moved_name(module: str, name: str) -> Any:
-    """For the `__getattr__` of a module that has lost some names."""
-    if (old := f"{module}.{name}") not in MOVED_NAMES:
+def moved_names(module: str) -> Callable[[str], Any]:
+    """The `__getattr__` of a module that has lost some names."""
+
+    def find(name: str) -> Any:
+        for place, names in MOVED_NAMES[module].items():
+            if name in names.split():
+                return getattr(_new(f"{module}.{name}", place), name)
         raise AttributeError(f"module {module!r} has no attribute {name!r}")
-    return getattr(_new(old, MOVED_NAMES[old]), name)
+
+    return find
 
 
 class _Importer:
@@ -54,7 +76,8 @@ class _Importer:
         for place in reversed(MOVED[module.__name__]):
             new = _new(module.__name__, place)
             if not hasattr(new, "__path__"):  # a package's modules have rows of their own
-                vars(module).update({k: v for k, v in vars(new).items() if k[:2] != "__"})
+                names = [k for k in vars(new) if k[:2] != "__" or k == "__getattr__"]
+                vars(module).update({name: vars(new)[name] for name in names})
 
     def get_code(self, name: str) -> CodeType:
         """What `python -m` runs."""

@@ -1,18 +1,14 @@
 """Our additions, which leave nothing to tune: a steered ε, restarts and scaled constraints."""
 
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from psga.core.jit import Floats, inline, kernel
 from psga.core.portable import exp, log
-from psga.core.problem import Points, excess
-from psga.core.random import scatter
+from psga.core.problem import Points, Problem, excess
+from psga.core.random import Stream, scatter
 from psga.core.settings import Settings
-
-if TYPE_CHECKING:
-    from psga.core.loop import Evolution
 
 HEAD_START = 0.7  # the target for log(spread) starts this far below the first population's
 GAIN, DRIFT_GAIN = 0.15, 0.005  # on the error, and on its running sum
@@ -33,33 +29,36 @@ def spread(x: Floats, lower: Floats, upper: Floats) -> float:
 class Adaptation:
     """What `steer`, `restart` and `scale` do to a run. With all three off, that is nothing."""
 
-    def __init__(self, settings: Settings, n: int) -> None:
-        self.settings, self.generations = settings, settings.generations
+    def __init__(self, problem: Problem, settings: Settings) -> None:
+        self.problem, self.settings, self.generations = problem, settings, settings.generations
+        n, self.mu = problem.n, settings.mu(problem.n)
         self.rounds = max(self.generations // (ROUND * n * n), 1) if settings.restart else 1
-        self.first_spread, self.drift, self.steered = 0.0, 0.0, 0  # the last generation steered
+        self.first_spread, self.drift = 0.0, 0.0
+        self.steered, self.latest = 0, float(settings.epsilon)  # the last generation, and its ε
 
-    def steer(self, run: "Evolution") -> None:
-        """Set the run's ε, once a generation."""
-        if self.settings.steer and self.steered != run.generation:
-            self.steered, now = run.generation, run.spread
+    def epsilon(self, generation: int, now: float) -> float:
+        """The steered ε, from the spread at a generation's first mating."""
+        if self.steered != generation:
+            self.steered = generation
             self.first_spread = self.first_spread or now or 1.0
-            t = (self._elapsed(run.generation) + self.rounds) / self.generations
-            drift = 0.0 if self._restarts_at(run.generation) else self.drift
+            t = (self._elapsed(generation) + self.rounds) / self.generations
+            drift = 0.0 if self._restarts_at(generation) else self.drift
             depth = float(self.settings.depth)
-            run.epsilon, self.drift = _steer(now / self.first_spread, t, depth, run.mu, drift)
+            self.latest, self.drift = _steer(now / self.first_spread, t, depth, self.mu, drift)
+        return self.latest
 
-    def restart(self, run: "Evolution") -> None:
+    def restart(self, generation: int, stream: Stream, offspring: Points) -> None:
         """At the start of a round, put random points in the place of the offspring."""
-        if self.rounds > 1 and self._restarts_at(run.generation):
-            scatter(run.stream, run.problem.lower, run.problem.upper, run.offspring.x)
+        if self.rounds > 1 and self._restarts_at(generation):
+            scatter(stream, self.problem.lower, self.problem.upper, offspring.x)
 
-    def violation(self, run: "Evolution", points: Points) -> Floats:
-        """s₂, from constraints scaled over the run's offspring if `scale` is on."""
+    def violation(self, points: Points, offspring: Points) -> Floats:
+        """s₂, from constraints scaled over the offspring if `scale` is on."""
         if not self.settings.scale:
             return points.violation
         scaled = np.empty_like(points.violation)
-        how = run.problem.inequalities, run.problem.slack, float(self.settings.scale_beyond)
-        scaled_violation(points.values, run.offspring.values, *how, scaled)
+        how = self.problem.inequalities, self.problem.slack, float(self.settings.scale_beyond)
+        scaled_violation(points.values, offspring.values, *how, scaled)
         return scaled
 
     def _elapsed(self, generation: int) -> int:

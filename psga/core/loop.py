@@ -21,12 +21,41 @@ class Evolution:
     overrides `select` and `replace`.
     """
 
+    steady_state = False  # a subclass that sets this changes its population after every mating
+
+    def __init__(
+        self, problem: Problem, settings: Settings, stream: Stream, x0: Floats | None = None
+    ) -> None:
+        self.problem, self.settings, self.stream, self.x0 = problem, settings, stream, x0
+        self.mu = settings.mu(problem.n)
+        self.brood = int(settings.offspring)
+        self.epsilon = float(settings.epsilon)
+        self.generation = 0
+        self.record = Record(problem, settings.admit)
+        self.adaptation = Adaptation(problem, settings)  # ours; it does nothing unless asked to
+        matings = 1 if self.steady_state else settings.matings  # in one step
+        self._steps = settings.matings // matings  # in one generation
+        self.population = problem.points(settings.population)
+        self.offspring = problem.points(matings * self.brood)
+        self.parents = np.zeros((matings, self.mu), np.int64)  # their columns in `population`
+        self.chosen = np.zeros(2 * matings, np.int64)  # the survivors' columns in `offspring`
+        # The reading, as the kernels take it.
+        weights, bounds = WEIGHTS.index(settings.weights), BOUNDS.index(settings.bounds)
+        self._crossover = self.parents, self.brood, weights, bounds, stream
+        ranks = (
+            STRENGTH.index(settings.strength),
+            settings.ties == "f",
+            settings.second == "strength",
+        )
+        self._selection = self.parents, self.brood, *ranks, self.chosen
+
     def __iter__(self) -> Iterator[Record]:
         self.initialise()  # (1) N random points, and t = 0
         yield self.record
         while self.generation < self.settings.generations:  # (6) stop, or go on with t + 1
             self.generation += 1
-            self.step()
+            for _ in range(self._steps):
+                self.step()
             yield self.report()
 
     def step(self) -> None:
@@ -44,10 +73,11 @@ class Evolution:
 
     def breed(self) -> None:
         """Fill `offspring` with one brood after another."""
-        self.adaptation.steer(self)
+        if self.settings.steer:
+            self.epsilon = self.adaptation.epsilon(self.generation, self.spread)
         lower, upper = self.problem.lower, self.problem.upper
         breed(self.population.x, self.offspring.x, lower, upper, self.epsilon, *self._crossover)
-        self.adaptation.restart(self)
+        self.adaptation.restart(self.generation, self.stream, self.offspring)
 
     def evaluate(self, points: Points) -> None:
         """Compute both objectives of some new points, and record the best."""
@@ -59,7 +89,7 @@ class Evolution:
 
     def objectives(self, points: Points) -> tuple[Floats, Floats]:
         """What selection compares: f and s₂."""
-        return points.f, self.adaptation.violation(self, points)
+        return points.f, self.adaptation.violation(points, self.offspring)
 
     def select(self) -> None:
         """Choose two survivors from each brood."""
@@ -85,37 +115,3 @@ class Evolution:
     def spread(self) -> float:
         """The width of the population, as a share of the box."""
         return spread(self.population.x, self.problem.lower, self.problem.upper)
-
-    steady_state = False  # a subclass that sets this changes its population after every mating
-
-    def __init__(
-        self, problem: Problem, settings: Settings, stream: Stream, x0: Floats | None = None
-    ) -> None:
-        self.problem, self.settings, self.stream, self.x0 = problem, settings, stream, x0
-        self.mu = settings.mu(problem.n)
-        self.brood = int(settings.offspring)
-        self.epsilon = float(settings.epsilon)
-        self.generation = 0
-        self.record = Record(problem, settings.admit)
-        self.adaptation = Adaptation(settings, problem.n)  # ours; it does nothing unless asked to
-        matings = settings.matings
-        if self.steady_state:
-            matings, self._mate = 1, self.step
-            self.step = self._mate_in_turn  # type: ignore[method-assign]
-        self.population = problem.points(settings.population)
-        self.offspring = problem.points(matings * self.brood)
-        self.parents = np.zeros((matings, self.mu), np.int64)  # their columns in `population`
-        self.chosen = np.zeros(2 * matings, np.int64)  # the survivors' columns in `offspring`
-        # The reading, as the kernels take it.
-        weights, bounds = WEIGHTS.index(settings.weights), BOUNDS.index(settings.bounds)
-        self._crossover = self.parents, self.brood, weights, bounds, stream
-        ranks = (
-            STRENGTH.index(settings.strength),
-            settings.ties == "f",
-            settings.second == "strength",
-        )
-        self._selection = self.parents, self.brood, *ranks, self.chosen
-
-    def _mate_in_turn(self) -> None:
-        for _ in range(self.settings.matings):
-            self._mate()

@@ -1,8 +1,6 @@
 """The two survivors of a brood (§3.2, step 4). Dominance and strength (§2) are in `scorecard`."""
 
-from functools import partial
-
-from psga._moved import moved_name
+from psga._moved import moved_names
 from psga.core.jit import Floats, Ints, kernel
 from psga.core.scorecard import (
     OUT,
@@ -56,12 +54,18 @@ def survivors(
 
 
 @kernel
-def strongest(f: Floats, violation: Floats) -> int:
-    """The first of some points in §2's ranking: by strength among them, then by violation."""
+def scored(f: Floats, violation: Floats) -> Floats:
+    """A scorecard of some points, with the strength of each among them."""
     points, card = objectives(f, violation), scorecard(len(f))
     enter(card, points, 0, len(f))
     add_strength(card, points, range(len(f)))
-    return winner(card, WEAKNESS, True)
+    return card
 
 
-__getattr__ = partial(moved_name, __name__)
+@kernel
+def strongest(f: Floats, violation: Floats) -> int:
+    """The first of some points in §2's ranking: by strength among them, then by violation."""
+    return winner(scored(f, violation), WEAKNESS, True)
+
+
+__getattr__ = moved_names(__name__)

@@ -28,7 +28,7 @@ MAX_OFFSPRING = 1_000_000  # in one generation, all of which is held in memory
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """The defaults are the paper's numbers (§4) and the reading of Table 1's `psga-brood`."""
+    """The defaults are the paper's numbers (§4) and the reading `brood`."""
 
     epsilon: float = 4.5  # ε: the simplex is widened by 1 + ε; the paper says only "3 to 6"
     generations: int = 500  # the paper gives G1–G3 500, and G4 and G5 1,000

@@ -5,7 +5,8 @@ import numpy as np
 from psga.core.jit import Floats, kernel
 from psga.core.loop import Evolution
 from psga.core.random import Stream, below
-from psga.core.scorecard import WEAKNESS, add_strength, enter, objectives, scorecard, winner
+from psga.core.scorecard import WEAKNESS, winner
+from psga.core.selection import scored
 from psga.rivals._common import spin
 
 
@@ -24,9 +25,7 @@ class Search(Evolution):
 @kernel
 def choose(f: Floats, violation: Floats, stream: Stream, chosen: np.ndarray) -> None:
     """The strongest, and one of the rest with a chance in proportion to its strength + 1."""
-    brood, card, wheel = objectives(f, violation), scorecard(len(f)), np.empty(len(f))
-    enter(card, brood, 0, len(f))
-    add_strength(card, brood, range(len(f)))
+    card, wheel = scored(f, violation), np.empty(len(f))
     first, total = winner(card, WEAKNESS, True), 0.0
     for c in range(len(f)):
         total += 0 if c == first else 1 - card[WEAKNESS, c]
