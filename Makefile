@@ -14,16 +14,16 @@ repro = set -o pipefail; $(PY) -m dvc repro --force $(1) | grep --line-buffered 
 install = $(PY) -m uv pip install -q --compile-bytecode --python $(PY) $(1) || $(PY) -m pip install -q $(1)
 
 .PHONY: help table1 test reproduce lab report bench lint refresh test-browser test-install
-.PHONY: reproduce-paper reproduce-cec
+.PHONY: reproduce-paper reproduce-cec test-releases
 
 help: ## list these commands
 	@awk -F ':.*## ' '/^[a-z0-9-]+:.*## / {printf "make %-16s %s\n", $$1, $$2}' Makefile
 
 table1: $(READY) ## rerun Table 1, print it, and compare it with the committed one
 	@$(STUDY) check
-	@$(call repro,--single-item optima runs table1)
-	@echo; cat data/results/table1.md; echo
-	@$(STUDY) compare optima runs table1
+	@$(call repro,--single-item runs table1)
+	@echo; cat data/results/table1.md
+	@$(STUDY) compare runs table1
 
 test: $(READY) ## run the tests, and check the notebooks' stored outputs
 	IPYTHONDIR="$(CURDIR)/build/ipython" $(PY) -m pytest --nbval --nbval-current-env \
@@ -37,7 +37,7 @@ reproduce: $(READY) ## rerun the whole study, and compare it with the committed 
 	@$(STUDY) compare
 
 reproduce-paper: $(READY) ## rerun only the replication
-	@$(call repro,method convergence claims table1)
+	@$(call repro,method convergence claims table1 appendix)
 
 reproduce-cec: $(READY) ## rerun only CEC 2006
 	@$(call repro,cec)
@@ -67,6 +67,9 @@ test-browser: $(READY) ## run every notebook in JupyterLab, in Chromium
 
 test-install: $(READY) ## install the package into empty environments, and check the lock's wheels
 	$(PY) -m pytest -m install tests
+
+test-releases: $(READY) ## run the notebooks of earlier releases against today's code
+	$(PY) -m pytest -m releases --numprocesses auto --maxprocesses 4 tests
 
 .venv/ready: requirements.lock pyproject.toml
 	@test -x $(PY) || { python=$$($(or $(PYTHON),python3) psga_study/commands/supported.py $(PYTHON)) && "$$python" -m venv .venv; }

@@ -9,28 +9,36 @@ paper:
 manifest:
   - file: data/results/optima.csv
     comment: The exact optima to 30 digits, with their multipliers
+  - file: data/results/audit.csv
+    comment: The printed figures that are impossible
+  - file: data/results/paper_errors.csv
+    comment: The largest errors that the paper's best, mean and worst could stand for
+  - file: data/results/epsilon.csv
+    comment: The tuned epsilon of each reading and control
   - file: data/results/readings.csv
-    comment: Each reading and epsilon of the search that has tables near the paper's
-  - file: data/results/finalists.csv
-    comment: Each finalist's mean share of near tables, and its score
+    comment: How well each reading did in tuning
   - file: data/results/table1.csv
     comment: Our Table 1, followed by the paper's
-  - file: data/results/likeness.csv
-    comment: The shares of tables near the paper's, and as good, from 200 runs
   - file: data/results/cells.csv
-    comment: Where each ZW cell falls among our tables
-  - file: data/results/recovery.csv
-    comment: What the search finds for tables of known origin
+    comment: The count of tables as good as the paper's, for each reading and control
+  - file: data/results/convergence_plot.csv
+    comment: The median error during Table 1's runs, for dvc plots
   - file: data/results/sensitivity.csv
-    comment: Success rates and errors at each epsilon
+    comment: The gain, the errors and the share of good runs at each epsilon
+  - file: data/results/sensitivity_plot.csv
+    comment: That share for our reading, for dvc plots
+  - file: data/results/cec2006_epsilon.csv
+    comment: The runs solved at the predicted epsilon
   - file: data/results/rivals_quoted.csv
     comment: The errors of our RY and KM over the quoted ones
   - file: data/results/rank_tests.csv
     comment: Rank tests of PSGA against each rival
   - file: data/results/claims.csv
     comment: The verdict on each of the paper's claims, with its evidence
+  - file: data/results/likeness.csv
+    comment: The appendix's count of tables near the paper's
   - file: data/results/cec2006.csv
-    comment: Rates and success performance on CEC 2006
+    comment: Rates and success performance of minimize on CEC 2006
   - file: figures/strength.png
     comment: Strength on a small cloud of points
   - file: figures/crossover.png
@@ -38,17 +46,17 @@ manifest:
   - file: figures/closing_in.png
     comment: A population on the toy problem, with three values of epsilon
   - file: figures/table1.png
-    comment: The headline's runs beside the published figures
-  - file: figures/cells.png
-    comment: The published cells among our resampled tables
+    comment: Our best, mean and worst beside the published ones
   - file: figures/convergence.png
     comment: Error and spread against evaluations
   - file: figures/convergence_epsilon.png
     comment: The same with epsilon too small and too large
+  - file: figures/convergence_adaptive.png
+    comment: The same for our adaptive form
   - file: figures/sensitivity.png
-    comment: The sweep over epsilon
-  - file: figures/readings.png
-    comment: Which readings fit which problems, and at what epsilon
+    comment: The error against epsilon
+  - file: figures/gain.png
+    comment: Success against epsilon, and against the gain
   - file: figures/rivals_ecdf.png
     comment: The share of targets reached, by method
   - file: figures/rivals_tests.png

@@ -6,11 +6,11 @@ stages:
     cmd: >-
       papermill --engine psga --log-level WARNING
       notebooks/01_method.ipynb build/executed/method.ipynb -p output .
-    deps: [notebooks/01_method.ipynb, requirements.lock, psga/core, psga/paper.py,
-      psga/parallel.py, psga/problems.py, psga/rivals/__init__.py, psga_study/files.py,
-      psga_study/params.py, psga_study/plain.py, psga_study/report/explorer.py,
-      psga_study/report/style.py, psga_study/report/teaching.py,
-      psga_study/running/many_runs.py, psga_study/running/one_run.py, data/results/optima.csv]
+    deps: [notebooks/01_method.ipynb, requirements.lock, psga/core, psga/paper.py, psga/parallel.py,
+      psga/problems.py, psga/rivals/__init__.py, psga_study/files.py, psga_study/params.py,
+      psga_study/plain.py, psga_study/report/explorer.py, psga_study/report/style.py,
+      psga_study/report/teaching.py, psga_study/running/many_runs.py, psga_study/running/one_run.py,
+      data/results/optima.csv]
     outs:
       - figures/strength.png: &in_git {cache: false, persist: true}
       - figures/crossover.png: *in_git
@@ -24,24 +24,12 @@ stages:
       psga/rivals/__init__.py, psga_study/files.py, psga_study/optima.py, psga_study/params.py,
       psga_study/published.py, psga_study/report/audit.py, psga_study/report/style.py,
       data/published/table1.csv, data/published/text.csv]
-    params: [judge.slack]
+    params: [judge.slack, judge.success]
     outs:
       - data/results/optima.csv: *in_git
+      - data/results/paper_errors.csv: *in_git
+      - data/results/audit.csv: *in_git
       - data/results/audit.md: *in_git
-
-  search:
-    cmd: >-
-      papermill --engine psga --log-level WARNING
-      notebooks/runs/search.ipynb build/executed/search.ipynb -p output .
-    deps: [notebooks/runs/search.ipynb, requirements.lock, psga/core, psga/parallel.py,
-      psga/problems.py, psga/rivals/__init__.py, psga_study/files.py, psga_study/likeness.py,
-      psga_study/params.py, psga_study/published.py, psga_study/running/many_runs.py,
-      psga_study/running/one_run.py, psga_study/running/search.py, psga_study/running/tuning.py,
-      data/results/optima.csv, data/published/table1.csv]
-    params: [algorithm, generations, judge, likeness, resampling.seed, search, sweep.span,
-      sweep.within]
-    outs:
-      - data/runs/search.csv: *in_git
 
   sweep:
     cmd: >-
@@ -56,25 +44,34 @@ stages:
     outs:
       - data/runs/sweep.csv: *in_git
 
+  variants:
+    cmd: >-
+      papermill --engine psga --log-level WARNING
+      notebooks/runs/variants.ipynb build/executed/variants.ipynb -p output .
+    deps: [notebooks/runs/variants.ipynb, requirements.lock, psga/core, psga/parallel.py,
+      psga/problems.py, psga/rivals, psga/rivals/__init__.py, psga_study/files.py,
+      psga_study/likeness.py, psga_study/params.py, psga_study/published.py,
+      psga_study/running/many_runs.py, psga_study/running/one_run.py,
+      psga_study/running/rival_runs.py, psga_study/running/tuning.py,
+      psga_study/running/variants.py, data/results/optima.csv, data/published/table1.csv]
+    params: [algorithm, generations, readings, judge, likeness.factor, sweep, table1.readings,
+      variants, rivals]
+    outs:
+      - data/runs/tuning/readings.csv: *in_git
+
   readings:
     cmd: >-
       papermill --engine psga --log-level WARNING
       notebooks/03_readings.ipynb build/executed/readings.ipynb -p output .
-    deps: [notebooks/03_readings.ipynb, requirements.lock, psga/core, psga/parallel.py,
-      psga/problems.py, psga/rivals/__init__.py, psga_study/files.py, psga_study/likeness.py,
-      psga_study/params.py, psga_study/published.py, psga_study/report/readings.py,
-      psga_study/report/style.py, psga_study/running/many_runs.py,
-      psga_study/running/one_run.py, psga_study/running/tuning.py,
-      psga_study/running/variants.py, data/results/optima.csv, data/published/table1.csv,
-      data/runs/search.csv, data/runs/sweep.csv]
-    params: [likeness, resampling.seed, sweep.within]
+    deps: [notebooks/03_readings.ipynb, requirements.lock, psga/core, psga/problems.py,
+      psga/rivals/__init__.py, psga_study/files.py, psga_study/params.py,
+      psga_study/report/style.py, data/results/paper_errors.csv, data/runs/sweep.csv,
+      data/runs/tuning/readings.csv]
+    params: [readings, table1.readings]
     outs:
-      - data/results/readings.csv: *in_git
-      - data/results/search.md: *in_git
-      - data/results/finalists.csv: *in_git
-      - data/results/finalists.md: *in_git
+      - data/results/epsilon.csv: *in_git
       - data/results/epsilon.md: *in_git
-      - figures/readings.png: *in_git
+      - data/results/readings.csv: *in_git
 
   runs:
     foreach: ${generations}
@@ -86,8 +83,7 @@ stages:
       deps: [notebooks/runs/seeds.ipynb, requirements.lock, psga/core, psga/parallel.py,
         psga/problems.py, psga/rivals/__init__.py, psga_study/files.py, psga_study/params.py,
         psga_study/running/many_runs.py, psga_study/running/one_run.py, data/results/optima.csv]
-      params: [algorithm, "generations.${key}", readings, "epsilon.${key}", adaptive, judge,
-        table1]
+      params: [algorithm, "generations.${key}", readings, "epsilon.${key}", judge, table1]
       outs:
         - data/runs/table1/${key}.csv: *in_git
 
@@ -96,10 +92,10 @@ stages:
       papermill --engine psga --log-level WARNING
       notebooks/04_table1.ipynb build/executed/table1.ipynb -p output .
     deps: [notebooks/04_table1.ipynb, requirements.lock, psga/core, psga/parallel.py,
-      psga/problems.py, psga/rivals/__init__.py, psga_study/files.py, psga_study/likeness.py,
-      psga_study/params.py, psga_study/published.py, psga_study/report/cells.py,
-      psga_study/report/style.py, psga_study/report/table1.py, psga_study/running/many_runs.py,
-      psga_study/running/one_run.py, data/results/optima.csv, data/published/table1.csv,
+      psga/problems.py, psga/rivals/__init__.py, psga_study/files.py, psga_study/params.py,
+      psga_study/published.py, psga_study/report/claims.py, psga_study/report/style.py,
+      psga_study/report/table1.py, psga_study/running/many_runs.py, psga_study/running/one_run.py,
+      data/results/optima.csv, data/results/paper_errors.csv, data/published/table1.csv,
       data/runs/table1]
     params: [judge, table1]
     outs:
@@ -121,10 +117,42 @@ stages:
       deps: [notebooks/runs/seeds.ipynb, requirements.lock, psga/core, psga/parallel.py,
         psga/problems.py, psga/rivals/__init__.py, psga_study/files.py, psga_study/params.py,
         psga_study/running/many_runs.py, psga_study/running/one_run.py, data/results/optima.csv]
-      params: [algorithm, "generations.${key}", readings, "epsilon.${key}", tuned_epsilon, judge,
-        table1.readings, reference]
+      params: [algorithm, "generations.${key}", readings, "epsilon.${key}", judge, table1.readings,
+        reference]
       outs:
         - data/runs/reference/${key}.csv: *in_git
+
+  controls:
+    cmd: >-
+      papermill --engine psga --log-level WARNING
+      notebooks/runs/controls.ipynb build/executed/controls.ipynb -p output .
+    deps: [notebooks/runs/controls.ipynb, requirements.lock, psga/core, psga/parallel.py,
+      psga/problems.py, psga/rivals, psga/rivals/__init__.py, psga_study/files.py,
+      psga_study/likeness.py, psga_study/params.py, psga_study/published.py,
+      psga_study/running/many_runs.py, psga_study/running/one_run.py,
+      psga_study/running/rival_runs.py, psga_study/running/tuning.py,
+      psga_study/running/variants.py, data/results/optima.csv, data/results/epsilon.csv]
+    params: [algorithm, generations, readings, epsilon, judge, table1.readings, reference, controls,
+      variants, rivals]
+    outs:
+      - data/runs/readings.csv: *in_git
+      - data/runs/controls.csv: *in_git
+
+  cells:
+    cmd: >-
+      papermill --engine psga --log-level WARNING
+      notebooks/06_cells.ipynb build/executed/cells.ipynb -p output .
+    deps: [notebooks/06_cells.ipynb, requirements.lock, psga/core, psga/problems.py,
+      psga/rivals/__init__.py, psga_study/files.py, psga_study/params.py,
+      psga_study/report/style.py, psga_study/shares.py, data/results/paper_errors.csv,
+      data/runs/reference, data/runs/readings.csv, data/runs/controls.csv, data/runs/rivals/ry.csv,
+      data/results/table1_short.md]
+    params: [readings, table1.readings]
+    outs:
+      - data/results/cells.csv: *in_git
+      - data/results/cells.md: *in_git
+      - data/results/controls.md: *in_git
+      - data/results/headline.md: *in_git
 
   courses:
     cmd: >-
@@ -132,8 +160,8 @@ stages:
       notebooks/runs/courses.ipynb build/executed/courses.ipynb -p output .
     deps: [notebooks/runs/courses.ipynb, requirements.lock, psga/core, psga/parallel.py,
       psga/problems.py, psga/rivals/__init__.py, psga_study/files.py, psga_study/params.py,
-      psga_study/running/courses.py, psga_study/running/many_runs.py,
-      psga_study/running/one_run.py, data/results/optima.csv]
+      psga_study/running/courses.py, psga_study/running/many_runs.py, psga_study/running/one_run.py,
+      data/results/optima.csv]
     params: [algorithm, generations, readings, epsilon, adaptive, judge, table1, convergence]
     outs:
       - data/runs/convergence/G1.csv: *in_git
@@ -152,39 +180,51 @@ stages:
       psga_study/report/explorer.py, psga_study/report/style.py, psga_study/report/teaching.py,
       psga_study/running/many_runs.py, psga_study/running/one_run.py, data/results/optima.csv,
       data/runs/convergence]
+    params: [table1.readings]
     outs:
+      - data/results/convergence_plot.csv: *in_git
       - figures/convergence.png: *in_git
       - figures/convergence_epsilon.png: *in_git
+      - figures/convergence_adaptive.png: *in_git
+
+  prediction:
+    cmd: >-
+      papermill --engine psga --log-level WARNING
+      notebooks/runs/prediction.ipynb build/executed/prediction.ipynb -p output .
+    deps: [notebooks/runs/prediction.ipynb, requirements.lock, psga/core, psga/paper.py,
+      psga/parallel.py, psga/problems.py, psga/rivals/__init__.py, psga_study/files.py,
+      psga_study/likeness.py, psga_study/params.py, psga_study/published.py,
+      psga_study/running/cec_problems.py, psga_study/running/many_runs.py,
+      psga_study/running/one_run.py, psga_study/running/prediction.py, psga_study/running/tuning.py,
+      data/results/optima.csv, data/published/cec2006.csv]
+    params: [algorithm, generations, readings, judge, table1.readings, prediction]
+    outs:
+      - data/runs/cec2006_epsilon.csv: *in_git
+      - data/runs/cec2006_slack.csv: *in_git
+      - data/runs/sizes.csv: *in_git
 
   sensitivity:
     cmd: >-
       papermill --engine psga --log-level WARNING
       notebooks/08_sensitivity.ipynb build/executed/sensitivity.ipynb -p output .
-    deps: [notebooks/08_sensitivity.ipynb, requirements.lock, psga/core, psga/parallel.py,
-      psga/problems.py, psga/rivals/__init__.py, psga_study/files.py, psga_study/likeness.py,
-      psga_study/params.py, psga_study/published.py, psga_study/report/sensitivity.py,
-      psga_study/report/style.py, psga_study/running/many_runs.py,
-      psga_study/running/one_run.py, data/results/optima.csv, data/published/table1.csv,
-      data/runs/sweep.csv]
+    deps: [notebooks/08_sensitivity.ipynb, requirements.lock, psga/core, psga/paper.py,
+      psga/parallel.py, psga/problems.py, psga/rivals/__init__.py, psga_study/files.py,
+      psga_study/likeness.py, psga_study/params.py, psga_study/published.py,
+      psga_study/report/sensitivity.py, psga_study/report/style.py,
+      psga_study/running/cec_problems.py, psga_study/running/many_runs.py,
+      psga_study/running/one_run.py, psga_study/shares.py, data/results/optima.csv,
+      data/results/paper_errors.csv, data/published/table1.csv, data/runs/sweep.csv,
+      data/runs/tuning/readings.csv, data/runs/cec2006_epsilon.csv, data/runs/cec2006_slack.csv,
+      data/runs/sizes.csv]
     params: [readings, epsilon, judge, table1.readings, sweep.within]
     outs:
       - data/results/sensitivity.csv: *in_git
+      - data/results/sensitivity_plot.csv: *in_git
       - data/results/windows.md: *in_git
+      - data/results/cec2006_epsilon.csv: *in_git
+      - data/results/cec2006_epsilon.md: *in_git
       - figures/sensitivity.png: *in_git
-
-  variants:
-    cmd: >-
-      papermill --engine psga --log-level WARNING
-      notebooks/runs/variants.ipynb build/executed/variants.ipynb -p output .
-    deps: [notebooks/runs/variants.ipynb, requirements.lock, psga/core, psga/parallel.py,
-      psga/problems.py, psga/rivals/__init__.py, psga_study/files.py, psga_study/likeness.py,
-      psga_study/params.py, psga_study/published.py, psga_study/running/many_runs.py,
-      psga_study/running/one_run.py, psga_study/running/tuning.py,
-      psga_study/running/variants.py, data/results/optima.csv, data/published/table1.csv]
-    params: [algorithm, generations, readings, judge, variants]
-    outs:
-      - data/runs/readings.csv: *in_git
-      - data/runs/tuning/readings.csv: *in_git
+      - figures/gain.png: *in_git
 
   rival:
     foreach: ${rivals}
@@ -194,10 +234,9 @@ stages:
         notebooks/runs/rivals.ipynb build/executed/rival-${key}.ipynb
         -p method ${key} -p output .
       deps: [notebooks/runs/rivals.ipynb, requirements.lock, psga/core, psga/parallel.py,
-        psga/problems.py, "psga/rivals/${key}.py", psga/rivals/__init__.py,
-        psga/rivals/_common.py, psga/rivals/_mapping.py, psga_study/files.py,
-        psga_study/likeness.py, psga_study/params.py, psga_study/published.py,
-        psga_study/running/many_runs.py, psga_study/running/one_run.py,
+        psga/problems.py, "psga/rivals/${key}.py", psga/rivals/__init__.py, psga/rivals/_common.py,
+        psga/rivals/_mapping.py, psga_study/files.py, psga_study/likeness.py, psga_study/params.py,
+        psga_study/published.py, psga_study/running/many_runs.py, psga_study/running/one_run.py,
         psga_study/running/rival_runs.py, psga_study/running/tuning.py, data/results/optima.csv]
       params: [algorithm, generations, readings, judge, table1, sweep, contest, "rivals.${key}"]
       outs:
@@ -212,9 +251,9 @@ stages:
     deps: [notebooks/runs/rivals.ipynb, requirements.lock, psga/core, psga/parallel.py,
       psga/problems.py, psga/rivals/__init__.py, psga_study/files.py, psga_study/likeness.py,
       psga_study/params.py, psga_study/published.py, psga_study/running/many_runs.py,
-      psga_study/running/one_run.py, psga_study/running/rival_runs.py,
-      psga_study/running/tuning.py, data/results/optima.csv]
-    params: [algorithm, generations, readings, adaptive, judge, table1, sweep, contest]
+      psga_study/running/one_run.py, psga_study/running/rival_runs.py, psga_study/running/tuning.py,
+      data/results/optima.csv]
+    params: [algorithm, generations, readings, judge, table1, sweep, contest]
     outs:
       - data/runs/rivals/psga.csv: *in_git
       - data/runs/tuning/psga.csv: *in_git
@@ -223,67 +262,92 @@ stages:
     cmd: >-
       papermill --engine psga --log-level WARNING
       notebooks/09_rivals.ipynb build/executed/rivals.ipynb -p output .
-    deps: [notebooks/09_rivals.ipynb, requirements.lock, psga/core, psga/parallel.py,
-      psga/problems.py, psga/rivals/__init__.py, psga_study/files.py, psga_study/params.py,
-      psga_study/published.py, psga_study/report/rivals.py, psga_study/report/style.py,
-      psga_study/running/many_runs.py, psga_study/running/one_run.py, data/results/optima.csv,
-      data/published/table1.csv, data/runs/rivals]
-    params: [judge, likeness, rivals]
+    deps: [notebooks/09_rivals.ipynb, requirements.lock, psga/core, psga/problems.py,
+      psga/rivals/__init__.py, psga_study/files.py, psga_study/params.py, psga_study/published.py,
+      psga_study/report/rivals.py, psga_study/report/style.py, psga_study/running/one_run.py,
+      psga_study/shares.py, data/results/optima.csv, data/published/table1.csv, data/runs/rivals,
+      data/results/sensitivity.csv]
+    params: [judge, likeness.factor, rivals, table1.readings]
     outs:
       - data/results/rivals_quoted.csv: *in_git
       - data/results/rank_tests.csv: *in_git
       - data/results/rivals.md: *in_git
+      - data/results/rivals_windows.md: *in_git
       - figures/rivals_ecdf.png: *in_git
       - figures/rivals_tests.png: *in_git
-
-  cells:
-    cmd: >-
-      papermill --engine psga --log-level WARNING
-      notebooks/06_cells.ipynb build/executed/cells.ipynb -p output .
-    deps: [notebooks/06_cells.ipynb, requirements.lock, psga/core, psga/parallel.py,
-      psga/problems.py, psga/rivals/__init__.py, psga_study/files.py, psga_study/likeness.py,
-      psga_study/params.py, psga_study/published.py, psga_study/report/cells.py,
-      psga_study/report/style.py, psga_study/running/many_runs.py,
-      psga_study/running/one_run.py, data/results/optima.csv, data/published/table1.csv,
-      data/runs/reference, data/runs/sweep.csv, data/runs/search.csv, data/runs/rivals/ry.csv,
-      data/results/table1_short.md]
-    params: [algorithm, readings, table1.readings, likeness, resampling, search, sweep.within]
-    outs:
-      - data/results/cells.csv: *in_git
-      - data/results/cells.md: *in_git
-      - data/results/likeness.csv: *in_git
-      - data/results/likeness.md: *in_git
-      - data/results/controls.md: *in_git
-      - data/results/recovery.csv: *in_git
-      - data/results/recovery.md: *in_git
-      - data/results/headline.md: *in_git
-      - figures/cells.png: *in_git
 
   claims:
     cmd: >-
       papermill --engine psga --log-level WARNING
       notebooks/10_claims.ipynb build/executed/claims.ipynb -p output .
-    deps: [notebooks/10_claims.ipynb, requirements.lock, psga/core, psga/problems.py,
+    deps: [notebooks/10_claims.ipynb, requirements.lock, psga/core, psga/paper.py, psga/problems.py,
       psga/rivals/__init__.py, psga_study/files.py, psga_study/optima.py, psga_study/params.py,
       psga_study/published.py, psga_study/report/audit.py, psga_study/report/claims.py,
-      psga_study/report/style.py, data/results/optima.csv, data/published/table1.csv,
-      data/published/text.csv, data/runs/reference, data/runs/readings.csv,
-      data/results/likeness.csv, data/results/sensitivity.csv, data/results/rank_tests.csv]
-    params: [table1.readings, likeness, sweep.within, variants.base]
+      psga_study/report/style.py, psga_study/shares.py, data/results/optima.csv,
+      data/published/table1.csv, data/published/text.csv, data/runs/reference,
+      data/runs/readings.csv, data/runs/controls.csv, data/results/audit.csv,
+      data/results/cells.csv, data/results/sensitivity.csv, data/results/cec2006_epsilon.csv,
+      data/results/rank_tests.csv]
+    params: [readings, epsilon, table1.readings, sweep.within]
     outs:
       - data/results/claims.csv: *in_git
       - data/results/claims.md: *in_git
       - data/results/comparisons.md: *in_git
       - data/results/verdict.md: *in_git
+      - data/results/findings.md: *in_git
+
+  search:
+    cmd: >-
+      papermill --engine psga --log-level WARNING
+      notebooks/runs/search.ipynb build/executed/search.ipynb -p output .
+    deps: [notebooks/runs/search.ipynb, requirements.lock, psga/core, psga/parallel.py,
+      psga/problems.py, psga/rivals/__init__.py, psga_study/files.py, psga_study/likeness.py,
+      psga_study/params.py, psga_study/published.py, psga_study/running/many_runs.py,
+      psga_study/running/one_run.py, psga_study/running/search.py, psga_study/running/tuning.py,
+      data/results/optima.csv, data/published/table1.csv]
+    params: [algorithm, generations, judge, likeness, resampling.seed, search, sweep.span,
+      sweep.within]
+    outs:
+      - data/runs/search.csv: *in_git
+
+  fits:
+    cmd: >-
+      papermill --engine psga --log-level WARNING
+      notebooks/runs/fits.ipynb build/executed/fits.ipynb -p output .
+    deps: [notebooks/runs/fits.ipynb, requirements.lock, psga/core, psga/parallel.py,
+      psga/problems.py, psga/rivals, psga/rivals/__init__.py, psga_study/files.py,
+      psga_study/likeness.py, psga_study/params.py, psga_study/published.py,
+      psga_study/running/many_runs.py, psga_study/running/one_run.py,
+      psga_study/running/rival_runs.py, psga_study/running/tuning.py,
+      psga_study/running/variants.py, data/results/optima.csv, data/published/table1.csv,
+      data/runs/sweep.csv, data/runs/tuning/readings.csv]
+    params: [algorithm, generations, readings, judge, table1.readings, reference, sweep,
+      variants, rivals, likeness, resampling.seed, fits]
+    outs:
+      - data/runs/fits.csv: *in_git
+
+  appendix:
+    cmd: >-
+      papermill --engine psga --log-level WARNING
+      notebooks/11_appendix.ipynb build/executed/appendix.ipynb -p output .
+    deps: [notebooks/11_appendix.ipynb, requirements.lock, psga/core, psga/parallel.py,
+      psga/problems.py, psga/rivals/__init__.py, psga_study/files.py, psga_study/likeness.py,
+      psga_study/params.py, psga_study/published.py, psga_study/report/style.py,
+      psga_study/running/many_runs.py, psga_study/running/one_run.py, psga_study/shares.py,
+      data/results/optima.csv, data/published/table1.csv, data/runs/fits.csv, data/runs/search.csv,
+      data/runs/sweep.csv]
+    params: [epsilon, table1.readings, likeness, resampling.seed]
+    outs:
+      - data/results/likeness.csv: *in_git
+      - data/results/likeness.md: *in_git
 
   cec_runs:
     cmd: >-
       papermill --engine psga --log-level WARNING
       notebooks/runs/cec.ipynb build/executed/cec_runs.ipynb -p output .
-    deps: [notebooks/runs/cec.ipynb, requirements.lock, psga/core, psga/optimize,
-      psga/parallel.py, psga/problems.py, psga/rivals/__init__.py, psga_study/files.py,
-      psga_study/params.py, psga_study/published.py, psga_study/running/cec.py,
-      data/published/cec2006.csv]
+    deps: [notebooks/runs/cec.ipynb, requirements.lock, psga/core, psga/optimize, psga/parallel.py,
+      psga/problems.py, psga/rivals/__init__.py, psga_study/files.py, psga_study/params.py,
+      psga_study/published.py, psga_study/running/cec.py, data/published/cec2006.csv]
     params: [cec]
     outs:
       - data/runs/cec2006.csv: *in_git
@@ -301,3 +365,16 @@ stages:
       - data/results/cec2006.csv: *in_git
       - data/results/cec2006.md: *in_git
       - figures/cec2006.png: *in_git
+
+plots:
+  - convergence:
+      x: spent
+      y: {data/results/convergence_plot.csv: [G1, G2, G3, G4, G5]}
+      title: The median run of Table 1
+      x_label: share of the budget spent
+      y_label: log10 of the error
+  - sensitivity:
+      x: epsilon
+      y: {data/results/sensitivity_plot.csv: [G1, G2, G3, G4, G5]}
+      title: Our reading at each epsilon
+      y_label: share of runs no worse than the paper's worst

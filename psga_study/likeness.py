@@ -1,8 +1,4 @@
-"""Whether a reading's 20-run tables look like the paper's, and whether they are as good.
-
-notebooks/03_readings.ipynb builds these sums in view, and a test holds the two together. They are
-here too because the search needs them while it runs.
-"""
+"""The appendix's fit: how near some runs' 20-run tables are to the paper's, and at what ε."""
 
 from dataclasses import dataclass
 
@@ -26,9 +22,10 @@ class Target:
 
 
 def target(problem: str) -> Target:
-    if problem not in published.paper_problems():  # then the aim is simply the optimum
+    table = published.table1()
+    if problem not in table.problems:  # then the aim is simply the optimum
         return Target(np.full(3, FLOOR), FLOOR)
-    printed = [published.table1().number(problem, "ZW", statistic) for statistic in STATISTICS]
+    printed = [table.number(problem, "ZW", statistic) for statistic in STATISTICS]
     best, mean, worst = (float(value) - optimum(problem) for value in printed)
     floor = max(10.0 ** int(printed[0].as_tuple().exponent), -best)
     mean = max(mean, ((PAPER_RUNS - 1) * best + worst) / PAPER_RUNS)  # two printed means are less
@@ -42,12 +39,10 @@ def tables(values: Floats, count: int, seed: int) -> Floats:
     return np.column_stack([drawn.min(axis=1), drawn.mean(axis=1), drawn.max(axis=1)])
 
 
-def share(errors: Floats, paper: Target, params: Params, as_good: bool = False) -> float:
-    """The share of tables near the paper's in all three figures, or else no worse in any."""
+def share(errors: Floats, paper: Target, params: Params) -> float:
+    """The share of tables near the paper's in all three figures."""
     rule = params.likeness
     ours = tables(errors, rule.tables, params.resampling.seed)
-    if as_good:
-        return float((ours <= paper.errors).all(axis=1).mean())
     ratio = np.maximum(abs(ours), paper.floor) / paper.errors
     return float(((1 / rule.factor <= ratio) & (ratio <= rule.factor)).all(axis=1).mean())
 
@@ -58,8 +53,8 @@ def score(mean_shares: pd.DataFrame, params: Params) -> pd.Series:
     return floored.prod(axis=1) ** (1 / floored.count(axis=1))
 
 
-def pick(runs: pd.DataFrame, params: Params, as_good: bool = False) -> float:
-    """The rule for ε, from one reading's sweep on one problem.
+def pick(runs: pd.DataFrame, params: Params) -> float:
+    """The fitted ε, from one method's sweep on one problem.
 
     The highest share wins, averaged with its neighbours' so that a lucky tenth does not. Then the
     most runs no worse than the paper's worst; then the middle of those still tied.
@@ -67,7 +62,7 @@ def pick(runs: pd.DataFrame, params: Params, as_good: bool = False) -> float:
     paper, groups = target(runs.problem.iloc[0]), runs.groupby("epsilon").error
     merits = pd.DataFrame(
         {
-            "share": groups.agg(lambda errors: share(errors.to_numpy(), paper, params, as_good)),
+            "share": groups.agg(lambda errors: share(errors.to_numpy(), paper, params)),
             "good": groups.agg(lambda errors: (errors <= paper.errors[-1]).mean()),
         }
     )

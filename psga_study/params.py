@@ -4,7 +4,7 @@ import codecs
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import fields, replace
-from itertools import combinations
+from itertools import combinations, product
 from pathlib import Path
 from typing import Annotated, Any, Self
 
@@ -43,11 +43,15 @@ def _tidy(value: Any) -> Any:
 
 
 Whole = Annotated[int, BeforeValidator(_not_boolean), Field(ge=0)]
+Count = Annotated[Whole, Field(ge=1)]
 Runs = Annotated[Whole, Field(ge=2, le=10_000)]
 Number = Annotated[float, BeforeValidator(_not_boolean), Field(ge=0, allow_inf_nan=False)]
 Positive = Annotated[Number, Field(gt=0)]
+Step = Annotated[Number, Field(ge=0.01)]
+Gain = Annotated[Number, Field(ge=1, le=100)]
 Epsilon = Annotated[Number, Field(le=MAX_EPSILON)]
 Value = Annotated[Any, BeforeValidator(_tidy)]
+Values = Annotated[list[Value], Field(min_length=1)]
 Changes = dict[str, Value]  # fields of `Settings`, which checks them
 
 
@@ -87,7 +91,7 @@ class Judge(Section, frozen=True):
 
 
 class Table1(Batch, frozen=True):
-    readings: Annotated[list[Value], Field(min_length=1)]
+    readings: Values
 
 
 class Reference(Batch, frozen=True):
@@ -95,11 +99,13 @@ class Reference(Batch, frozen=True):
 
 
 class Sweep(Batch, frozen=True):
-    first_runs: Annotated[Whole, Field(ge=1)]
+    first_runs: Count
     span: tuple[Epsilon, Epsilon]
     within: tuple[Epsilon, Epsilon]
-    coarse_step: Annotated[Number, Field(ge=0.01)]
-    fine_step: Annotated[Number, Field(ge=0.01)]
+    coarse_step: Step
+    fine_step: Step
+    give_up: Count | None = None  # None means never
+    stop_at: Positive = 1e-10
 
     @model_validator(mode="after")
     def _nested(self) -> Self:
@@ -116,59 +122,94 @@ class Convergence(Section, frozen=True):
     offset: Positive
 
 
+class Controls(Section, frozen=True):
+    runs: Annotated[Runs, Field(ge=20)] = 120
+    reading_runs: Annotated[Runs, Field(ge=20)] = 200
+    offset: Positive = 0.5
+
+
+class Prediction(Batch, frozen=True):
+    first_seed: Whole = 1
+    runs: Runs = 20
+    give_up: Count = 3
+    problems: Values = ["g01", "g02", "g04", "g06", "g08", "g12", "g16", "g18", "g19", "g24"]
+    compared: Annotated[list[Epsilon], Field(min_length=1)] = [3, 4.5, 6]
+    span: tuple[Epsilon, Epsilon] = (1, 6)
+    step: Step = 0.25
+    limit_runs: Runs = 10
+    gains: tuple[Gain, Gain] = (1, 3.1)
+    gain_ratio: Annotated[Number, Field(ge=1.01)] = 1.06
+    with_equalities: Values = ["g03", "g11", "g14", "g15"]
+    resized: Annotated[list[str], Field(min_length=1)] = ["G3", "G5"]
+    sizes: dict[str, Values] = {"population": [25, 100], "offspring": [8, 15, 30, 60, 120]}
+
+    @model_validator(mode="after")
+    def _possible(self) -> Self:
+        _only([*self.problems, *self.with_equalities], CEC_PROBLEMS)
+        _only(self.sizes, ["population", "offspring"])
+        if self.span[0] > self.span[1] or self.gains[0] > self.gains[1]:
+            raise ValueError("span and gains must each give the smaller value first")
+        return self
+
+
+class Fits(Section, frozen=True):
+    runs: Annotated[Runs, Field(ge=20)] = 200
+    methods: list[str] = []  # none means our reading alone
+
+
 class Resampling(Section, frozen=True):
-    tables: Annotated[Whole, Field(ge=100, le=1_000_000)]
     seed: Whole
-    level: Annotated[Number, Field(gt=0, lt=1)]
+    # For old callers:
+    tables: Annotated[Whole, Field(ge=100, le=1_000_000)] = 10_000
+    level: Annotated[Number, Field(gt=0, lt=1)] = 0.95
 
 
 class Variants(Batch, frozen=True):
-    base: Value
     one_at_a_time: dict[str, list[Value]]
-    search: list[dict[str, list[Value]]]
-    order: list[str]
-    pass_share: Annotated[Number, Field(le=1)]
-    sweep: Sweep
-    wide_span: tuple[Epsilon, Epsilon]
+    rules: dict[str, dict[str, Values]] = {"deb": {}, "penalty": {"c": [0.5, 0.01], "beta": [1]}}
+    # For old callers:
+    first_seed: Whole = 2_000_001
+    runs: Runs = 20
+    base: Value = None  # None means our reading
+    search: list[dict[str, list[Value]]] = []
+    order: list[str] = list(problems.ALL)
+    pass_share: Annotated[Number, Field(le=1)] = 0.7
+    sweep: Sweep | None = None  # None means as for the contest
+    wide_span: tuple[Epsilon, Epsilon] = (2.5, 10.5)
 
 
 class Likeness(Section, frozen=True):
     factor: Annotated[Number, Field(gt=1)] = 10
+    tables: Annotated[Whole, Field(ge=100, le=100_000)] = 1000
+    # For old callers:
     tighter: Annotated[Number, Field(gt=1)] = 3
     enough: Annotated[Positive, Field(le=1)] = 0.1
-    tables: Annotated[Whole, Field(ge=100, le=100_000)] = 1000
 
 
-class Search(Batch, frozen=True):
+class Funnel(Batch, frozen=True):
     first_seed: Whole = 1_000_001
     runs: Runs = 20
-    hopeless: Annotated[Whole, Field(ge=1)] = 3
-    step: Annotated[Number, Field(ge=0.01)] = 0.25
-    cross: dict[str, Annotated[list[Value], Field(min_length=1)]] = {
+    hopeless: Count = 3
+    step: Step = 0.25
+    cross: dict[str, Values] = {
         point: list(CHOICES[point]) for point in ("strength", "bounds", "weights", "ties")
     }
-    keep: Annotated[dict[str, Annotated[Whole, Field(ge=1)]], Field(min_length=1)] = {
-        "G1": 60,
-        "G4": 20,
-        "G5": 12,
-        "G3": 12,
-        "G2": 12,
-    }
-    reports: Annotated[list[Changes], Field(min_length=1)] = [{"report": "last"}]
-    hardest: str | None = "G2"
+    keep: Annotated[dict[str, Count], Field(min_length=1)] = {"G1": 180}
+    reports: list[Changes] = []
+    hardest: str | None = None
     hardest_keep: Whole = 2
 
 
 class Contest(Section, frozen=True):
     runs: Runs | None = None  # None means as in `sweep`
     span: tuple[Epsilon, Epsilon] | None = None
-    options: dict[str, dict[str, Annotated[list[Value], Field(min_length=1)]]] = {}
+    options: dict[str, dict[str, Values]] = {}
 
 
 class Cec(Batch, frozen=True):
     evaluations: Annotated[Whole, Field(ge=10_000, le=100_000_000)]
     slsqp_starts: Runs
-    fewer_runs: dict[str, Annotated[Whole, Field(ge=1)]]
+    fewer_runs: dict[str, Count]
 
 
 class Params(Section, frozen=True):
@@ -176,7 +217,6 @@ class Params(Section, frozen=True):
     generations: dict[str, Whole]
     readings: dict[str, Changes]
     epsilon: dict[str, dict[str, Epsilon]]
-    free_epsilon: list[Value]
     adaptive: Changes
     judge: Judge
     table1: Table1
@@ -188,8 +228,13 @@ class Params(Section, frozen=True):
     rivals: dict[str, Changes]
     cec: Cec
     likeness: Likeness = Likeness()
-    search: Search = Search()
+    search: Funnel = Funnel()
     contest: Contest = Contest()
+    controls: Controls = Controls()
+    prediction: Prediction = Prediction()
+    fits: Fits = Fits()
+    # For old callers:
+    free_epsilon: list[Value] | None = None  # None means every reading
     tuned_epsilon: dict[str, Epsilon] = {}
 
     def problem(self, name: str) -> problems.Benchmark:
@@ -206,11 +251,6 @@ class Params(Section, frozen=True):
         epsilon = self.epsilon[problems.get(problem).name][reading]
         return self.settings(problem, **self.readings[reading] | {"epsilon": epsilon})
 
-    def sweep_for(self, reading: str) -> Sweep:
-        """The plan of a reading's sweep, with the range that its ε may come from."""
-        free = reading in self.free_epsilon
-        return self.sweep.but(within=self.sweep.span) if free else self.sweep
-
     @property
     def contest_sweep(self) -> Sweep:
         """The plan by which each method of the contest is tuned, ours included."""
@@ -218,9 +258,14 @@ class Params(Section, frozen=True):
         return self.sweep.but(runs=self.contest.runs or self.sweep.runs, span=span, within=span)
 
     @property
+    def ours(self) -> str:
+        """The name of the reading that the study reports."""
+        return str(self.table1.readings[0])
+
+    @property
     def headline(self) -> str:
-        """The method that the verdicts lead with."""
-        return f"psga-{self.table1.readings[0]}"
+        """That reading's `method` in the run files."""
+        return f"psga-{self.ours}"
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -229,16 +274,21 @@ class Params(Section, frozen=True):
         for name, options in self.rivals.items():
             with _at(f"rivals.{name}"):
                 rivals.search(name, options)(self.problem("G3"), Settings(), new_stream(0))
-        for name, grid in self.contest.options.items():
-            with _at(f"contest.options.{name}"):
-                for option in ({key: value} for key in grid for value in grid[key]):
+        grids = {"contest.options": self.contest.options, "variants.rules": self.variants.rules}
+        for section, name, grid in ((s, *entry) for s in grids for entry in grids[s].items()):
+            with _at(f"{section}.{name}"):
+                for option in {}, *({key: value} for key in grid for value in grid[key]):
                     rivals.search(name, option)(self.problem("G3"), Settings(), new_stream(0))
+        with _at("fits.methods"):
+            swept = [f"psga-{name}" for name in self.readings]
+            swept += [m for rule in self.variants.rules.items() for m in option_sets(*rule)]
+            _only(self.fits.methods, swept)
         with _at("contest"):
             self.contest_sweep._nested()  # type: ignore[operator]
         tuning = {
             "sweep": self.contest_sweep.but(runs=max(self.sweep.runs, self.contest.runs or 0))
         }
-        tuning |= {"variants.sweep": self.variants.sweep, "search": self.search}  # type: ignore[dict-item]
+        tuning |= {"variants.sweep": self.variants.sweep or self.sweep, "search": self.search}  # type: ignore[dict-item]
         reporting = {"table1": self.table1, "reference": self.reference, "variants": self.variants}
         for (a, one), (b, other) in combinations((tuning | reporting).items(), 2):
             if a in tuning and b in reporting and set(one.seeds) & set(other.seeds):
@@ -251,6 +301,7 @@ class Params(Section, frozen=True):
             ("epsilon", list(self.epsilon)),
             ("tuned_epsilon", list(self.tuned_epsilon)),
             ("variants.order", self.variants.order),
+            ("prediction.resized", self.prediction.resized),
             ("search.keep", list(self.search.keep)),
             ("search.hardest", [self.search.hardest] if self.search.hardest else []),
         ]:
@@ -268,8 +319,8 @@ class Params(Section, frozen=True):
                     raise ValueError(f"{missing[0]} is missing")
         for key, readings in [
             ("table1.readings", self.table1.readings),
-            ("free_epsilon", self.free_epsilon),
-            ("variants.base", [self.variants.base]),
+            ("free_epsilon", self.free_epsilon or []),
+            ("variants.base", [self.variants.base] if self.variants.base else []),
         ]:
             with _at(key):
                 _only(readings, self.readings)
@@ -281,6 +332,8 @@ class Params(Section, frozen=True):
         changes += [(f"readings.{name}", reading) for name, reading in self.readings.items()]
         for grid in self.variants.one_at_a_time, *self.variants.search:
             changes += [("variants", {key: value}) for key in grid for value in grid[key]]
+        sizes = self.prediction.sizes
+        changes += [("prediction.sizes", {key: value}) for key in sizes for value in sizes[key]]
         with _at("search.cross"):
             _only(self.search.cross, CHOICES)
         cross = self.search.cross
@@ -296,6 +349,12 @@ class Params(Section, frozen=True):
                 _only(change, allowed)
                 for problem in sorted(problems.ALL.values(), key=lambda p: -p.n):
                     self.settings(problem.name, **change).mu(problem.n)
+
+
+def option_sets(name: str, grid: dict[str, list[Any]]) -> dict[str, Changes]:
+    """Every combination of a rival's options, by a label such as "penalty c=0.5 beta=1"."""
+    sets = [dict(zip(grid, values, strict=True)) for values in product(*grid.values())]
+    return {" ".join([name, *(f"{k}={v}" for k, v in each.items())]): each for each in sets}
 
 
 @contextmanager

@@ -3,16 +3,21 @@
 import codecs
 import csv
 import re
+from collections.abc import Sequence
 from decimal import Decimal
 from pathlib import Path
 
 from psga import problems
-from psga_study.params import InputError, root
+from psga_study.params import CEC_PROBLEMS, InputError, root
 
 Printed = Decimal | None  # None is a dash in the paper
 STATISTICS = ("best", "mean", "worst")
 PAPER_RUNS = 20  # in each column of Table 1
 METHODS = ("ZW", "RY", "KM")
+QUANTITIES = (  # besides the coordinates x1, x2, …
+    *("f", "runs", "hits", "violation", "violation_limit"),
+    *("best_known", "feasible_percent", "success_percent", "performance"),
+)
 SPREADSHEET_WIDTH = 11  # Excel saves what it shows, and shows a longer number rounded
 
 
@@ -26,6 +31,12 @@ class Figures(dict[tuple[str, ...], Printed]):
         if lower not in self:
             raise InputError(f"{self.name}: the row for {', '.join(key)} is missing")
         return self[lower]
+
+    @property
+    def problems(self) -> list[str]:
+        """Those of `psga.problems` that have figures here."""
+        listed = {key[0] for key in self}
+        return [name for name in problems.ALL if name.lower() in listed]
 
     def number(self, *key: str) -> Decimal:
         """A figure that cannot be a dash."""
@@ -46,13 +57,13 @@ def text() -> Figures:
 
 def cec2006() -> Figures:
     """The best-known values of CEC 2006 and the results of εDE, by problem and quantity."""
-    return read_figures(root() / "data/published/cec2006.csv", ["problem", "quantity"])
+    path = root() / "data/published/cec2006.csv"
+    return read_figures(path, ["problem", "quantity"], CEC_PROBLEMS)
 
 
 def paper_problems() -> list[str]:
     """The problems that Table 1 has columns for, as opposed to any added since."""
-    listed = {key[0] for key in table1()}
-    return [name for name in problems.ALL if name.lower() in listed]
+    return table1().problems
 
 
 def window(printed: Decimal) -> tuple[float, float]:
@@ -61,8 +72,8 @@ def window(printed: Decimal) -> tuple[float, float]:
     return float(printed - unit / 2), float(printed + unit)
 
 
-def read_figures(path: Path, keys: list[str]) -> Figures:
-    """Read a file of figures, however an editor or a spreadsheet has saved it."""
+def read_figures(path: Path, keys: list[str], names: Sequence[str] = ()) -> Figures:
+    """Read figures on these problems, by default ours, however a spreadsheet has saved them."""
     raw = path.read_bytes()
     utf16 = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     lines = raw.decode("utf-16" if utf16 else "utf-8-sig", "replace").splitlines()
@@ -83,6 +94,8 @@ def read_figures(path: Path, keys: list[str]) -> Figures:
             if any(row[len(header) :]) or len(row) <= max(map(header.index, columns)):
                 raise ValueError(f"{len(row)} fields, where the header has {len(header)}")
             *key, value, decimals = (row[header.index(column)] for column in columns)
+            for column, label in zip(keys, key, strict=True):
+                _check_label(column, label, names or list(problems.ALL))
             if tuple(key) in figures:
                 raise ValueError(f"a second row for {', '.join(key)}")
             figures[tuple(key)] = _printed(value, decimals)
@@ -91,6 +104,15 @@ def read_figures(path: Path, keys: list[str]) -> Figures:
     if not figures:
         raise InputError(f"{path.name}: there are no rows below the header")
     return figures
+
+
+def _check_label(column: str, label: str, names: Sequence[str]) -> None:
+    """A row with a mistyped label would be passed over, and its figure lost."""
+    labels = {"problem": names, "method": METHODS, "statistic": STATISTICS, "quantity": QUANTITIES}
+    allowed = labels.get(column, [label])
+    is_coordinate = column == "quantity" and re.fullmatch(r"x[1-9]\d*", label)
+    if not is_coordinate and label not in map(str.lower, allowed):
+        raise ValueError(f"unknown {column} {label!r}; allowed: {', '.join(allowed)}")
 
 
 def _printed(text: str, decimals: str) -> Printed:

@@ -35,9 +35,11 @@ def main(stages: list[str]) -> None:
     differing, verdicts = [], []
     for path in paths:
         old, new = committed(path), (root() / path).read_bytes()
-        print(f"{'equal' if old == new else 'new' if old is None else 'DIFFERS':8}{path}")
-        differing += [path] * (old != new)
-        if old is not None and old != new and path.endswith(".csv"):
+        if old == new:
+            continue
+        print(f"{'new' if old is None else 'DIFFERS':8}{path}")
+        differing.append(path)
+        if old is not None and path.endswith(".csv"):
             changed = list(differences(old, new))
             verdicts += [f"{path}: {line}" for column, _, line in changed if column == "verdict"]
             for *_, line in sorted(changed, key=lambda change: -change[1])[:SHOWN]:
@@ -45,7 +47,7 @@ def main(stages: list[str]) -> None:
             if len(changed) > SHOWN:
                 print(f"{'':10}and {len(changed) - SHOWN} more")
     if not differing:
-        print(f"\nAll {len(paths)} regenerated files equal the committed ones, byte for byte.")
+        print(f"All {len(paths)} regenerated files equal the committed ones, byte for byte.")
         return
     print(f"\n{len(differing)} of {len(paths)} regenerated files differ from the committed ones.")
     print("\n  ".join(["Verdicts that change:", *verdicts]) if verdicts else "No verdict changes.")

@@ -1,4 +1,4 @@
-"""The committed notebooks as linked pages that need no network and no scripts."""
+"""The committed notebooks as linked pages that need no network and no scripts, with code folded."""
 
 import re
 from html import escape, unescape
@@ -23,6 +23,7 @@ table {{ border-collapse: collapse; font-size: 14px; display: block; overflow-x:
 th, td {{ padding: .2rem .7rem; border-bottom: 1px solid #ddd; text-align: left }}
 math[display=block] {{ margin: 1rem 0 }}
 .cell, .output_area {{ margin: .8rem 0 }}
+summary {{ color: #666; font-size: 13px; cursor: pointer }}
 .prompt, .anchor-link {{ display: none }}
 {code}
 </style>
@@ -30,16 +31,17 @@ math[display=block] {{ margin: 1rem 0 }}
 {body}
 </html>
 """
+FOLDED = """{% extends "classic/base.html.j2" %}
+{% block input_group %}<details><summary>code</summary>{{ super() }}</details>{% endblock %}
+"""
 CODE_OR_FORMULA = re.compile(r"<(pre|code)\b.*?</\1>|\$\$(.+?)\$\$|\$(.+?)\$", re.DOTALL)
 
 
 def main() -> None:
     folder = root() / "build" / "report"
     folder.mkdir(parents=True, exist_ok=True)
-    exporter, code = (
-        HTMLExporter(template_name="basic"),
-        HtmlFormatter().get_style_defs(".highlight"),
-    )
+    exporter = HTMLExporter(template_name="basic", raw_template=FOLDED)
+    code = HtmlFormatter().get_style_defs(".highlight")
     for path in every_notebook():
         notebook = nbformat.read(path, as_version=4)
         body = CODE_OR_FORMULA.sub(_mathml, exporter.from_notebook_node(notebook)[0])

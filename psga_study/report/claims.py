@@ -1,11 +1,11 @@
-"""The verdicts that notebooks/10_claims.ipynb reaches, for other notebooks and commands to show."""
+"""The words of a verdict."""
 
 from collections.abc import Iterator
 
 import pandas as pd
 
-from psga_study.files import read
-from psga_study.params import Params, root
+from psga._moved import moved_names
+from psga_study.params import Params
 from psga_study.report.style import rival_name
 
 HOLDS, PARTLY, FAILS = "holds", "holds in part", "does not hold"
@@ -20,16 +20,6 @@ def listed(names: list[str]) -> str:
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]])) or "none"
 
 
-def claims(params: Params | None = None) -> pd.DataFrame:
-    """Each of the paper's claims, with its verdict and evidence, as the pipeline stored them."""
-    return read("data/results/claims.csv")
-
-
-def summary(params: Params | None = None) -> str:
-    """The stored verdict on the whole paper."""
-    return (root() / "data/results/verdict.md").read_text(encoding="utf-8").strip()
-
-
 def beats_rivals(tests: pd.DataFrame, params: Params | None = None) -> Iterator[tuple[str, ...]]:
     """The rank tests in words. A claim holds if PSGA wins somewhere and never loses."""
     for rival, rows in tests.groupby("rival", sort=False):
@@ -42,3 +32,6 @@ def beats_rivals(tests: pd.DataFrame, params: Params | None = None) -> Iterator[
         ]
         verdict = grade(wins > 0 == losses, wins > losses)
         yield f"PSGA beats {rival_name(rival)}", verdict, " ".join(evidence)
+
+
+__getattr__ = moved_names(__name__)

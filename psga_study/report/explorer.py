@@ -10,7 +10,7 @@ from IPython.display import display
 from matplotlib.figure import Figure
 
 from psga.core.solve import solve
-from psga.paper import paper_settings
+from psga.paper import table1_settings
 from psga_study.params import Params
 from psga_study.report.style import label, png
 from psga_study.report.teaching import generation_figure, run_figure
@@ -27,7 +27,7 @@ def one_run(params: Params, problem: str, reading: str, epsilon: float, seed: in
 
 def explore_runs(params: Params) -> None:
     """Choose a problem, a reading, ε and a seed, and see the run."""
-    reading = params.table1.readings[0]
+    reading = params.ours
     _show(
         lambda **chosen: one_run(params, **chosen),
         problem=ipywidgets.Dropdown(
@@ -40,16 +40,16 @@ def explore_runs(params: Params) -> None:
 
 
 def explore_generations() -> None:
-    """Step through a run of the headline reading on the toy problem."""
+    """Step through a run of our reading on the toy problem."""
 
     def draw(generation: int, epsilon: float, seed: int, zoom: bool) -> Figure:
-        settings = replace(paper_settings("G1"), epsilon=epsilon, generations=generation)
+        settings = replace(table1_settings("G1"), epsilon=epsilon, generations=generation)
         return generation_figure(settings, seed, zoom)
 
     _show(
         draw,
         generation=ipywidgets.IntSlider(2, min=0, max=40),
-        epsilon=ipywidgets.FloatSlider(2.0, min=0, max=6, step=0.1),
+        epsilon=ipywidgets.FloatSlider(1.5, min=0, max=6, step=0.1),
         seed=ipywidgets.BoundedIntText(1, min=0, max=10**6),
         zoom=ipywidgets.Checkbox(False),
     )

@@ -1,81 +1,82 @@
-"""How the result depends on ε."""
+"""How the result depends on ε, and on the gain."""
 
-import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
-from scipy.special import betaincinv
+from matplotlib.ticker import NullFormatter
 
+from psga._moved import moved_names
 from psga_study import likeness
 from psga_study.params import Params
-from psga_study.report.style import BLUE, ORANGE, TOP, WIDTH, label, legend, panels, powers
+from psga_study.report.style import (
+    BLUE,
+    FOOT,
+    GREEN,
+    GREY,
+    ORANGE,
+    PINK,
+    TOP,
+    WIDTH,
+    label,
+    legend,
+    panels,
+    powers,
+)
 
-WORKS = 0.8  # an ε works if this share of its runs succeed
-
-
-def rates(runs: pd.DataFrame, success: float) -> pd.DataFrame:
-    """For each ε: two rates with their exact 95% intervals, and quantiles of the error.
-
-    A run is a success within `success` of the optimum, and good if no worse than the paper's worst.
-    """
-    worst = {name: likeness.target(name).errors[-1] for name in set(runs.problem)}
-    marked = runs.assign(
-        solved=runs.error <= success,
-        good=runs.error <= runs.problem.map(worst),
-        feasible=runs.error < np.inf,
-    )
-    groups = marked.groupby(["problem", "method", "epsilon"])
-    table = groups.agg(
-        runs=("seed", "size"),
-        successes=("solved", "sum"),
-        good=("good", "sum"),
-        feasible_rate=("feasible", "mean"),
-    )
-    for name, q in ("low", 0.1), ("median", 0.5), ("high", 0.9):
-        table[f"{name}_error"] = groups.error.quantile(q, interpolation="nearest")
-    for name, k in ("success", table.successes), ("good", table.good):
-        n, table[f"{name}_rate"] = table.runs, k / table.runs
-        table[f"{name}_low"] = betaincinv(k, n - k + 1, 0.025).fillna(0).round(4)
-        table[f"{name}_high"] = betaincinv(k + 1, n - k, 0.975).fillna(1).round(4)
-    return table.reset_index()
-
-
-def windows(table: pd.DataFrame, rate: str = "success_rate") -> pd.DataFrame:
-    """The least and greatest ε that work, for each reading and problem."""
-    working = table[table[rate] >= WORKS].groupby(["method", "problem"]).epsilon
-    text = working.agg(lambda e: f"{e.min():g}" + (f"–{e.max():g}" if len(e) > 1 else ""))
-    wide = text.unstack().reindex(table.method.unique(), columns=table.problem.unique())
-    return wide.fillna("none").rename(columns=label).rename_axis(columns=None)
+INKS = {"G1": GREY, "G2": PINK, "G3": "black", "G4": ORANGE, "G5": GREEN}  # of problems
+LINES = {"uniform": "-", "normalised": "--"}  # of weights
 
 
 def figure(
     table: pd.DataFrame, chosen: dict[str, dict[str, float]], params: Params, reading: str = ""
 ) -> Figure:
-    """One reading's error and success against ε; by default the headline's."""
-    reading, names = reading or params.table1.readings[0], table.problem.unique()
-    figure, axes = panels(2, len(names), (WIDTH, 5.2), sharex=True, sharey="row")
-    for (error, success), name in zip(axes.T, names, strict=True):
+    """One reading's error against ε; by default ours."""
+    reading, names = reading or params.ours, table.problem.unique()
+    figure, axes = panels(1, len(names), (WIDTH, 3.6), sharex=True, sharey=True)
+    for ax, name in zip(axes.flat, names, strict=True):
         line = table[(table.problem == name) & (table.method == f"psga-{reading}")]
-        paper = likeness.target(name)
-        for ax in error, success:
-            ax.axvspan(*params.sweep.within, color="0.94", label="the paper's range")
-            ax.axvline(chosen[name][reading], color="0.4", lw=0.8, label="Table 1's ε")
-        errors = line[["low_error", "median_error", "high_error"]].clip(paper.floor, TOP)
-        error.fill_between(line.epsilon, *errors.iloc[:, ::2].T.values, color="k", alpha=0.2, lw=0)
-        error.plot(line.epsilon, errors.median_error, "k", label="median error, and 10–90%")
-        error.axhline(paper.errors[-1], color=BLUE, ls="--", label="the paper's worst run")
-        for kind, ink, text in [
-            ("good", BLUE, "no worse than the paper's worst (95% band)"),
-            ("success", ORANGE, f"within {params.judge.success:g} of the optimum"),
-        ]:
-            success.plot(line.epsilon, line[f"{kind}_rate"], color=ink, label=text)
-        success.fill_between(
-            line.epsilon, line.good_low, line.good_high, color=BLUE, alpha=0.2, lw=0
-        )
-        error.set_title(label(name))
-        success.set(xlabel="ε", xticks=range(3, 8))
-    powers(axes[0, 0], 1e-9)
+        low, median, high = (line[f"{q}_error"].clip(FOOT, TOP) for q in ("low", "median", "high"))
+        ax.axvspan(*params.sweep.within, color="0.94", label="the paper's range")
+        ax.fill_between(line.epsilon, low, high, color=BLUE, alpha=0.25, lw=0)
+        ax.plot(line.epsilon, median, color=BLUE, label="median, and 10–90%")
+        worst = likeness.target(name).errors[-1]
+        ax.axhline(worst, color="black", ls="--", lw=1, label="the paper's worst run")
+        ax.plot(chosen[name][reading], FOOT / 3, "k^", ms=5, label="tuned ε")
+        ax.set(title=label(name), xlabel="ε", xticks=range(2, 8))
+    powers(axes[0, 0], FOOT)
     axes[0, 0].set_ylabel("error")
-    axes[1, 0].set_ylabel("share of runs")
-    figure.suptitle(f"Each problem has its own window of ε (psga-{reading})")
-    legend(figure, 3)
+    figure.suptitle(f"Each problem has its own window of ε (the reading “{reading}”)")
+    legend(figure)
     return figure
+
+
+def gain_figure(groups: dict[str, pd.DataFrame], levels: list[float]) -> Figure:
+    """A row for each group of curves: their `share` against ε, and beside it against the gain."""
+    figure, axes = panels(
+        len(groups), 2, (WIDTH, 1.2 + 2.3 * len(groups)), sharex="col", sharey=True
+    )
+    for (by_epsilon, by_gain), (title, rows), level in zip(
+        axes, groups.items(), levels, strict=True
+    ):
+        for (name, _, weights), line in rows.groupby(["problem", "method", "weights"]):
+            look = {"color": INKS.get(name, BLUE), "ls": LINES.get(weights, ":"), "lw": 1.6}
+            by_epsilon.plot(line.epsilon, line.share, **look)
+            by_gain.plot(line.gain, line.share, **look)
+        by_epsilon.set_title(title, loc="left", size=11)
+        by_gain.set_title(f"the same curves, which meet near {level:g}", loc="left", size=11)
+        by_gain.axvline(level, color=BLUE, lw=6, alpha=0.2, zorder=0)
+    by_epsilon.set_xlabel("ε")
+    by_gain.set(xlabel="gain", xscale="log", xlim=(0.9, 6))
+    by_gain.set_xticks([1, 1.5, 2, 3, 4, 6], ["1", "1.5", "2", "3", "4", "6"])
+    by_gain.xaxis.set_minor_formatter(NullFormatter())
+    shown = pd.concat(groups)
+    for name in sorted(set(shown.problem)):
+        axes[0, 0].plot([], [], color=INKS.get(name, BLUE), lw=4, label=name)
+    for weights in sorted(set(shown.weights), reverse=True):
+        axes[0, 0].plot([], [], color="0.3", ls=LINES.get(weights, ":"), label=f"{weights} weights")
+    figure.supylabel("share of runs no worse than the paper's worst", size=10)
+    figure.suptitle("Windows that are scattered in ε fall together in gain")
+    legend(figure)
+    return figure
+
+
+__getattr__ = moved_names(__name__)

@@ -34,7 +34,7 @@ RIVALS = {
     "deb": "Deb's rule",
     "mgg": "the original MGG",
 }
-FLOOR, TOP = 1e-10, 1e5  # of an axis of errors; what is infeasible goes at the top
+FOOT, TOP = 1e-10, 1e5  # of an axis of errors; what is infeasible goes at the top
 WIDTH = 9  # inches, which a README shows at about full size
 
 

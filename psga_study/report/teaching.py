@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from psga.core.crossover import CONSTRAIN, UNIFORM, breed
+from psga._moved import moved_names
 from psga.core.jit import Floats
 from psga.core.loop import Evolution
 from psga.core.problem import Points, Problem
@@ -64,24 +64,6 @@ def strength_figure(points: Points) -> Figure:
     )
     legend(figure)
     return figure
-
-
-def crossover_figure(parents: Floats, epsilon: float, count: int, seed: int) -> Figure:
-    """The paper's Fig. 1, sampled by the compiled crossover with uniform weights."""
-    z, drawn, unused = np.empty((2, count)), np.zeros((1, 3), np.int64), np.zeros(2)
-    breed(
-        parents,
-        z,
-        unused,
-        unused,
-        float(epsilon),
-        drawn,
-        count,
-        UNIFORM,
-        CONSTRAIN,
-        new_stream(seed),
-    )
-    return simplex_figure(parents, epsilon, z)
 
 
 def simplex_figure(parents: Floats, epsilon: float, z: Floats) -> Figure:
@@ -162,3 +144,6 @@ def run_figure(history: np.ndarray, optimum: float, title: str) -> Figure:
         ax.set(xlabel="evaluations (thousands)", ylabel=name, ylim=(3e-17, 1e4))
     figure.suptitle(title)
     return figure
+
+
+__getattr__ = moved_names(__name__)

@@ -7,7 +7,7 @@ import pandas as pd
 
 from psga.parallel import run_seeds
 from psga_study.params import Params
-from psga_study.running.many_runs import table1_cases, with_epsilon
+from psga_study.running.many_runs import adaptive_case, reading_case, with_epsilon
 from psga_study.running.one_run import Case, checkpoints
 
 CHECKPOINTS = 51
@@ -36,11 +36,11 @@ def course(case: Case, seeds: range) -> pd.DataFrame:
 
 
 def courses(params: Params, problem: str) -> pd.DataFrame:
-    """The course of the headline and adaptive forms, and of the first with ε off each way."""
-    cases = table1_cases(params, problem)
+    """The course of our reading and the adaptive form, and of the first with ε off each way."""
+    ours, adaptive = reading_case(params, problem, params.ours), adaptive_case(params, problem)
     seeds, offset = params.table1.seeds, params.convergence.offset
-    plan = [(case, "chosen", seeds) for case in (cases[0], cases[-1])]
+    plan = [(case, "chosen", seeds) for case in (ours, adaptive)]
     for label, change in ("too small", -offset), ("too large", offset):
-        epsilon = max(round(cases[0].settings.epsilon + change, 6), 0)
-        plan.append((with_epsilon(cases[0], epsilon), label, seeds[: params.convergence.runs]))
+        epsilon = max(round(ours.settings.epsilon + change, 6), 0)
+        plan.append((with_epsilon(ours, epsilon), label, seeds[: params.convergence.runs]))
     return pd.concat(course(case, seeds).assign(choice=label) for case, label, seeds in plan)

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from psga._moved import moved_names
 from psga.core.settings import Settings
 from psga.parallel import run_seeds
 from psga_study.files import read
@@ -54,19 +55,6 @@ def adaptive_case(params: Params, problem: str, relaxed: bool = False) -> Case:
     return case(params, problem, "psga-adaptive", settings, relaxed)
 
 
-def table1_cases(params: Params, problem: str) -> list[Case]:
-    """Our rows of Table 1, for one problem."""
-    readings = [reading_case(params, problem, reading) for reading in params.table1.readings]
-    return [*readings, adaptive_case(params, problem)]
-
-
-def reference_cases(params: Params, problem: str) -> list[Case]:
-    """Each reading at its fitted ε, and the headline also at the ε where it does best."""
-    cases = [reading_case(params, problem, reading) for reading in params.table1.readings]
-    tuned = with_epsilon(cases[0], params.tuned_epsilon.get(problem, cases[0].settings.epsilon))
-    return [*cases, replace(tuned, method=f"{params.headline} (tuned)")]
-
-
 def with_epsilon(case: Case, epsilon: float) -> Case:
     return replace(case, settings=replace(case.settings, epsilon=epsilon))
 
@@ -84,3 +72,22 @@ def run_cases(
 ) -> pd.DataFrame:
     """Every case with every seed."""
     return run_each([(case, seed) for case in cases for seed in seeds], progress, stop_at)
+
+
+def run_or_give_up(
+    cases: Iterable[Case],
+    seeds: range,
+    stop_at: float,
+    give_up: int | None,
+    limit: float,
+    progress: Progress = False,
+) -> pd.DataFrame:
+    """The same, but a case is dropped if its first `give_up` errors are all above `limit`."""
+    run = partial(
+        one_run.run_unless_hopeless, seeds=seeds, stop_at=stop_at, give_up=give_up, limit=limit
+    )
+    batches = run_seeds(run, cases, progress=progress)
+    return pd.DataFrame([row for batch in batches for row in batch])[BRIEF]
+
+
+__getattr__ = moved_names(__name__)

@@ -60,6 +60,18 @@ def run(job: tuple[Case, int, float | None]) -> dict[str, Any]:
     }
 
 
+def run_unless_hopeless(
+    case: Case, seeds: range, stop_at: float, give_up: int | None, limit: float
+) -> list[dict[str, Any]]:
+    """A run for each seed, unless the first `give_up` of them all end with an error above limit."""
+    rows = []
+    for seed in seeds:
+        rows.append(run((case, seed, stop_at)))
+        if len(rows) == give_up and all(row["error"] > limit for row in rows):
+            break
+    return rows
+
+
 def checkpoints(case: Case, steps: set[int], seed: int) -> list[tuple[int, float, float, float]]:
     """The evaluations, the best f and its violation, and the spread, after some generations."""
     search = case.search(case.problem, case.settings, new_stream(seed))

@@ -1,16 +1,30 @@
 """PSGA against other methods, on G1–G5 at the same budget, with the same tuning for each."""
 
 from dataclasses import replace
-from itertools import product
+from functools import partial
+from typing import Any
 
 import pandas as pd
 
 from psga import rivals
 from psga.core.loop import Evolution
-from psga_study.params import Changes, Params
-from psga_study.running.many_runs import BRIEF, Progress, adaptive_case, case, run_cases
+from psga_study.params import Changes, Params, option_sets
+from psga_study.running.many_runs import BRIEF, Progress, case, run_cases
 from psga_study.running.one_run import ONE, OWN, Case
 from psga_study.running.tuning import key, merit, tune
+
+
+def crossover(params: Params) -> Changes:
+    """What a rival in PSGA's loop takes from our reading."""
+    ours = params.readings[params.ours]
+    return {point: ours[point] for point in ("weights", "bounds") if point in ours}
+
+
+def searches(params: Params, name: str, grid: dict[str, list[Any]]) -> dict[str, partial[Any]]:
+    """A rival at PSGA's budget, with each combination of some options."""
+    given = {k: v for k, v in params.rivals.get(name, {}).items() if k != "generations"}
+    sets = option_sets(name, grid)
+    return {label: rivals.search(name, given | options) for label, options in sets.items()}
 
 
 def rival_runs(
@@ -23,18 +37,9 @@ def rival_runs(
     runs so many, with slack and untuned, to compare with its published figures.
     """
     given, grid = params.rivals[name], params.contest.options.get(name, {})
-    headline = params.readings[params.table1.readings[0]]
-    crossover: Changes = {
-        point: headline[point] for point in ("weights", "bounds") if point in headline
-    }
     cases = []
-    for values in product(*grid.values()):
-        options = dict(zip(grid, values, strict=True))
-        label = " ".join([name, *(f"{option}={value}" for option, value in options.items())])
-        search = rivals.search(
-            name, {k: v for k, v in given.items() if k != "generations"} | options
-        )
-        cases += [replace(task, search=search) for task in _tasks(params, label, crossover)]
+    for label, search in searches(params, name, grid).items():
+        cases += [replace(task, search=search) for task in _tasks(params, label, crossover(params))]
 
     plan, success = params.contest_sweep, params.judge.success
     if issubclass(search.func, Evolution):  # type: ignore[arg-type]
@@ -56,12 +61,10 @@ def rival_runs(
 
 
 def psga_runs(params: Params, progress: Progress = False) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The same for the headline reading, as "psga", with ε tuned for success as a rival's is."""
-    cases = _tasks(params, "psga", params.readings[params.table1.readings[0]])
+    """The same for our reading, as "psga", with ε tuned for success as a rival's is."""
+    cases = _tasks(params, "psga", params.readings[params.ours])
     tuning, cases = tune(cases, params.contest_sweep, params.judge.success, progress)
-    with_slack = [c.problem.name for c in cases if c.problem.slack]  # Table 1 has the rest
-    adaptive = [adaptive_case(params, problem, relaxed=True) for problem in with_slack]
-    return tuning, _run({"psga": cases, "psga-adaptive": adaptive}, params, progress)
+    return tuning, _run({"psga": cases}, params, progress)
 
 
 def _tasks(params: Params, method: str, changes: Changes) -> list[Case]:

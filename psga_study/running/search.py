@@ -1,4 +1,4 @@
-"""The search for the reading whose tables look like the paper's. Weak readings drop out early."""
+"""The appendix's search for readings with tables near the paper's. Weak readings drop out early."""
 
 from itertools import product
 from typing import Any
@@ -45,14 +45,14 @@ def search(params: Params, progress: Progress = False) -> pd.DataFrame:
         scores = likeness.score(shares.loc[list(alive)], params)
         alive = {name: every[name] for name in _top(scores, keep)}
     winner = dict([next(iter(alive.items()))])
-    for problem in plan.keep:
+    for problem in plan.keep if plan.reports else []:
         run("reports", problem, with_reports(winner), params.sweep.within)
 
     if plan.hardest:  # every reading gets another chance there, and outside the paper's range too
         every = crossed({key: v[-1:] if key == "ties" else v for key, v in plan.cross.items()})
         best = _top(run("attempt", plan.hardest, every, params.sweep.span), plan.hardest_keep)
-        readings = with_reports(winner | {name: every[name] for name in best})
-        run("attempt", plan.hardest, readings, params.sweep.span)
+        if readings := with_reports(winner | {name: every[name] for name in best}):
+            run("attempt", plan.hardest, readings, params.sweep.span)
     return pd.concat(parts)[["part", "problem", "method", "epsilon", "errors"]]
 
 

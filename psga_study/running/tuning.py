@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
+from psga._moved import moved_names
 from psga.core.jit import Floats
 from psga_study import likeness
 from psga_study.params import Params, Sweep
@@ -15,6 +16,7 @@ from psga_study.running.many_runs import (
     reading_case,
     run_cases,
     run_each,
+    run_or_give_up,
     with_epsilon,
 )
 from psga_study.running.one_run import Case
@@ -145,32 +147,19 @@ class _Race:
         ]
 
 
+def sweep(params: Params, cases: list[Case], progress: Progress = False) -> pd.DataFrame:
+    """Some methods on one problem, with the same seeds at every step of one even grid of ε."""
+    plan, name = params.sweep, cases[0].problem.name
+    limit = params.likeness.factor * likeness.target(name).errors[-1]  # beyond this is hopeless
+    steps = grid(*plan.span, plan.fine_step)
+    cases = [with_epsilon(replace(c, hopeless=limit), e) for c in cases for e in steps]
+    return run_or_give_up(cases, plan.seeds, plan.stop_at, plan.give_up, limit, progress and name)
+
+
 def sweep_readings(params: Params, names: list[str], progress: Progress = False) -> pd.DataFrame:
-    """Every reading on some problems, with every seed at every step of one even grid.
-
-    A run stops once its error is too small for the paper's digits to show, or it is stuck far off.
-    """
-    plan, sweeps = params.sweep, []
-    for name in names:
-        paper = likeness.target(name)
-        limit, stop_at = (
-            params.likeness.factor * paper.errors[-1],
-            min(paper.floor, params.judge.success),
-        )
-        readings = [replace(reading_case(params, name, r), hopeless=limit) for r in params.readings]
-        cases = [with_epsilon(c, e) for c in readings for e in grid(*plan.span, plan.fine_step)]
-        sweeps.append(run_cases(cases, plan.seeds, progress and name, stop_at))
-    return _ordered(sweeps)
-
-
-def chosen_epsilon(params: Params, runs: pd.DataFrame) -> dict[str, dict[str, float]]:
-    """What `likeness.pick` takes from that sweep, in the form of `epsilon` in params.yaml."""
-    chosen: dict[str, dict[str, float]] = {}
-    for (problem, method), group in runs.groupby(["problem", "method"]):
-        reading = method.removeprefix("psga-")
-        allowed = group[group.epsilon.between(*params.sweep_for(reading).within)]
-        chosen.setdefault(problem, {})[reading] = likeness.pick(allowed, params)
-    return chosen
+    """The sweep of every reading, on some problems."""
+    cases = [[reading_case(params, name, r) for r in params.readings] for name in names]
+    return _ordered([sweep(params, each, progress) for each in cases])
 
 
 def key(case: Case) -> tuple[str, str, float]:
@@ -183,3 +172,6 @@ def _ordered(tables: list[pd.DataFrame]) -> pd.DataFrame:
 
 def grid(start: float, stop: float, step: float) -> list[float]:
     return [round(start + k * step, 6) for k in range(int((stop - start) / step + 1e-6) + 1)]
+
+
+__getattr__ = moved_names(__name__)

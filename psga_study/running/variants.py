@@ -1,73 +1,36 @@
-"""Changes to one reading, alone or combined, each at the ε where it succeeds most."""
+"""Our reading's loop with other rules of selection, and the controls of the verdict."""
 
-import math
-from itertools import product
+from dataclasses import replace
 
-import pandas as pd
-
-from psga_study import published
-from psga_study.params import Changes, Params
-from psga_study.running.many_runs import BRIEF, Progress, case, run_cases
-from psga_study.running.one_run import FLOOR, Case
-from psga_study.running.tuning import tune
+from psga._moved import moved_names
+from psga_study.params import Params
+from psga_study.running.many_runs import case, reading_case, with_epsilon
+from psga_study.running.one_run import Case
+from psga_study.running.rival_runs import crossover, searches
 
 
-def one_at_a_time(params: Params) -> list[Changes]:
-    """The base reading, then each other choice at each open point."""
-    points = params.variants.one_at_a_time
-    return [{}] + [{key: value} for key, values in points.items() for value in values]
+def variant_cases(params: Params, problem: str) -> list[Case]:
+    """Each change to our reading, and each rival rule with its crossover. ε is still to be set."""
+    ours, cases = reading_case(params, problem, params.ours), []
+    for point, choices in params.variants.one_at_a_time.items():
+        for choice in choices:
+            settings = replace(ours.settings, **{point: choice})
+            cases.append(replace(ours, method=f"{point}={choice}", settings=settings))
+    settings = params.settings(problem, **crossover(params))
+    for name, grid in params.variants.rules.items():
+        for label, search in searches(params, name, grid).items():
+            cases.append(case(params, problem, label, settings, search=search))
+    return cases
 
 
-def combinations(params: Params) -> list[Changes]:
-    """Every combination of choices that the search covers."""
-    grids = params.variants.search
-    return [dict(zip(g, values, strict=True)) for g in grids for values in product(*g.values())]
+def wrong_epsilon_cases(params: Params, problem: str) -> list[Case]:
+    """Our reading, with ε moved each way from its tuned value."""
+    ours, offset = reading_case(params, problem, params.ours), params.controls.offset
+    moves = {f"ε − {offset:g}": -offset, f"ε + {offset:g}": offset}
+    return [
+        with_epsilon(replace(ours, method=name), max(round(ours.settings.epsilon + move, 6), 0))
+        for name, move in moves.items()
+    ]
 
 
-def method_name(params: Params, changes: Changes) -> str:
-    """The base reading's name and what differs from it, as in "psga-brood bounds=reflect"."""
-    base = params.readings[params.variants.base]
-    differing = [f"{key}={value}" for key, value in changes.items() if base.get(key) != value]
-    return " ".join([f"psga-{params.variants.base}", *differing])
-
-
-def share_within_paper(runs: pd.DataFrame) -> pd.Series:
-    """By method and problem, the share of runs feasible and no worse than the paper's worst."""
-    table = published.table1()
-    limit = {
-        name: published.window(table.number(name, "ZW", "worst"))[1] for name in set(runs.problem)
-    }
-    within = (runs.error < math.inf) & (runs.f < runs.problem.map(limit))
-    return within.groupby([runs.method, runs.problem], sort=False).mean()
-
-
-def explore(params: Params, progress: Progress = False) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The sweeps and fresh runs: single changes on every problem, combinations until they fail."""
-    base = params.readings[params.variants.base]
-    singles = {method_name(params, changes): changes for changes in one_at_a_time(params)}
-    alive = {method_name(params, changes): changes for changes in combinations(params)}
-    sweeps, runs = [], []
-    for problem in params.variants.order:
-        cases = [
-            case(params, problem, name, params.settings(problem, **base | changes))
-            for name, changes in (singles | alive).items()
-        ]
-        tuning, cases = _tune(params, cases, progress and f"{problem} tuning")
-        sweeps.append(tuning)
-        runs.append(run_cases(cases, params.variants.seeds, progress and problem, FLOOR)[BRIEF])
-        share = share_within_paper(runs[-1])
-        alive = {n: c for n, c in alive.items() if share[n, problem] >= params.variants.pass_share}
-    return pd.concat(sweeps), pd.concat(runs, ignore_index=True)
-
-
-def _tune(params: Params, cases: list[Case], progress: Progress) -> tuple[pd.DataFrame, list[Case]]:
-    variants, success = params.variants, params.judge.success
-    # Other weights spread the offspring differently, which moves the window far from 3–6.
-    wide = variants.sweep.but(span=variants.wide_span, within=variants.wide_span)
-    sweeps, best = [], []
-    for plan, uniform in (variants.sweep, True), (wide, False):
-        if group := [c for c in cases if (c.settings.weights == "uniform") == uniform]:
-            runs, picked = tune(group, plan, success, progress)
-            sweeps.append(runs)
-            best += picked
-    return pd.concat(sweeps), best
+__getattr__ = moved_names(__name__)

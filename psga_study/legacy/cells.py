@@ -1,4 +1,4 @@
-"""Where each ZW cell of Table 1 falls among 20-run tables drawn out of many more runs."""
+"""Reached as `report.cells`: where each ZW cell of Table 1 falls among resampled tables."""
 
 from decimal import Decimal
 
@@ -11,7 +11,7 @@ from psga_study.params import Params
 from psga_study.published import STATISTICS
 from psga_study.report.style import (
     BLUE,
-    FLOOR,
+    FOOT,
     GREEN,
     RED,
     TOP,
@@ -89,14 +89,14 @@ def figure(cells: pd.DataFrame, shares: pd.DataFrame | None = None, factor: floa
     for ax, name in zip(axes.flat, names, strict=True):
         paper, mine = likeness.target(name), cells[cells.problem == name]
         for x, (row, error) in enumerate(zip(mine.itertuples(), paper.errors, strict=True)):
-            foot = error / factor if error / factor > paper.floor else FLOOR
+            foot = error / factor if error / factor > paper.floor else FOOT
             near = f"near: within a factor of {factor:g}"
             ax.fill_between([x - 0.4, x + 0.4], foot, error * factor, color="0.9", label=near)
             values = np.array([row.low, row.median, row.high]) - optimum(name)
-            low, middle, high = values.clip(FLOOR, TOP)
+            low, middle, high = values.clip(FOOT, TOP)
             ax.plot([x - 0.15] * 2, [low, high], lw=3, color=BLUE, label="95% of our tables")
             ax.plot(x - 0.15, middle, "o", color=BLUE, label="our median")
-            y, face = error if error > paper.floor else FLOOR, "white" if row.below_optimum else "k"
+            y, face = error if error > paper.floor else FOOT, "white" if row.below_optimum else "k"
             text = "below the optimum" if row.below_optimum else "the paper"
             ax.plot(x + 0.17, y, "*", ms=11, color="k", mfc=face, label=text)
         ax.set(title=label(name), xticks=range(3), xticklabels=STATISTICS)
@@ -106,7 +106,7 @@ def figure(cells: pd.DataFrame, shares: pd.DataFrame | None = None, factor: floa
             look = {"color": GREEN if alike else RED, "weight": "bold", "ha": "center"}
             ax.set_title(label(name), pad=22)
             ax.text(0.5, 1.02, text, transform=ax.transAxes, **look)
-    powers(axes[0, 0], FLOOR)
+    powers(axes[0, 0], FOOT)
     axes[0, 0].set_ylabel("f − exact optimum")
     figure.suptitle("Where the paper's figures fall among our 20-run tables")
     legend(figure, 3)

@@ -1,4 +1,4 @@
-"""Which readings fit which problems, and at what ε."""
+"""Reached as `report.readings`: which readings fit which problems, and at what ε."""
 
 from typing import Any
 
@@ -7,9 +7,9 @@ from matplotlib.colors import PowerNorm
 from matplotlib.figure import Figure
 
 from psga_study import likeness
+from psga_study.legacy.variants import share_within_paper
 from psga_study.params import Params
 from psga_study.report.style import WIDTH, label, panels
-from psga_study.running.variants import share_within_paper
 
 
 def summary(runs: pd.DataFrame, params: Params) -> pd.DataFrame:
