@@ -3,8 +3,12 @@ on: [push, pull_request]
 jobs:
   ci:
     runs-on: ubuntu-latest
+    timeout-minutes: 45
     steps:
       - uses: actions/checkout@v4
         with:
-          fetch-depth: 0 # the tests of the promises read the last release
+          fetch-depth: 0 # the tests of the promises read earlier releases
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.11" # the oldest that we allow
       - run: .ci/run

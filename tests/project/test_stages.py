@@ -2,19 +2,20 @@
 
 import ast
 import shlex
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import nbformat
 import pytest
 from ruamel.yaml import YAML
 
-ROOT = Path(__file__).parent.parent
+ROOT = Path(__file__).parents[2]
 STAGES = {k: v.get("do", v) for k, v in YAML(typ="safe").load(ROOT / "dvc.yaml")["stages"].items()}
 WHOLE = ("psga/core", "psga/optimize")  # folders that are one piece of code
 EXPORTS = {
     alias.name: node.module
-    for node in ast.parse((ROOT / "psga/__init__.py").read_text()).body
-    if isinstance(node, ast.ImportFrom) and node.module != "psga"
+    for node in ast.walk(ast.parse((ROOT / "psga/__init__.py").read_text()))
+    if isinstance(node, ast.ImportFrom) and node.module.startswith("psga.")
     for alias in node.names
 }
 
@@ -58,6 +59,8 @@ def test_a_stage_lists_its_imports(name):
             for file in imported(path.read_text())
             if file.startswith("psga/rivals/")
         }
+    if name in ("variants", "controls", "fits"):  # params.yaml says which rivals they run
+        expected.add("psga/rivals")
     listed = {dep for dep in STAGES[name]["deps"] if not dep.startswith("data/")}
     assert (program, listed) == ("papermill", expected)
 
@@ -77,3 +80,17 @@ def test_the_optimiser_knows_nothing_of_the_study():
     for path in (ROOT / "psga").rglob("*.py"):
         for file in imported(path.read_text()):
             assert file.startswith("psga/") and height(file) <= height(path.relative_to(ROOT)), path
+
+
+def test_nothing_current_imports_what_is_kept_for_old_callers():
+    kept = "psga_study/legacy/"
+    sources = [p for part in ("psga_study", "benchmarks") for p in (ROOT / part).rglob("*.py")]
+    used = [imported(path.read_text()) for path in sources if kept not in path.as_posix()]
+    used += [code_of(path) for path in ROOT.glob("notebooks/**/*.ipynb")]
+    assert not [file for files in used for file in files if file.startswith(kept)]
+
+
+def test_no_two_modules_of_the_core_import_each_other():
+    paths = (ROOT / "psga/core").glob("*.py")
+    graph = {path.relative_to(ROOT).as_posix(): imported(path.read_text()) for path in paths}
+    assert len(list(TopologicalSorter(graph).static_order())) == len(graph)

@@ -1,42 +1,22 @@
-"""The rules that turn runs into choices and verdicts, on small made-up runs."""
+"""The rules by which the experiments tune, stop and give up, on small made-up runs."""
 
 from dataclasses import replace
-from decimal import Decimal
 from math import inf
 
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import stats
+from made_up import runs_of
 
 from psga import problems
 from psga_study import likeness
 from psga_study.files import read
 from psga_study.params import load_params
-from psga_study.report import cec, cells, rivals, sensitivity, table1
+from psga_study.report import cec
 from psga_study.running import one_run, rival_runs, search, tuning
 from psga_study.running.many_runs import BRIEF, optimum, reading_case, run_cases
 
 params = load_params()
-
-
-def runs_of(errors, problem="G3", method="psga-brood", epsilon=4.0, **columns):
-    errors = np.array(errors, float)
-    feasible = errors < inf
-    table = {"f": optimum("G3") + np.where(feasible, errors, -5), "violation": 1.0 * ~feasible}
-    keys = {"problem": problem, "method": method, "epsilon": epsilon, "seed": range(len(errors))}
-    return pd.DataFrame(keys | table | {"error": errors} | columns)
-
-
-def test_infeasible_runs_are_counted_but_not_averaged():
-    runs = pd.concat([runs_of([0, 1, 5, inf]), runs_of([inf, inf], method="psga-population")])
-    summary = table1.summarise(runs, 1e-4)
-    assert (summary.iloc[0][["best", "mean", "worst"]] - optimum("G3")).tolist() == pytest.approx(
-        [0, 2, 5]
-    )
-    table = table1.layout(summary, 1e-4)["G3 (g09)"]
-    assert table["feasible"].tolist() == ["3/4", "0/2"]
-    assert table["mean", "psga-population"] == "–" and table["best", "RY"] == "680.630"
 
 
 @pytest.mark.parametrize(
@@ -103,33 +83,17 @@ def test_only_a_hopeless_run_is_stopped_for_being_stuck():
     assert stuck["error"] == pytest.approx(full["error"], rel=0.01)
 
 
-@pytest.mark.parametrize(
-    ("interval", "expected"),
-    [
-        ((1.0, 1.236, 2.0), "same"),
-        ((1.0, 1.1, 1.3), "consistent"),
-        ((1.0, 1.1, 1.22), "ours better"),
-        ((1.241, 1.3, inf), "not reproduced"),
-    ],
-)
-def test_the_rule_for_a_cell(interval, expected):
-    assert cells.verdict(Decimal("1.23"), *interval) == expected
-
-
-def test_resampling_follows_the_binomial_law():
-    worst = cells.resample(np.array([0.0] * 95 + [1.0] * 5), 10_000, 1)["worst"]
-    assert (worst == 0).mean() == pytest.approx(0.95**20, abs=0.02)
-
-
-def test_infeasible_runs_count_against_a_cell():
-    verdicts = cells.judge(runs_of([0] * 100 + [inf] * 100), params).verdict
-    assert verdicts.tolist() == ["same", "not reproduced", "not reproduced"]
-
-
-def shares_of(errors, **options):
+def shares_of(errors):
     """The share of near tables on each problem, for the same errors on all."""
     targets = map(likeness.target, problems.ALL)
-    return [likeness.share(np.array(errors), paper, params, **options) for paper in targets]
+    return [likeness.share(np.array(errors), paper, params) for paper in targets]
+
+
+@pytest.mark.parametrize(("errors", "kept"), [([9, 9, 0, 0], 2), ([9, 0, 9, 9], 4), ([inf] * 4, 2)])
+def test_a_setting_is_given_up_only_if_all_its_first_runs_are_hopeless(monkeypatch, errors, kept):
+    monkeypatch.setattr(one_run, "run", lambda job: {"error": errors[job[1]]})
+    assert len(one_run.run_unless_hopeless(None, range(4), 0, give_up=2, limit=1)) == kept
+    assert len(one_run.run_unless_hopeless(None, range(4), 0, give_up=None, limit=1)) == 4
 
 
 def test_the_papers_errors_are_those_that_its_table_allows():
@@ -142,14 +106,13 @@ def test_runs_like_the_papers_are_near_it():
     assert shares_of([0.0] * 18 + [0.66] * 2)[0] == pytest.approx(1 - 0.9**20, abs=0.04)
 
 
-def test_the_exact_optimum_is_as_good_but_does_not_match():
+def test_the_exact_optimum_is_not_near():
     assert shares_of([0.0] * 200) == [0, 0, 1, 0, 0]  # on G3 the paper's runs are exact too
-    assert shares_of([0.0] * 200, as_good=True) == [1] * 5
 
 
-def test_an_often_infeasible_stub_fails_both_questions():
+def test_an_often_infeasible_stub_is_not_near():
     errors = [0.0] * 170 + [inf] * 30
-    assert max(shares_of(errors) + shares_of(errors, as_good=True)) < params.likeness.enough
+    assert max(shares_of(errors)) < 0.1
 
 
 @pytest.mark.parametrize("rival", ["ry", "km"])
@@ -157,7 +120,7 @@ def test_a_rival_does_not_match(rival):
     runs = read(f"data/runs/rivals/{rival}.csv").query(f"method == '{rival} (own budget)'")
     for name, group in runs.groupby("problem"):
         errors = (group.f - optimum(name)).where(group.error < inf, inf)
-        assert likeness.share(errors, likeness.target(name), params) < params.likeness.enough
+        assert likeness.share(errors, likeness.target(name), params) < 0.1
     assert runs.problem.nunique() == 5
 
 
@@ -191,23 +154,6 @@ def test_a_rivals_options_are_chosen_for_each_task_and_for_all():
         "powell": ["1", "2"],
         "powell (one setting)": ["2", "2"],
     }
-
-
-@pytest.mark.parametrize("successes", [0, 7, 20])
-def test_the_interval_on_a_success_rate(successes):
-    row = sensitivity.rates(runs_of([0] * successes + [1] * (20 - successes)), 1e-4).iloc[0]
-    expected = stats.binomtest(successes, 20).proportion_ci()
-    assert (row.success_low, row.success_high) == pytest.approx(expected, abs=1e-4)
-
-
-def test_rank_tests_put_infeasible_runs_last_level_tiny_errors_and_give_no_walkover():
-    errors = {"psga": [1e-9] * 20, "ry": [inf] * 20, "mgg": [1e-12] * 20, "km": [inf] * 20}
-    errors["deb"] = [1] * 10 + [0] * 10
-    runs = [runs_of(e, method=m, task="G3", evaluations=int(m != "km")) for m, e in errors.items()]
-    tests = rivals.rank_tests(pd.concat(runs, ignore_index=True), params)
-    assert tests.effect.dropna().tolist() == [1, 0.5, 0.75]
-    assert tests.verdict.tolist() == ["win", "draw", "not comparable", "win"]
-    assert (tests.p_adjusted > tests.p).tolist() == [True, False, False, True]
 
 
 def test_geometric_means_cover_the_same_problems():

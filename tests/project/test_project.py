@@ -11,8 +11,9 @@ from packaging.utils import canonicalize_name
 from ruamel.yaml import YAML
 
 from psga_study.commands import refresh
+from psga_study.files import read
 
-ROOT = Path(__file__).parent.parent
+ROOT = Path(__file__).parents[2]
 NOTEBOOKS = refresh.every_notebook()
 
 
@@ -48,6 +49,26 @@ def test_the_readmes_example():
     names = {}
     exec(example, names)
     assert names["result"].success and names["result"].x == pytest.approx([1, 1], abs=1e-6)
+
+
+def test_the_example_of_the_papers_algorithm_on_a_problem_of_ones_own():
+    examples = re.findall(r"```python\n(.*?)```", (ROOT / "docs/api.md").read_text(), re.DOTALL)
+    (example,) = (code for code in examples if "epsilon_for" in code)
+    exec(example, names := {})
+    assert names["result"].x == pytest.approx([1, 1], abs=1e-6)
+
+
+def test_the_citation_names_the_packages_version():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    assert yaml("CITATION.cff")["version"] == project["version"]
+
+
+def test_every_declared_plot_has_its_columns():
+    plots = [plot for entry in yaml("dvc.yaml")["plots"] for plot in entry.values()]
+    for plot in plots:
+        ((file, columns),) = plot["y"].items()
+        assert {plot["x"], *columns} == set(read(file))
+    assert len(plots) == 2
 
 
 def test_environment_yml_installs_the_lock_and_nothing_else():

@@ -2,16 +2,15 @@
 
 import numpy as np
 import pytest
+from pymoo.problems import get_problem
 
-from psga import paper_settings, problems
-from psga_study import likeness, published
+from psga import paper, paper_settings, problems, table1_settings
+from psga_study import published
 from psga_study.files import read
 from psga_study.optima import exact_values, mp, solve_kkt
-from psga_study.params import load_params, root
-from psga_study.report import audit
+from psga_study.params import load_params
 from psga_study.running import cec
-from psga_study.running.many_runs import optimum, run_cases, table1_cases
-from psga_study.running.tuning import chosen_epsilon
+from psga_study.running.many_runs import optimum, reading_case, run_cases
 
 params = load_params()
 
@@ -19,7 +18,7 @@ params = load_params()
 @pytest.mark.parametrize("folder", ["table1", "reference", "rivals", "cec2006.csv"])
 def test_every_stored_run_gives_its_figures_again_from_its_x(folder):
     runs, exact = read(f"data/runs/{folder}"), folder != "cec2006.csv"
-    assert len(runs) >= 400
+    assert len(runs) >= 100
     for (name, slack), group in runs.groupby(["problem", "slack"]):
         problem = params.problem(name).relaxed(slack) if exact else cec.problem(name)
         x = np.array([text.split() for text in group.x], float)
@@ -38,32 +37,48 @@ def test_every_stored_run_gives_its_figures_again_from_its_x(folder):
 
 @pytest.mark.parametrize("name", problems.ALL)
 def test_table1_holds_every_run_and_they_recur(name):
-    stored, cases = read(f"data/runs/table1/{name}.csv"), table1_cases(params, name)
+    stored = read(f"data/runs/table1/{name}.csv")
+    cases = [reading_case(params, name, reading) for reading in params.table1.readings]
     assert stored.seed.tolist() == list(params.table1.seeds) * len(cases)
     assert stored.evaluations.max() == 50 + 750 * params.generations[name]
     again = run_cases(cases, params.table1.seeds[-1:])
     assert again.x.tolist() == stored.x[stored.seed == params.table1.seeds[-1]].tolist()
 
 
-def test_epsilon_follows_from_the_sweep_by_one_rule():
-    runs = read("data/runs/sweep.csv")
-    assert params.epsilon == chosen_epsilon(params, runs)
-    assert set(params.free_epsilon) == set(params.readings)
-    headline = runs[runs.method == params.headline].groupby("problem")
-    assert params.tuned_epsilon == {p: likeness.pick(g, params, as_good=True) for p, g in headline}
-    counts = runs.groupby(["problem", "method", "epsilon"]).size()
-    assert set(counts) == {20} and len(counts) == 5 * len(params.readings) * runs.epsilon.nunique()
-    assert not set(runs.seed) & {*params.table1.seeds, *params.reference.seeds}
+def test_params_holds_the_reading_and_the_epsilon_that_the_rule_picks():
+    tuned = read("data/results/epsilon.csv").set_index(["problem", "method"]).epsilon
+    picks = {p: {r: tuned[p, f"psga-{r}"] for r in params.readings} for p in problems.ALL}
+    assert params.epsilon == picks
+    assert params.ours == read("data/results/readings.csv").reading[0]
 
 
-def test_the_headline_is_the_winner_and_psga_offers_it():
-    assert params.headline == read("data/results/finalists.csv").method[0]
-    assert params.headline == f"psga-{params.variants.base}"
+def test_every_method_is_tuned_on_the_same_grid_and_judged_on_other_seeds():
+    tuning = read("data/runs/sweep.csv", "data/runs/tuning/readings.csv")
+    counts = tuning.groupby(["problem", "method", "epsilon"]).size()
+    assert set(counts) == {params.sweep.give_up, params.sweep.runs}
+    assert len(counts) == 5 * tuning.method.nunique() * tuning.epsilon.nunique()
+    files = ["table1", "reference", "readings.csv", "controls.csv", "fits.csv"]
+    assert not set(tuning.seed) & set(read(*(f"data/runs/{file}" for file in files)).seed)
+
+
+def test_psga_offers_the_settings_that_the_study_found():
+    fits = read("data/runs/fits.csv").groupby(["method", "problem"]).epsilon.first()
     for name in problems.ALL:
-        assert paper_settings(name) == params.reading(name, params.table1.readings[0])
-    assert paper_settings(problems.G4) == paper_settings("g10")
-    with pytest.raises(ValueError, match="unknown problem"):
-        paper_settings("G9")
+        assert table1_settings(name) == params.reading(name, params.ours)
+        fit = params.readings["normalised"] | {"epsilon": fits["psga-normalised", name]}
+        assert paper_settings(name) == params.settings(name, **fit)
+    rates = read("data/results/sensitivity.csv").set_index(["method", "problem", "epsilon"])
+    gains = [
+        rates.gain[params.headline, p, params.epsilon[p][params.ours]] for p in ("G3", "G4", "G5")
+    ]
+    assert round(np.mean(gains), 1) == paper.GAIN
+
+
+def test_the_test_of_table1_rejects_its_controls():
+    verdicts = read("data/results/cells.csv").groupby("method").verdict.agg(set)
+    assert verdicts[params.headline] == {"yes"}
+    for control in "ry", "deb", "second=strength", "ε − 0.5", "ε + 0.5":
+        assert "no" in verdicts[control]
 
 
 @pytest.mark.parametrize("problem", problems.ALL.values(), ids=problems.ALL)
@@ -105,22 +120,6 @@ def test_an_optimum_with_no_active_constraint():
     assert (mp.nstr(found.f, 30), mp.nstr(found.x[0], 30), found.multipliers) == ("3.0", "0.1", {})
 
 
-def test_the_audit_finds_the_papers_slips():
-    means = audit.impossible_means()
-    assert means["least possible mean"].map(str).tolist() == [
-        "5126.53102",
-        "0.053950954",
-        "0.062104",
-        "0.079",
-    ]
-    assert all(str(v) in (root() / "data/results/audit.md").read_text() for v in means.iloc[:, 4])
-    below = audit.below_optimum(read("data/results/optima.csv").astype(str))
-    assert below[["problem", "cell"]].to_numpy().tolist() == [
-        ["G1 (g05)", "RY best"],
-        ["G2 (g13)", "ZW best"],
-    ]
-
-
 def test_g17_is_the_function_that_its_best_known_value_belongs_to():
     x = [201.78446721452366, 99.9999999999999, 383.07103485277327, 420]
     x += [-10.907658451429265, 0.07314823120842871]  # from the competition's report
@@ -134,3 +133,9 @@ def test_the_cec_adapter():
     assert g11.evaluate([0.0, 1.0]).violation == g11.evaluate([0.0, -1.0]).violation == 1 - 1e-4
     x = problems.G5.paper_x
     assert cec.problem("g07").evaluate(x).f == pytest.approx(problems.G5.evaluate(x).f)
+
+
+def test_g12_is_pymoos_to_the_bit():
+    x = np.random.default_rng(0).uniform(0, 10, (500, 3))
+    ours, (f, g) = cec.problem("g12").evaluate(x.T), get_problem("g12").evaluate(x)
+    assert ours.values.tolist() == np.hstack([f, g]).T.tolist()

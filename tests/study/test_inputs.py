@@ -51,27 +51,31 @@ def test_other_spellings_mean_the_same(edited, change):
         (("G5: 1000}", "g07: 1000}"), "generations: write g07 as G5"),
         ((", G5: 1000}", "}"), "generations: G5 is missing"),
         (
-            ("G3: {normalised: 4.8", "G3: {normalised: -1"),
-            "epsilon.G3.normalised: must be greater than or equal to 0",
+            ("G3: {first: 2.7", "G3: {first: -1"),
+            "epsilon.G3.first: must be greater than or equal to 0",
         ),
         (
-            ("G3: {normalised: 4.8", "G3: {normalised: true"),
-            "epsilon.G3.normalised: must be a number",
+            ("G3: {first: 2.7", "G3: {first: true"),
+            "epsilon.G3.first: must be a number",
         ),
-        (("G3: {normalised: 4.8", "G3: {normalised: .nan"), "epsilon.G3.normalised: must be"),
-        (("G3: {normalised: 4.8", "G3: {normalised: 4,5"), "epsilon.G3.5"),
-        (("G3: {normalised", "G3: {brod"), "epsilon.G3: unknown key 'brod'; allowed: family"),
+        (("G3: {first: 2.7", "G3: {first: .nan"), "epsilon.G3.first: must be"),
+        (("G3: {first: 2.7", "G3: {first: 4,5"), "epsilon.G3.5"),
+        (("G3: {first", "G3: {brod"), "epsilon.G3: unknown key 'brod'; allowed: first"),
         (("{factor: 10", "{factor: 1"), "likeness.factor: must be greater than 1"),
         (("ties: [f, first]\n", "ties: [f, last]\n"), "search.cross: ties must be one of"),
         (("keep: {G1:", "keep: {G9:"), "search.keep: unknown problem"),
         (("first_seed: 4001", "first_seed: 2001"), "its seeds must not overlap those of search"),
         (("r: [0.1", "rr: [0.1"), "contest.options.powell: unknown key 'rr'"),
-        (("  span: [2.5, 10.5]", "  span: [5, 3]"), "contest: within must lie inside span"),
+        (("contest:\n", "contest:\n  span: [5, 3]\n"), "contest: within must lie inside span"),
+        (("problems: [g01", "problems: [g1"), "prediction: unknown key 'g1'; allowed: g01"),
+        (("offspring: [8,", "offspring: [1,"), "prediction.sizes: offspring must be a whole"),
+        (("rules: {deb", "rules: {dab"), "variants.rules.dab: unknown rival"),
+        (("[psga-normalised", "[psga-normal"), "fits.methods: unknown key 'psga-normal'"),
         (
             ("population: 50", "population: 10"),
             r"algorithm: population must be at least n \+ 1 = 11",
         ),
-        (("bounds: clip", "bounds: wrap"), "readings.normalised: bounds must be one of clip"),
+        (("bounds: clip", "bounds: wrap"), "readings.first: bounds must be one of clip"),
         (
             ("first_seed: 2001", "first_seed: 1001"),
             "reference.first_seed: its seeds must not overlap",
@@ -134,10 +138,26 @@ def test_a_resaved_table_reads_the_same(resaved, change, encoding):
         ("7049.2480205", "7049,2480205", "7 fields, where the header has 6"),
         ("680.630,", "680.6301,", "more than the 3 decimals"),
         ("G1,ZW,mean", "G1,ZW,best", "a second row for g1, zw, best"),
-        ("G1,ZW,mean", "G1,ZW,maen", "the row for G1, ZW, mean is missing"),
+        ("G1,ZW,mean", "G1,ZW,maen", "line 3: unknown statistic 'maen'; allowed: best, mean"),
+        ("G2,ZW,best", "G2,ZW.,best", "line 11: unknown method 'zw.'; allowed: ZW, RY, KM"),
+        ("G5,KM,worst", "G55,KM,worst", "line 46: unknown problem 'g55'"),
+        ("G1,ZW,mean", "g24,ZW,mean", "line 3: unknown problem 'g24'"),
+        ("G1,ZW,mean,5126.52654,5,Zhou et al. 2003 Table 1", "", "G1, ZW, mean is missing"),
         ("value", "worth", "column 'value'"),
     ],
 )
 def test_a_damaged_table_is_refused(resaved, old, new, message):
     with pytest.raises(InputError, match=message):
         resaved(lambda text: text.replace(old, new))["G1", "ZW", "mean"]
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new"), [("text", "hits", "hit"), ("cec2006", "g02", "g2")]
+)
+def test_a_mistyped_label_is_refused_in_every_file(root, tmp_path, monkeypatch, name, old, new):
+    path = f"data/published/{name}.csv"
+    (tmp_path / path).parent.mkdir(parents=True)
+    (tmp_path / path).write_text((root / path).read_text().replace(old, new))
+    monkeypatch.setattr(published, "root", lambda: tmp_path)
+    with pytest.raises(InputError, match=rf"{name}.csv, line \d+: unknown \w+ '{new}'"):
+        getattr(published, name)()

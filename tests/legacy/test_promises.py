@@ -1,4 +1,4 @@
-"""What the last release offered still works. Only this file uses the old import paths."""
+"""What the releases offered still works. Only this file uses the old import paths."""
 
 import contextlib
 import importlib
@@ -8,10 +8,11 @@ import shutil
 import subprocess
 import sys
 import tarfile
-from functools import reduce
+from functools import cache, reduce
 from operator import getitem
 
 import nbformat
+import papermill
 import pytest
 from ruamel.yaml import YAML
 
@@ -19,26 +20,36 @@ import psga
 from psga import _moved
 from psga.core.loop import Evolution
 from psga.core.random import new_stream
-from psga_study.commands import upgrade
 from psga_study.files import read
+from psga_study.legacy.commands import upgrade
 from psga_study.params import load_params
 
-RELEASE = "72b1dc8"
+RELEASES = {"72b1dc8": 19, "7b716be": 21}  # with the number of notebooks in each
 pytestmark = pytest.mark.filterwarnings("ignore:psga.* has moved:DeprecationWarning")
 
 
 @pytest.fixture(scope="module")
-def release(root, tmp_path_factory):
-    """The release's files, without its code."""
-    git = ["git", "archive", RELEASE]
-    done = shutil.which("git") and subprocess.run(git, cwd=root, capture_output=True)
-    if not done or done.returncode:
-        pytest.skip("this copy has no git history")
-    folder = tmp_path_factory.mktemp("release")
-    with tarfile.open(fileobj=io.BytesIO(done.stdout)) as archive:
-        kept = [member for member in archive if not member.name.startswith("psga")]
-        archive.extractall(folder, kept, filter="data")
-    return folder
+def files_of(root, tmp_path_factory):
+    """A release's files, without its code."""
+
+    @cache
+    def extract(commit):
+        git = ["git", "archive", commit]
+        done = shutil.which("git") and subprocess.run(git, cwd=root, capture_output=True)
+        if not done or done.returncode:
+            pytest.skip("this copy has no git history")
+        folder = tmp_path_factory.mktemp("release")
+        with tarfile.open(fileobj=io.BytesIO(done.stdout)) as archive:
+            kept = [member for member in archive if not member.name.startswith("psga")]
+            archive.extractall(folder, kept, filter="data")
+        return folder
+
+    return extract
+
+
+@pytest.fixture(params=RELEASES)
+def release(files_of, request):
+    return files_of(request.param)
 
 
 @pytest.mark.parametrize("old", _moved.MOVED)
@@ -51,31 +62,46 @@ def test_an_old_path_warns_and_holds_the_same_objects(old):
     assert all(getattr(module, name) is getattr(new, name) for name in names)
 
 
-def test_a_function_that_left_its_module_warns():
-    with pytest.warns(DeprecationWarning, match="psga_study.plain"):
-        from psga.core.selection import dominates
-    assert dominates(1, 0, 2, 0) and not hasattr(psga.core.selection, "no_such_name")
+@pytest.mark.parametrize("module", _moved.MOVED_NAMES)
+def test_a_name_that_left_its_module_warns(module):
+    old = importlib.import_module(module)
+    for place, names in _moved.MOVED_NAMES[module].items():
+        new = importlib.import_module("psga_study" + place)
+        for name in names.split():
+            with pytest.warns(DeprecationWarning, match=f"{name} has moved to psga_study{place}"):
+                assert getattr(old, name) is getattr(new, name)
+    assert not hasattr(old, "no_such_name")
 
 
-@pytest.mark.parametrize(
-    ("number", "files"),
-    [(number, "its own") for number in range(19)]
-    + [(number, "today's") for number in (0, 2, 4, 6, 7, 9, 10, 11, 13, 14, 16)],
-)
-def test_the_releases_notebooks_run(root, release, number, files, monkeypatch):
+@pytest.mark.releases
+@pytest.mark.parametrize(("commit", "k"), [(c, k) for c in RELEASES for k in range(RELEASES[c])])
+def test_the_releases_notebooks_run(files_of, commit, k, monkeypatch):
     monkeypatch.setenv("MPLBACKEND", "agg")
-    (path,) = release.glob(f"notebooks/{number:02}_*.ipynb")
-    cells = [cell.source for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
+    paths = sorted(files_of(commit).glob("notebooks/**/*.ipynb"))
+    cells = [cell.source for cell in nbformat.read(paths[k], 4).cells if cell.cell_type == "code"]
     names = {"__name__": "__main__"}
-    with contextlib.chdir(release if files == "its own" else root):
+    with contextlib.chdir(paths[k].parent):
         exec("\n".join(cells).replace("plt.show()", "plt.close()"), names)
-    assert len(names) > 3
+    assert len(names) > 3 and len(paths) == RELEASES[commit]
+
+
+def test_notebooks_keep_their_names_and_parameters(root, files_of):
+    old = files_of("7b716be")
+    for path in old.glob("notebooks/**/*.ipynb"):
+        now = papermill.inspect_notebook(root / path.relative_to(old))
+        assert papermill.inspect_notebook(path).keys() <= now.keys(), path.name
+
+
+def test_paper_settings_keeps_its_values(files_of):
+    params = load_params(files_of("7b716be") / "params.yaml")
+    for name in psga.problems.ALL:
+        assert psga.paper_settings(name) == params.reading(name, "normalised")
 
 
 def test_the_releases_parameters_and_seeds_give_its_runs(release):
     params = load_params(release / "params.yaml")
     runs = read(str(release / "data/runs/table1")).query("seed == 7")
-    assert len(runs) == 20
+    assert len(runs) == 5 * (len(params.table1.readings) + 1)
     for run in runs.itertuples():
         reading = run.method.removeprefix("psga-")
         adaptive = params.settings(run.problem, **params.adaptive)
@@ -88,7 +114,7 @@ def test_the_releases_parameters_upgrade_to_all_that_dvc_asks_for(root, release,
     path = shutil.copy(release / "params.yaml", tmp_path / "params.yaml")
     for _ in range(2):
         with contextlib.chdir(tmp_path):
-            upgrade.main()
+            upgrade()
     assert path.read_text().startswith((release / "params.yaml").read_text())
     assert load_params(path).model_dump() == load_params(release / "params.yaml").model_dump()
     yaml = YAML(typ="safe")
@@ -107,7 +133,15 @@ def test_stages_targets_keys_and_columns_are_all_still_there(root, release):
             names |= {f"{path.relative_to(folder)} {column}" for column in header}
         return names | {f"params {key}" for key in yaml.load(folder / "params.yaml")}
 
-    assert offered(release) <= offered(root)
+    # A file that has this key still loads, but it switches nothing.
+    assert offered(release) - offered(root) == {"params free_epsilon"}
+
+
+def test_todays_parameters_need_no_upgrade(root, tmp_path):
+    path = shutil.copy(root / "params.yaml", tmp_path / "params.yaml")
+    with contextlib.chdir(tmp_path):
+        upgrade()
+    assert path.read_text() == (root / "params.yaml").read_text()
 
 
 @pytest.mark.parametrize(

@@ -15,7 +15,7 @@ import pytest
 from psga_study.commands.refresh import every_notebook
 
 pytestmark = pytest.mark.browser
-ROOT = Path(__file__).parent.parent
+ROOT = Path(__file__).parents[2]
 
 
 @pytest.fixture(scope="module")

@@ -99,7 +99,9 @@ for problem in psga.problems.ALL.values():
 
 def test_importing_stays_light():
     loaded = python("import psga, sys; print(*sys.modules)").split()
-    assert "psga" in loaded and not {"pandas", "matplotlib", "scipy.optimize"} & set(loaded)
+    heavy = {"pandas", "matplotlib", "scipy.optimize", "psga.optimize"}
+    assert "psga" in loaded and not heavy & set(loaded)
+    assert "minimize" in dir(psga) and not hasattr(psga, "maximize")
 
 
 KERNEL = """

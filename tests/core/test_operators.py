@@ -13,7 +13,7 @@ from psga.core.crossover import BOUNDS, CONSTRAIN, WEIGHTS, breed
 from psga.core.lanes import copy_blocks
 from psga.core.random import new_stream
 from psga.core.selection import BROOD, STRENGTH, survivors
-from psga_study.plain import best_of, dominates, strength
+from psga_study.plain import dominates, strength
 
 # Few distinct values, so that ties are common.
 value = st.sampled_from([0.0, -0.0, 5e-324, 1.0, 2.0, 1e308, -1e308, math.inf, -math.inf])
@@ -44,7 +44,6 @@ def test_survivors_and_their_ties(points, by_f):
     first = np.lexsort((tie, violation, -strength(f, violation)))[0]
     second = next(c for c in np.lexsort((tie, violation)) if c != first)
     assert chosen.tolist() == [first, second]
-    assert best_of(strength(f, violation), violation, f, len(f), by_f, -1) == first
 
 
 def test_an_objective_of_nan_counts_as_the_worst():

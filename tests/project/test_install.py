@@ -1,0 +1,132 @@
+"""The package as an engineer gets it: in an empty environment, away from the checkout."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tomllib
+import zipfile
+
+import pytest
+
+from psga_study.commands import supported
+
+pytestmark = pytest.mark.install
+
+CHECK = """
+import csv, importlib.util, pathlib, sys
+assert result.success and "site-packages" in psga.__file__
+for path in pathlib.Path(sys.argv[1]).iterdir():
+    stored = next(csv.DictReader(path.read_text().splitlines()))
+    problem = psga.problems.get(stored["problem"])
+    x = psga.solve(problem, psga.table1_settings(problem), int(stored["seed"])).x
+    assert " ".join(map(repr, x.tolist())) == stored["x"]
+assert psga.run_seeds(lambda seed: seed + 1, [1, 2], progress=False) == [2, 3]
+assert not any(map(importlib.util.find_spec, ["pandas", "matplotlib", "dvc", "IPython", "pymoo"]))
+"""
+EVERY_STAGE = """
+import json, pathlib, re
+for path in set(re.findall(r"notebooks/\\S+ipynb", pathlib.Path("dvc.yaml").read_text())):
+    cells = json.loads(pathlib.Path(path).read_bytes())["cells"]
+    exec("\\n".join("".join(c["source"]) for c in cells if c["cell_type"] == "code"), {})
+"""
+ON_DASK = """
+import distributed, joblib, psga
+with distributed.Client(processes=False, dashboard_address=None), joblib.parallel_config("dask"):
+    assert psga.run_seeds(lambda seed: seed + 1, [1, 2], progress=False) == [2, 3]
+"""
+EVERY_BENCHMARK = """
+import benchmarks, cma, cocoex, importlib, nlopt, optiprofiler, pkgutil, pygmo
+for module in pkgutil.iter_modules(benchmarks.__path__):
+    importlib.import_module(f"benchmarks.{module.name}")
+"""
+EXTRAS = {  # what each must run; `dev` is the environment of these tests
+    "study": [["-c", EVERY_STAGE], ["-m", "dvc", "repro", "--force", "--single-item", "table1"]],
+    "lab": [["-m", "jupyterlab", "--version"], ["-m", "psga_study", "html"]],
+    "dask": [["-c", ON_DASK]],
+    "bench": [["-c", EVERY_BENCHMARK]],
+}
+
+
+def uv(*arguments):
+    subprocess.run([sys.executable, "-m", "uv", "--quiet", *map(str, arguments)], check=True)
+
+
+@pytest.fixture(scope="module")
+def wheel(root, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("wheel")
+    uv("build", "--wheel", "--out-dir", folder, root)
+    (path,) = folder.glob("*.whl")
+    assert "psga/py.typed" in zipfile.ZipFile(path).namelist()
+    return path
+
+
+@pytest.fixture
+def install(tmp_path):
+    """Install into an empty environment, and give a function that runs its Python."""
+    programs = tmp_path / "env/bin"
+
+    def python(*arguments, cwd=tmp_path):
+        environment = os.environ | {"PATH": f"{programs}{os.pathsep}{os.defpath}"}
+        subprocess.run([programs / "python", *arguments], cwd=cwd, env=environment, check=True)
+
+    def install(*targets):
+        uv("venv", "--python", sys.executable, programs.parent)
+        uv("pip", "install", "--python", programs / "python", *targets)
+        return python
+
+    return install
+
+
+@pytest.mark.parametrize("source", ["newest", "oldest", "git"])
+def test_the_core_works_alone_and_gives_table1s_bits(root, wheel, install, source):
+    if source == "git" and not (root / ".git").exists():
+        pytest.skip("this copy has no git history")
+    if source == "oldest" and sys.version_info >= (3, 13):
+        pytest.skip("the oldest NumPy has no wheel for this Python")
+    allowed = tomllib.loads((root / "pyproject.toml").read_text())["project"]["dependencies"]
+    oldest = [requirement.replace(">=", "==") for requirement in allowed]
+    targets = {"newest": [wheel], "oldest": [wheel, *oldest], "git": [f"git+{root.as_uri()}"]}
+    (example,) = re.findall(r"```python\n(.*?)```", (root / "README.md").read_text(), re.DOTALL)
+    install(*targets[source])("-c", example + CHECK, root / "data/runs/table1")
+
+
+def test_papermill_works_beside_the_core(wheel, install):
+    python = install(wheel, "papermill")
+    python("-c", "import papermill, sys; assert 'psga' not in sys.modules")
+
+
+@pytest.mark.parametrize("extra", EXTRAS)
+def test_an_extra_runs_what_it_is_for(root, wheel, install, tmp_path, extra):
+    project = tmp_path / "project"
+    left_out = shutil.ignore_patterns(".*", "build", "__pycache__")
+    shutil.copytree(root, project, ignore=left_out)
+    (project / ".dvc").mkdir()
+    (project / ".dvc/config").write_text("[core]\nno_scm = true\nanalytics = false\n")
+    python = install("--constraint", root / "requirements.lock", f"{wheel}[{extra}]")
+    for arguments in EXTRAS[extra]:
+        python(*arguments, cwd=project)
+
+
+@pytest.mark.parametrize("first", ["psga_study.commands.engine", "papermill"])
+def test_the_engine_loads_whichever_is_imported_first(first):
+    found = "papermill.engines.papermill_engines.get_engine('psga').execute_notebook.__module__"
+    code = f"import {first}, papermill; assert {found} == 'psga_study.commands.engine'"
+    subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def resolve(root, tmp_path, python, platform):
+    """Plan to install the lock from wheels alone, but for one package that is pure Python."""
+    wheels = ["--only-binary", ":all:", "--no-binary", "antlr4-python3-runtime"]
+    machine = ["--python-version", python, "--python-platform", platform, "--target", tmp_path]
+    uv("pip", "install", "--dry-run", *wheels, *machine, "-r", root / "requirements.lock")
+
+
+@pytest.mark.parametrize("python", supported.PYTHONS)
+def test_the_lock_has_wheels_for_all_that_it_claims(root, tmp_path, monkeypatch, python):
+    monkeypatch.setenv("MACOSX_DEPLOYMENT_TARGET", "14.0")
+    for platform in supported.PLATFORMS.values():
+        resolve(root, tmp_path, python, platform)
+    with pytest.raises(subprocess.CalledProcessError):  # an Intel Mac, which it does not claim
+        resolve(root, tmp_path, python, "x86_64-apple-darwin")
