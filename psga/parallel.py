@@ -1,11 +1,19 @@
-"""Independent runs, spread over cores or a cluster by joblib."""
+"""The use of cores: joblib's workers for runs and for evaluations, and BLAS's threads."""
 
-from collections.abc import Callable, Iterable
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from contextvars import ContextVar
+from functools import cache
 from numbers import Integral
-from typing import TypeVar
+from typing import Any, TypeVar
 
 T = TypeVar("T")
 R = TypeVar("R")
+Map = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
+
+_LOCK = threading.RLock()  # the number of BLAS threads is one setting for the whole process
+_UNDO: ContextVar[ExitStack | None] = ContextVar("undo", default=None)  # of the present limit
 
 
 def checked_workers(workers: object) -> int:
@@ -31,6 +39,64 @@ def run_seeds(
     results = Parallel(checked_workers(workers), return_as="generator")(
         delayed(run)(seed) for seed in seeds
     )
+    if not progress:  # even a disabled bar leaves a thread running
+        return list(results)
     label = progress if isinstance(progress, str) else None
-    bar = tqdm(results, label, len(seeds), unit="run", mininterval=1, disable=not progress)
-    return list(bar)
+    return list(tqdm(results, label, len(seeds), unit="run", mininterval=1))
+
+
+@contextmanager
+def worker_map(workers: int | Map) -> Iterator[Map | None]:
+    """A `map` that runs on the workers, or None for this process alone."""
+    if callable(workers):
+        yield workers
+    elif checked_workers(workers) == 1:
+        yield None
+    else:
+        from joblib import Parallel, delayed
+
+        # Without `max_nbytes`, a large array would reach the workers read-only.
+        with Parallel(int(workers), return_as="generator", max_nbytes=None) as parallel:
+            yield lambda call, parts: parallel(delayed(call)(part) for part in parts)
+
+
+@contextmanager
+def one_blas_thread() -> Iterator[None]:
+    """With more, SLSQP is slower, and its rounding depends on their number."""
+    with ExitStack() as undo:
+        token = _UNDO.set(undo)
+        try:
+            _limit(undo)
+            yield
+        finally:
+            _UNDO.reset(token)
+
+
+@contextmanager
+def all_blas_threads() -> Iterator[None]:
+    """Lift the limit, if there is one, for the user's own code."""
+    if undo := _UNDO.get():
+        undo.close()
+    token = _UNDO.set(None)
+    try:
+        yield
+    finally:
+        _UNDO.reset(token)
+    if undo:
+        _limit(undo)
+
+
+def _limit(undo: ExitStack) -> None:
+    undo.enter_context(_LOCK)
+    for library in _libraries():
+        if (threads := library.num_threads) != 1:
+            undo.callback(library.set_num_threads, threads)
+            library.set_num_threads(1)
+
+
+@cache
+def _libraries() -> list[Any]:
+    import scipy.linalg  # noqa: F401 (it loads SciPy's BLAS)
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController().select(user_api="blas").lib_controllers

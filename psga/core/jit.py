@@ -2,7 +2,9 @@
 
 import hashlib
 import inspect
+import logging
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from types import CodeType
@@ -10,6 +12,8 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core import event
+from numba.core.caching import FunctionCache
 from numba.extending import register_jitable
 from numpy.typing import NDArray
 
@@ -29,14 +33,42 @@ def inline(function: F) -> F:
 
 def kernel(function: F) -> F:
     """Compile a function on first use. `fastmath` stays off, as it would reorder sums by CPU."""
-    try:
+    compiled: Any = numba.njit(function, error_model="numpy")
+    with suppress(OSError, RuntimeError):  # no source file, or no folder that can hold the cache
         # Numba watches only the kernel's own file, so its name carries a digest of the others.
         elsewhere = (Path(file) for file in _files_used(function))
         sources = sorted(file.read_bytes() for file in elsewhere if file.parent != _CORE)
         function.__qualname__ += "_" + hashlib.sha256(_core() + b"".join(sources)).hexdigest()[:8]
-        return cast(F, numba.njit(function, error_model="numpy", cache=True))
-    except (OSError, RuntimeError):  # no source file, or no folder that can hold the cache
-        return cast(F, numba.njit(function, error_model="numpy"))
+        compiled._cache = _MendingCache(function)  # what `cache=True` does, but for the class
+    return cast(F, compiled)
+
+
+class _MendingCache(FunctionCache):
+    """A file that a crash or a full disk has torn is compiled again."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            return super().load_overload(sig, target_context)
+        except Exception:  # broken data can make unpickling raise anything
+            self.flush()
+            return None
+
+
+class CompilingNotice(event.Listener):
+    """Explains the pause of a first call, once in a process."""
+
+    given = False
+
+    def on_start(self, started: Any) -> None:
+        module = started.data["dispatcher"].py_func.__module__ or ""
+        if not self.given and module.startswith("psga."):
+            CompilingNotice.given = True
+            logging.getLogger("psga").warning(
+                "psga is compiling its kernels. That takes some seconds, and the result is kept."
+            )
+
+    def on_end(self, _: Any) -> None:
+        pass
 
 
 @cache

@@ -1,8 +1,12 @@
 """`minimize`: the adaptive form behind SciPy's interface. None of this is in the paper.
 
-`api` is the entry, `arguments` and `constraints` check what it is given, and `job` has the result.
-`functions` calls the user's code, `evaluator` counts the calls, and `checkpoint` stores them.
-`search` decides what to try next: a `restart` of the evolution, a descent by `polish`, or the
-`trend` of a rugged landscape. `evidence` says when to stop. `integers` adapts the search to whole
-numbers, with `neighbours` to choose its steps and `memory` to spare repeats.
+The call: `api` is the entry, `arguments` and `constraints` check it, and `job` gives the result.
+The user's code: `functions` calls it, and `evaluations` keeps to the budget.
+A `checkpoint` stores the values, and `recheck` tests that they still hold.
+The search: read `schedule` first. It runs a `restart` of the evolution, or a descent from one of
+the `moves`, such as the `trend`. `progress` has the best point, and `space` the box.
+When to stop: `evidence` weighs the ends of those, within a `tolerance` that follows the `gauge`'s
+readings of noise, and `audit` tries to refute it.
+The local solver: `descent` makes passes of `slsqp` over a `surface` of finite differences.
+`integers` adds steps to whole `neighbours`, and `memory` spares repeats.
 """

@@ -16,14 +16,18 @@ STRATEGY = r"(best[12]|rand[12]|randtobest1|currenttobest1)(bin|exp)"
 SAMPLERS = {"latinhypercube": "LatinHypercube", "sobol": "Sobol", "halton": "Halton"}
 
 
-def number(name: str, value: Any, least: int = 0, whole: bool = False) -> Any:
-    """The value, if it is None or a finite number from `least`."""
+def number(name: str, value: Any) -> float | None:
+    if value is not None and not (isinstance(value, Real) and 0 <= float(value) < np.inf):
+        raise ValueError(f"{name} must be a number from 0, not {value!r}")
+    return None if value is None else float(value)
+
+
+def count(name: str, value: Any, least: int) -> int | None:
     if value is None:
         return None
-    if not (isinstance(value, Real) and least <= float(value) < np.inf) or (whole and value % 1):
-        kind = "a whole number" if whole else "a number"
-        raise ValueError(f"{name} must be {kind} from {least}, not {value!r}")
-    return int(float(value)) if whole else float(value)
+    if not (isinstance(value, Real) and least <= float(value) < np.inf) or value % 1:
+        raise ValueError(f"{name} must be a whole number from {least}, not {value!r}")
+    return int(float(value))
 
 
 def ignore(strategy: Any, mutation: Any, recombination: Any, updating: Any) -> None:
@@ -66,8 +70,8 @@ def checked_integers(integrality: Any, lower: Floats, upper: Floats) -> np.ndarr
             f"integrality must be one flag, or one for each of {len(lower)} variables, "
             f"not {integrality!r:.80}"
         )
-    whole = np.broadcast_to(flags != 0, lower.shape)
-    for i in np.flatnonzero(whole):
+    integer = np.broadcast_to(flags != 0, lower.shape)
+    for i in np.flatnonzero(integer):
         low, high = np.ceil(lower[i]) + 0.0, np.floor(upper[i]) + 0.0
         if low > high:
             raise ValueError(
@@ -76,7 +80,7 @@ def checked_integers(integrality: Any, lower: Floats, upper: Floats) -> np.ndarr
         if max(-low, high) > 2**52:
             raise ValueError(f"the bounds of the integer x[{i}] must be within ±2**52")
         lower[i], upper[i] = low, high
-    return whole
+    return integer
 
 
 def checked_start(x0: ArrayLike, lower: Floats, upper: Floats) -> Floats:
@@ -88,8 +92,8 @@ def checked_start(x0: ArrayLike, lower: Floats, upper: Floats) -> Floats:
     return start
 
 
-def first_points(init: Any, lower: Floats, upper: Floats, count: int, seed: int) -> Floats:
-    """The first population, of shape (n, m): the user's own, or `count` points of some design."""
+def first_points(init: Any, lower: Floats, upper: Floats, size: int, seed: int) -> Floats:
+    """The first population, of shape (n, m): the user's own, or `size` points of some design."""
     n, generator = len(lower), np.random.default_rng([seed, 1])
     if not isinstance(init, str):
         points = np.array(init, float)
@@ -100,13 +104,13 @@ def first_points(init: Any, lower: Floats, upper: Floats, count: int, seed: int)
         missing = max(n + 1 - len(points), 0)  # crossover needs n + 1 parents
         points = np.vstack([points, generator.uniform(lower, upper, (missing, n))])
     elif init == "random":
-        points = generator.uniform(lower, upper, (count, n))
+        points = generator.uniform(lower, upper, (size, n))
     elif init in SAMPLERS:
         from scipy.stats import qmc
 
-        drawn = 1 << (count - 1).bit_length() if init == "sobol" else count
+        drawn = 1 << (size - 1).bit_length() if init == "sobol" else size
         design = getattr(qmc, SAMPLERS[init])(n, rng=generator)
-        points = lower + design.random(drawn)[:count] * (upper - lower)
+        points = lower + design.random(drawn)[:size] * (upper - lower)
     else:
         raise ValueError(f"init must be an array, 'random' or one of {[*SAMPLERS]}, not {init!r}")
     return np.clip(points, lower, upper).T.copy()

@@ -1,4 +1,4 @@
-"""A file of every finished evaluation. The search is deterministic, so replaying it resumes a run.
+"""A file of every finished evaluation, in which a later call looks up its points.
 
 The file is one line of JSON, and then a record for each point: x and the functions' values as
 little-endian doubles, and a CRC-32 of those.
@@ -7,76 +7,105 @@ little-endian doubles, and a CRC-32 of those.
 import json
 import os
 import zlib
-from contextlib import suppress
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from types import CodeType
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 
 from psga.core.jit import Floats
-from psga.optimize.constraints import Function
 from psga.optimize.functions import Functions
+from psga.optimize.recheck import mismatch
 
-FORMAT, VERSION = "psga checkpoint", 1
+FORMAT, VERSION = "psga checkpoint", 2
 OPENING = json.dumps({"format": FORMAT})[:-1].encode()
+LONGEST_HEADER = 1 << 20  # bytes
 
 
-def read_header(path: str | os.PathLike[str]) -> dict[str, Any]:
-    """What a file says of its run. It says nothing if it is missing, or torn in its first line."""
-    if not Path(path).exists():
-        return {}
-    with Path(path).open("rb") as file:
-        line = file.readline(1 << 20)
+@contextmanager
+def locked(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
+    """The file, for this call alone. The system lifts the lock when the process dies."""
+    import fcntl
+
+    Path(path).open("ab").close()
+    with Path(path).open("r+b") as file:
+        with suppress(OSError):  # some network file systems have no locks
+            try:
+                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                raise refusal(file, "another process or call is using it") from None
+        os.register_at_fork(after_in_child=file.raw.close)  # or a worker would keep the lock
+        yield file
+
+
+def refusal(file: BinaryIO, cause: str) -> ValueError:
+    return ValueError(f"cannot resume from {file.name}: {cause}. The file is left as it is.")
+
+
+def read_header(file: BinaryIO) -> dict[str, Any]:
+    """What a file says of its run. It says nothing if it is empty, or torn in its first line."""
+    file.seek(0)
+    line = file.readline(LONGEST_HEADER)
     if OPENING.startswith(line[: len(OPENING)]):
         if not line.endswith(b"\n"):
             return {}
         with suppress(ValueError):
             return json.loads(line)
-    raise ValueError(f"{path} is not a psga checkpoint, and is left as it is")
+    raise ValueError(f"{file.name} is not a psga checkpoint, and is left as it is")
 
 
 class Checkpoint:
-    """Gives back the stored evaluations in their order, and then stores the new ones."""
+    """Gives each stored evaluation back once, so that a noisy run is repeated as it was."""
 
-    def __init__(
-        self, path: str | os.PathLike[str], run: dict[str, Any], functions: Functions
-    ) -> None:
-        """`run` holds whatever decides the search's path, under the names that errors give."""
-        self.path, self.n = Path(path), functions.matrix.shape[1]
-        self.record = np.dtype([("data", "<f8", self.n + functions.height), ("crc", "<u4")])
+    def __init__(self, file: BinaryIO, run: dict[str, Any], functions: Functions) -> None:
+        """`run` holds what must be the same on a resume, under the names that errors give."""
+        self.file, self.functions, n = file, functions, functions.matrix.shape[1]
         limits = functions.lb, functions.ub, functions.kept, functions.matrix, [functions.height]
-        header = {"format": FORMAT, "version": VERSION}
-        header |= {k: _digest(v) if isinstance(v, np.ndarray) else v for k, v in run.items()}
-        header["constraints"] = _digest(np.concatenate([np.ravel(part) for part in limits]))
-        code, stored = _fingerprint(functions.functions), read_header(path)
-        for key, value in header.items() if stored else ():
+        run = run | {"constraints": np.concatenate([np.ravel(part) for part in limits])}
+        run = {k: _digest(v) if isinstance(v, np.ndarray) else v for k, v in run.items()}
+        stored, start = read_header(file), file.tell()
+        if stored and stored.get("version") not in (1, VERSION):
+            raise refusal(file, f"it differs in version, which is {stored.get('version')}")
+        for key, value in run.items() if stored else ():
             if stored.get(key) != value:
-                raise self._refusal(f"it differs in {key}")
-        if not stored:
-            self.path.write_text(json.dumps(header | {"functions": code}) + "\n")
+                raise refusal(file, f"it differs in {key}")
 
-        with self.path.open("rb") as file:
-            start = len(file.readline())
-            count = (self.path.stat().st_size - start) // self.record.itemsize
-            records = np.fromfile(file, self.record, count)
-        intact = [zlib.crc32(data.tobytes()) == crc for data, crc in records]
-        if not all(intact[: sum(intact)]):
-            raise self._refusal(f"its record {intact.index(False) + 1} is damaged")
-        self.waiting = records["data"][: sum(intact)]
-        if len(self.waiting) and (code is None or code != stored.get("functions")):
-            self._compare(functions)
-        os.truncate(self.path, start + len(self.waiting) * self.record.itemsize)  # a torn end
-        self.file = self.path.open("ab")
+        rows, size = self._read(n + functions.height)
+        self.x, self.raw = rows[:, :n].T, rows[:, n:].T
+        self.noisy, changed = mismatch(functions, self.x, self.raw)
+        if changed:
+            raise refusal(file, "fun or a constraint now gives other values")
+        # Version 1 has the same records, but from a search that took another path.
+        self.inherited = len(rows) if stored.get("version") == 1 else stored.get("inherited", 0)
+        if stored.get("version") != VERSION:
+            header = {"format": FORMAT, "version": VERSION, "inherited": self.inherited} | run
+            line = json.dumps(header).encode().ljust(start - 1) + b"\n"  # the old one is longer
+            start = len(line)
+            file.seek(0)
+            file.write(line)
+        file.seek(file.truncate(start + size))  # a torn end is cut off
 
-    def recall(self, x: Floats) -> Floats:
-        """The stored values at the first points of x, as columns."""
-        known, self.waiting = self.waiting[: x.shape[1]], self.waiting[x.shape[1] :]
-        if not np.array_equal(known[:, : self.n].T, x[:, : len(known)]):
-            raise self._refusal(
-                "the search took another path, as other library versions or CPUs may"
-            )
-        return known[:, self.n :].T
+        self.unused = len(rows)
+        self.known: dict[bytes, int] = {}  # the last column of each point
+        self.waiting: dict[bytes, list[int]] = defaultdict(list)  # those not yet given back
+        for column in reversed(range(len(rows))):
+            self.waiting[rows[column, :n].tobytes()].append(column)
+
+    def recall(self, x: Floats, raw: Floats, done: np.ndarray) -> None:
+        """Fill the columns of `raw` whose points are stored, and mark them as done."""
+        for c, key in enumerate(map(np.ndarray.tobytes, x.T)):
+            if columns := self.waiting.get(key):
+                self.known[key], self.unused = columns.pop(), self.unused - 1
+            elif self.noisy or key not in self.known:
+                continue
+            raw[:, c], done[c] = self.raw[:, self.known[key]], True
+
+    def best(self, count: int | None = None) -> tuple[Floats, Floats]:
+        """The best of the first records: its x and its values, as columns."""
+        column = [self.functions.best(self.x[:, :count], self.raw[:, :count])]
+        return self.x[:, column], self.raw[:, column]
 
     def write(self, x: Floats, values: Floats) -> None:
         rows = np.atleast_2d(np.concatenate([x, values]).T).astype("<f8")
@@ -84,44 +113,15 @@ class Checkpoint:
             self.file.write(data + zlib.crc32(data).to_bytes(4, "little"))
         self.file.flush()
 
-    def close(self) -> None:
-        self.file.close()
-
-    def _compare(self, functions: Functions) -> None:
-        """The code or its data has changed, perhaps harmlessly. One stored point will tell."""
-        row = self.waiting[
-            np.argmin(np.nan_to_num(abs(self.waiting[:, self.n]), nan=np.inf) > 1e299)
-        ]
-        x, stored = row[: self.n, None] if functions.vectorized else row[: self.n], row[self.n :]
-        now = functions(x).ravel()
-        if not np.array_equal(now, stored, equal_nan=True):
-            noise = np.ptp([now, *(functions(x).ravel() for _ in range(4))], axis=0)
-            if not np.isclose(now, stored, 1e-12, 10 * np.nan_to_num(noise), equal_nan=True).all():
-                raise self._refusal("fun or a constraint now gives other values")
-
-    def _refusal(self, cause: str) -> ValueError:
-        return ValueError(f"cannot resume from {self.path}: {cause}. The file is left as it is.")
+    def _read(self, width: int) -> tuple[Floats, int]:
+        """The intact records as rows, and how many bytes they take."""
+        record, data = np.dtype([("data", "<f8", width), ("crc", "<u4")]), self.file.read()
+        records = np.frombuffer(data, record, len(data) // record.itemsize)
+        intact = [zlib.crc32(row.tobytes()) == crc for row, crc in records]
+        if not all(intact[: sum(intact)]):
+            raise refusal(self.file, f"its record {intact.index(False) + 1} is damaged")
+        return records["data"][: sum(intact)].astype(float), sum(intact) * record.itemsize
 
 
 def _digest(array: Floats) -> int:
     return zlib.crc32(array.astype("<f8").tobytes())
-
-
-def _fingerprint(functions: list[Function]) -> str | None:
-    """A hash of the functions' code, arguments and the data they name, if that can be had."""
-    from joblib import hash as digest
-
-    def parts(item: Any, seen: tuple[Any, ...] = ()) -> Any:
-        if isinstance(item, CodeType):
-            return item.co_code, item.co_names, [parts(c) for c in item.co_consts]
-        if not hasattr(item, "__closure__") or hasattr(item, "__self__"):
-            return item.__name__ if isinstance(item, type(os)) else item
-        used = [item.__globals__.get(name) for name in item.__code__.co_names]
-        used += [cell.cell_contents for cell in item.__closure__ or ()]
-        inner = [] if item in seen else [parts(value, (*seen, item)) for value in used]
-        return parts(item.__code__), item.__defaults__, item.__kwdefaults__, inner
-
-    try:
-        return digest([(parts(f.call), f.args) for f in functions])
-    except Exception:  # any object may refuse to be hashed, in any way
-        return None

@@ -1,77 +1,91 @@
-"""What the search has seen of the landscape, and whether that is enough to stop."""
+"""Where independent searches have ended, and whether that is enough to stop."""
 
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from psga.core.jit import Floats
-
 AGREEING = 3  # independent searches that must reach the best value
-AGREEMENT = 1e-7  # relative to that value, or to the range of f if that is smaller
-ROUGHLY = 1e3  # times the resolution: within this, two rough descents found the same optimum
-NOISE_BAND = 6  # standard deviations, within which two noisy values are the same
 DOMINANT = 30  # descents to the best value, which outweigh half as many to others
-MAX_OPTIMA = 8  # with more than these, counting them all is hopeless
+FEW_OPTIMA, MAX_OPTIMA = 2, 8  # so many are always worth counting, and more never are
+NOVELTY = 0.7  # in between: the share of the descents that may each find a new one
+DIGITS = 1e-7  # the agreement asked for: relative to f, or to its range if that is smaller
+AT_ZERO = 1e-11  # likewise where f is about 0: relative to its range
+ROUNDING = 1e-14  # relative to f: closer than this, doubles cannot be trusted
+ROUGHLY = 1e3  # times the precision: within this, two rough descents found the same optimum
+ROUGHLY_AT_ZERO = 1e5  # likewise where f is about 0, as they end far apart for the size of f
+NOISE_BAND = 10  # deviations within which two noisy values agree, though one is the luckiest
+ROUGH_BAND = 100  # likewise for rough descents, which noise stops early in a flat valley
+# Relative to f: the most that rounding can excuse. A function that is more ragged than this, and
+# yet gives the same value every time, has many optima, and not noise.
+MOST_ROUNDING = 1e-3
+
+
+@dataclass(frozen=True)
+class Tolerance:
+    """When two values of f are the same. No rule here depends on the units of f."""
+
+    tol: float | None = None
+    atol: float | None = None
+    # The rest is measured: the first over random points, and the others at the best point.
+    f_range: float = np.inf
+    nudge: float = 0.0  # how much f changes when x hardly does
+    noise: float = 0.0  # the standard deviation of f, with what noisy constraints add to it
+    rounding: float = 0.0  # likewise, of errors that are the same every time
+
+    @property
+    def zero(self) -> float:
+        """A difference that is as good as none, however small f is."""
+        return min(AT_ZERO * self.f_range, self.nudge)
+
+    def precision(self, f: float) -> float:
+        """The least difference from f that would matter if f were exact."""
+        return max(DIGITS * min(abs(f), self.f_range), ROUNDING * abs(f), self.zero)
+
+    def blur(self, f: float) -> float:
+        """The difference from f that noise and rounding can explain."""
+        most = MOST_ROUNDING * min(abs(f), self.f_range)
+        return NOISE_BAND * self.noise + min(NOISE_BAND * self.rounding, most)
+
+    def agreement(self, f: float, finer: float = 1.0) -> float:
+        """The difference from f within which a value agrees with it."""
+        asked = (self.atol or 0) + (self.tol or 0) * abs(f)
+        usual = (finer if self.tol is None else DIGITS) * self.precision(f)
+        return max(asked, usual, ROUNDING * abs(f), self.blur(f))
+
+    def rough(self, f: float) -> float:
+        return max(self.agreement(f), ROUGHLY * self.precision(f))
+
+    def same_optimum(self, f: float) -> float:
+        """How far above f a rough descent to the same optimum may end."""
+        at_zero = min(ROUGHLY_AT_ZERO * self.zero, DIGITS * self.f_range)
+        return max(self.rough(f), at_zero, ROUGH_BAND * (self.noise + self.rounding))
 
 
 @dataclass
 class Evidence:
-    """The values at which independent searches ended. An infeasible end has the value inf."""
+    """Nothing here evaluates. An infeasible end has the value inf."""
 
-    tol: float | None = None
-    atol: float | None = None
-    f_range: float = np.inf  # over the first random points
-    noise: float = 0.0  # the standard deviation of f near the best point
+    tolerance: Tolerance = field(default_factory=Tolerance)
     restarts: list[float] = field(default_factory=list)  # the evolutions that were long enough
     descents: list[float] = field(default_factory=list)  # from random points, or short evolutions
 
-    def precision(self, f: float) -> float:
-        """The least difference from f that matters, whatever the units and the offset of f."""
-        return max(AGREEMENT * min(max(abs(f), 1e-3), self.f_range), 1e-14 * abs(f))
-
-    def resolution(self, f: float, finer: float = 1.0) -> float:
-        """The difference from f within which a value agrees with it."""
-        asked = (self.atol or 0) + (self.tol or 0) * abs(f)
-        least = (finer if self.tol is None else 1e-7) * self.precision(f)
-        return max(asked, least, 1e-14 * abs(f), NOISE_BAND * self.noise)
-
-    def rough(self, f: float) -> float:
-        return max(self.resolution(f), ROUGHLY * self.precision(f))
-
-    def noisy(self, f: float) -> bool:
-        return NOISE_BAND * self.noise > self.precision(f)
-
-    def see_sample(self, f: Floats) -> None:
-        """Take the range of f from random points. Its upper half may be astronomical."""
-        if len(f := f[f < 1e299]) > 1:
-            self.f_range = 2 * float(np.median(f) - f.min()) or float(np.ptp(f))
-
-    def see_line(self, f: Floats) -> None:
-        """Take the noise from f at close and evenly spaced points.
-
-        Their third differences leave nothing of a smooth function, and √20 deviations of noise.
-        The median of their sizes, which ignores a kink or a step, is 0.67 of that.
-        """
-        if (f < 1e299).all():
-            noise = float(np.median(abs(np.diff(f, 3)))) / 3
-            self.noise = noise if noise > 1e-12 * abs(f[0]) else 0.0  # rounding shrinks with f
-
     def agreeing(self, values: list[float], best: float) -> int:
-        return sum(best < np.inf and value - best <= self.resolution(best) for value in values)
+        within = self.tolerance.agreement(best)
+        return sum(value - best <= within for value in values) if best < np.inf else 0
 
     def census(self) -> list[int]:
         """How many descents have ended at each different value, the best first."""
         counts, level = [], -np.inf
         for value in sorted(self.descents):
-            if value > level:  # rough descents to f = 0 end far apart, for the size of f
-                level = value + max(self.rough(value), min(1e-5, 1e-7 * self.f_range))
+            if value > level:
+                level = value + self.tolerance.same_optimum(value)
                 counts.append(0)
             counts[-1] += 1
         return counts
 
     def rugged(self) -> bool:
         """Whether the optima are too many to count, as when most descents find a new one."""
-        return len(self.census()) > min(max(0.7 * len(self.descents), 2), MAX_OPTIMA)
+        return len(self.census()) > min(max(NOVELTY * len(self.descents), FEW_OPTIMA), MAX_OPTIMA)
 
     def counted(self) -> bool:
         """Whether the descents have found the same few optima so often that another is unlikely.
@@ -85,7 +99,9 @@ class Evidence:
 
     def verdict(self, best: float) -> str | None:
         """Why the search may end at this value, if it may."""
-        within = " to within the noise of fun" if self.noisy(best) else ""
+        within, tolerance = "", self.tolerance
+        if tolerance.blur(best) > tolerance.precision(best):
+            within = f" to within the {'noise' if tolerance.noise else 'rounding'} of the functions"
         if self.agreeing(self.restarts, best) >= AGREEING:
             return f"{AGREEING} restarts agree on the best value{within}."
         if self.agreeing(self.descents, best) >= AGREEING and self.counted():

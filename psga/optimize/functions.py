@@ -96,6 +96,13 @@ class Functions:
         # Not BLAS, and on a fixed layout, so that the rounding does not depend on the batch.
         return np.vstack([raw, np.einsum("ki,mi->km", self.matrix, np.ascontiguousarray(x.T))])
 
+    def best(self, x: Floats, raw: Floats) -> int:
+        """The column of the feasible point with the least f, or else of the least violating."""
+        rows = self.with_linear(x, raw).T
+        with np.errstate(invalid="ignore"):
+            over = np.fmax(np.fmax(self.lb - rows, rows - self.ub) - self.slack, 0).sum(axis=1)
+        return int(np.lexsort((raw[0], over, np.isnan(rows).any(axis=1) | np.isinf(raw[0])))[0])
+
     def _met(self, x: Floats, raw: Floats) -> np.ndarray:
         """Which rows are within their limits, at each point."""
         rows = self.with_linear(x.reshape(len(x), -1), raw.reshape(len(raw), -1)).T
@@ -135,7 +142,7 @@ class Functions:
 
 def _numbers(function: Function, result: Any) -> Floats:
     try:
-        array = np.asarray(result)
+        array = np.asarray(_unmasked(result))
         if array.dtype.kind in ("iuf" if function.signed else "biuf"):
             return array.astype(float, copy=False)
         if array.dtype.kind == "O":  # NumPy itself would read None as NaN
@@ -144,3 +151,12 @@ def _numbers(function: Function, result: Any) -> Floats:
         pass
     hint = "; for x[0] > 1, return x[0] - 1" if function.signed else ""
     raise ValueError(f"{function.name} must return real numbers, not {result!r:.80}{hint}")
+
+
+def _unmasked(result: Any) -> Any:
+    """A masked value is no value. NumPy would read whatever lies under the mask."""
+    if isinstance(result, list | tuple):
+        return [item if isinstance(item, float) else _unmasked(item) for item in result]
+    if isinstance(result, np.ma.MaskedArray) and np.ma.is_masked(result):
+        return np.where(result.mask, np.nan, result.data)
+    return result

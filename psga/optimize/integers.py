@@ -1,184 +1,125 @@
-"""The search with integer variables: other variation, and descents that also step the integers."""
+"""The local solver with integer variables: it steps them, and polishes the continuous ones."""
 
-import math
 from collections.abc import Iterator
-from dataclasses import replace
-from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from psga.core.jit import Floats
-from psga.core.problem import Points, Problem
-from psga.core.record import Record
-from psga.optimize.memory import Memory
+from psga.core.problem import Points
+from psga.optimize.descent import Descent, Outcome
+from psga.optimize.evaluations import Budget
+from psga.optimize.evidence import Tolerance
+from psga.optimize.gauge import Gauge
 from psga.optimize.neighbours import Neighbours
-from psga.optimize.polish import Descent
-from psga.optimize.restart import IntegerRestart, Restart
-from psga.optimize.search import Search
-from psga.optimize.threads import one_blas_thread
+from psga.optimize.progress import Progress, best_of
+from psga.parallel import one_blas_thread
 
-SMALL = 2000  # points: a space with no more, or no more than twice those tried, is enumerated
-TRIES = 4  # ranked neighbours whose continuous variables are polished, before a step is given up
+STEPS, STEPS_PER_VARIABLE = 50, 5  # in a descent, at most
+TRIES = {False: 4, True: 12}  # ranked neighbours to polish in a step, without plans and with
 PLANS = np.inf, 4  # the most steps in each of the plans that follow those
-CREDIT = 20  # plans that may fail at first, if there are continuous variables
+# Plans are slow to make, and useless where the model is wrong, so they run on credit.
+CREDIT, DISCRETE_CREDIT = 20, 3  # those that may fail at first, with continuous variables or none
+REWARD = 3  # the credit for one that succeeds
+HEADWAY = 1 - 1e-6  # what a step must leave of the violation, if polishing can blur that
+WIDE = 100  # an integer with a greater range is first moved as if it were continuous
 
 
-class Settled(NamedTuple):
-    """A point whose continuous variables are polished."""
-
-    violation: float
-    f: float
-    point: Points
-    slopes: Floats
-
-
-class IntegerSearch(Search):
-    shares = 3.0, 6.0
-    rugged: ClassVar = {"trend": 1.0, "redraw": 3.0, "exchange": 1.0, "shake": 4.0, "random": 1.5}
-
-    def __init__(self, problem: Problem, *arguments: Any, whole: np.ndarray) -> None:
-        self.whole, self.points = whole, math.inf
-        self.memory = Memory(problem) if whole.all() else None
-        if self.memory:
-            self.points = math.prod(int(span) + 1 for span in problem.upper - problem.lower)
-            problem = replace(problem, evaluator=self.memory)
-        super().__init__(problem, *arguments)
-        # Plans are slow to make, and useless where the model is wrong, so they run on credit.
-        self.credit = 3 if self.memory else CREDIT
+class IntegerDescent:
+    def __init__(self, progress: Progress, gauge: Gauge, budget: Budget) -> None:
+        self.progress, self.problem, self.space = progress, progress.problem, progress.space
+        self.wide = self.space.integer & (self.space.width > WIDE)
+        self.polish, self.relaxed = (
+            Descent(gauge),
+            Descent(gauge, self.space.continuous | self.wide),
+        )
+        self.budget, self.credit = budget, DISCRETE_CREDIT if self.space.discrete else CREDIT
         self.planned_at: set[bytes] = set()
 
-    @property
-    def left(self) -> int:
-        return self.budget - len(self.memory.known) if self.memory else super().left
-
-    def verdict(self) -> str | None:
-        if self.points > max(SMALL, 2 * self.spent) or self.points > self.budget:
-            return super().verdict()
-        lower, count = self.problem.lower, int(self.points)
-        shape = (self.problem.upper - lower + 1).astype(int)
-        if self.memory and len(self.memory.known) < count:
-            for part in np.array_split(self.random.permutation(count), count // 200 + 1):
-                self.evaluate(np.array(np.unravel_index(part, shape)) + lower[:, None])
-        return "Every point has been evaluated."
-
-    def restart(self, first: Points, generations: int, depth: float) -> Restart:
-        groups = np.arange(self.problem.n)
-        if self.problem.equalities:
-            groups = self.neighbours(self.unpolished(self.record.best)).groups()
-        self.credit = max(self.credit, 0) + len(PLANS)
-        run = IntegerRestart(self.problem, first, generations, depth, self.stream)
-        run.whole, run.groups, run.random = self.whole, groups[self.whole], self.random
-        return run
-
-    def descend(
-        self, x: Floats, counts: bool = False, thorough: bool = False, near: bool = False
-    ) -> float:
-        """Step to a better neighbour while there is one."""
-        best, here = self.value, self.settle(self.rounded(x[:, None])[:, 0])
-        self.starts.add(x.tobytes())
-        for _ in range(50 + 5 * self.problem.n):
-            candidates = self.candidates(here, planning=not near or here[:2] <= (0, best))
-            if (better := next((s for s in candidates if self.beats(s, here)), None)) is None:
+    def run(self, x: Floats, tolerance: Tolerance, beat: float, hop: bool = False) -> Outcome:
+        """Step to a better neighbour while there is one, and finish if that comes below `beat`."""
+        best, flat = self.progress.value, True
+        if self.wide.any():
+            _, point, _, flat = self.relaxed.approach(x, tolerance)
+            x = point.x[:, 0]
+        here = self._settle(x, tolerance)
+        for _ in range(STEPS + STEPS_PER_VARIABLE * self.space.n):
+            model = self._neighbours(here)
+            flat &= here.flat and not model.effects[0].any()
+            planning = not hop or (here.end <= best and here.end < np.inf)
+            options = self._options(model, here, tolerance, planning)
+            if not (better := next((s for s in options if self._beats(s, here, tolerance)), None)):
                 break
-            stride = (better.point.x - here.point.x) * self.whole[:, None]
-            while self.beats(better, here):  # go on that way, ever faster
+            stride = (better.point.x - here.point.x) * self.space.integer[:, None]
+            while self._beats(better, here, tolerance):  # go on that way, ever faster
                 here, stride = better, 2 * stride
                 ahead = here.point.x + stride
-                if (ahead == self.rounded(ahead)).all():
-                    better = self.settle(ahead[:, 0], here)
-        end = np.inf if here.violation else here.f
-        if end < self.beat(best, counts, thorough) and not self.memory:
-            end = self.polish(here.point.x[:, 0], np.inf).end
-        if counts:
-            self.evidence.descents.append(end)
-        return end
+                if (ahead == self.space.nearest(ahead)).all():
+                    better = self._settle(ahead[:, 0], tolerance, here.end)
+        if here.end < beat and not self.space.discrete:
+            here = self.polish.finish(here.point, tolerance)
+        return here._replace(flat=flat)
 
-    def beats(self, one: Settled, other: Settled) -> bool:
-        if not other.violation:
-            return not one.violation and one.f < other.f - self.evidence.precision(other.f)
-        return one[:2] < other[:2] if self.memory else one.violation < other.violation * (1 - 1e-6)
+    def begin_round(self) -> np.ndarray:
+        """Renew the credit, and label the variables, alike for those that share an equality."""
+        self.credit = max(self.credit, 0) + len(PLANS)
+        if not self.problem.equalities:
+            return np.arange(self.space.n)
+        return self._neighbours(self._unpolished(self.progress.best)).groups()
 
-    def candidates(self, here: Settled, planning: bool) -> Iterator[Settled]:
+    def _beats(self, one: Outcome, other: Outcome, tolerance: Tolerance) -> bool:
+        if other.end < np.inf:
+            return one.end < other.end - tolerance.precision(other.end)
+        ours, theirs = ((o.point.violation.item(), o.point.f.item()) for o in (one, other))
+        nearer = ours < theirs if self.space.discrete else ours[0] < HEADWAY * theirs[0]
+        return nearer or one.end < np.inf
+
+    def _options(
+        self, model: Neighbours, here: Outcome, tolerance: Tolerance, planning: bool
+    ) -> Iterator[Outcome]:
         """Neighbours by the model: the near ones, and those that an integer program finds."""
-        model = self.neighbours(here)
+        discrete, feasible = self.space.discrete, here.end < np.inf
         if not model.steps.size:
             return
-        if planning and not self.memory and (here.violation or self.credit > CREDIT):
-            yield from self.plans(model, here, PLANS[:1])
-        count = len(model.x) if self.memory else TRIES * (3 if planning else 1)
-        with one_blas_thread(exempt=id):
-            near = np.hstack([model.leaps(not here.violation), model.ranked(count)])
-        if self.memory:
-            best = Record(self.problem)
-            best.add(self.evaluate(np.hstack([model.x[:, None] + model.steps, near])))
-            yield self.unpolished(best.best)
+        if planning and not discrete and (not feasible or self.credit > CREDIT):
+            yield from self._plans(model, here, tolerance, PLANS[:1])
+        ranked = model.ranked(self.space.n if discrete else TRIES[planning])
+        near = np.hstack([model.leaps(feasible), ranked])
+        if discrete:
+            points = self.progress.evaluate(np.hstack([model.x[:, None] + model.steps, near]))
+            yield self._unpolished(best_of(self.problem, points).best)
         else:
             model.tried += list(near.T)
-            yield from (self.settle(x, here) for x in near.T)
+            yield from (self._settle(x, tolerance, here.end) for x in near.T)
         if planning:
-            yield from self.plans(model, here, PLANS)
-            self.planned_at.add(model.x[self.whole].tobytes())  # in vain, so not again
+            yield from self._plans(model, here, tolerance, PLANS)
+            self.planned_at.add(model.x[self.space.integer].tobytes())  # in vain, so not again
 
-    def plans(
-        self, model: Neighbours, here: Settled, sizes: tuple[float, ...]
-    ) -> Iterator[Settled]:
-        if len(model.values) == 1 or model.x[self.whole].tobytes() in self.planned_at:
+    def _plans(
+        self, model: Neighbours, here: Outcome, tolerance: Tolerance, sizes: tuple[float, ...]
+    ) -> Iterator[Outcome]:
+        if len(model.values) == 1 or model.x[self.space.integer].tobytes() in self.planned_at:
             return
         for most in sizes:
-            if self.credit <= 0 or (x := model.planned(most, here.violation > 0)) is None:
+            elastic, seconds = here.end == np.inf, self.budget.seconds_left
+            if self.credit <= 0 or (x := model.planned(most, elastic, seconds)) is None:
                 return
             model.tried.append(x)
-            planned = self.settle(x)
-            self.credit += 3 if self.beats(planned, here) else -1
+            planned = self._settle(x, tolerance)
+            self.credit += REWARD if self._beats(planned, here, tolerance) else -1
             yield planned
 
-    def neighbours(self, here: Settled) -> Neighbours:
-        return Neighbours(self.problem, self.whole, here.point, here.slopes, self.evaluate)
+    def _neighbours(self, here: Outcome) -> Neighbours:
+        with one_blas_thread():
+            return Neighbours(self.progress, here.point, here.slopes)
 
-    def settle(self, x: Floats, rival: Settled | None = None) -> Settled:
-        """Polish x. The neighbour of a feasible `rival` is given up if it lags."""
-        if self.memory:
-            return self.unpolished(self.evaluate(x[:, None]))
-        chasing = rival is not None and not rival.violation
-        descent = self.polish(x, rival.f if rival and chasing else -np.inf, near=chasing)
-        found = descent.points if descent.end < np.inf else descent.best.best
-        point = self.problem.points(1)
-        point.x[:, 0], point.x[~self.whole], point.values[:] = x, found.x, found.values
-        if descent.end < np.inf:
-            return Settled(0.0, descent.end, point, descent.slopes)
-        return Settled(found.violation.item() or np.inf, found.f.item(), point, descent.slopes)
+    def _settle(self, x: Floats, tolerance: Tolerance, rival: float = np.inf) -> Outcome:
+        """Polish the continuous variables of x, but give that up if it lags behind a rival."""
+        if self.space.discrete:
+            return self._unpolished(self.progress.evaluate(x[:, None]))
+        if rival < np.inf:
+            return self.polish.chase(x, tolerance, rival)
+        return self.polish.approach(x, tolerance)
 
-    def unpolished(self, point: Points) -> Settled:
-        slopes = np.zeros((len(point.values), (~self.whole).sum()))
-        return Settled(point.violation.item(), point.f.item(), point, slopes)
-
-    def polish(self, x: Floats, beat: float, near: bool = False) -> Descent:
-        """Descend in the continuous variables, with the integers held."""
-        loose = ~self.whole
-
-        def held(part: Floats, values: Floats) -> None:
-            full = x[:, None].repeat(part.shape[1], axis=1)
-            full[loose] = part
-            values[:] = self.evaluate(full).values
-
-        box = self.problem.lower[loose], self.problem.upper[loose]
-        problem = replace(self.problem, lower=box[0], upper=box[1], evaluator=held)
-        descent = Descent(problem, problem.evaluate, self.evidence)
-        descent.run(x[loose], beat, near, finish=not near)
-        return descent
-
-    def measure_noise(self) -> None:
-        if not self.memory:
-            super().measure_noise()
-
-    def sample(self, count: int) -> Floats:
-        half = self.whole[:, None] / 2  # so that the bounds are as likely as the other values
-        box = self.problem.lower[:, None] - half, self.problem.upper[:, None] + half
-        return self.rounded(self.random.uniform(*box, (self.problem.n, count)))
-
-    def rounded(self, x: Floats) -> Floats:
-        x = np.where(self.whole[:, None], x.round() + 0.0, x)  # adding 0 turns −0 into 0
-        return x.clip(self.problem.lower[:, None], self.problem.upper[:, None])
-
-    def evaluate(self, x: Floats) -> Points:
-        return super().evaluate(self.rounded(x))
+    def _unpolished(self, point: Points) -> Outcome:
+        slopes = np.zeros((len(point.values), self.space.continuous.sum()))
+        return Outcome(np.inf if point.violation.item() else point.f.item(), point, slopes, True)

@@ -1,14 +1,18 @@
 """Which integer points to try next, by a model in which the effects of single steps add up."""
 
-from collections.abc import Callable
-
 import numpy as np
+from scipy.optimize import Bounds, LinearConstraint, milp
+from scipy.sparse import csr_array  # given a dense matrix, SciPy resets the warning filters
 
 from psga.core.jit import Floats
-from psga.core.problem import Points, Problem
+from psga.core.problem import Points
 from psga.optimize.functions import WORST
+from psga.optimize.progress import Progress
+from psga.optimize.surface import multipliers
 
 NODES = 300  # of branch and bound: a limit that, unlike one on time, gives the same plan every time
+PRICE = 1e3  # in a plan, of missing a constraint by as much as one step can change it
+ROUNDING, TIED = 1e-12, 9  # a miss this small is none, and misses alike to so many decimals tie
 
 
 class Neighbours:
@@ -17,27 +21,21 @@ class Neighbours:
     `slopes` has their gradients along the continuous variables, in widths of the box.
     """
 
-    def __init__(
-        self,
-        problem: Problem,
-        whole: np.ndarray,
-        here: Points,
-        slopes: Floats,
-        evaluate: Callable[[Floats], Points],
-    ) -> None:
-        self.problem, self.whole, self.slopes = problem, whole, slopes
+    def __init__(self, progress: Progress, here: Points, slopes: Floats) -> None:
+        problem, integer = progress.problem, progress.space.integer
+        self.problem, self.integer, self.slopes = problem, integer, slopes
         self.x, self.values = here.x[:, 0], here.values[:, 0]
         self.tried = [self.x]
-        unit = np.eye(problem.n)
-        steps = np.hstack(
-            [unit[:, whole & (self.x < problem.upper)], -unit[:, whole & (self.x > problem.lower)]]
-        )
-        values = evaluate(here.x + steps).values
+        up, down = integer & (self.x < problem.upper), integer & (self.x > problem.lower)
+        steps = np.hstack([np.eye(problem.n)[:, up], -np.eye(problem.n)[:, down]])
+        values = progress.evaluate(here.x + steps).values
         defined = (abs(values) < WORST).all(axis=0) & (abs(self.values) < WORST).all()
         self.steps, self.effects = steps[:, defined], values[:, defined] - here.values
         self.equal = np.arange(len(values)) > problem.inequalities
         size = abs(np.hstack([self.effects, slopes])).max(axis=1, initial=0)
         self.size = np.where(size > 0, size, 1.0)
+        self.u = ((self.x - problem.lower) / (problem.upper - problem.lower))[~integer]
+        self.prices = multipliers(problem, self.values, slopes, self.u)
 
     def groups(self) -> np.ndarray:
         """A label for each variable, which those share that first appear in the same equality."""
@@ -53,10 +51,10 @@ class Neighbours:
         steps = np.c_[self.steps, np.zeros(len(self.x))]
         effects = np.c_[self.effects, np.zeros(len(self.values))]
         i, j = np.triu_indices(steps.shape[1], 1)
-        cost, missed = self._multipliers() @ effects, np.zeros(len(i))
+        cost, missed = self.prices @ effects, np.zeros(len(i))
         for row in 1 + np.flatnonzero(~self.slopes[1:].any(axis=1)):
             missed += self._missed(row, effects[row, i] + effects[row, j])
-        order = np.lexsort((cost[i] + cost[j], missed.round(9)))[:count]
+        order = np.lexsort((cost[i] + cost[j], missed.round(TIED)))[:count]
         moves = steps[:, i[order]] + steps[:, j[order]]
         return self.x[:, None] + moves[:, moves.any(axis=0)]
 
@@ -65,32 +63,28 @@ class Neighbours:
         rows, harm = np.arange(1, len(self.values)), np.zeros(self.steps.shape[1])
         for row in rows[~self.slopes[1:].any(axis=1)] if feasible else rows:
             harm += self._missed(row, self.effects[row]) - self._missed(row, 0)
-        cost = np.where(harm > 0, 0, self._multipliers() @ self.effects) if feasible else harm
+        cost = np.where(harm > 0, 0, self.prices @ self.effects) if feasible else harm
         good = np.argsort(cost, kind="stable")[: (cost < 0).sum()]
         moves = [self.steps[:, good[:k]].sum(axis=1) for k in (len(good), len(good) // 2) if k > 2]
         return (self.x + np.reshape(moves, (-1, len(self.x)))).T
 
-    def planned(self, most: float, elastic: bool) -> Floats | None:
-        """The model's best untried point, within `most` steps.
-
-        If `elastic`, it may miss constraints, at a high price.
-        """
-        from scipy.optimize import Bounds, LinearConstraint, milp
-
-        problem, loose, k = self.problem, ~self.whole, self.steps.shape[1]
-        width = (problem.upper - problem.lower)[loose]
-        u = (self.x - problem.lower)[loose] / width
+    def planned(self, most: float, elastic: bool, seconds: float) -> Floats | None:
+        """The best untried point within `most` steps. If `elastic`, misses only cost dearly."""
+        problem, loose, k = self.problem, ~self.integer, self.steps.shape[1]
+        u, width = self.u, (problem.upper - problem.lower)[loose]
         model = np.hstack([self.effects, self.slopes]) / self.size[:, None]
         give = np.eye(len(model))[:, 1:] if elastic else np.empty((len(model), 0))
         model = np.hstack([model, -give, give[:, self.equal[1:]] if elastic else give])
         extra = model.shape[1] - k - len(u)
-        model[0, k + len(u) :] = 1e3
+        model[0, k + len(u) :] = PRICE
         slack = self.equal * problem.slack
-        high, low = (slack - self.values) / self.size, (-slack - self.values) / self.size
+        high = (slack - self.values) / self.size
+        low = np.where(self.equal, (-slack - self.values) / self.size, -np.inf)
 
         taken = np.array([self.steps.T @ (x - self.x) > 0 for x in self.tried])
-        rules = np.vstack([abs(self.steps[self.whole]), np.ones(k), 2.0 * taken - 1])
-        limits = np.r_[np.ones(self.whole.sum()), most, taken.sum(axis=1) - 1]
+        rules = np.vstack([abs(self.steps[self.integer]), np.ones(k), 2.0 * taken - 1])
+        limits = np.r_[np.ones(self.integer.sum()), most, taken.sum(axis=1) - 1]
+        rules = np.pad(rules, [(0, 0), (0, len(u) + extra)])
         plan = milp(
             model[0],
             integrality=np.arange(model.shape[1]) < k,
@@ -99,10 +93,10 @@ class Neighbours:
                 np.r_[np.ones(k), 1 - u, np.full(extra, np.inf)],
             ),
             constraints=[
-                LinearConstraint(model[1:], np.where(self.equal, low, -np.inf)[1:], high[1:]),
-                LinearConstraint(np.pad(rules, [(0, 0), (0, len(u) + extra)]), ub=limits),
+                LinearConstraint(csr_array(model[1:]), low[1:], high[1:]),
+                LinearConstraint(csr_array(rules), ub=limits),
             ],
-            options={"node_limit": NODES},
+            options={"node_limit": NODES, "time_limit": seconds},
         ).x
         if plan is None:
             return None
@@ -113,15 +107,4 @@ class Neighbours:
     def _missed(self, row: int | np.integer, change: Floats | float) -> Floats:
         value = self.values[row] + change
         over = abs(value) - self.problem.slack if self.equal[row] else value
-        return np.maximum(over / self.size[row] - 1e-12, 0)
-
-    def _multipliers(self) -> Floats:
-        """The weights of f and of the active constraints, with which their gradients cancel."""
-        problem, loose = self.problem, ~self.whole
-        u = ((self.x - problem.lower) / (problem.upper - problem.lower))[loose]
-        slopes = self.slopes[:, (u > 1e-7) & (u < 1 - 1e-7)]
-        active = (self.equal | (self.values > -1e-6 * self.size)) & slopes.any(axis=1)
-        active[0], weights = False, np.zeros(len(slopes))
-        if active.any():
-            weights[active] = np.linalg.lstsq(slopes[active].T, -slopes[0])[0]
-        return np.r_[1.0, np.where(self.equal, weights, np.maximum(weights, 0))[1:]]
+        return np.maximum(over / self.size[row] - ROUNDING, 0)

@@ -17,8 +17,10 @@ from psga.core.random import new_stream
 from psga.core.record import Record
 from psga.core.settings import Settings
 from psga.optimize.api import minimize
-from psga.optimize.evidence import Evidence
-from psga.optimize.search import Search
+from psga.optimize.descent import Descent
+from psga.optimize.evidence import Tolerance
+from psga.optimize.gauge import Gauge
+from psga.optimize.space import Space
 from psga.parallel import run_seeds
 from psga_study import published
 from psga_study.params import CEC_METHODS, CEC_PROBLEMS, Params
@@ -149,9 +151,12 @@ def _slsqp(problem: Problem, trial: Trial) -> Any:
     """The same SLSQP that polishes, from one random start after another."""
 
     def search(watched: Problem) -> None:
-        descents = Search(watched, trial.budget, trial.seed, Evidence())
+        space, best = Space(problem.lower, problem.upper), math.inf
+        descent = Descent(Gauge(watched, space, watched.evaluate))
+        random = np.random.default_rng([trial.seed, 2])
         for _ in range(trial.starts):
-            descents.descend(descents.sample(1)[:, 0])
+            start = space.sample(1, random)[:, 0]
+            best = min(best, descent.run(start, Tolerance(), beat=best).end)
 
     return _watched(problem, trial, search)
 

@@ -9,7 +9,7 @@ import pytest
 from scipy.optimize import LinearConstraint, NonlinearConstraint
 
 from psga import minimize
-from psga.optimize import api, evaluator
+from psga.optimize import api, evaluations
 
 BOX = [(-5, 5)] * 2
 RECORD = 8 * 4 + 4  # bytes: two variables, f, one constraint and the check
@@ -138,8 +138,8 @@ def test_a_foreign_or_damaged_file_is_left_alone(path, damage, cause):
 
 
 def test_maxtime_ends_a_run_between_two_evaluations_and_it_can_go_on(path, monkeypatch):
-    for module in api, evaluator:  # each evaluation takes a second on this clock
-        monkeypatch.setattr(module, "time", SimpleNamespace(monotonic=lambda: Costly.calls))
+    for module in api, evaluations:  # each evaluation takes a second on this clock
+        monkeypatch.setattr(module, "time", SimpleNamespace(time=lambda: Costly.calls))
     result = minimize(Costly(), BOX, maxtime=9.5, rng=1)
     assert (result.nfev, result.success) == (10, False) and "maxtime" in result.message
     assert [run(Costly(), maxtime=99.5, checkpoint=path)[2] for _ in range(2)] == [100, 200]

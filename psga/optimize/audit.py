@@ -1,0 +1,52 @@
+"""A last try to refute the best point, in the ways in which all descents can be wrong alike.
+
+Their steps may be on the wrong scale for a variable, or it may have no effect over most of the box.
+So each variable alone is moved by every power of ten, and those that do nothing are drawn anew.
+"""
+
+import numpy as np
+
+from psga.core.jit import Floats
+from psga.optimize.evaluations import Stop
+from psga.optimize.progress import Progress
+from psga.optimize.space import Space
+
+FINEST = 1e-12  # the shortest move from 0 or from a bound, in units of x
+FINEST_NEAR = 1e-6  # likewise from the best point, where descents have seen the rest
+RUNGS = 40  # the most lengths to try
+IDLE = 0.01  # a variable does nothing if a move this long leaves f as it is, in widths of the box
+DRAWS = 1000  # points in which the idle variables are drawn anew
+LEADS = 3  # of those, the best at which f is different are worth a descent
+
+
+def audit(progress: Progress, random: np.random.Generator, same: float) -> Floats:
+    """Points that are worth a descent, as rows. Values within `same` of the best are unchanged."""
+    space, x, f = progress.space, progress.record.x[:, None], progress.record.f
+    places = [_places(space, x.item(i), i) for i in range(space.n)]
+    idle, level = np.zeros(space.n, bool), True
+    for i, values in enumerate(places):
+        points = progress.evaluate(np.where(np.arange(space.n)[:, None] == i, values, x))
+        unchanged, far = abs(points.f - f) <= same, abs(values - x[i]) >= IDLE * space.width[i]
+        idle[i] = (unchanged & far & (points.violation == 0)).any()
+        level &= bool(unchanged.all())
+    if not (idle := idle | level).any():
+        return np.empty((0, space.n))
+    scales = [random.choice(values, DRAWS) for values in places]
+    drawn = np.where(random.random((space.n, DRAWS)) < 0.5, space.sample(DRAWS, random), scales)
+    points = progress.evaluate(np.where(idle[:, None], drawn, x))
+    changed = np.flatnonzero(abs(points.f - f) > same)
+    if level and not changed.size:
+        raise Stop("level")
+    return points.x.T[changed[np.lexsort((points.f[changed], points.violation[changed]))[:LEADS]]]
+
+
+def _places(space: Space, x: float, i: int) -> Floats:
+    """Other values of one variable: at all distances from its own, from its bounds and from 0."""
+    lower, upper, width, unit = space.lower[i], space.upper[i], space.width[i], space.unit[i]
+    rungs = min(int(np.log10(width / unit / FINEST)) + 1, RUNGS)
+    moves = np.geomspace(width / 3, FINEST * unit, rungs)
+    moves = np.concatenate([-moves, [0], moves])
+    near = x + moves[abs(moves) >= FINEST_NEAR * unit]
+    values = np.concatenate([near, moves, lower + moves, upper + moves])
+    values = values.round() if space.integer[i] else values
+    return np.setdiff1d(values.clip(lower, upper), x)
