@@ -7,7 +7,6 @@ So each variable alone is moved by every power of ten, and those that do nothing
 import numpy as np
 
 from psga.core.jit import Floats
-from psga.optimize.evaluations import Stop
 from psga.optimize.progress import Progress
 from psga.optimize.space import Space
 
@@ -15,12 +14,15 @@ FINEST = 1e-12  # the shortest move from 0 or from a bound, in units of x
 FINEST_NEAR = 1e-6  # likewise from the best point, where descents have seen the rest
 RUNGS = 40  # the most lengths to try
 IDLE = 0.01  # a variable does nothing if a move this long leaves f as it is, in widths of the box
-DRAWS = 1000  # points in which the idle variables are drawn anew
-LEADS = 3  # of those, the best at which f is different are worth a descent
+DRAWS = 2000  # points in which the idle variables are drawn anew
+LEADS = 3  # of those, the ones that change f most are worth a descent
 
 
-def audit(progress: Progress, random: np.random.Generator, same: float) -> Floats:
-    """Points that are worth a descent, as rows. Values within `same` of the best are unchanged."""
+def audit(progress: Progress, random: np.random.Generator, same: float) -> tuple[bool, Floats]:
+    """Whether the best point is on a plateau that covers most of the box, and some points off it.
+
+    Values within `same` of the best count as unchanged. Better ones simply reach `progress`.
+    """
     space, x, f = progress.space, progress.record.x[:, None], progress.record.f
     places = [_places(space, x.item(i), i) for i in range(space.n)]
     idle, level = np.zeros(space.n, bool), True
@@ -30,14 +32,13 @@ def audit(progress: Progress, random: np.random.Generator, same: float) -> Float
         idle[i] = (unchanged & far & (points.violation == 0)).any()
         level &= bool(unchanged.all())
     if not (idle := idle | level).any():
-        return np.empty((0, space.n))
+        return False, x.T[:0]
     scales = [random.choice(values, DRAWS) for values in places]
     drawn = np.where(random.random((space.n, DRAWS)) < 0.5, space.sample(DRAWS, random), scales)
     points = progress.evaluate(np.where(idle[:, None], drawn, x))
-    changed = np.flatnonzero(abs(points.f - f) > same)
-    if level and not changed.size:
-        raise Stop("level")
-    return points.x.T[changed[np.lexsort((points.f[changed], points.violation[changed]))[:LEADS]]]
+    change = np.nan_to_num(abs(points.f - f), posinf=0)
+    leads = np.argsort(-change, kind="stable")[: min(LEADS, (change > same).sum())]
+    return bool((level or leads.size) and np.median(change) <= same), points.x.T[leads]
 
 
 def _places(space: Space, x: float, i: int) -> Floats:

@@ -90,7 +90,7 @@ class Descent:
             random = gauge.random_rows(here)
             with one_blas_thread():
                 blurs = [surface.blurs(here.x[:, 0]) @ rows for rows in (random, ~random)]
-        return Tolerance(tolerance.tol, tolerance.atol, gauge.spread[0] or np.inf, nudge, *blurs)
+        return Tolerance(tolerance.tol, tolerance.atol, gauge.f_range(here), nudge, *blurs)
 
 
 def _descend(surface: Surface, effort: Effort, matters: Callable[[float], float]) -> Outcome:

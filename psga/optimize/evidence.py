@@ -10,6 +10,7 @@ FEW_OPTIMA, MAX_OPTIMA = 2, 8  # so many are always worth counting, and more nev
 NOVELTY = 0.7  # in between: the share of the descents that may each find a new one
 DIGITS = 1e-7  # the agreement asked for: relative to f, or to its range if that is smaller
 AT_ZERO = 1e-11  # likewise where f is about 0: relative to its range
+TRULY_ZERO = 1e-10  # of that: a finished descent to a true 0 ends lower still
 ROUNDING = 1e-14  # relative to f: closer than this, doubles cannot be trusted
 ROUGHLY = 1e3  # times the precision: within this, two rough descents found the same optimum
 ROUGHLY_AT_ZERO = 1e5  # likewise where f is about 0, as they end far apart for the size of f
@@ -26,7 +27,7 @@ class Tolerance:
 
     tol: float | None = None
     atol: float | None = None
-    # The rest is measured: the first over random points, and the others at the best point.
+    # The rest is measured at the best point.
     f_range: float = np.inf
     nudge: float = 0.0  # how much f changes when x hardly does
     noise: float = 0.0  # the standard deviation of f, with what noisy constraints add to it
@@ -68,10 +69,19 @@ class Evidence:
     tolerance: Tolerance = field(default_factory=Tolerance)
     restarts: list[float] = field(default_factory=list)  # the evolutions that were long enough
     descents: list[float] = field(default_factory=list)  # from random points, or short evolutions
+    plateau: float = np.nan  # a value that f keeps over most of the box, along some variables
 
     def agreeing(self, values: list[float], best: float) -> int:
         within = self.tolerance.agreement(best)
         return sum(value - best <= within for value in values) if best < np.inf else 0
+
+    def wants_votes(self, best: float) -> bool:
+        """Whether too few descents agree, or they may do so only because `best` passes for 0."""
+        doubtful = TRULY_ZERO * self.tolerance.zero < abs(best) < ROUGHLY * self.tolerance.zero
+        return doubtful or self.agreeing(self.descents, best) < AGREEING
+
+    def on_plateau(self, best: float) -> bool:
+        return abs(best - self.plateau) <= self.tolerance.rough(best)
 
     def census(self) -> list[int]:
         """How many descents have ended at each different value, the best first."""
@@ -104,6 +114,7 @@ class Evidence:
             within = f" to within the {'noise' if tolerance.noise else 'rounding'} of the functions"
         if self.agreeing(self.restarts, best) >= AGREEING:
             return f"{AGREEING} restarts agree on the best value{within}."
-        if self.agreeing(self.descents, best) >= AGREEING and self.counted():
+        enough = self.agreeing(self.descents, best) >= AGREEING and self.counted()
+        if enough and not self.on_plateau(best):
             return f"Descents from {len(self.descents)} starts find no better value{within}."
         return None

@@ -14,6 +14,7 @@ LINE = np.array([1, 2, 4, 7, 9, 12, 16, 17, 22, 25, 31])
 SHORTEST, LONGEST = 1e-12, 1e-2  # a line's step: in sizes of x, and in widths of the box
 LONGER = 10  # the growth from one line to the next, while a function's values repeat
 NUDGE, LEAST_NUDGE = 1e-5, 1e-8  # a move that hardly matters: in units of x, and in its size
+STRIDE, AROUND = 0.01, 1e6  # the range of f around x is so many times its change in such a move
 EXACT = 1e-11  # the relative noise that ordinary finite differences can bear
 OUTLIER = 1e5  # times the gap between the lowest two values: further up lies a failure, not noise
 VARIED = 3  # different values, as two may be a value and a failure
@@ -48,27 +49,32 @@ class Gauge:
         x, values, space = here.x[:, 0], here.values[:, 0], self.space
         if space.discrete or not (abs(values) < WORST).all():
             return np.zeros(len(values)), 0.0
-        inwards = np.where(x - space.lower < space.upper - x, self.direction, -self.direction)
-        noise, size = self._noise(here, inwards), space.size(x)
+        noise, size = self._noise(here), space.size(x)
         nudge = np.maximum(NUDGE * space.unit, LEAST_NUDGE * size)
-        change = abs(self._along(x, nudge * inwards, LINE[:1])[:, 0] - values)
+        change = abs(self._along(x, nudge, LINE[:1])[:, 0] - values)
         magnitude = np.fmax(abs(values), np.fmin(change, WORST) / (nudge / size).min())
         noise[noise <= EXACT * np.minimum(magnitude, self.spans(here))] = 0
         self.rough |= bool(noise.any())
         return noise, change[0] if change[0] < np.inf else 0.0
+
+    def f_range(self, here: Points) -> float:
+        """The range of f over the box, or around this point if the box is far wider than it."""
+        x = here.x[:, 0]
+        rise = abs(self._along(x, STRIDE * self.space.size(x), LINE[:1])[0].item() - here.f.item())
+        return min((r for r in (self.spread[0], AROUND * rise) if r > 0), default=np.inf)
 
     def random_rows(self, here: Points) -> np.ndarray:
         """Which rows give other values when they are asked again."""
         values = self.evaluate(here.x.repeat(REPEATS, axis=1)).values
         return np.array([len(sound(row)) >= VARIED for row in values])
 
-    def _noise(self, here: Points, direction: Floats) -> Floats:
+    def _noise(self, here: Points) -> Floats:
         """Each row's scatter on the shortest line along which it varies (after Moré and Wild)."""
         x, values = here.x[:, 0], here.values[:, 0]
         noise, waiting = np.zeros(len(values)), np.ones(len(values), bool)
         length, longest = SHORTEST * self.space.size(x), LONGEST * self.space.width
         while waiting.any() and (length < LONGER * longest).any():
-            step = np.minimum(length, longest) * direction
+            step = np.minimum(length, longest)
             length = length * LONGER
             if (self._along(x, step, LINE[-1:])[:, 0] == values)[waiting].all():
                 continue
@@ -79,8 +85,11 @@ class Gauge:
         return noise
 
     def _along(self, x: Floats, step: Floats, places: np.ndarray) -> Floats:
+        """The values on a line towards the middle of the box."""
+        lower, upper = self.space.lower, self.space.upper
+        step = np.where(x - lower < upper - x, step, -step) * self.direction
         line = x + np.outer(places, (x + step) - x)  # a step that x can take without rounding
-        return self.evaluate(line.clip(self.space.lower, self.space.upper).T).values
+        return self.evaluate(line.clip(lower, upper).T).values
 
 
 def sound(values: Floats) -> Floats:

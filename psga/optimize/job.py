@@ -29,7 +29,7 @@ ENDINGS = {
     "maxtime": ("maxtime ran out; x is the best point so far.", False),
     "interrupt": ("Interrupted; x is the best point so far.", False),
     "maxfev": ("maxfev was spent before the searches agreed.", True),
-    "level": ("fun had the same value wherever it was tried.", True),
+    "plateau": ("The searches agree, but on a plateau that may hide a better point.", True),
 }
 RTOL, ATOL = 1e-5, 1e-7  # so near the answer, a gradient serves as its `jac`
 _RUNNING = ContextVar("running", default=False)  # whether a `minimize` has called this one

@@ -10,8 +10,8 @@ from psga.core.random import new_stream
 from psga.core.record import Record
 from psga.optimize.audit import audit
 from psga.optimize.descent import Descent
-from psga.optimize.evaluations import Budget
-from psga.optimize.evidence import AGREEING, Evidence, Tolerance
+from psga.optimize.evaluations import Budget, Stop
+from psga.optimize.evidence import Evidence, Tolerance
 from psga.optimize.gauge import Gauge
 from psga.optimize.integers import IntegerDescent
 from psga.optimize.moves import Moves
@@ -156,7 +156,7 @@ class Schedule:
         The last digits are worth having for a new best value, or for a vote on the old one.
         """
         evidence, best, beat = self.evidence, self.progress.value, np.inf
-        votes |= independent and evidence.agreeing(evidence.descents, best) < AGREEING
+        votes |= independent and evidence.wants_votes(best)
         if best < np.inf:
             beat = best + evidence.tolerance.rough(best) * (1 if votes else -NEW_BEST)
         self.starts.add(x.tobytes())
@@ -197,13 +197,16 @@ class Schedule:
         if not evidence.verdict(progress.value):
             return None
         before = progress.value
-        leads = audit(progress, self.random, evidence.tolerance.blur(before))
-        if self.polishing:
-            for x in leads:
-                self.descend(x)
-            if self.improved_on(before):
-                self.polish()
+        plateau, leads = audit(progress, self.random, evidence.tolerance.blur(before))
+        if plateau:
+            evidence.plateau = before
+        for x in leads if plateau and self.polishing else ():
+            self.descend(x)
+        if self.polishing and self.improved_on(before):
+            self.polish()
         self.measure()
         if stored and evidence.verdict(progress.value):
             progress.record.add(stored)
-        return evidence.verdict(progress.value)
+        if (verdict := evidence.verdict(progress.value)) and evidence.on_plateau(progress.value):
+            raise Stop("plateau")
+        return verdict

@@ -11,7 +11,8 @@ from psga.optimize.progress import best_of
 FORWARD, CENTRAL = 1.5e-8, 1e-6  # the steps for exact functions, in sizes of x
 WIDEST = 0.1  # the longest step for rough ones, in widths of the box
 # A central step adapts to each variable's scale, until its second difference is so much:
-BEND, NOISY_BEND = 1e-3, 100  # of f, if that is exact; and else of the noise
+BEND, STEEP_BEND = 1e-6, 0.1  # of an exact f, or of its largest first difference if that is more
+NOISY_BEND = 100  # of the noise, if there is any
 ADAPTING = 0.01, 4  # the least and the most by which it is multiplied, from one point to the next
 RETRIES = -1, 0.5, -0.5  # multiples of a step that has met no value, to try in turn
 HOLDING = 1e-6  # a bound or a constraint so near is holding f up, in widths of the box
@@ -100,7 +101,8 @@ class Surface:
             if rough.any():
                 excess = np.fmin.reduce(bends[rough] / self.noise[rough, None]) / NOISY_BEND
             else:
-                excess = bends[0] / BEND / np.fmax.reduce(abs(np.r_[here.f, slopes[0] * share]))
+                rise = np.fmax.reduce(abs(slopes[0]) * share)
+                excess = bends[0] / max(BEND * abs(here.f.item()), STEEP_BEND * rise)
             self.step = step * np.nan_to_num(excess**-0.5, nan=1).clip(*ADAPTING)
 
     def _quotients(self, here: Points, step: Floats, which: np.ndarray) -> Floats:

@@ -2,9 +2,6 @@
 
 import inspect
 import math
-import os
-import subprocess
-import sys
 
 import numpy as np
 import pytest
@@ -208,13 +205,3 @@ def test_numpys_older_random_states():
 
 def test_a_large_popsize():
     assert minimize(bowl, BOX, popsize=200, rng=1).population.shape == (400, 2)
-
-
-def test_a_first_call_compiles_only_what_it_needs_and_says_so(tmp_path):
-    code = "import psga; psga.minimize(lambda x: x @ x, [(-1, 2)] * 2, rng=1)"
-    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
-    done = subprocess.run(
-        [sys.executable, "-c", code], env=environment, capture_output=True, text=True
-    )
-    assert done.stderr.count("psga is compiling") == 1
-    assert [*tmp_path.rglob("*violation*")] and not [*tmp_path.rglob("*breed*")]

@@ -84,6 +84,14 @@ def test_a_wide_range_is_crossed_in_long_strides():
     assert result.x.tolist() == [123_456] * 2
 
 
+def test_a_slanting_valley_among_a_billion_integers():
+    def valley(x):
+        return (x[0] - 3 * x[1] - 17) ** 2 + 1e-3 * (x[1] - 123456) ** 2
+
+    result = minimize(valley, [(0, 1e9)] * 2, integrality=True, vectorized=True, rng=0)
+    assert result.converged and result.fun == 0 and result.nfev <= 15_000
+
+
 @pytest.mark.parametrize("polish", [False, True])
 def test_no_point_is_evaluated_twice(polish):
     seen = []

@@ -1,0 +1,252 @@
+"""`checkpoint`: a store of evaluations that is never lost, and never believed when stale."""
+
+import json
+import shutil
+import subprocess
+import sys
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from pathlib import Path
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+from scipy.optimize import LinearConstraint, NonlinearConstraint, rosen
+
+from psga import minimize
+from psga.optimize import api, evaluations, surface
+
+CHECKS = 4  # the most points that a resume evaluates again, unless they are noisy
+BOX = [(-5, 5)] * 2
+RECORD = 8 * 4 + 4  # bytes: two variables, f, one constraint and the check
+
+
+class Killed(BaseException):
+    pass
+
+
+class Costly:
+    """Its counters are the class's, so that they outlast an instance."""
+
+    def __init__(self, dies_at=None):
+        Costly.calls, Costly.dies_at = 0, dies_at
+
+    def __call__(self, x):
+        if Costly.dies_at is not None and Costly.calls >= Costly.dies_at:
+            raise Killed
+        Costly.calls += x.size // 2
+        return (abs(x - 1) + np.sin(3 * x)).sum(axis=0)
+
+
+def total(x):
+    return x[0] + x[1]
+
+
+def run(fun, **options):
+    usual = {"bounds": BOX, "constraints": NonlinearConstraint(total, -9, 1), "rng": 1}
+    result = minimize(fun, **usual | {"maxfev": 1500} | options)
+    return result.x.tolist(), result.fun, result.nfev, result.nit, result.message
+
+
+@pytest.fixture
+def path(tmp_path):
+    return tmp_path / "run.psga"
+
+
+@pytest.mark.parametrize("options", [{}, {"vectorized": True}, {"polish": False}, {"workers": map}])
+def test_a_killed_run_resumes_without_repeating_anything(path, options):
+    whole, calls = run(Costly(), **options), 0
+    for dies_at in 7, 60, 700:
+        with pytest.raises(Killed):
+            run(Costly(dies_at), checkpoint=path, **options)
+        calls += Costly.calls
+    assert run(Costly(), checkpoint=path, **options) == whole
+    assert calls + Costly.calls <= 1500 + 3 * CHECKS
+    assert run(Costly(), checkpoint=path, **options) == whole and Costly.calls <= CHECKS
+
+
+def test_a_process_that_dies_leaves_its_points_its_seed_and_no_lock(path):
+    code = (
+        "import os, itertools, psga; count = itertools.count(); "
+        "f = lambda x: os._exit(1) if next(count) == 30 else x @ x; "
+        f"psga.minimize(f, {BOX}, maxfev=99, checkpoint={str(path)!r})"
+    )
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 1
+    seen = []
+    result = minimize(lambda x: seen.append(x) or x @ x, BOX, maxfev=99, checkpoint=path)
+    assert result.nfev == 99 and len(seen) <= 99 - 30 + CHECKS
+
+
+@pytest.mark.parametrize("tail", [b"", b"\0" * 5])
+def test_a_torn_last_record_is_survived(path, tail):
+    whole = run(Costly(), checkpoint=path)
+    stored = path.read_bytes()
+    path.write_bytes(stored[: -RECORD - 5] + tail)
+    assert run(Costly(), checkpoint=path) == whole
+    assert Costly.calls <= 2 + CHECKS and path.read_bytes() == stored
+
+
+def test_a_torn_first_line_is_a_new_start(path):
+    path.write_text('{"format": "psga che')
+    assert run(Costly(), checkpoint=path) == run(Costly())
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        ({"rng": 2}, "differs in seed"),
+        ({"bounds": [(-5, 6)] * 2}, "differs in bounds"),
+        ({"constraints": LinearConstraint([1, 1], -9, 1)}, "differs in constraints"),
+        ({"constraints": NonlinearConstraint(lambda x: x[0], -9, 1)}, "other values"),
+        ({"fun": total}, "other values"),
+        ({"integrality": [0, 1]}, "differs in integrality"),
+        ({"eq_tol": 0.1}, "differs in eq_tol"),
+    ],
+)
+def test_another_runs_file_is_refused_by_cause(path, change, cause):
+    options = {"fun": Costly(), "checkpoint": path, "maxfev": 50}
+    run(**options)
+    stored = path.read_bytes()
+    with pytest.raises(ValueError, match=cause):
+        run(**options | change)
+    assert path.read_bytes() == stored
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        lambda x, a: ((x - a) ** 2).sum(),
+        lambda x, a: 1e6 if x[0] > -2 else ((x - a) ** 2).sum(),  # most points hold a penalty
+        lambda x, a: 1e-20 * ((x - a) ** 2).sum(),
+        lambda x, a: ((x + 3) ** 2).sum() + a * (abs(x + 3).max() < 1e-9),  # only the best tells
+        lambda x, a: a * ((x + 3) ** 2).sum() ** 2 / -3,  # and here the best does not
+    ],
+)
+def test_other_data_behind_the_same_function_is_noticed(path, model):
+    data = SimpleNamespace(a=-3.0)
+
+    def cost(x):
+        return model(x, data.a)
+
+    run(cost, checkpoint=path, maxfev=500)
+    data.a = -3.001
+    with pytest.raises(ValueError, match="other values"):
+        run(cost, checkpoint=path, maxfev=500)
+
+
+def test_neither_noise_nor_failures_hide_a_change(path):
+    luck = np.random.default_rng(0)
+
+    def simulator(x, by):
+        return 1e12 if luck.random() < 0.3 else total(x) + by + luck.normal(0, 1e-3)
+
+    first = run(simulator, args=(0,), checkpoint=path, maxfev=100)
+    assert run(simulator, args=(0,), checkpoint=path, maxfev=100) == first
+    with pytest.raises(ValueError, match="other values"):
+        run(simulator, args=(1,), checkpoint=path, maxfev=100)
+
+
+def stored_points(path):
+    records = np.frombuffer(
+        path.read_bytes().partition(b"\n")[2], [("data", "<f8", 4), ("crc", "<u4")]
+    )
+    return {tuple(row[:2]) for row in records["data"]}
+
+
+def resumed(path, fun=rosen, **options):
+    """A run's outcome, and how many of its calls were at points that the file held."""
+    held, seen = stored_points(path), []
+    outcome = run(lambda x: seen.append(tuple(x)) or fun(x), checkpoint=path, **options)
+    return outcome, sum(x in held for x in seen)
+
+
+@pytest.mark.parametrize("limit", [{"maxiter": 1}, {"maxfev": 300}])
+def test_a_limit_may_be_raised(path, limit):
+    run(rosen, checkpoint=path, **limit)
+    (x, *_, message), repeated = resumed(path, maxfev=None)
+    unbroken = run(rosen, maxfev=None)
+    assert (x, message) == (pytest.approx(unbroken[0]), unbroken[-1]) and repeated <= CHECKS
+
+
+@pytest.mark.parametrize("change", [{"x0": [0, 0]}, {"polish": False}, {"popsize": 30}, {}])
+def test_another_path_keeps_the_best_point_and_the_budget(path, change, monkeypatch):
+    best = run(rosen, checkpoint=path, maxfev=500)[1]
+    monkeypatch.setattr(surface, "FORWARD", 2e-8)  # these two stand for another CPU
+    (_, f, nfev, *_), repeated = resumed(
+        path, lambda x: rosen(x) * (1 + 2e-16), maxfev=520, **change
+    )
+    assert f <= best and nfev == 520 and repeated <= CHECKS and len(stored_points(path)) <= 520
+
+
+def test_no_convergence_is_claimed_above_a_stored_point(path):
+    def needle(x):
+        return -1.0 if x.tolist() == [-3.21, 1.23] else x @ x
+
+    run(needle, checkpoint=path, x0=[-3.21, 1.23], maxfev=1)
+    _, f, _, _, message = run(needle, checkpoint=path, maxfev=5000)
+    assert f == -1 and message.startswith("maxfev")
+
+
+def test_a_file_of_version_1_resumes(path):
+    """Commit 7b716be wrote it, by `run(rosen, maxfev=None, maxiter=1)`: 436 points."""
+    shutil.copy(Path(__file__).with_name("version1.psga"), path)
+    header, _, records = path.read_bytes().partition(b"\n")
+    assert json.loads(header)["version"] == 1 and len(records) == 436 * RECORD
+    (_, f, nfev, *_), repeated = resumed(path, maxfev=436, rng=None)
+    assert (f, nfev) == (0.14560701802826223, 436) and repeated <= CHECKS
+
+    whole, repeated = resumed(path, maxfev=None)
+    assert whole[1] <= f and "no better value" in whole[-1] and repeated <= CHECKS
+    header, _, now = path.read_bytes().partition(b"\n")
+    assert json.loads(header)["version"] == 2 and now.startswith(records)
+    assert resumed(path, maxfev=None)[0] == whole and path.read_bytes().endswith(now)
+
+
+def test_a_file_in_use_is_refused(path):
+    def intrude(_):
+        stored = path.read_bytes()
+        with pytest.raises(ValueError, match="another process or call is using it"):
+            run(total, checkpoint=path)
+        return path.read_bytes() == stored
+
+    assert "callback" in run(total, checkpoint=path, callback=intrude)[-1]
+    assert run(total, checkpoint=path) == run(total) and [*path.parent.iterdir()] == [path]
+
+
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+def test_a_forked_worker_that_outlives_the_run_holds_no_lock(path):
+    with ProcessPoolExecutor(1, get_context("fork")) as pool:
+        first = run(total, checkpoint=path, workers=pool.map, maxfev=30)
+        assert run(total, checkpoint=path, maxfev=30) == first
+
+
+def test_a_noisy_function_resumes(path):
+    noise = np.random.default_rng(0)
+    first = run(lambda x: total(x) + noise.normal(), checkpoint=path, maxfev=50)
+    assert run(lambda x: total(x) + noise.normal(), checkpoint=path, maxfev=50) == first
+
+
+@pytest.mark.parametrize(
+    ("damage", "cause"),
+    [
+        (lambda stored: b"my thesis", "not a psga checkpoint"),
+        (lambda stored: stored.replace(b'"version": 2', b'"version": 3'), "differs in version"),
+        (lambda stored: stored[: -2 * RECORD] + b"1" * RECORD + stored[-RECORD:], "49 is damaged"),
+    ],
+)
+def test_a_foreign_or_damaged_file_is_left_alone(path, damage, cause):
+    run(total, checkpoint=path, maxfev=50)
+    path.write_bytes(damaged := damage(path.read_bytes()))
+    with pytest.raises(ValueError, match=cause):
+        run(total, checkpoint=path, maxfev=50)
+    assert path.read_bytes() == damaged
+
+
+def test_maxtime_ends_a_run_between_two_evaluations_and_it_can_go_on(path, monkeypatch):
+    for module in api, evaluations:  # each evaluation takes a second on this clock
+        monkeypatch.setattr(module, "time", SimpleNamespace(time=lambda: Costly.calls))
+    result = minimize(Costly(), BOX, maxtime=9.5, rng=1)
+    assert (result.nfev, result.success) == (10, False) and "maxtime" in result.message
+    first, second = (run(Costly(), maxtime=99.5, checkpoint=path)[2] for _ in range(2))
+    assert first == 100 and second >= 200 - CHECKS
+    assert run(Costly(), checkpoint=path) == run(Costly())
