@@ -7,7 +7,7 @@ os.environ.update(
     dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
 )
 
-from benchmarks import coco, cutest, evaluation, growth, pipeline, solution, startup
+from benchmarks import coco, cutest, evaluation, growth, pipeline, rough, solution, startup
 from benchmarks.stored import Store
 from psga_study.files import Output
 from psga_study.report.style import markdown
@@ -16,6 +16,7 @@ COUNTED: dict[str, Any] = {  # these store their runs
     "constrained": coco.constrained,
     "mixint": coco.mixint,
     "cutest": cutest.cutest,
+    "rough": rough.rough,
 }
 PARTS = {
     "machine": startup.machine,

@@ -73,15 +73,13 @@ def cobyla(task: Task, x0: Floats | None, rng: np.random.Generator) -> None:
 
 
 def pycma(task: Task, x0: Floats | None, rng: np.random.Generator) -> None:
-    """With its augmented Lagrangian for constraints, and its own handling of integers."""
+    """With its augmented Lagrangian for constraints."""
     import cma
 
     start = rng.uniform(task.lower, task.upper) if x0 is None else x0
-    whole = np.zeros(len(start), bool) if task.integers is None else task.integers
     options = {
-        "bounds": [task.lower - 0.499 * whole, task.upper + 0.499 * whole],
-        "CMA_stds": task.upper - task.lower + whole,
-        "integer_variables": np.flatnonzero(whole).tolist(),
+        "bounds": [task.lower, task.upper],
+        "CMA_stds": task.upper - task.lower,
         "seed": int(rng.integers(1, 2**31)),
         "verbose": -9,
     }

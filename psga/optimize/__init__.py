@@ -1,12 +1,11 @@
 """`minimize`: the adaptive form behind SciPy's interface. None of this is in the paper.
 
-The call: `api` is the entry, `arguments` and `constraints` check it, and `job` gives the result.
-The user's code: `functions` calls it, and `evaluations` keeps to the budget.
-A `checkpoint` stores the values, and `recheck` tests that they still hold.
-The search: read `schedule` first. It runs a `restart` of the evolution, or a descent from one of
-the `moves`, such as the `trend`. `progress` has the best point, and `space` the box.
-When to stop: `evidence` weighs the ends of those, within a `tolerance` that follows the `gauge`'s
-readings of noise, and `audit` tries to refute it.
-The local solver: `descent` makes passes of `slsqp` over a `surface` of finite differences.
-`integers` adds steps to whole `neighbours`, and `memory` spares repeats.
+`api` is the entry, `arguments` and `constraints` check the call, and `job` gives the result.
+`functions` calls the user's code, within the limits that `evaluations` keeps. A `checkpoint` stores
+the values, and `recheck` tests that they still hold.
+
+Read the search from `schedule`. It runs a `restart` of the evolution, or a descent from one of the
+`moves`. `progress` has the best point, and `space` the box. `evidence` says when to stop, as finely
+as the `gauge` finds that the functions allow, and `audit` tries to refute it. A `descent` makes
+passes of `slsqp` over a `surface` of finite differences, and `integers` adds steps to `neighbours`.
 """

@@ -61,7 +61,7 @@ class Functions:
         for i in self.order:
             function, out, points, where = self.functions[i], raw[self.rows[i]], x, None
             if self.guarded and not i:
-                allowed = self._met(x, raw)[self.kept].all(axis=0)
+                allowed = ~self._missed(x, raw)[self.kept].any(axis=0)
                 out[:] = WORST
                 if not allowed.any():
                     continue
@@ -82,10 +82,10 @@ class Functions:
             else:
                 out[:] = self._shaped(function, result, len(out), points)
         if errors:
-            met = self._met(x, raw)
+            missed = self._missed(x, raw)
             for i, _ in errors:
-                met[self.rows[i]] = True
-            if met.all():
+                missed[self.rows[i]] = 0
+            if not missed.any():
                 raise errors[0][1]
         return raw
 
@@ -98,18 +98,16 @@ class Functions:
 
     def best(self, x: Floats, raw: Floats) -> int:
         """The column of the feasible point with the least f, or else of the least violating."""
-        rows = self.with_linear(x, raw).T
-        with np.errstate(invalid="ignore"):
-            over = np.fmax(np.fmax(self.lb - rows, rows - self.ub) - self.slack, 0).sum(axis=1)
-        return int(np.lexsort((raw[0], over, np.isnan(rows).any(axis=1) | np.isinf(raw[0])))[0])
+        violation = np.where(np.isfinite(raw[0]), self._missed(x, raw).sum(axis=0), np.inf)
+        return int(np.lexsort((raw[0], violation))[0])
 
-    def _met(self, x: Floats, raw: Floats) -> np.ndarray:
-        """Which rows are within their limits, at each point."""
+    def _missed(self, x: Floats, raw: Floats) -> Floats:
+        """By how much each row is outside its limits, at each point."""
         rows = self.with_linear(x.reshape(len(x), -1), raw.reshape(len(raw), -1)).T
         with np.errstate(invalid="ignore"):
-            met = ~(np.fmax(self.lb - rows, rows - self.ub) > self.slack) & ~np.isnan(rows)
-        met[:, 0] = True
-        return met.T
+            over = np.fmax(np.fmax(self.lb - rows, rows - self.ub) - self.slack, 0)
+        over[:, 1:][np.isnan(rows[:, 1:])] = np.inf
+        return over.T
 
     def _length(self, function: Function, samples: Floats) -> int:
         """How many values a constraint gives, which is known only by calling it."""

@@ -10,6 +10,7 @@ from psga.optimize.descent import Descent, Outcome
 from psga.optimize.evaluations import Budget
 from psga.optimize.evidence import Tolerance
 from psga.optimize.gauge import Gauge
+from psga.optimize.moves import terms, trend_optimum
 from psga.optimize.neighbours import Neighbours
 from psga.optimize.progress import Progress, best_of
 from psga.parallel import one_blas_thread
@@ -22,10 +23,13 @@ CREDIT, DISCRETE_CREDIT = 20, 3  # those that may fail at first, with continuous
 REWARD = 3  # the credit for one that succeeds
 HEADWAY = 1 - 1e-6  # what a step must leave of the violation, if polishing can blur that
 WIDE = 100  # an integer with a greater range is first moved as if it were continuous
+FIT_REACH, FIT_POINTS = 30, 2  # of a quadratic fitted to such integers: in steps, and for each term
 
 
 class IntegerDescent:
-    def __init__(self, progress: Progress, gauge: Gauge, budget: Budget) -> None:
+    def __init__(
+        self, progress: Progress, gauge: Gauge, budget: Budget, random: np.random.Generator
+    ) -> None:
         self.progress, self.problem, self.space = progress, progress.problem, progress.space
         self.wide = self.space.integer & (self.space.width > WIDE)
         self.polish, self.relaxed = (
@@ -33,6 +37,7 @@ class IntegerDescent:
             Descent(gauge, self.space.continuous | self.wide),
         )
         self.budget, self.credit = budget, DISCRETE_CREDIT if self.space.discrete else CREDIT
+        self.random = random
         self.planned_at: set[bytes] = set()
 
     def run(self, x: Floats, tolerance: Tolerance, beat: float, hop: bool = False) -> Outcome:
@@ -93,6 +98,8 @@ class IntegerDescent:
         if planning:
             yield from self._plans(model, here, tolerance, PLANS)
             self.planned_at.add(model.x[self.space.integer].tobytes())  # in vain, so not again
+            if self.wide.any() and (x := self._fitted(model.x)) is not None:
+                yield self._settle(x, tolerance, here.end)
 
     def _plans(
         self, model: Neighbours, here: Outcome, tolerance: Tolerance, sizes: tuple[float, ...]
@@ -107,6 +114,12 @@ class IntegerDescent:
             planned = self._settle(x, tolerance)
             self.credit += REWARD if self._beats(planned, here, tolerance) else -1
             yield planned
+
+    def _fitted(self, x: Floats) -> Floats | None:
+        """The optimum of a quadratic near x, as single steps cannot follow a slanting valley."""
+        around = self.space.around(x, FIT_REACH * self.wide)
+        sample = around.sample(FIT_POINTS * len(terms(x[self.wide, None])), self.random)
+        return trend_optimum(self.problem, self.progress.evaluate(sample))
 
     def _neighbours(self, here: Outcome) -> Neighbours:
         with one_blas_thread():

@@ -114,8 +114,9 @@ def trend_optimum(problem: Problem, sample: Points) -> Floats | None:
     """Where the fitted f is least under the fitted constraints, among the sample's extent."""
     usable = (abs(sample.values) < WORST).all(axis=0)
     x, values = sample.x[:, usable], sample.values[:, usable]
-    if usable.mean() < USABLE or not np.ptp(x, axis=1).all():
+    if usable.mean() < USABLE or not (varied := np.ptp(x, axis=1) > 0).any():
         return None
+    optimum, x = x[:, 0].copy(), x[varied]
     centre, width = x.mean(axis=1, keepdims=True), np.ptp(x, axis=1, keepdims=True)
 
     def fitted(x: Floats, values: Floats) -> None:
@@ -127,4 +128,5 @@ def trend_optimum(problem: Problem, sample: Points) -> Floats | None:
         design = terms((x - centre) / width)
         weights = np.linalg.lstsq(design @ design.T, design @ values.T)[0].T
         tolerance = Tolerance(f_range=np.ptp(values[0]), nudge=np.inf)
-        return descent.approach(centre[:, 0], tolerance).point.x[:, 0]
+        optimum[varied] = descent.approach(centre[:, 0], tolerance).point.x[:, 0]
+    return optimum

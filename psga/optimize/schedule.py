@@ -55,7 +55,7 @@ class Schedule:
         self.gauge = Gauge(problem, space, progress.evaluate)
         self.moves = Moves(progress, self.random, budget.maxfev)
         self.descent = Descent(self.gauge)
-        self.integers = IntegerDescent(progress, self.gauge, budget)
+        self.integers = IntegerDescent(progress, self.gauge, budget, self.random)
         self.pace = POLISHED if polishing else UNPOLISHED
         self.shares = INTEGER_SHARES if space.has_integers else SHARES
         self.starts: set[bytes] = set()  # of the descents

@@ -5,7 +5,7 @@ from scipy.optimize import Bounds, minimize
 
 from psga.core.jit import Floats
 from psga.core.problem import Points
-from psga.optimize.surface import Surface
+from psga.optimize.surface import STEEPEST, Surface
 
 WINDOW = 1e4  # how far a pass can go, in sizes of x. A wider cube would make a grid of x.
 ITERATIONS, PER_VARIABLE = 40, 4  # in a pass
@@ -28,8 +28,8 @@ class Cube:
     """The part of the box around a start. Its rows are f, g, h − slack and −h − slack."""
 
     def __init__(self, surface: Surface, start: Points) -> None:
-        self.surface, self.problem = surface, surface.gauge.problem
-        problem = self.problem
+        self.problem = problem = surface.gauge.problem
+        self.surface = surface
         self.origin = x = start.x[:, 0]
         moving, reach = surface.moving, WINDOW * surface.size(x)
         self.lower = np.maximum(problem.lower[moving], x[moving] - reach)
@@ -61,7 +61,7 @@ class Cube:
     def lengths(self, u: Floats) -> Floats:
         """The length of each row's gradient, or 1 if it has none."""
         length = np.hypot.reduce(abs(self.jacobian(u)), axis=1)
-        return np.where(length > np.finfo(float).tiny / np.finfo(float).eps, length, 1.0)
+        return np.where(length > 1 / STEEPEST, length, 1.0)
 
     def missed(self, u: Floats) -> float:
         """Roughly how far u is from the constraints, in sizes of x, by the latest slopes."""

@@ -17,6 +17,7 @@ ADAPTING = 0.01, 4  # the least and the most by which it is multiplied, from one
 RETRIES = -1, 0.5, -0.5  # multiples of a step that has met no value, to try in turn
 HOLDING = 1e-6  # a bound or a constraint so near is holding f up, in widths of the box
 ACTIVE = 30  # likewise, in deviations of its noise
+TINY = 1e-50  # at x = 0, a step shrinks no further than to the last digit of this share of its size
 STEEPEST = 1e290  # a slope beyond this would overflow in sums
 
 
@@ -78,7 +79,8 @@ class Surface:
         share = np.cbrt(self.noise[rough] / spans[rough]).max(initial=0)
         longest = np.maximum(CENTRAL * size, min(share, WIDEST) * (upper - lower))
         step = np.minimum(self.step, longest) if central else FORWARD * size
-        step = np.where(integer, np.ceil(step), np.maximum(step, np.spacing(abs(x))))
+        step = np.maximum(step, np.spacing(abs(x) + TINY * size))
+        step = np.where(integer, np.ceil(step), step)
         step = np.where(x + 2 * step <= upper, step, -step)
         slopes = self._quotients(here, step, np.ones(len(x), bool))
         if central:  # the slope of a parabola, whose third point is twice as far if at a bound

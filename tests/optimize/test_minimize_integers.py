@@ -84,11 +84,13 @@ def test_a_wide_range_is_crossed_in_long_strides():
     assert result.x.tolist() == [123_456] * 2
 
 
-def test_a_slanting_valley_among_a_billion_integers():
+@pytest.mark.parametrize("n", [2, 3])
+def test_a_slanting_valley_among_a_billion_integers(n):
     def valley(x):
-        return (x[0] - 3 * x[1] - 17) ** 2 + 1e-3 * (x[1] - 123456) ** 2
+        walls = (x[0] - 3 * x[1] - 17) ** 2 + ((x[2:] - 7 * x[1]) ** 2).sum(axis=0)
+        return walls + 1e-3 * (x[1] - 123456) ** 2
 
-    result = minimize(valley, [(0, 1e9)] * 2, integrality=True, vectorized=True, rng=0)
+    result = minimize(valley, [(0, 1e9)] * n, integrality=True, vectorized=True, rng=0)
     assert result.converged and result.fun == 0 and result.nfev <= 15_000
 
 
