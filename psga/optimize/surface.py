@@ -11,7 +11,7 @@ from psga.optimize.progress import best_of
 FORWARD, CENTRAL = 1.5e-8, 1e-6  # the steps for exact functions, in sizes of x
 WIDEST = 0.1  # the longest step for rough ones, in widths of the box
 # A central step adapts to each variable's scale, until its second difference is so much:
-BEND, STEEP_BEND = 1e-6, 0.1  # of an exact f, or of its largest first difference if that is more
+BEND, STEEP_BEND = 1e-9, 0.1  # of an exact f, or of its largest first difference if that is more
 NOISY_BEND = 100  # of the noise, if there is any
 ADAPTING = 0.01, 4  # the least and the most by which it is multiplied, from one point to the next
 RETRIES = -1, 0.5, -0.5  # multiples of a step that has met no value, to try in turn
