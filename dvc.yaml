@@ -49,7 +49,7 @@ stages:
       papermill --engine psga --log-level WARNING
       notebooks/runs/variants.ipynb build/executed/variants.ipynb -p output .
     deps: [notebooks/runs/variants.ipynb, requirements.lock, psga/core, psga/parallel.py,
-      psga/problems.py, psga/rivals, psga/rivals/__init__.py, psga_study/files.py,
+      psga/problems.py, psga/rivals, psga_study/files.py,
       psga_study/likeness.py, psga_study/params.py, psga_study/published.py,
       psga_study/running/many_runs.py, psga_study/running/one_run.py,
       psga_study/running/rival_runs.py, psga_study/running/tuning.py,
@@ -127,7 +127,7 @@ stages:
       papermill --engine psga --log-level WARNING
       notebooks/runs/controls.ipynb build/executed/controls.ipynb -p output .
     deps: [notebooks/runs/controls.ipynb, requirements.lock, psga/core, psga/parallel.py,
-      psga/problems.py, psga/rivals, psga/rivals/__init__.py, psga_study/files.py,
+      psga/problems.py, psga/rivals, psga_study/files.py,
       psga_study/likeness.py, psga_study/params.py, psga_study/published.py,
       psga_study/running/many_runs.py, psga_study/running/one_run.py,
       psga_study/running/rival_runs.py, psga_study/running/tuning.py,
@@ -146,7 +146,7 @@ stages:
       psga/rivals/__init__.py, psga_study/files.py, psga_study/params.py,
       psga_study/report/style.py, psga_study/shares.py, data/results/paper_errors.csv,
       data/runs/reference, data/runs/readings.csv, data/runs/controls.csv, data/runs/rivals/ry.csv,
-      data/results/table1_short.md]
+      data/results/table1.csv, data/results/table1_short.md]
     params: [readings, table1.readings]
     outs:
       - data/results/cells.csv: *in_git
@@ -315,7 +315,7 @@ stages:
       papermill --engine psga --log-level WARNING
       notebooks/runs/fits.ipynb build/executed/fits.ipynb -p output .
     deps: [notebooks/runs/fits.ipynb, requirements.lock, psga/core, psga/parallel.py,
-      psga/problems.py, psga/rivals, psga/rivals/__init__.py, psga_study/files.py,
+      psga/problems.py, psga/rivals, psga_study/files.py,
       psga_study/likeness.py, psga_study/params.py, psga_study/published.py,
       psga_study/running/many_runs.py, psga_study/running/one_run.py,
       psga_study/running/rival_runs.py, psga_study/running/tuning.py,
@@ -347,7 +347,8 @@ stages:
       notebooks/runs/cec.ipynb build/executed/cec_runs.ipynb -p output .
     deps: [notebooks/runs/cec.ipynb, requirements.lock, psga/core, psga/optimize, psga/parallel.py,
       psga/problems.py, psga/rivals/__init__.py, psga_study/files.py, psga_study/params.py,
-      psga_study/published.py, psga_study/running/cec.py, data/published/cec2006.csv]
+      psga_study/published.py, psga_study/running/cec.py, psga_study/running/cec_problems.py,
+      data/published/cec2006.csv]
     params: [cec]
     outs:
       - data/runs/cec2006.csv: *in_git
@@ -359,8 +360,8 @@ stages:
     deps: [notebooks/optimiser/cec.ipynb, requirements.lock, psga/core, psga/optimize,
       psga/parallel.py, psga/problems.py, psga/rivals/__init__.py, psga_study/files.py,
       psga_study/params.py, psga_study/published.py, psga_study/report/cec.py,
-      psga_study/report/style.py, psga_study/running/cec.py, data/published/cec2006.csv,
-      data/runs/cec2006.csv]
+      psga_study/report/style.py, psga_study/running/cec.py, psga_study/running/cec_problems.py,
+      data/published/cec2006.csv, data/runs/cec2006.csv]
     outs:
       - data/results/cec2006.csv: *in_git
       - data/results/cec2006.md: *in_git

@@ -34,7 +34,7 @@ def _spend(peer: peers.Peer, problem: Benchmark, budget: int) -> Callable[[int],
 
 
 def _solve(problem: Benchmark) -> Callable[[int], float]:
-    settings = peers.PARAMS.reading(problem.name, "brood")
+    settings = psga.table1_settings(problem)
     return lambda seed: psga.solve(problem, settings, seed).nfev
 
 

@@ -89,7 +89,7 @@ def variables() -> pd.DataFrame:
 
 def workers() -> pd.DataFrame:
     """A sweep over ε on G5, with one worker and with two that are already started."""
-    case = reading_case(PARAMS, "G5", "brood")
+    case = reading_case(PARAMS, "G5", PARAMS.ours)
     cases = [with_epsilon(case, e / 10) for e in range(45, 55)]
     jobs = [(case, seed, None) for case in cases for seed in PARAMS.sweep.seeds]
 

@@ -10,7 +10,6 @@ import math
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
 from functools import cache, partial
 from typing import Any
 
@@ -34,8 +33,8 @@ Peer = Callable[[Benchmark, int, int, float], Outcome]
 
 
 def solve(problem: Benchmark, seed: int, budget: int, target: float) -> Outcome:
-    """The headline reading at its tuned ε, in the loop that `psga.solve` runs."""
-    settings = replace(psga.paper_settings(problem), epsilon=PARAMS.tuned_epsilon[problem.name])
+    """The settings of Table 1, in the loop that `psga.solve` runs."""
+    settings = psga.table1_settings(problem)
     for best in Evolution(problem.relaxed(SLACK), settings, new_stream(seed)):
         if best.evaluations >= budget or (best.feasible and best.f <= target):
             break

@@ -17,6 +17,7 @@ from psga.core.settings import CHOICES, MAX_EPSILON, Settings
 
 CEC_PROBLEMS = tuple(f"g{k:02}" for k in range(1, 25))
 CEC_METHODS = ("psga-fixed", "minimize-unpolished", "minimize", "slsqp")
+UNREAD = {"free_epsilon", "tuned_epsilon"}  # by any stage: they are kept for old callers
 
 
 class InputError(ValueError):
@@ -67,7 +68,8 @@ class Section(BaseModel, frozen=True):
     def _no_unknown_keys(cls, data: Any) -> Any:
         if not isinstance(data, dict):
             raise ValueError(f"must hold the keys {', '.join(cls.model_fields)}")
-        _only(data, cls.model_fields)
+        unknown = [key for key in data if key not in cls.model_fields]
+        _only(unknown, [key for key in cls.model_fields if key not in UNREAD])
         return data
 
     def but(self, **changes: Any) -> Self:

@@ -9,9 +9,7 @@ from functools import partial
 
 from ruamel.yaml import YAML
 
-from psga_study.params import InputError, load_params, root
-
-UNREAD = {"free_epsilon", "tuned_epsilon"}  # by any stage
+from psga_study.params import UNREAD, InputError, load_params, root
 
 
 def upgrade() -> None:

@@ -1,10 +1,9 @@
-"""The 24 problems of CEC 2006, taken from pymoo, and one run under the competition's protocol."""
+"""Runs on the problems of CEC 2006, under the competition's protocol."""
 
 import math
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cache
 from itertools import product
 from typing import TYPE_CHECKING, Any
 
@@ -24,36 +23,12 @@ from psga.optimize.space import Space
 from psga.parallel import run_seeds
 from psga_study import published
 from psga_study.params import CEC_METHODS, CEC_PROBLEMS, Params
+from psga_study.running.cec_problems import SLACK, SUCCESS, problem
 
 if TYPE_CHECKING:
     import pandas as pd
 
 NAMES = CEC_PROBLEMS
-SLACK = SUCCESS = 1e-4  # the protocol's tolerances, on |h| and on f
-
-
-@cache
-def problem(name: str) -> Problem:
-    """pymoo's definition behind our interface, with g11 and g17 as the official code has them."""
-    from pymoo.problems import get_problem
-    from pymoo.problems.single import g
-
-    g.anp = np  # what its switch between NumPy and autograd yields, without an import at each use
-    theirs = get_problem(f"g{int(name[1:])}")
-
-    def evaluator(x: Floats, values: Floats) -> None:
-        out: dict[str, Any] = {}
-        with np.errstate(all="ignore"):
-            theirs._evaluate(x.T, out)  # `evaluate` would cost more than the formulas
-        parts = [out[key] for key in "FGH" if key in out]
-        values[:] = np.vstack([part if isinstance(part, list) else part.T for part in parts])
-        if name == "g17":  # the official code prices the flows that h₁ and h₂ equate with x₁ and x₂
-            first, second = 30 + (x[0] >= 300), 28 + (x[1] >= 100) + (x[1] >= 200)
-            values[0] += first * values[1] + second * values[2]
-
-    g_count, h_count = (0, 1) if name == "g11" else (theirs.n_ieq_constr, theirs.n_eq_constr)
-    lower, upper = theirs.xl.astype(float), theirs.xu.astype(float)
-    return Problem(name, lower, upper, g_count, h_count, evaluator, SLACK)
 
 
 class _Finished(Exception):

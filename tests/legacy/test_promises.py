@@ -118,9 +118,10 @@ def test_the_releases_parameters_upgrade_to_all_that_dvc_asks_for(root, release,
     assert path.read_text().startswith((release / "params.yaml").read_text())
     assert load_params(path).model_dump() == load_params(release / "params.yaml").model_dump()
     yaml = YAML(typ="safe")
+    upgraded = yaml.load(path)
     for stage in yaml.load(root / "dvc.lock")["stages"].values():
         for key in stage.get("params", {}).get("params.yaml", {}):
-            assert reduce(getitem, key.split("."), yaml.load(path)) is not None
+            assert reduce(getitem, key.split("."), upgraded) is not None
 
 
 def test_stages_targets_keys_and_columns_are_all_still_there(root, release):
