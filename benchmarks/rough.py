@@ -10,6 +10,7 @@ from scipy.stats import binomtest
 
 import psga
 from benchmarks import blackbox
+from benchmarks.held_out import HELD_OUT
 from benchmarks.simulators import SIMULATORS, Simulator
 from benchmarks.stored import Store
 from psga.core.jit import Floats
@@ -19,6 +20,7 @@ OURS, PEERS, SEEDS = "psga.minimize", ("pycma", "SciPy DE"), range(1, 4)
 BUDGET, SUCCESS = 20_000, 1e-3  # points; and how near the optimum, relative to it
 PATIENCE = 100_000  # points, within which `minimize` should end by itself
 NOISE = 1e-5  # relative
+PROBLEMS = HELD_OUT | SIMULATORS
 OUTPUTS: dict[str, Callable[[Floats, np.random.Generator], Floats]] = {
     "six digits": lambda values, _: np.array([float(f"{v:.6g}") for v in values]),
     "float32": lambda values, _: values.astype(np.float32).astype(float),
@@ -29,19 +31,22 @@ OUTPUTS: dict[str, Callable[[Floats, np.random.Generator], Floats]] = {
 def rough(store: Store) -> pd.DataFrame:
     """The runs on rough output that come within 0.1% of the optimum in 20,000 points."""
     keys = "method", "output", "problem", "seed"
-    jobs = product([OURS, *PEERS], OUTPUTS, SIMULATORS, SEEDS)
+    jobs = product([OURS, *PEERS], OUTPUTS, PROBLEMS, SEEDS)
     runs = store.runs("rough.csv", run, [dict(zip(keys, job, strict=True)) for job in jobs])
-    runs, rows = pd.concat([runs, runs.assign(output="all")]), {}
-    for output, method in product([*OUTPUTS, "all"], [OURS, *PEERS]):
-        group = runs[(runs.output == output) & (runs.method == method)]
+    held_out = runs[runs.problem.isin(HELD_OUT)]
+    parts = {f"held out, {output}": held_out[held_out.output == output] for output in OUTPUTS}
+    parts |= {"held out, all": held_out, "the other ten, all": runs.drop(held_out.index)}
+    rows = {}
+    for (name, part), method in product(parts.items(), [OURS, *PEERS]):
+        group = part[part.method == method]
         solved, ended = group.solved_at <= BUDGET, group.ended_at.dropna()
-        rows[output, method] = {
+        rows[name, method] = {
             "solved (95% interval)": _share(solved),
             "median points to solve": f"{group.solved_at[solved].median():,.0f}",
             "converged": _share(ended < np.inf) if len(ended) else "–",
             "median points to converge": f"{ended.median():,.0f}" if len(ended) else "–",
         }
-    return grouped(pd.DataFrame(rows).T.rename_axis(["output", "method"]))
+    return grouped(pd.DataFrame(rows).T.rename_axis(["problems", "method"]))
 
 
 def _share(hits: pd.Series) -> str:
@@ -77,7 +82,7 @@ class Observer:
 
 def run(method: str, output: str, problem: str, seed: int) -> dict[str, Any]:
     """A peer is restarted until it succeeds or has spent the budget. `minimize` runs once."""
-    simulator = SIMULATORS[problem]
+    simulator = PROBLEMS[problem]
     observer, ended_at = Observer(simulator, output, seed, stops=method != OURS), np.nan
     lower, upper = np.array(simulator.bounds, float).T
     task = blackbox.Task(lambda x: observer.outputs(x)[0], lower, upper, BUDGET)

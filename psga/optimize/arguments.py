@@ -14,6 +14,7 @@ from psga.core.jit import Floats
 
 STRATEGY = r"(best[12]|rand[12]|randtobest1|currenttobest1)(bin|exp)"
 SAMPLERS = {"latinhypercube": "LatinHypercube", "sobol": "Sobol", "halton": "Halton"}
+FEWEST, MOST = 5, 10_000  # rows of an `init`: SciPy's least, and the largest population
 
 
 def number(name: str, value: Any) -> float | None:
@@ -97,10 +98,9 @@ def first_points(init: Any, lower: Floats, upper: Floats, size: int, seed: int) 
     n, generator = len(lower), np.random.default_rng([seed, 1])
     if not isinstance(init, str):
         points = np.array(init, float)
-        if points.shape[1:] != (n,) or not 5 <= len(points) <= 10_000 or np.isnan(points).any():
-            raise ValueError(
-                f"init must be numbers of shape (S, {n}), for 5 ≤ S ≤ 10,000, not {points.shape}"
-            )
+        if points.shape[1:] != (n,) or not FEWEST <= len(points) <= MOST or np.isnan(points).any():
+            shape = f"(S, {n}), for {FEWEST} ≤ S ≤ {MOST:,}"
+            raise ValueError(f"init must be numbers of shape {shape}, not {points.shape}")
         missing = max(n + 1 - len(points), 0)  # crossover needs n + 1 parents
         points = np.vstack([points, generator.uniform(lower, upper, (missing, n))])
     elif init == "random":

@@ -27,16 +27,16 @@ LONGEST_HEADER = 1 << 20  # bytes
 @contextmanager
 def locked(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
     """The file, for this call alone. The system lifts the lock when the process dies."""
-    import fcntl
-
     Path(path).open("ab").close()
     with Path(path).open("r+b") as file:
-        with suppress(OSError):  # some network file systems have no locks
+        with suppress(ImportError, OSError):  # Windows and some network file systems go unlocked
+            import fcntl
+
             try:
                 fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
             except BlockingIOError:
                 raise refusal(file, "another process or call is using it") from None
-        os.register_at_fork(after_in_child=file.raw.close)  # or a worker would keep the lock
+            os.register_at_fork(after_in_child=file.raw.close)  # or a worker would keep the lock
         yield file
 
 

@@ -32,10 +32,8 @@ class IntegerDescent:
     ) -> None:
         self.progress, self.problem, self.space = progress, progress.problem, progress.space
         self.wide = self.space.integer & (self.space.width > WIDE)
-        self.polish, self.relaxed = (
-            Descent(gauge),
-            Descent(gauge, self.space.continuous | self.wide),
-        )
+        self.polish = Descent(gauge)
+        self.relaxed = Descent(gauge, self.space.continuous | self.wide)
         self.budget, self.credit = budget, DISCRETE_CREDIT if self.space.discrete else CREDIT
         self.random = random
         self.planned_at: set[bytes] = set()

@@ -213,6 +213,12 @@ def test_a_file_in_use_is_refused(path):
     assert run(total, checkpoint=path) == run(total) and [*path.parent.iterdir()] == [path]
 
 
+def test_a_system_without_locks_still_resumes(path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "fcntl", None)
+    run(total, checkpoint=path, maxiter=1)
+    assert run(total, checkpoint=path) == run(total)
+
+
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
 def test_a_forked_worker_that_outlives_the_run_holds_no_lock(path):
     with ProcessPoolExecutor(1, get_context("fork")) as pool:

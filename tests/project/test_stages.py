@@ -60,7 +60,7 @@ def test_a_stage_lists_its_imports(name):
             if file.startswith("psga/rivals/")
         }
     if name in ("variants", "controls", "fits"):  # params.yaml says which rivals they run
-        expected.add("psga/rivals")
+        expected = expected - {"psga/rivals/__init__.py"} | {"psga/rivals"}
     listed = {dep for dep in STAGES[name]["deps"] if not dep.startswith("data/")}
     assert (program, listed) == ("papermill", expected)
 
