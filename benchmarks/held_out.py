@@ -1,4 +1,4 @@
-"""Ten more small problems, which played no part in making `minimize`. Do not tune on them."""
+"""Ten more small problems, which are held out to report on rough output. Do not tune on them."""
 
 import numpy as np
 

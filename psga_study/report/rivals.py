@@ -74,7 +74,7 @@ def ecdf_figure(runs: pd.DataFrame, params: Params) -> Figure:
         ax.set(xscale="log", xlabel="evaluations of f", ylim=(0, 1.04))
         ax.set_title(title, size=11)
     axes[0, 0].set_ylabel(f"share of targets reached ({TARGETS[0]:g} to {TARGETS[-1]:g})")
-    figure.suptitle("Progress at the same budget, with every method tuned")
+    figure.suptitle("Progress at the same budget")
     return figure
 
 

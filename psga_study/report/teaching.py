@@ -117,6 +117,9 @@ def closing_in_figure(runs: dict[str, list[Floats]], generations: list[int]) -> 
             ax.fill_between(x, x**2, 2 - x, color="#CFE8DF", label="feasible region")
             ax.plot(*populations[generation].T, "o", ms=3.5, color=BLUE, label="population")
             ax.plot(1, 1, "k*", ms=12, mfc="none", label="optimum")
+        last = TOY.evaluate(populations[generations[-1]].T)
+        error = last.f[last.violation == 0].min(initial=np.inf) - 1
+        row[-1].text(0, -1.4, f"least error {error:.1g}", ha="center")
         row[0].set_ylabel(f"{name}\nx₂")
     for top, bottom, generation in zip(axes[0], axes[-1], generations, strict=True):
         top.set_title(f"generation {generation}")
