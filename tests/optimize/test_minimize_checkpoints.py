@@ -215,8 +215,7 @@ def test_a_file_in_use_is_refused(path):
 
 def test_a_system_without_locks_still_resumes(path, monkeypatch):
     monkeypatch.setitem(sys.modules, "fcntl", None)
-    run(total, checkpoint=path, maxiter=1)
-    assert run(total, checkpoint=path) == run(total)
+    assert run(total, checkpoint=path) == run(total, checkpoint=path) == run(total)
 
 
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
