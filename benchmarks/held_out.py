@@ -46,7 +46,7 @@ def girder(x: Floats) -> list[float]:
 
 def entropy(x: Floats) -> list[float]:
     """The least negative entropy of nine shares that sum to at most 1."""
-    return [x @ np.log(x), x.sum()]
+    return [float(x @ np.log(x)), x.sum()]
 
 
 def camel(x: Floats) -> list[float]:
@@ -68,7 +68,7 @@ def powell(x: Floats) -> list[float]:
 def zakharov(x: Floats) -> list[float]:
     """Zakharov's function, plus 1."""
     tilt = np.arange(1, len(x) + 1) @ x / 2
-    return [1 + x @ x + tilt**2 + tilt**4]
+    return [float(1 + x @ x + tilt**2 + tilt**4)]
 
 
 def rosenbrock(x: Floats) -> list[float]:

@@ -11,8 +11,8 @@ theirs = pytest.importorskip("scipy.optimize.tests.test__differential_evolution"
 SUITE = theirs.TestDifferentialEvolutionSolver
 SKIPPED = {
     "test_vectorized": "it wants differential_evolution's own warnings, and nfev to count calls",
-    "test_L1": "it passes, but takes half a minute",
 }
+SLOW = "test_L1", "test_integrality"  # up to a minute each, so they run with `make test-releases`
 
 
 def public(name):
@@ -20,8 +20,12 @@ def public(name):
     return "differential_evolution(" in source and not re.search("Solver\\(|dummy_solver", source)
 
 
+NAMES = [name for name in vars(SUITE) if name.startswith("test") and public(name)]
+CASES = [pytest.param(name, marks=pytest.mark.releases if name in SLOW else ()) for name in NAMES]
+
+
 @pytest.mark.filterwarnings("ignore:psga.minimize is not differential evolution")
-@pytest.mark.parametrize("name", [n for n in vars(SUITE) if n.startswith("test") and public(n)])
+@pytest.mark.parametrize("name", CASES)
 def test_with_only_the_name_changed(name, monkeypatch):
     if name in SKIPPED:
         pytest.skip(SKIPPED[name])
