@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.stats import binomtest
 
 import psga
 from benchmarks import blackbox
@@ -15,6 +14,7 @@ from benchmarks.simulators import SIMULATORS, Simulator
 from benchmarks.stored import Store
 from psga.core.jit import Floats
 from psga_study.report.style import grouped
+from psga_study.shares import interval
 
 OURS, PEERS, SEEDS = "psga.minimize", ("pycma", "SciPy DE"), range(1, 4)
 BUDGET, SUCCESS = 20_000, 1e-3  # points; and how near the optimum, relative to it
@@ -50,7 +50,7 @@ def rough(store: Store) -> pd.DataFrame:
 
 
 def _share(hits: pd.Series) -> str:
-    low, high = binomtest(int(hits.sum()), len(hits)).proportion_ci()
+    low, high = interval(hits.sum(), len(hits))
     return f"{hits.sum()} of {len(hits)} ({low:.0%}–{high:.0%})"
 
 

@@ -11,10 +11,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from psga.core.jit import Floats
+from psga.core.settings import RANGES
 
 STRATEGY = r"(best[12]|rand[12]|randtobest1|currenttobest1)(bin|exp)"
 SAMPLERS = {"latinhypercube": "LatinHypercube", "sobol": "Sobol", "halton": "Halton"}
-FEWEST, MOST = 5, 10_000  # rows of an `init`: SciPy's least, and the largest population
+FEWEST, MOST = 5, RANGES["population"][1]  # rows of an `init`; the former is SciPy's
 
 
 def number(name: str, value: Any) -> float | None:
