@@ -37,6 +37,11 @@ judge:
 # change no digit that the paper prints.
 reference: {first_seed: 2001, runs: 1000, stop_at: 5e-13}
 
+# These problems get more tables, on seeds that nothing else uses, and their verdict rests on those
+# alone. The bar is the same for all: the 95% interval of the share of tables as good as the paper's
+# must lie above a half. "All five at once" pairs the k-th table of each problem.
+retest: {problems: [G2], first_seed: 7000001, runs: 4000}
+
 # The controls and the other readings get the first of those seeds. The wrong epsilon is off by
 # this offset.
 controls: {runs: 120, reading_runs: 200, offset: 0.5}
@@ -63,21 +68,23 @@ variants:
 # The runs that show epsilon too small and too large, by this offset.
 convergence: {runs: 10, offset: 1}
 
-# The test of psga.epsilon_for on CEC 2006 problems, and the search for its limits.
+# The edges of a window: our reading at each fine step within `reach` of its tuned epsilon, for
+# `longer` times the paper's generations. Variances are compared over the generations `measured`.
+edges: {problems: [G3, G5], first_seed: 5001, runs: 20, reach: 0.5, longer: 4, measured: [31, 150]}
+
+# The test of psga.epsilon_for on other CEC 2006 problems. Each rule for ties has the gain that the
+# paper's own problems gave. The better rule is the one that solves more of `problems` and
+# `with_equalities` in most runs or, if they are level, more runs.
 prediction:
   first_seed: 1
   runs: 20
-  give_up: 3 # a search drops a setting if its first so many runs fail
+  gain_by_ties: {first: 1.5, f: 3}
   problems: [g01, g02, g04, g06, g08, g12, g16, g18, g19, g24]
-  compared: [3, 4.5, 6] # values from the paper's range
-  span: [1, 6] # where the best single epsilon is sought
-  step: 0.25
-  limit_runs: 10
-  gains: [1, 3.1] # the range that is searched, in steps of gain_ratio
-  gain_ratio: 1.06
   with_equalities: [g03, g11, g14, g15]
+  compared: [3, 4.5, 6] # values from the paper's range
+  hindsight: {f: 2.75} # chosen after trial runs on `problems`, so it explains and does not predict
   resized: [G3, G5]
-  sizes: {population: [25, 100], offspring: [8, 15, 30, 60, 120]}
+  sizes: {population: [25, 50, 100]}
 
 # ---- The rivals ------------------------------------------------------------------------------
 

@@ -53,6 +53,7 @@ Gain = Annotated[Number, Field(ge=1, le=100)]
 Epsilon = Annotated[Number, Field(le=MAX_EPSILON)]
 Value = Annotated[Any, BeforeValidator(_tidy)]
 Values = Annotated[list[Value], Field(min_length=1)]
+Names = Annotated[list[str], Field(min_length=1)]
 Changes = dict[str, Value]  # fields of `Settings`, which checks them
 
 
@@ -130,24 +131,49 @@ class Controls(Section, frozen=True):
     offset: Positive = 0.5
 
 
+class Retest(Batch, frozen=True):
+    problems: Names = ["G2"]
+    first_seed: Whole = 7_000_001
+    runs: Annotated[Runs, Field(ge=20)] = 4000
+
+
+class Edges(Batch, frozen=True):
+    problems: Names = ["G3", "G5"]
+    first_seed: Whole = 5001
+    runs: Runs = 20
+    reach: Positive = 0.5
+    longer: Annotated[Whole, Field(ge=2, le=100)] = 4
+    measured: tuple[Count, Count] = (31, 150)
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.measured[0] > self.measured[1]:
+            raise ValueError("measured must give the earlier generation first")
+        return self
+
+
 class Prediction(Batch, frozen=True):
     first_seed: Whole = 1
     runs: Runs = 20
-    give_up: Count = 3
+    gain_by_ties: Annotated[dict[str, Gain], Field(min_length=1)] = {"first": 1.5, "f": 3}
     problems: Values = ["g01", "g02", "g04", "g06", "g08", "g12", "g16", "g18", "g19", "g24"]
+    with_equalities: Values = ["g03", "g11", "g14", "g15"]
     compared: Annotated[list[Epsilon], Field(min_length=1)] = [3, 4.5, 6]
+    hindsight: dict[str, Gain] = {"f": 2.75}
+    resized: Names = ["G3", "G5"]
+    sizes: dict[str, Values] = {"population": [25, 50, 100]}
+    # For old callers:
+    give_up: Count = 3
     span: tuple[Epsilon, Epsilon] = (1, 6)
     step: Step = 0.25
     limit_runs: Runs = 10
     gains: tuple[Gain, Gain] = (1, 3.1)
     gain_ratio: Annotated[Number, Field(ge=1.01)] = 1.06
-    with_equalities: Values = ["g03", "g11", "g14", "g15"]
-    resized: Annotated[list[str], Field(min_length=1)] = ["G3", "G5"]
-    sizes: dict[str, Values] = {"population": [25, 100], "offspring": [8, 15, 30, 60, 120]}
 
     @model_validator(mode="after")
     def _possible(self) -> Self:
         _only([*self.problems, *self.with_equalities], CEC_PROBLEMS)
+        _only([*self.gain_by_ties, *self.hindsight], CHOICES["ties"])
         _only(self.sizes, ["population", "offspring"])
         if self.span[0] > self.span[1] or self.gains[0] > self.gains[1]:
             raise ValueError("span and gains must each give the smaller value first")
@@ -233,6 +259,8 @@ class Params(Section, frozen=True):
     search: Funnel = Funnel()
     contest: Contest = Contest()
     controls: Controls = Controls()
+    retest: Retest = Retest()
+    edges: Edges = Edges()
     prediction: Prediction = Prediction()
     fits: Fits = Fits()
     # For old callers:
@@ -292,8 +320,10 @@ class Params(Section, frozen=True):
         }
         tuning |= {"variants.sweep": self.variants.sweep or self.sweep, "search": self.search}  # type: ignore[dict-item]
         reporting = {"table1": self.table1, "reference": self.reference, "variants": self.variants}
+        reporting["retest"] = self.retest
         for (a, one), (b, other) in combinations((tuning | reporting).items(), 2):
-            if a in tuning and b in reporting and set(one.seeds) & set(other.seeds):
+            apart = (a in tuning and b in reporting) or b == "retest"
+            if apart and set(one.seeds) & set(other.seeds):
                 raise ValueError(f"{b}.first_seed: its seeds must not overlap those of {a}")
         return self
 
@@ -303,6 +333,8 @@ class Params(Section, frozen=True):
             ("epsilon", list(self.epsilon)),
             ("tuned_epsilon", list(self.tuned_epsilon)),
             ("variants.order", self.variants.order),
+            ("retest.problems", self.retest.problems),
+            ("edges.problems", self.edges.problems),
             ("prediction.resized", self.prediction.resized),
             ("search.keep", list(self.search.keep)),
             ("search.hardest", [self.search.hardest] if self.search.hardest else []),
