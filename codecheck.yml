@@ -21,6 +21,8 @@ manifest:
     comment: Our Table 1, followed by the paper's
   - file: data/results/cells.csv
     comment: The count of tables as good as the paper's, for each reading and control
+  - file: data/results/together.csv
+    comment: The count of repeats that are as good on all five problems at once
   - file: data/results/convergence_plot.csv
     comment: The median error during Table 1's runs, for dvc plots
   - file: data/results/sensitivity.csv
@@ -28,7 +30,7 @@ manifest:
   - file: data/results/sensitivity_plot.csv
     comment: That share for our reading, for dvc plots
   - file: data/results/cec2006_epsilon.csv
-    comment: The runs solved at the predicted epsilon
+    comment: The runs solved at the predicted epsilon and in the paper's range, for each rule for ties
   - file: data/results/rivals_quoted.csv
     comment: The errors of our RY and KM over the quoted ones
   - file: data/results/rank_tests.csv
@@ -57,8 +59,10 @@ manifest:
     comment: The error against epsilon
   - file: figures/gain.png
     comment: Success against epsilon, and against the gain
+  - file: figures/edges.png
+    comment: What happens below a window of epsilon, and above it
   - file: figures/rivals_ecdf.png
-    comment: The share of targets reached, by method
+    comment: The error reached against evaluations, by method
   - file: figures/rivals_tests.png
     comment: Outcomes of the rank tests
   - file: figures/cec2006.png

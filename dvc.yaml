@@ -65,7 +65,8 @@ stages:
       notebooks/03_readings.ipynb build/executed/readings.ipynb -p output .
     deps: [notebooks/03_readings.ipynb, requirements.lock, psga/core, psga/problems.py,
       psga/rivals/__init__.py, psga_study/files.py, psga_study/params.py,
-      psga_study/report/style.py, data/results/paper_errors.csv, data/runs/sweep.csv,
+      psga_study/published.py, psga_study/report/style.py, data/published/table1.csv,
+      data/results/paper_errors.csv, data/runs/sweep.csv,
       data/runs/tuning/readings.csv]
     params: [readings, table1.readings]
     outs:
@@ -122,6 +123,19 @@ stages:
       outs:
         - data/runs/reference/${key}.csv: *in_git
 
+  retest:
+    cmd: >-
+      papermill --engine psga --log-level WARNING
+      notebooks/runs/seeds.ipynb build/executed/retest.ipynb
+      -p batch retest -p problem G2 -p output .
+    deps: [notebooks/runs/seeds.ipynb, requirements.lock, psga/core, psga/parallel.py,
+      psga/problems.py, psga/rivals/__init__.py, psga_study/files.py, psga_study/params.py,
+      psga_study/running/many_runs.py, psga_study/running/one_run.py, data/results/optima.csv]
+    params: [algorithm, generations.G2, readings, epsilon.G2, judge, table1.readings,
+      reference.stop_at, retest]
+    outs:
+      - data/runs/retest/G2.csv: *in_git
+
   controls:
     cmd: >-
       papermill --engine psga --log-level WARNING
@@ -144,13 +158,15 @@ stages:
       notebooks/06_cells.ipynb build/executed/cells.ipynb -p output .
     deps: [notebooks/06_cells.ipynb, requirements.lock, psga/core, psga/problems.py,
       psga/rivals/__init__.py, psga_study/files.py, psga_study/params.py,
-      psga_study/report/style.py, psga_study/shares.py, data/results/paper_errors.csv,
-      data/runs/reference, data/runs/readings.csv, data/runs/controls.csv, data/runs/rivals/ry.csv,
+      psga_study/published.py, psga_study/report/claims.py, psga_study/report/style.py,
+      psga_study/shares.py, data/published/table1.csv, data/results/paper_errors.csv,
+      data/runs/reference, data/runs/retest, data/runs/readings.csv, data/runs/controls.csv,
       data/results/table1.csv, data/results/table1_short.md]
     params: [readings, table1.readings]
     outs:
       - data/results/cells.csv: *in_git
       - data/results/cells.md: *in_git
+      - data/results/together.csv: *in_git
       - data/results/controls.md: *in_git
       - data/results/headline.md: *in_git
 
@@ -187,15 +203,27 @@ stages:
       - figures/convergence_epsilon.png: *in_git
       - figures/convergence_adaptive.png: *in_git
 
+  edges:
+    cmd: >-
+      papermill --engine psga --log-level WARNING
+      notebooks/runs/edges.ipynb build/executed/edges.ipynb -p output .
+    deps: [notebooks/runs/edges.ipynb, requirements.lock, psga/core, psga/parallel.py,
+      psga/problems.py, psga/rivals/__init__.py, psga_study/files.py, psga_study/params.py,
+      data/results/optima.csv, data/results/paper_errors.csv]
+    params: [algorithm, generations, readings, epsilon, judge, table1.readings, sweep.fine_step,
+      edges]
+    outs:
+      - data/runs/edges.csv: *in_git
+
   prediction:
     cmd: >-
       papermill --engine psga --log-level WARNING
       notebooks/runs/prediction.ipynb build/executed/prediction.ipynb -p output .
     deps: [notebooks/runs/prediction.ipynb, requirements.lock, psga/core, psga/paper.py,
       psga/parallel.py, psga/problems.py, psga/rivals/__init__.py, psga_study/files.py,
-      psga_study/likeness.py, psga_study/params.py, psga_study/published.py,
-      psga_study/running/cec_problems.py, psga_study/running/many_runs.py,
-      psga_study/running/one_run.py, psga_study/running/prediction.py, psga_study/running/tuning.py,
+      psga_study/params.py, psga_study/published.py, psga_study/running/cec_problems.py,
+      psga_study/running/many_runs.py, psga_study/running/one_run.py,
+      psga_study/running/prediction.py,
       data/results/optima.csv, data/published/cec2006.csv]
     params: [algorithm, generations, readings, judge, table1.readings, prediction]
     outs:
@@ -210,21 +238,24 @@ stages:
     deps: [notebooks/08_sensitivity.ipynb, requirements.lock, psga/core, psga/paper.py,
       psga/parallel.py, psga/problems.py, psga/rivals/__init__.py, psga_study/files.py,
       psga_study/likeness.py, psga_study/params.py, psga_study/published.py,
-      psga_study/report/sensitivity.py, psga_study/report/style.py,
+      psga_study/report/claims.py, psga_study/report/sensitivity.py, psga_study/report/style.py,
       psga_study/running/cec_problems.py, psga_study/running/many_runs.py,
       psga_study/running/one_run.py, psga_study/shares.py, data/results/optima.csv,
       data/results/paper_errors.csv, data/published/table1.csv, data/runs/sweep.csv,
       data/runs/tuning/readings.csv, data/runs/cec2006_epsilon.csv, data/runs/cec2006_slack.csv,
-      data/runs/sizes.csv]
-    params: [readings, epsilon, judge, table1.readings, sweep.within]
+      data/runs/sizes.csv, data/runs/edges.csv]
+    params: [readings, epsilon, judge, table1.readings, sweep.within, edges.longer, prediction]
     outs:
       - data/results/sensitivity.csv: *in_git
       - data/results/sensitivity_plot.csv: *in_git
       - data/results/windows.md: *in_git
+      - data/results/edges.md: *in_git
+      - data/results/recipe.md: *in_git
       - data/results/cec2006_epsilon.csv: *in_git
       - data/results/cec2006_epsilon.md: *in_git
       - figures/sensitivity.png: *in_git
       - figures/gain.png: *in_git
+      - figures/edges.png: *in_git
 
   rival:
     foreach: ${rivals}
@@ -237,7 +268,8 @@ stages:
         psga/problems.py, "psga/rivals/${key}.py", psga/rivals/__init__.py, psga/rivals/_common.py,
         psga/rivals/_mapping.py, psga_study/files.py, psga_study/likeness.py, psga_study/params.py,
         psga_study/published.py, psga_study/running/many_runs.py, psga_study/running/one_run.py,
-        psga_study/running/rival_runs.py, psga_study/running/tuning.py, data/results/optima.csv]
+        psga_study/running/rival_runs.py, psga_study/running/tuning.py, data/results/optima.csv,
+        data/published/table1.csv]
       params: [algorithm, generations, readings, judge, table1, sweep, contest, "rivals.${key}"]
       outs:
         - data/runs/rivals/${key}.csv: *in_git
@@ -287,8 +319,8 @@ stages:
       data/published/table1.csv, data/published/text.csv, data/runs/reference,
       data/runs/readings.csv, data/runs/controls.csv, data/results/audit.csv,
       data/results/cells.csv, data/results/sensitivity.csv, data/results/cec2006_epsilon.csv,
-      data/results/rank_tests.csv]
-    params: [readings, epsilon, table1.readings, sweep.within]
+      data/results/together.csv, data/results/rank_tests.csv]
+    params: [readings, epsilon, table1.readings, sweep.within, prediction.gain_by_ties]
     outs:
       - data/results/claims.csv: *in_git
       - data/results/claims.md: *in_git

@@ -37,10 +37,10 @@ judge:
 # change no digit that the paper prints.
 reference: {first_seed: 2001, runs: 1000, stop_at: 5e-13}
 
-# These problems get more tables, on seeds that nothing else uses, and their verdict rests on those
-# alone. The bar is the same for all: the 95% interval of the share of tables as good as the paper's
-# must lie above a half. "All five at once" pairs the k-th table of each problem.
-retest: {problems: [G2], first_seed: 7000001, runs: 4000}
+# G2 gets more tables, on seeds that nothing else uses, and its verdict rests on those alone.
+# The bar is the same for every problem: the 95% interval of the share of tables as good as the
+# paper's must lie above a half. "All five at once" pairs the k-th table of each problem.
+retest: {first_seed: 7000001, runs: 4000}
 
 # The controls and the other readings get the first of those seeds. The wrong epsilon is off by
 # this offset.
@@ -70,7 +70,7 @@ convergence: {runs: 10, offset: 1}
 
 # The edges of a window: our reading at each fine step within `reach` of its tuned epsilon, for
 # `longer` times the paper's generations. Variances are compared over the generations `measured`.
-edges: {problems: [G3, G5], first_seed: 5001, runs: 20, reach: 0.5, longer: 4, measured: [31, 150]}
+edges: {problems: [G3, G5], first_seed: 5001, runs: 20, reach: 0.4, longer: 4, measured: [31, 150]}
 
 # The test of psga.epsilon_for on other CEC 2006 problems. Each rule for ties has the gain that the
 # paper's own problems gave. The better rule is the one that solves more of `problems` and
@@ -83,6 +83,7 @@ prediction:
   with_equalities: [g03, g11, g14, g15]
   compared: [3, 4.5, 6] # values from the paper's range
   hindsight: {f: 2.75} # chosen after trial runs on `problems`, so it explains and does not predict
+  give_up: 10 # a compared value gets no more runs if its first so many all fail
   resized: [G3, G5]
   sizes: {population: [25, 50, 100]}
 
@@ -139,8 +140,8 @@ search:
     strength: [brood, population, both, parents, family]
     bounds: [clip, reflect, redraw, resample, parent, constrain]
     weights: [uniform, normalised, stick]
-    ties: [f, first]
-  keep: {G1: 180} # the problems in the order met, and how many readings go on from each
+    ties: [first] # violations on G1 do not tie
+  keep: {G1: 90} # the problems in the order met, and how many readings go on from each
 
 # No stage reads this. It is for callers who make psga.paper_settings surer by replacing its epsilon.
 tuned_epsilon: {G1: 6.0, G2: 6.3, G3: 4.8, G4: 5.3, G5: 6.0}

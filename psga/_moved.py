@@ -41,6 +41,7 @@ MOVED_NAMES = {
     "psga_study.report.table1": {".legacy.table1": "page short summarise"},
     "psga_study.report.teaching": {".legacy.teaching": "crossover_figure"},
     "psga_study.running.many_runs": {".legacy.runs": "reference_cases table1_cases"},
+    "psga_study.running.prediction": {".legacy.prediction": "predicted resized with_equalities"},
     "psga_study.running.tuning": {".legacy.runs": "chosen_epsilon"},
     "psga_study.running.variants": {".legacy.variants": "explore"},
 }

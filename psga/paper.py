@@ -30,8 +30,8 @@ def paper_settings(problem: str | Problem) -> Settings:
 def epsilon_for(n: int, gain: float = GAIN) -> float:
     """The ε at which crossover multiplies the variance of a population in n variables by `gain`.
 
-    It holds for uniform weights and n + 1 parents. The default gain suits inequality constraints
-    with `ties="first"`, at the paper's brood of 30. With equalities, or `ties="f"`, try 3.
+    It holds for uniform weights and n + 1 parents. The default gain is for `ties="first"` and the
+    paper's population. With equalities that must be met exactly, or with `ties="f"`, take 3.
     """
     if not (isinstance(n, Integral) and 1 <= n <= MAX_VARIABLES):
         raise ValueError(f"n must be a number of variables from 1 to {MAX_VARIABLES}, not {n!r}")

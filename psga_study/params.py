@@ -132,7 +132,6 @@ class Controls(Section, frozen=True):
 
 
 class Retest(Batch, frozen=True):
-    problems: Names = ["G2"]
     first_seed: Whole = 7_000_001
     runs: Annotated[Runs, Field(ge=20)] = 4000
 
@@ -141,7 +140,7 @@ class Edges(Batch, frozen=True):
     problems: Names = ["G3", "G5"]
     first_seed: Whole = 5001
     runs: Runs = 20
-    reach: Positive = 0.5
+    reach: Positive = 0.4
     longer: Annotated[Whole, Field(ge=2, le=100)] = 4
     measured: tuple[Count, Count] = (31, 150)
 
@@ -162,8 +161,8 @@ class Prediction(Batch, frozen=True):
     hindsight: dict[str, Gain] = {"f": 2.75}
     resized: Names = ["G3", "G5"]
     sizes: dict[str, Values] = {"population": [25, 50, 100]}
+    give_up: Count = 10
     # For old callers:
-    give_up: Count = 3
     span: tuple[Epsilon, Epsilon] = (1, 6)
     step: Step = 0.25
     limit_runs: Runs = 10
@@ -313,6 +312,9 @@ class Params(Section, frozen=True):
             swept = [f"psga-{name}" for name in self.readings]
             swept += [m for rule in self.variants.rules.items() for m in option_sets(*rule)]
             _only(self.fits.methods, swept)
+        for name in self.edges.problems:
+            if self.edges.measured[1] > (most := self.generations[name]):
+                raise ValueError(f"edges.measured: {name} has only {most} generations")
         with _at("contest"):
             self.contest_sweep._nested()  # type: ignore[operator]
         tuning = {
@@ -333,7 +335,6 @@ class Params(Section, frozen=True):
             ("epsilon", list(self.epsilon)),
             ("tuned_epsilon", list(self.tuned_epsilon)),
             ("variants.order", self.variants.order),
-            ("retest.problems", self.retest.problems),
             ("edges.problems", self.edges.problems),
             ("prediction.resized", self.prediction.resized),
             ("search.keep", list(self.search.keep)),

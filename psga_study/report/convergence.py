@@ -29,7 +29,7 @@ def epsilon_figure(courses: pd.DataFrame) -> Figure:
     """One reading with ε too small, as tuned, and too large."""
     mine = courses[courses.method == courses.method[courses.choice == "too small"].iloc[0]]
     colours = {"ε too small": RED, "ε tuned": BLUE, "ε too large": GREY}
-    title = "With ε too small a run collapses; too large, it never narrows"
+    title = "With ε too small a run collapses; too large, it hardly narrows"
     curves = mine.assign(curve="ε " + mine.choice.replace("chosen", "tuned"))
     return _figure(curves, colours, title, violation=False)
 

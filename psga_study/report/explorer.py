@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from psga.core.solve import solve
 from psga.paper import table1_settings
 from psga_study.params import Params
-from psga_study.report.style import label, png
+from psga_study.report.style import label, png, reading_name
 from psga_study.report.teaching import generation_figure, run_figure
 from psga_study.running.many_runs import optimum
 
@@ -21,7 +21,7 @@ def one_run(params: Params, problem: str, reading: str, epsilon: float, seed: in
     settings = replace(params.reading(problem, reading), epsilon=epsilon)
     result = solve(params.problem(problem), settings, seed)
     outcome = f"f = {result.fun:.10g}" if result.feasible else "no feasible point"
-    title = f"{label(problem)}, psga-{reading}, ε = {epsilon:g}, seed {seed}: {outcome}"
+    title = f"{label(problem)}, {reading_name(reading)}, ε = {epsilon:g}, seed {seed}: {outcome}"
     return run_figure(result.history, optimum(problem), title)
 
 

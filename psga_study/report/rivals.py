@@ -44,13 +44,17 @@ def tests_figure(tests: pd.DataFrame) -> Figure:
 
 
 def ecdf_figure(runs: pd.DataFrame, params: Params) -> Figure:
-    """The share of (run, target) pairs reached against evaluations, as COCO draws it."""
-    figure, axes = panels(1, 2, (WIDTH, 4), sharey=True)
+    """The mean number of `TARGETS` that a run has reached. They are a power of ten apart."""
+    figure, axes = panels(1, 2, (WIDTH, 4.4), sharey=True)
     runs, ours = runs[~runs.relaxed], our_method(runs, params)
     budgets = np.geomspace(3e3, runs.evaluations.max(), 200)
     for ax, title, methods in [
         (axes[0, 0], "the paper's rivals", [ours, "ry", "km"]),
-        (axes[0, 1], "rules with one setting", [ours, "deb", "penalty" + ONE, "powell" + ONE]),
+        (
+            axes[0, 1],
+            "rules with one weight for all",
+            [ours, "deb", "penalty" + ONE, "powell" + ONE],
+        ),
     ]:
         shown = runs[runs.method.isin(methods)]
         started = (
@@ -59,22 +63,24 @@ def ecdf_figure(runs: pd.DataFrame, params: Params) -> Figure:
         ends = {}
         for method, group in shown[shown.problem.map(started)].groupby("method", sort=False):
             hits = np.array(" ".join(group.hits).split(), int)
-            share = ((hits > 0) & (hits <= budgets[:, None])).mean(axis=1)
-            ax.plot(budgets, share, color=colour(method), lw=2.5 if method == ours else 1.5)
-            ends[method] = share[-1]
-        above = 2.0
+            reached = ((hits > 0) & (hits <= budgets[:, None])).sum(axis=1) / len(group)
+            ax.plot(budgets, reached, color=colour(method), lw=2.5 if method == ours else 1.5)
+            ends[method] = reached[-1]
+        above = np.inf
         for method in sorted(ends, key=ends.__getitem__, reverse=True):
-            above = min(ends[method], above - 0.06)  # so that no two labels overlap
+            above = min(ends[method], above - 0.65)  # so that no two labels overlap
             name = "PSGA" if method == ours else rival_name(method.removesuffix(ONE))
             text = " " + name.removeprefix("the dynamic ").removesuffix("'s rule")
             ax.text(budgets[-1], above, text, color=colour(method), va="center")
         if left_out := ", ".join(started.index[~started]):
-            ax.text(budgets[0], 0.97, f"{left_out}: not comparable,\nas KM cannot start", va="top")
-        title += f", on {', '.join(started.index[started])}"
-        ax.set(xscale="log", xlabel="evaluations of f", ylim=(0, 1.04))
+            ax.text(budgets[0], len(TARGETS), f"KM cannot start on {left_out}", va="top")
+        title += f"\non {', '.join(started.index[started])}"
+        ax.set(xscale="log", xlabel="evaluations of f spent so far", ylim=(0, 1.04 * len(TARGETS)))
         ax.set_title(title, size=11)
-    axes[0, 0].set_ylabel(f"share of targets reached ({TARGETS[0]:g} to {TARGETS[-1]:g})")
-    figure.suptitle("Progress at the same budget")
+    ticks = {k + 1: f"$10^{{{np.log10(error):.0f}}}$" for k, error in enumerate(TARGETS)}
+    axes[0, 0].set_yticks(list(ticks), list(ticks.values()))
+    axes[0, 0].set_ylabel("error reached, averaged in powers of ten\n(higher is better)")
+    figure.suptitle("How near the optimum does each method get, at the same budget?")
     return figure
 
 

@@ -34,6 +34,14 @@ RIVALS = {
     "deb": "Deb's rule",
     "mgg": "the original MGG",
 }
+READINGS = {  # by what sets each apart
+    "first": "random ties",
+    "brood": "ties by f",
+    "population": "strength counted in the population",
+    "normalised": "normalised weights",
+    "both": "strength counted in brood and population",
+    "family": "strength counted in brood and parents",
+}
 FOOT, TOP = 1e-10, 1e5  # of an axis of errors; what is infeasible goes at the top
 WIDTH = 9  # inches, which a README shows at about full size
 
@@ -46,6 +54,11 @@ def colour(method: str) -> str:
 def rival_name(method: str) -> str:
     name, space, rest = method.partition(" ")
     return RIVALS.get(name, name) + space + rest
+
+
+def reading_name(reading: str) -> str:
+    """A reading by what it does, for prose and figures."""
+    return READINGS.get(reading, f"the reading “{reading}”")
 
 
 def flagged(epsilon: float) -> str:

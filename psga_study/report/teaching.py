@@ -109,20 +109,22 @@ def generation_figure(settings: Settings, seed: int, zoom: bool = False) -> Figu
 
 def closing_in_figure(runs: dict[str, list[Floats]], generations: list[int]) -> Figure:
     """A row for each run on the toy problem, given its populations, of shape (N, 2) each."""
-    size = (WIDTH, 0.7 + 1.9 * len(runs))
-    figure, axes = panels(len(runs), len(generations), size, sharex=True, sharey=True)
+    figure, axes = panels(len(runs), len(generations) + 1, (WIDTH, 0.9 + 1.7 * len(runs)))
     x = np.linspace(-2, 1, 60)
     for row, (name, populations) in zip(axes, runs.items(), strict=True):
-        for ax, generation in zip(row, generations, strict=True):
+        for ax, generation in zip(row, [*generations, generations[-1]], strict=True):
             ax.fill_between(x, x**2, 2 - x, color="#CFE8DF", label="feasible region")
-            ax.plot(*populations[generation].T, "o", ms=3.5, color=BLUE, label="population")
             ax.plot(1, 1, "k*", ms=12, mfc="none", label="optimum")
+            ax.plot(*populations[generation].T, "o", ms=3, color=BLUE, label="population")
+            ax.set(xlim=(-3.3, 3.3), ylim=(-2.3, 4.3))
         last = TOY.evaluate(populations[generations[-1]].T)
         error = last.f[last.violation == 0].min(initial=np.inf) - 1
-        row[-1].text(0, -1.4, f"least error {error:.1g}", ha="center")
+        row[-1].set(xlim=(0.5, 1.3), ylim=(0.6, 1.4), facecolor="0.97")
+        row[-1].text(0.9, 1.3, f"least error {error:.1g}", ha="center", size=9)
         row[0].set_ylabel(f"{name}\nx₂")
-    for top, bottom, generation in zip(axes[0], axes[-1], generations, strict=True):
-        top.set_title(f"generation {generation}")
+    titles = [*(f"generation {generation}" for generation in generations), "the same, close up"]
+    for top, bottom, title in zip(axes[0], axes[-1], titles, strict=True):
+        top.set_title(title, size=11)
         bottom.set_xlabel("x₁")
     figure.suptitle("A population closes in on the optimum, if ε is right")
     legend(figure)

@@ -8,6 +8,7 @@ import pandas as pd
 
 from psga import rivals
 from psga.core.loop import Evolution
+from psga_study import published
 from psga_study.params import Changes, Params, option_sets
 from psga_study.running.many_runs import BRIEF, Progress, case, run_cases
 from psga_study.running.one_run import ONE, OWN, Case
@@ -77,7 +78,7 @@ def _tasks(params: Params, method: str, changes: Changes) -> list[Case]:
 
 
 def _best_options(cases: list[Case], tuning: pd.DataFrame, success: float) -> dict[str, list[Case]]:
-    """The best case for each task; and the cases of the options with the most successes in all."""
+    """The best case for each task; and the cases of the options that do best on the paper's."""
     rows, groups = [], tuning.groupby(["problem", "method", "slack"])
     for c in cases:
         runs = groups.get_group(key(c))
@@ -90,7 +91,8 @@ def _best_options(cases: list[Case], tuning: pd.DataFrame, success: float) -> di
     table = pd.DataFrame(rows, columns=["case", "problem", "slack", "options", "solved", "score"])
     table["place"] = table.groupby(["problem", "slack"]).score.transform(lambda s: s.rank())
     best = table.loc[table.groupby(["problem", "slack"], sort=False).place.idxmin()]
-    totals = table[table.slack == 0].groupby("options", sort=False)[["solved", "place"]].sum()
+    judged = table[(table.slack == 0) & table.problem.isin(published.paper_problems())]
+    totals = judged.groupby("options", sort=False)[["solved", "place"]].sum()
     one = totals.round(9).sort_values(["solved", "place"], ascending=[False, True]).index[0]
     name = one.partition(" ")[0]
     return {name: list(best.case), name + ONE: list(table.case[table.options == one])}

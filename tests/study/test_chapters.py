@@ -12,6 +12,8 @@ from made_up import runs_of
 from scipy import stats
 
 import psga
+from psga.core.loop import Evolution
+from psga.core.random import new_stream
 from psga_study import published, shares
 from psga_study.params import load_params, root
 from psga_study.running.many_runs import optimum
@@ -21,7 +23,7 @@ params = load_params()
 
 def chapter(number, **names):
     """A chapter's imports and functions, with `names` in the place of what its cells compute."""
-    (path,) = root().glob(f"notebooks/{number:02}_*.ipynb")
+    (path,) = root().glob(f"notebooks/{number:0>2}*.ipynb")
     code = "\n".join(c.source for c in nbformat.read(path, 4).cells if c.cell_type == "code")
     tree, wanted = ast.parse(code), ast.Import | ast.ImportFrom | ast.FunctionDef
     tree.body = [node for node in tree.body if isinstance(node, wanted)]
@@ -62,26 +64,48 @@ def test_table1_counts_infeasible_runs_but_does_not_average_them():
     assert (row.runs, row.feasible, row.within, row.successes) == (4, 3, 2, 1)
 
 
-def test_a_table_is_as_good_only_in_all_three_figures():
-    tables = [[0] * 19 + [9], [1] * 20, [0] + [3] * 19, [0] * 19 + [11], [0] * 19 + [inf], [0] * 7]
-    passed = chapter(6)["as_good"](np.concatenate(tables), [0.5, 2, 10])
-    assert passed.tolist() == [True, False, False, False, False]
+@pytest.mark.parametrize(
+    ("errors", "behind"),
+    [([1, 1], ["best"]), ([0, 5], ["mean"]), ([0] * 9 + [11], ["worst"]), ([0, 4], [])],
+)
+def test_table1_names_the_figures_in_which_we_fall_short(errors, behind):
+    allowed = pd.Series({"best": 0.5, "mean": 2, "worst": 10})
+    assert chapter(4)["shortfalls"](pd.Series(errors), allowed) == behind
 
 
 @pytest.mark.parametrize(
-    ("errors", "said"),
+    ("table", "passes"),
     [
-        ([0] * 40, "yes"),  # two tables of two: 15–100%
-        ([0] * 20, "unclear"),  # one of one: 2–100%
-        ([0] * 19 + [9], "unclear"),  # none of one, by a single run
-        ([0] * 10 + [9] * 10, "no"),  # none of one, by half of its runs
-        ([0.9] * 200, "unclear"),  # none of ten, by their means
-        ([0.9] * 1000, "no"),  # none of fifty
+        ([0] * 19 + [9], True),
+        ([0.5] * 17 + [10] * 2 + [3], True),  # its best and worst are just those allowed
+        ([1] * 20, False),  # by its best
+        ([0] * 15 + [9] * 5, False),  # by its mean, though its median is 0
+        ([0] * 9 + [3] * 11, True),  # by its mean, though its median is 3
+        ([0] * 19 + [11], False),  # by its worst
+        ([0] * 19 + [inf], False),
     ],
 )
-def test_a_verdict_claims_no_more_than_its_interval(errors, said):
+def test_a_table_is_as_good_only_in_all_three_figures(table, passes):
+    left_over = [0] * 7
+    assert chapter(6)["as_good"](np.array(table + left_over), [0.5, 2, 10]).tolist() == [passes]
+
+
+@pytest.mark.parametrize(
+    ("good", "said"), [(33, "yes"), (32, "unclear"), (18, "unclear"), (17, "no")]
+)
+def test_a_verdict_needs_its_whole_interval_on_one_side_of_a_half(good, said):
+    errors = [0] * 20 * good + ([0] * 19 + [9]) * (50 - good)
     allowed = pd.Series({"best": 0.1, "mean": 0.5, "worst": 1})
-    assert chapter(6)["judge"](pd.Series(errors), allowed)["verdict"] == said
+    row = chapter(6)["judge"](pd.Series(errors), allowed)
+    assert (row["as_good"], row["within"], row["verdict"]) == (good, 950 + good, said)
+
+
+def test_problems_are_as_good_at_once_only_in_the_same_repeat():
+    paper = pd.DataFrame(0.5, ["G1", "G2"], published.STATISTICS)
+    errors = {("m", "G1"): [0, 0, 1], ("m", "G2"): [1, 0, 0, 0]}
+    errors = {key: pd.Series(tables).repeat(20) for key, tables in errors.items()}
+    together = chapter(6, paper=paper, errors=errors)["all_at_once"]("m")
+    assert together == {"as_good": 1, "tables": 3}
 
 
 def test_an_interval_is_exact_and_rounded_outwards():
@@ -95,6 +119,50 @@ def test_the_gain_is_what_breeding_gives_and_what_epsilon_for_inverts():
     assert names["gain"](psga.epsilon_for(12, 2.5), 12) == pytest.approx(2.5)
     assert names["gain"](0, 1, "normalised") == pytest.approx(2 - 2 * np.log(2), abs=2e-3)
     assert names["bred"](3, 4, "uniform") == pytest.approx(1 / 5 + 16 * 4 / 30, rel=0.03)
+
+
+def test_the_measured_gain_is_the_formulas_and_selection_takes_the_rest():
+    def run():
+        return Evolution(psga.problems.G3, psga.table1_settings("G3"), new_stream(1))
+
+    seen = chapter("runs/edges")["gain_and_divisor"](run(), 31, 150)
+    assert seen["gain"] == pytest.approx(chapter(8)["gain"](2.7, 7), rel=0.03)
+    watched = run()
+    variances = [watched.population.x.var(axis=1) for _ in watched]
+    narrowed = stats.gmean(variances[150] / variances[30]) ** (1 / 120)
+    assert seen["gain"] / seen["divisor"] == pytest.approx(narrowed)
+
+
+def test_a_population_has_collapsed_only_if_the_optimum_is_far_outside_it():
+    failed = pd.DataFrame({"distance": [11, 9, 1], "spread": [1, 1, 20], "later": [0, 1, 1]})
+    assert [text[:6] for text in chapter(8)["fates"](failed).values()] == ["1 of 3", "2 of 3"]
+
+
+def test_the_papers_range_gets_its_best_value_and_half_the_runs_are_not_most():
+    errors = {("g01", 3): [0, 1], ("g01", 6): [1, 1], ("g04", 3): [1, 1], ("g04", 6): [0, 1e-4]}
+    runs = pd.DataFrame(
+        {"problem": problem, "method": "ties=f paper's range", "epsilon": epsilon, "error": error}
+        for (problem, epsilon), each in errors.items()
+        for error in each
+    )
+    names = chapter(8)
+    names["read"] = lambda _: runs
+    best = names["solved"]("any")[["epsilon", "solved", "mostly"]]
+    assert best.to_numpy().tolist() == [[3, 1, False], [6, 2, True]]
+
+
+def test_a_rank_test_finds_a_loss_as_readily_as_a_win():
+    better, worse = runs_of([1, 2, 3, 4, 6] * 4), runs_of([5, 7, 8, 9, 10] * 4)
+    win, loss = chapter(9)["compare"](better, worse), chapter(9)["compare"](worse, better)
+    both_sides = stats.mannwhitneyu(better.error, worse.error, alternative="two-sided").pvalue
+    assert win["p"] == loss["p"] == pytest.approx(both_sides)
+    assert (win["effect"], loss["effect"]) == (0.96, 0.04)
+
+
+def test_a_win_or_a_loss_must_survive_the_correction():
+    tests = pd.DataFrame({"p": [0.001, 0.001, 0.03, np.nan], "effect": [0.9, 0.1, 0.9, np.nan]})
+    verdicts = chapter(9)["decide"](tests, 0.05).verdict
+    assert verdicts.tolist() == ["win", "loss", "draw", "not comparable"]
 
 
 @pytest.mark.parametrize(

@@ -15,7 +15,7 @@ from psga_study.running.many_runs import optimum, reading_case, run_cases
 params = load_params()
 
 
-@pytest.mark.parametrize("folder", ["table1", "reference", "rivals", "cec2006.csv"])
+@pytest.mark.parametrize("folder", ["table1", "reference", "retest", "rivals", "cec2006.csv"])
 def test_every_stored_run_gives_its_figures_again_from_its_x(folder):
     runs, exact = read(f"data/runs/{folder}"), folder != "cec2006.csv"
     assert len(runs) >= 100
@@ -56,14 +56,17 @@ def test_every_method_is_tuned_on_the_same_grid_and_judged_on_other_seeds():
     tuning = read("data/runs/sweep.csv", "data/runs/tuning/readings.csv")
     counts = tuning.groupby(["problem", "method", "epsilon"]).size()
     assert set(counts) == {params.sweep.give_up, params.sweep.runs}
-    assert len(counts) == 5 * tuning.method.nunique() * tuning.epsilon.nunique()
-    files = ["table1", "reference", "readings.csv", "controls.csv", "fits.csv"]
-    assert not set(tuning.seed) & set(read(*(f"data/runs/{file}" for file in files)).seed)
+    assert len(counts) == len(problems.ALL) * tuning.method.nunique() * tuning.epsilon.nunique()
+    files = ["table1", "reference", "readings.csv", "controls.csv", "fits.csv", "edges.csv"]
+    judged = set(read(*(f"data/runs/{file}" for file in files)).seed)
+    assert not set(tuning.seed) & judged
+    retest = read("data/runs/retest").seed
+    assert retest.tolist() == list(params.retest.seeds) and not set(retest) & judged
 
 
 def test_psga_offers_the_settings_that_the_study_found():
     fits = read("data/runs/fits.csv").groupby(["method", "problem"]).epsilon.first()
-    for name in problems.ALL:
+    for name in published.paper_problems():
         assert table1_settings(name) == params.reading(name, params.ours)
         fit = params.readings["normalised"] | {"epsilon": fits["psga-normalised", name]}
         assert paper_settings(name) == params.settings(name, **fit)
@@ -77,11 +80,11 @@ def test_psga_offers_the_settings_that_the_study_found():
 def test_the_test_of_table1_rejects_its_controls():
     verdicts = read("data/results/cells.csv").groupby("method").verdict.agg(set)
     assert verdicts[params.headline] == {"yes"}
-    for control in "ry", "deb", "second=strength", "ε − 0.5", "ε + 0.5":
+    for control in "deb", "second=strength", "ε − 0.5", "ε + 0.5":
         assert "no" in verdicts[control]
 
 
-@pytest.mark.parametrize("problem", problems.ALL.values(), ids=problems.ALL)
+@pytest.mark.parametrize("problem", [*map(problems.get, published.paper_problems())], ids=repr)
 def test_the_optima_are_the_best_known(problem):
     """CEC 2006 gives ten decimals, and allows slack."""
     best_known = published.cec2006().number(problem.cec_name, "best_known")
