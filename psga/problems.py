@@ -4,12 +4,14 @@ Two numberings clash: the paper's G5 is g07 of the CEC 2006 suite, and g05 is th
 Constraints that the paper writes as "≥ 0" are negated here, so that every one reads g ≤ 0.
 """
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from psga.core.checked import Checked
 from psga.core.portable import exp, sin
-from psga.core.problem import Formulas, Problem
+from psga.core.problem import Compiled, Evaluator, Formulas, Problem, checked_bounds
 
 __all__ = ["ALL", "G1", "G2", "G3", "G4", "G5", "get"]
 
@@ -21,26 +23,33 @@ class Benchmark(Problem):
     """A problem with a known answer. The algorithm never reads these fields."""
 
     formulas: Formulas
-    cec_name: str
-    paper_optimum: float
-    paper_x: tuple[float, ...]
+    paper_x: tuple[float, ...]  # near the optimum, which is derived from there
+    cec_name: str = ""  # empty unless it is in the CEC 2006 suite
+    paper_optimum: float = math.nan  # NaN unless a paper quotes one
 
     @property
     def label(self) -> str:
-        """Both names, as in "G5 (g07)"."""
-        return f"{self.name} ({self.cec_name})"
+        """Both names, as in "G5 (g07)", if it has two."""
+        return f"{self.name} ({self.cec_name})" if self.cec_name else self.name
 
     def __repr__(self) -> str:
         return super().__repr__().replace(self.name, self.label, 1)
 
 
 ALL: dict[str, Benchmark] = {}
+_VOUCHED = (
+    "G1",
+    "G2",
+    "G3",
+    "G4",
+    "G5",
+)  # the tests compare these, compiled, with Python and pymoo
 
 
 def get(name: str) -> Benchmark:
     """A problem by the paper's name (G5 or g5) or by its CEC 2006 name (g07)."""
     for problem in ALL.values():
-        if str(name).strip().lower() in (problem.name.lower(), problem.cec_name):
+        if str(name).strip().lower() in (problem.name.lower(), problem.cec_name or None):
             return problem
     known = ", ".join(problem.label for problem in ALL.values())
     raise ValueError(f"unknown problem {name!r}; the problems are {known}")
@@ -50,7 +59,15 @@ def _benchmark(
     name: str, bounds: Sequence[tuple[float, float]], **known: Any
 ) -> Callable[[Formulas], Formulas]:
     def register(formulas: Formulas) -> Formulas:
-        ALL[name] = Benchmark.compile(formulas, bounds, name=name, formulas=formulas, **known)
+        lower, upper = checked_bounds(bounds)
+        evaluator: Evaluator  # either is compiled on its first use
+        if name in _VOUCHED:
+            evaluator, (_, g, h) = Compiled(formulas), formulas(lower)
+            counts = len(g), len(h)
+        else:
+            evaluator = Checked(formulas, lower, upper)
+            counts = evaluator.counts
+        ALL[name] = Benchmark(name, lower, upper, *counts, evaluator, formulas=formulas, **known)
         return formulas
 
     return register

@@ -2,19 +2,21 @@ import numpy as np
 import pytest
 from pymoo.problems import get_problem
 
+import psga
 from psga import problems
 
-each_problem = pytest.mark.parametrize("problem", problems.ALL.values(), ids=problems.ALL)
+PAPER = ["G1", "G2", "G3", "G4", "G5"]
+each_of_the_paper = pytest.mark.parametrize("problem", [*map(problems.get, PAPER)], ids=PAPER)
 
 
-@each_problem
+@each_of_the_paper
 def test_the_papers_point_gives_the_papers_optimum(problem):
     point = problem.evaluate(problem.paper_x)
     assert point.f.item() == pytest.approx(problem.paper_optimum, rel=2e-6)
     assert point.violation.item() < 1e-3  # the point is printed to seven digits
 
 
-@each_problem
+@each_of_the_paper
 def test_against_pymoo(problem):
     theirs = get_problem(f"g{int(problem.cec_name[1:])}")
     assert (problem.lower.tolist(), problem.upper.tolist()) == (list(theirs.xl), list(theirs.xu))
@@ -29,7 +31,7 @@ def test_against_pymoo(problem):
     np.testing.assert_allclose(ours.violation, g.clip(0).sum(1) + abs(h).sum(1), rtol=1e-10)
 
 
-@each_problem
+@each_of_the_paper
 def test_the_formulas_also_take_a_numpy_batch(problem):
     x = np.random.default_rng(2).uniform(problem.lower, problem.upper, (5, problem.n)).T
     f, g, h = problem.formulas(x)
@@ -42,6 +44,33 @@ def test_both_numberings():
     assert "G5 (g07)" in repr(problems.G5)
     with pytest.raises(ValueError, match=r"unknown problem 'G9'.*G1 \(g05\)"):
         problems.get("G9")
+
+
+@pytest.fixture
+def add(monkeypatch):
+    """Add a sixth problem, with only what one that is in no paper needs."""
+    monkeypatch.setattr(problems, "ALL", dict(problems.ALL))
+    return problems._benchmark("G6", bounds=[(0, 4)], paper_x=(1.0,))
+
+
+def test_a_problem_that_is_in_no_paper(add):
+    add(lambda x: (problems.exp(x[0]), (1 - x[0], 0), ()))
+    problem = problems.get("g6")
+    assert (problem.label, problem.cec_name) == ("G6", "") and np.isnan(problem.paper_optimum)
+    assert psga.solve(problem, psga.Settings(epsilon=2), 1).fun == pytest.approx(np.e)
+    for name in "", None:
+        with pytest.raises(ValueError, match=r"G5 \(g07\), G6"):
+            problems.get(name)
+
+
+def test_an_added_problem_is_checked_as_a_users_is(add):
+    add(lambda x: (2 ** -len(x) * x[0], (), ()))
+    with pytest.raises(ValueError, match="Python gives"):
+        problems.get("G6").evaluate([1.0])
+    table = np.ones(4)
+    add(lambda x: (table[int(x[0])], (), ()))
+    with pytest.raises(IndexError):
+        problems.get("G6").evaluate([4.0])
 
 
 def test_slack_on_equalities():

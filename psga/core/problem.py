@@ -8,7 +8,10 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from psga.core import probe
+from psga.core.checked import Checked
 from psga.core.jit import LANES, Floats, Ints, copy_columns, inline, kernel
+from psga.core.plain import Function
 
 Formulas = Callable[[Any], tuple[Any, tuple[Any, ...], tuple[Any, ...]]]
 Evaluator = Callable[[Floats, Floats], None]
@@ -57,20 +60,32 @@ class Problem:
         )
 
     @classmethod
-    def compile(cls, formulas: Formulas, /, bounds: ArrayLike, **fields: Any) -> Self:
-        """A problem from a function `x -> f, (g1, …), (h1, …)` that Numba can compile."""
+    def from_function(
+        cls, function: Function, bounds: ArrayLike, vectorized: bool = False, **fields: Any
+    ) -> Self:
+        """A problem from any callable that returns f, `(f, g)` or `(f, g, h)`. Nothing is compiled.
+
+        g and h are each a number, a list, a tuple or an array. If `vectorized`, x has the shape
+        (n, m), and f and each constraint the shape (m,). Where it is undefined, return NaN.
+        """
+        if not callable(function):
+            raise TypeError(f"function must be callable, not {function!r:.80}")
         lower, upper = checked_bounds(bounds)
-        with np.errstate(all="ignore"):
-            _, g, h = formulas((lower + upper) / 2)
-        fields.setdefault("name", formulas.__name__)
-        return cls(
-            lower=lower,
-            upper=upper,
-            inequalities=len(g),
-            equalities=len(h),
-            evaluator=Compiled(formulas),
-            **fields,
-        )
+        evaluator = (probe.vectorised if vectorized else probe.plain)(function, lower, upper)
+        name = fields.pop("name", getattr(function, "__name__", type(function).__name__))
+        return cls(name, lower, upper, *evaluator.counts, evaluator, **fields)
+
+    @classmethod
+    def compile(cls, formulas: Formulas, /, bounds: ArrayLike, **fields: Any) -> Self:
+        """A faster problem, from a function `x -> f, (g1, …), (h1, …)` that Numba can compile.
+
+        It is compiled as it is now. Where it then differs from Python, an error says so.
+        """
+        lower, upper = checked_bounds(bounds)
+        evaluator = Checked(formulas, lower, upper)
+        evaluator.kernels()
+        name = fields.pop("name", formulas.__name__)
+        return cls(name, lower, upper, *evaluator.counts, evaluator, **fields)
 
     @property
     def n(self) -> int:
@@ -129,7 +144,10 @@ def checked_bounds(bounds: ArrayLike) -> tuple[Floats, Floats]:
 
 @dataclass(frozen=True)
 class Compiled:
-    """The evaluator of some formulas. It pickles as the formulas, so workers use the disk cache."""
+    """The evaluator of G1–G5, whose tests vouch for it: vectorised, unchecked and cached on disk.
+
+    It pickles as the formulas, so workers use that cache. Any other formulas go to `Checked`.
+    """
 
     formulas: Formulas
 

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from psga.core.checked import Checked
 from psga.core.loop import Evolution
 from psga.core.problem import Problem
 from psga.core.random import new_stream
@@ -38,7 +39,10 @@ def solve(
     the best point so far, the population's spread, and ε. With `history=False` it has no rows.
     """
     if not isinstance(problem, Problem):
-        raise TypeError(f"problem must be like psga.problems.get('G1'), not {problem!r}")
+        raise TypeError(
+            "problem must be like psga.Problem.from_function(function, bounds) or "
+            f"psga.problems.get('G1'), not {problem!r}"
+        )
     settings = Settings() if settings is None else settings
     if not isinstance(settings, Settings):
         raise TypeError(f"settings must be a psga.Settings, not {settings!r}")
@@ -47,4 +51,6 @@ def solve(
     for best in run:
         if history:
             rows[run.generation] = best.evaluations, best.f, best.violation, run.spread, run.epsilon
+    if isinstance(problem.evaluator, Checked) and np.isfinite(run.record.violation):
+        problem.evaluator.confirm(run.record.x)
     return run.record.result(f"Ran {run.generation} generations.", nit=run.generation, history=rows)

@@ -3,7 +3,9 @@
 from collections.abc import Callable
 from functools import cache
 
+import numba
 import numpy as np
+from numba.extending import is_jitted
 
 from psga.core.jit import LANES, Floats, copy_columns, inline, kernel
 from psga.core.lanes import greater, lesser, load, repeat, store, where
@@ -12,8 +14,10 @@ from psga.core.problem import Formulas, excess, jitable
 
 @cache
 def decoder(formulas: Formulas) -> Callable[..., int]:
-    """The decoder of one problem. It follows LANES rays at once, so that their tests vectorise."""
-    jitable(formulas)
+    """The decoder of one problem. It follows LANES rays at once, so that their tests vectorise.
+
+    Formulas that come compiled are a user's, and their decoder stays out of the disk cache.
+    """
 
     def decode(
         y: Floats,
@@ -81,6 +85,9 @@ def decoder(formulas: Formulas) -> Callable[..., int]:
             copy_columns(point, 0, x, start, used)
         return probes
 
+    if is_jitted(formulas):
+        return numba.njit(decode, error_model="numpy")
+    jitable(formulas)
     decode.__qualname__ = f"decode_{formulas.__name__}"
     return kernel(decode)
 

@@ -5,10 +5,10 @@ a feasible one. The defaults are unconfirmed; docs/replication.md lists them.
 """
 
 from collections.abc import Iterator
-from typing import cast
 
 import numpy as np
 
+from psga.core.checked import Checked
 from psga.core.jit import Floats, Ints, kernel
 from psga.core.portable import log
 from psga.core.problem import Compiled, Problem
@@ -39,7 +39,9 @@ class Search:
         reference_tries: int = 5_000_000,
         generations: int | None = None,  # None spends the budget of `settings`
     ) -> None:
-        self.problem, self.stream = problem, stream
+        if not isinstance(problem.evaluator, Compiled | Checked):
+            raise TypeError("KM's decoder is compiled, so it needs a problem from Problem.compile")
+        self.problem, self.stream, self.evaluator = problem, stream, problem.evaluator
         self.size = whole(2, 10_000, population=population)
         self.grid = whole(1, 1000, subintervals=subintervals), whole(0, 50, bisections=bisections)
         self.baseline = probability(baseline=baseline)
@@ -90,11 +92,12 @@ class Search:
 
     def decode(self, y: Floats, reference: Floats, x: Floats) -> None:
         """Fill x with the feasible images of the columns of y."""
-        problem = self.problem
+        problem, evaluator = self.problem, self.evaluator
         limits = problem.lower, problem.upper, problem.slack, problem.tolerance
-        self.probes += decoder(cast(Compiled, problem.evaluator).formulas)(
-            y, reference, *limits, *self.grid, x
+        formulas = (
+            evaluator.kernels().point if isinstance(evaluator, Checked) else evaluator.formulas
         )
+        self.probes += decoder(formulas)(y, reference, *limits, *self.grid, x)
 
 
 @kernel

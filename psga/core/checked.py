@@ -1,0 +1,186 @@
+"""A user's function, compiled afresh by Numba and held to what Python computes.
+
+Numba has 64-bit integers, frozen globals and a generator of its own, and no digest of files can
+follow all that a function reads. So nothing here goes to the disk cache.
+"""
+
+import inspect
+import linecache
+import re
+import threading
+import warnings
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+from uuid import uuid4
+
+import numba
+import numpy as np
+
+from psga.core.jit import LANES, Floats, copy_columns
+from psga.core.plain import Function, Plain, call, place
+from psga.core.probe import DRAWS, SAMPLE, UNDEFINED, apart, first_result, trial_points
+
+ROUNDING = 1e-12  # some thousand units in the last place: room for a long sum in another order
+ADVICE = "Use Problem.from_function, which runs any function as plain Python."
+_COMPILING = threading.Lock()  # the threads of a Dask worker wait for the first of them
+
+
+class _Undefined(Exception):
+    """Python raised a domain error, its `__cause__`. Numba gives NaN or infinity for those."""
+
+
+class Checked:
+    """The evaluator of `Problem.compile`. Its copies are equal, so a worker compiles it once."""
+
+    @np.errstate(all="ignore")
+    def __init__(self, formulas: Function, lower: Floats, upper: Floats) -> None:
+        self.formulas = formulas = getattr(formulas, "py_func", formulas)  # undo Numba's decorator
+        if not inspect.isfunction(formulas):
+            kind = type(formulas).__name__
+            raise TypeError(f"Numba compiles a def or a lambda, not this {kind}.\n{ADVICE}")
+        result = first_result(formulas, lower, upper, lenient=True)
+        match result:
+            case tuple([_, tuple(g), tuple(h)]):
+                self.plain = Plain(formulas, (len(g), len(h)))
+            case _:
+                raise TypeError(
+                    "Problem.compile needs a function that returns f and two tuples, as in "
+                    f"`return f, (g1, g2), ()` or, with its comma, `f, (g,), ()`.\n{ADVICE}"
+                )
+        self.lower, self.upper, self.token = lower, upper, uuid4()
+        # What the function is now, for the process that compiles it to compare with.
+        self.sample, again = self._sampled(), self._sampled()
+        self.random = not np.array_equal([*self.sample.values()], [*again.values()], equal_nan=True)
+        sizes = np.abs([*self.sample.values()] or [np.zeros(1)])
+        self.typical = np.median(np.nan_to_num(sizes, posinf=0.0), axis=0)
+
+    @property
+    def counts(self) -> tuple[int, int]:
+        return self.plain.counts
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Checked) and self.token == other.token
+
+    def __hash__(self) -> int:
+        return hash(self.token)
+
+    def __call__(self, x: Floats, values: Floats) -> None:
+        kernels = self.kernels()
+        try:
+            kernels.batch(x, values)
+        except Exception:
+            for point in x.T:  # raise it again, with its point
+                call(kernels.point, point)
+            raise
+
+    def kernels(self) -> "Kernels":
+        """The compiled function. In each process it is first compared with Python on the sample."""
+        with _COMPILING:
+            return self._kernels()
+
+    @cache  # noqa: B019 (Numba keeps compiled code for as long)
+    def _kernels(self) -> "Kernels":
+        kernels = _compile(self.formulas, self.counts)
+        for point, values in self.sample.items():
+            x = np.array(point)
+            with suppress(_Undefined):
+                if not self.random and self._apart(values.copy, x) is not None:
+                    raise ValueError(
+                        f"{self.formulas.__name__} has changed since Problem.compile, {place(x)}. "
+                        "Compile it again.\nA worker imports a module for itself, and keeps it: "
+                        "it sees no later edit, and no assignment to the module's variables."
+                    )
+                self._compare(kernels, x)
+        return kernels
+
+    def confirm(self, x: Floats) -> None:
+        """Raise an error unless Python and the compiled function agree at x."""
+        try:
+            self._compare(self.kernels(), x)
+        except _Undefined as undefined:
+            raise undefined.__cause__ or undefined from None
+
+    def _compare(self, kernels: "Kernels", x: Floats) -> None:
+        def compiled() -> list[float]:
+            return self.plain.values(call(kernels.point, x), x)
+
+        if (row := self._apart(compiled, x)) is not None:
+            g, h = (range(count) for count in self.counts)
+            name = ["f", *(f"g[{j}]" for j in g), *(f"h[{j}]" for j in h)][row]
+            raise ValueError(
+                f"Compiled, {self.formulas.__name__} gives {name} = {compiled()[row]} {place(x)}, "
+                f"but Python gives {self._python(x)[row]}.\nIn Numba, integers wrap at 2**63, "
+                f"2**-1 is 0, and globals stay as they were at Problem.compile.\n{ADVICE}"
+            )
+
+    def _apart(self, other: Callable[[], Any], x: Floats) -> int | None:
+        """Compare with Python at x, and then a rounding away, which shows how it rounds there."""
+        shifts = ROUNDING * np.random.default_rng(0).uniform(-1, 1, (DRAWS, len(x)))
+        points = iter([x, *np.clip(x + x * shifts, self.lower, self.upper)])
+        return apart(lambda: self._python(next(points)), other, ROUNDING, self.typical)
+
+    def _python(self, x: Floats) -> list[float]:
+        try:
+            result = call(self.formulas, x)
+        except UNDEFINED as error:
+            raise _Undefined from error
+        return self.plain.values(result, x)
+
+    def _sampled(self) -> dict[tuple[float, ...], Floats]:
+        found = {}
+        for x in trial_points(self.lower, self.upper, SAMPLE):
+            with suppress(_Undefined):
+                found[tuple(x)] = np.array(self._python(x), float)
+        return found
+
+
+@dataclass(frozen=True)
+class Kernels:
+    point: Function  # x -> f, (g…), (h…), all floats
+    batch: Callable[[Floats, Floats], None]
+
+
+def _compile(formulas: Function, counts: tuple[int, int]) -> Kernels:
+    inner = numba.njit(formulas, error_model="numpy", boundscheck=True, forceinline=True)
+    g, h = (numba.types.Tuple([numba.float64] * count) for count in counts)
+    floats = numba.types.Tuple([numba.float64, g, h])  # Numba converts integers to these
+    try:
+        with warnings.catch_warnings(action="ignore", category=numba.NumbaPerformanceWarning):
+            point = numba.njit(floats(numba.float64[:]), forceinline=True)(lambda x: inner(x))
+    except Exception as error:  # not all of Numba's refusals are of its own classes
+        cause = _cause(error, formulas)
+        raise TypeError(f"Numba cannot compile {formulas.__name__}: {cause}\n{ADVICE}") from None
+
+    @numba.njit
+    def batch(x: Floats, values: Floats) -> None:
+        # The compiler vectorises the function only between blocks that it knows cannot overlap.
+        block_x, block_values = np.empty((len(x), LANES)), np.empty((len(values), LANES))
+        for start in range(0, x.shape[1], LANES):
+            count = min(LANES, x.shape[1] - start)
+            copy_columns(x, start, block_x, 0, count)
+            for c in range(count):  # not the spare lanes, where an index might be out of range
+                f, g, h = point(block_x[:, c])
+                row = (f,) + g + h  # noqa: RUF005 (Numba cannot unpack an empty tuple)
+                for j in range(len(row)):
+                    block_values[j, c] = row[j]
+            copy_columns(block_values, 0, values, start, count)
+
+    return Kernels(point, batch)
+
+
+def _cause(error: Exception, formulas: Function) -> str:
+    """Of Numba's dozens of lines, the first that says something, and the user's line of code."""
+    text = re.sub(r"\x1b\[[\d;]*m", "", str(error))  # without colours
+    lines = (line.strip() for line in text.splitlines())
+    said = [line for line in lines if line and not line.startswith("Failed in ")] or [repr(error)]
+    cause = " ".join(said[:2]) if said[0].endswith(":") else said[0]
+    cause = re.sub(r"Function\(<(?:\S+ )*?function (\S+?)(?: at \w+)?>\)", r"\1", cause)[:300]
+    cause = re.sub(r"Module\(<module ('.+?').*?>\)", r"module \1", cause)
+    file = formulas.__code__.co_filename
+    if found := re.search(rf'{re.escape(Path(file).name)}(?:", line | \()(\d+)', text):
+        cause += f"\n  line {found[1]}: {linecache.getline(file, int(found[1])).strip()}"
+    return cause
