@@ -7,7 +7,7 @@ os.environ.update(
     dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
 )
 
-from benchmarks import coco, cutest, evaluation, growth, pipeline, rough, solution, startup
+from benchmarks import coco, cutest, evaluation, growth, own, pipeline, rough, solution, startup
 from benchmarks.stored import Store
 from psga_study.files import Output
 from psga_study.report.style import markdown
@@ -23,6 +23,7 @@ PARTS = {
     "evaluation": evaluation.compiled,
     "profile": evaluation.profile,
     "vectorised": evaluation.vectorised,
+    "own": own.added_time,
     "solution": solution.time_to_solution,
     "growth": growth.growth,
     "variables": growth.variables,
