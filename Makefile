@@ -7,6 +7,9 @@ SHELL := bash
 PY := "$(BIN)/python"
 STUDY := $(PY) -m psga_study
 READY := .venv/ready $(if $(wildcard .git),,build/original)
+# .venv holds its own full path, so .venv/ready records it. After a move or a copy, the two differ.
+HERE := cd .venv && pwd -P
+MOVED := $(shell test ! -d .venv || test "$$(cat .venv/ready 2>/dev/null)" = "$$($(HERE))" || echo moved)
 
 # Of what DVC prints, keep the line that names each stage. Errors and progress bars go to stderr.
 repro = set -o pipefail; $(PY) -m dvc repro --force $(1) | grep --line-buffered '^Running stage'
@@ -14,7 +17,7 @@ repro = set -o pipefail; $(PY) -m dvc repro --force $(1) | grep --line-buffered 
 install = $(PY) -m uv pip install -q --compile-bytecode --python $(PY) $(1) || $(PY) -m pip install -q $(1)
 
 .PHONY: help table1 test reproduce lab report bench lint refresh test-browser test-install
-.PHONY: reproduce-paper reproduce-cec test-releases
+.PHONY: reproduce-paper reproduce-cec test-releases moved
 
 help: ## list these commands
 	@awk -F ':.*## ' '/^[a-z0-9-]+:.*## / {printf "make %-16s %s\n", $$1, $$2}' Makefile
@@ -71,12 +74,13 @@ test-install: $(READY) ## install the package into empty environments, and check
 test-releases: $(READY) ## run the notebooks of earlier releases against today's code, and SciPy's slow tests
 	$(PY) -m pytest -m releases --numprocesses auto --maxprocesses 4 tests
 
-.venv/ready: requirements.lock pyproject.toml
+.venv/ready: requirements.lock pyproject.toml $(MOVED)
 	@test -x $(PY) || { python=$$($(or $(PYTHON),python3) psga_study/commands/supported.py $(PYTHON)) && "$$python" -m venv .venv; }
 	@echo "Setting up .venv"
+	@$(if $(MOVED),$(PY) -m pip uninstall -q -y pip; $(PY) -m venv .venv)
 	@$(PY) -m pip install -q --disable-pip-version-check -c requirements.lock uv
-	@$(call install,-r requirements.lock -e .)
-	@touch $@
+	@$(call install,$(if $(MOVED),--force-reinstall) -r requirements.lock -e .)
+	@($(HERE)) > $@
 
 # A download has no git. Tell DVC so, and keep the results that came with it, to compare with.
 build/original:

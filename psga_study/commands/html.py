@@ -1,7 +1,14 @@
-"""The committed notebooks as linked pages that need no network and no scripts, with code folded."""
+"""The committed notebooks as linked pages that need no network and no scripts, with code folded.
 
+Whatever they link to comes along: a Markdown file as a page, and any other file as it is.
+"""
+
+import os
 import re
+import shutil
 from html import escape, unescape
+from pathlib import Path
+from urllib.parse import unquote
 
 import nbformat
 from latex2mathml.converter import convert
@@ -27,7 +34,7 @@ summary {{ color: #666; font-size: 13px; cursor: pointer }}
 .prompt, .anchor-link {{ display: none }}
 {code}
 </style>
-<nav><a href="{up}index.html">psga: the verdict and the index</a></nav>
+<nav><a href="{index}">psga: the verdict and the index</a></nav>
 {body}
 </html>
 """
@@ -35,27 +42,65 @@ FOLDED = """{% extends "classic/base.html.j2" %}
 {% block input_group %}<details><summary>code</summary>{{ super() }}</details>{% endblock %}
 """
 CODE_OR_FORMULA = re.compile(r"<(pre|code)\b.*?</\1>|\$\$(.+?)\$\$|\$(.+?)\$", re.DOTALL)
+LINK = re.compile(r'\b(href|src)="([^":#]+)(?=["#])')  # a relative one, up to its anchor
+HEADING = re.compile(r'<h\d id="([^"]+)">')
 
 
 def main() -> None:
     folder = root() / "build" / "report"
-    folder.mkdir(parents=True, exist_ok=True)
     exporter = HTMLExporter(template_name="basic", raw_template=FOLDED)
-    code = HtmlFormatter().get_style_defs(".highlight")
-    for path in every_notebook():
-        notebook = nbformat.read(path, as_version=4)
-        body = CODE_OR_FORMULA.sub(_mathml, exporter.from_notebook_node(notebook)[0])
-        body = re.sub(r'href="([\w./]+)\.ipynb"', lambda link: f'href="{_page(link[1])}"', body)
-        title = escape(notebook.cells[0].source.splitlines()[0].lstrip("# "))
-        name = path.relative_to(root() / "notebooks").with_suffix("")
-        page = PAGE.format(title=title, code=code, body=body, up="../" * (len(name.parts) - 1))
-        (folder / name).parent.mkdir(exist_ok=True)
-        (folder / _page(name.as_posix())).write_text(page, encoding="utf-8")
+    sources = every_notebook()
+    for source in sources:  # the list grows by what each page links to
+        target = folder / _place(source)
+        target.parent.mkdir(parents=True, exist_ok=True)
+        if source.suffix in (".ipynb", ".md"):
+            target.write_text(_page(source, exporter, sources), encoding="utf-8")
+        else:
+            shutil.copyfile(source, target)
     print(f"Open {(folder / 'index.html').relative_to(root())}")
 
 
-def _page(notebook: str) -> str:
-    return notebook.replace("00_index", "index") + ".html"
+def _place(source: Path) -> Path:
+    """Where a file of the project goes in the report, which has the notebooks at its top."""
+    name = source.relative_to(root()).as_posix().removeprefix("notebooks/")
+    return Path(re.sub(r"\.(ipynb|md)$", ".html", name.replace("00_index", "index")))
+
+
+def _page(source: Path, exporter: HTMLExporter, sources: list[Path]) -> str:
+    """A notebook or a Markdown file as a page. The files that it links to join `sources`."""
+
+    def address(file: Path) -> str:
+        return os.path.relpath(_place(file), _place(source).parent)
+
+    def relink(link: re.Match[str]) -> str:
+        file = Path(os.path.normpath(source.parent / unquote(link[2])))
+        if not (file.is_file() and file.is_relative_to(root())):
+            print(f"warning: {source.name} links to {link[2]}, which is no file of the project")
+            return link[0]
+        if file not in sources:
+            sources.append(file)
+        return f'{link[1]}="{address(file)}'
+
+    if source.suffix == ".md":
+        cell = nbformat.v4.new_markdown_cell(source.read_text(encoding="utf-8"))
+        notebook = nbformat.v4.new_notebook(cells=[cell])
+    else:
+        notebook = nbformat.read(source, as_version=4)
+    body = CODE_OR_FORMULA.sub(_mathml, exporter.from_notebook_node(notebook)[0])
+    body = HEADING.sub(_with_anchor, LINK.sub(relink, body))
+    heading = re.match(r"# (.*)", notebook.cells[0].source)
+    return PAGE.format(
+        title=escape(heading[1] if heading else source.stem),
+        code=HtmlFormatter().get_style_defs(".highlight"),
+        index=address(root() / "notebooks/00_index.ipynb"),
+        body=body,
+    )
+
+
+def _with_anchor(heading: re.Match[str]) -> str:
+    """Links name a heading as GitHub does, in lower case and without its punctuation."""
+    anchor = re.sub(r"[^\w-]", "", unescape(unquote(heading[1])).lower())
+    return heading[0] if anchor == heading[1] else f'<a id="{anchor}"></a>{heading[0]}'
 
 
 def _mathml(match: re.Match[str]) -> str:

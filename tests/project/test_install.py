@@ -109,6 +109,19 @@ def test_an_extra_runs_what_it_is_for(root, wheel, install, tmp_path, extra):
         python(*arguments, cwd=project)
 
 
+def test_make_works_after_the_folder_has_moved(root, tmp_path):
+    before, after = tmp_path / "before", tmp_path / "and after"
+    shutil.copytree(root, before, ignore=shutil.ignore_patterns(".*", "build", "__pycache__"))
+    (before / ".dvc").mkdir()
+    subprocess.run(["make", ".venv/ready", f"PYTHON={sys.executable}"], cwd=before, check=True)
+    before.rename(after)
+    subprocess.run(["make", "table1"], cwd=after, check=True)
+    scripts = [path for path in (after / ".venv/bin").iterdir() if not path.is_symlink()]
+    assert not [
+        path.name for path in scripts if path.is_file() and bytes(before) in path.read_bytes()
+    ]
+
+
 @pytest.mark.parametrize("first", ["psga_study.commands.engine", "papermill"])
 def test_the_engine_loads_whichever_is_imported_first(first):
     found = "papermill.engines.papermill_engines.get_engine('psga').execute_notebook.__module__"

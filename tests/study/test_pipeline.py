@@ -1,16 +1,19 @@
 """A stage and the comparison, in a small project on an untidy machine."""
 
+import errno
 import json
 import os
 import shutil
 import signal
 import subprocess
 import sys
+import tempfile
+from pathlib import Path
 
 import nbformat
 import pytest
 
-from psga_study.commands import compare, supported
+from psga_study.commands import compare, engine, supported
 
 PAPERMILL = [sys.executable, "-m", "papermill", "--engine", "psga", "notebooks/trial.ipynb"]
 STAGE = [*PAPERMILL, "build/executed/trial.ipynb", "-p", "output", "."]
@@ -45,14 +48,99 @@ def project(root, tmp_path, monkeypatch):
         (WRITE + "import os\nos._exit(1)", [], "its kernel died"),
         ("pass", [], "did not write result.txt"),
         (WRITE, ["-p", "problm", "G3"], "no parameter problm"),
+        ("1 / 0", ["-p", "output", "result.txt/x"], "cannot write to the folder"),
     ],
-    ids=["fails", "dies", "writes nothing", "misspelt parameter"],
+    ids=["fails", "dies", "writes nothing", "misspelt parameter", "no folder"],
 )
 def test_a_stage_that_fails_leaves_the_old_results(project, code, arguments, message):
     result = project(code)
     done = subprocess.run(STAGE + arguments, capture_output=True, text=True)
     assert (result.read_text(), done.returncode) == ("old", 1)
     assert message in done.stderr and "Traceback" not in done.stderr
+
+
+@pytest.fixture
+def deliver(project):
+    """Hand over the file out/a.txt for a stage, as the engine does once a notebook has run."""
+    scratch = Path("build/scratch")
+    (scratch / "out").mkdir(parents=True)
+    (scratch / "out/a.txt").write_text("new")
+
+    def deliver(stage, folder=".", redirected=True):
+        Path("dvc.yaml").write_text(f"stages: {{trial: {stage}}}")
+        engine._deliver(scratch, Path(folder), engine._promised(redirected))
+        return Path(folder, "out/a.txt").read_text()
+
+    return deliver
+
+
+@pytest.mark.parametrize(
+    ("address", "stage"),
+    [
+        ("trial", "{outs: [out/a.txt]}"),
+        ("trial", "{outs: [./out/a.txt]}"),
+        ("trial", "{outs: [out/]}"),
+        ("trial", "{metrics: [out/a.txt]}"),
+        ("trial", "{plots: [{out/a.txt: {x: step}}]}"),
+        ("dvc.yaml:trial", "{outs: [out]}"),
+        ("trial@a", "{foreach: {a: 1}, do: {outs: ['out/${key}.txt']}}"),
+        ("trial@0", "{foreach: [{name: a}], do: {outs: ['out/${item.name}.txt']}}"),
+        ("trial@a", "{matrix: {name: [a]}, outs: ['out/${item.name}.txt']}"),
+    ],
+)
+def test_every_form_of_output_that_dvc_allows(deliver, monkeypatch, address, stage):
+    monkeypatch.setenv("DVC_STAGE", address)
+    with pytest.raises(SystemExit, match=r"did not write \S*other"):
+        deliver(stage.replace("out/", "other/").replace("[out]", "[other]"))
+    assert not Path("out").exists() and deliver(stage) == "new"
+
+
+def test_outputs_that_do_not_come_through_the_scratch_folder(deliver):
+    assert deliver("{outs: [sub/out/a.txt]}", folder="sub") == "new"
+    assert deliver("{cmd: [papermill, touch b.txt], outs: [b.txt]}") == "new"
+    assert deliver("{outs: [b.txt]}", redirected=False) == "new"
+    with pytest.raises(SystemExit, match=r"did not write b\.txt"):
+        deliver("{outs: [{b.txt: {persist: true}}]}", redirected=False)
+
+
+def test_an_output_on_another_file_system(deliver):
+    if not os.access("/dev/shm", os.W_OK) or Path("/dev/shm").stat().st_dev == Path().stat().st_dev:
+        pytest.skip("there is no second file system")
+    with tempfile.TemporaryDirectory(dir="/dev/shm") as folder:
+        assert deliver("{}", folder) == "new"
+        assert [path.name for path in Path(folder).rglob("*")] == ["out", "a.txt"]
+
+
+def test_results_that_cannot_be_delivered_are_kept(deliver, monkeypatch):
+    def full(source, target):
+        target.write_text("ne")
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    Path("out").mkdir()
+    Path("out/a.txt").write_text("old")
+    monkeypatch.setattr(shutil, "copyfile", full)
+    with pytest.raises(SystemExit, match="No space left") as stop:
+        deliver("{}")
+    assert Path(str(stop.value).split()[-1], "out/a.txt").read_text() == "new"
+    assert [path.read_text() for path in Path("out").iterdir()] == ["old"]
+
+
+def test_make_sets_up_again_after_a_move(root, tmp_path):
+    """With a Python that only logs its calls. `make test-install` moves a real one."""
+    before, after = tmp_path / "before", tmp_path / "and after"
+    (before / ".venv/bin").mkdir(parents=True)
+    (before / ".venv/bin/python").write_text('#!/bin/sh\necho "$@"')
+    (before / ".venv/bin/python").chmod(0o755)
+    for name in "requirements.lock", "pyproject.toml":
+        (before / name).touch()
+
+    def reinstalls(folder):
+        command = ["make", "-f", root / "Makefile", ".venv/ready"]
+        return b"--force-reinstall -r" in subprocess.check_output(command, cwd=folder)
+
+    assert reinstalls(before) and not reinstalls(before)
+    before.rename(after)
+    assert reinstalls(after) and not reinstalls(after)
 
 
 def test_an_interrupted_stage_leaves_the_old_results(project):
