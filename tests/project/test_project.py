@@ -1,6 +1,7 @@
 """The project's files agree with each other."""
 
 import re
+import shutil
 import tomllib
 from pathlib import Path
 
@@ -10,7 +11,8 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 from ruamel.yaml import YAML
 
-from psga_study.commands import refresh
+import psga
+from psga_study.commands import html, refresh
 from psga_study.files import read
 
 ROOT = Path(__file__).parents[2]
@@ -44,6 +46,25 @@ def test_links_lead_somewhere():
             assert (path.parent / target).exists(), (path.name, target)
 
 
+def test_no_link_of_the_report_is_dead(tmp_path, monkeypatch):
+    for name in "notebooks", "docs", "figures", "data/results", "benchmarks", "psga", "psga_study":
+        shutil.copytree(ROOT / name, tmp_path / name, ignore=shutil.ignore_patterns("__pycache__"))
+    for path in ROOT.glob("*.*[a-z]"):
+        if path.is_file() and not path.name.startswith("."):
+            shutil.copy(path, tmp_path)
+    monkeypatch.setattr(html, "root", lambda: tmp_path)
+    monkeypatch.setattr(refresh, "root", lambda: tmp_path)
+    html.main()
+    report = (tmp_path / "build/report").rename(tmp_path / "sent")  # it needs nothing outside
+    pages = {path: path.read_text() for path in report.rglob("*.html")}
+    assert report / "docs/algorithm.html" in pages
+    for path, text in pages.items():
+        for file, anchor in re.findall(r'(?:href|src)="([^":#]+)(?:#([^"]*))?"', text):
+            target = (path.parent / file).resolve()
+            assert target.is_file() and target.is_relative_to(report), (path.name, file)
+            assert not anchor or f'id="{anchor}"' in pages[target], (path.name, file, anchor)
+
+
 def test_the_readmes_example():
     (example,) = re.findall(r"```python\n(.*?)```", (ROOT / "README.md").read_text(), re.DOTALL)
     names = {}
@@ -51,16 +72,20 @@ def test_the_readmes_example():
     assert names["result"].success and names["result"].x == pytest.approx([1, 1], abs=1e-6)
 
 
-def test_the_example_of_the_papers_algorithm_on_a_problem_of_ones_own():
+def test_the_examples_of_the_papers_algorithm_on_a_problem_of_ones_own():
     examples = re.findall(r"```python\n(.*?)```", (ROOT / "docs/api.md").read_text(), re.DOTALL)
-    (example,) = (code for code in examples if "epsilon_for" in code)
-    exec(example, names := {})
-    assert names["result"].x == pytest.approx([1, 1], abs=1e-6)
+    examples, names = [code for code in examples if "psga.Problem." in code], {}
+    for example in examples:
+        exec(example, names)
+        assert names.pop("result").x == pytest.approx([1, 1], abs=1e-6)
+    assert len(examples) == 3
 
 
-def test_the_citation_names_the_packages_version():
-    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
-    assert yaml("CITATION.cff")["version"] == project["version"]
+def test_the_version_is_stated_once_and_cited():
+    pyproject = tomllib.loads((ROOT / "pyproject.toml").read_text())
+    assert "version" not in pyproject["project"]
+    assert pyproject["tool"]["hatch"]["version"]["path"] == "psga/__init__.py"
+    assert yaml("CITATION.cff")["version"] == psga.__version__
 
 
 def test_every_declared_plot_has_its_columns():
