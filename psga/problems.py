@@ -37,13 +37,8 @@ class Benchmark(Problem):
 
 
 ALL: dict[str, Benchmark] = {}
-_VOUCHED = (
-    "G1",
-    "G2",
-    "G3",
-    "G4",
-    "G5",
-)  # the tests compare these, compiled, with Python and pymoo
+# The tests compare these, compiled, with Python and with pymoo.
+_VOUCHED = ("G1", "G2", "G3", "G4", "G5")
 
 
 def get(name: str) -> Benchmark:

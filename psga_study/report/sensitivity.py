@@ -94,7 +94,7 @@ def edges_figure(table: pd.DataFrame, longer: int) -> Figure:
             "divisor": "selection divides by",
             "gain": "crossover multiplies by",
         },
-        "share of the variables' range,\nwhen the budget is spent": {
+        "at the paper's last generation\n(a variable's range is 1)": {
             "distance": "distance to the optimum",
             "spread": "spread of the population",
         },

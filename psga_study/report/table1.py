@@ -41,7 +41,7 @@ def layout(summary: pd.DataFrame, success: float) -> pd.DataFrame:
 
     rows = {
         ("optimum", "exact"): [digits(name, optimum(name)) for name in names],
-        ("optimum", "paper"): [str(problems.get(name).paper_optimum or "–") for name in names],
+        ("optimum", "paper"): [_or_dash(problems.get(name).paper_optimum, "") for name in names],
     }
     for statistic in *STATISTICS, "median":
         for method in [*methods, *published.METHODS] if statistic in STATISTICS else methods:

@@ -20,7 +20,7 @@ def parabola(x: Any) -> Any:
     return (x[0] - 2) ** 2 + (x[1] - 1) ** 2, (x[0] ** 2 - x[1], x[0] + x[1] - 2), ()
 
 
-TOY = Problem.compile(parabola, [(-3, 3), (-2, 4)])
+TOY = Problem.from_function(parabola, [(-3, 3), (-2, 4)], vectorized=True)
 
 
 def _planes(points: Points, title: str) -> tuple[Figure, Any, Any]:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from psga._moved import moved_names
 from psga.core.jit import Floats
-from psga_study import likeness
+from psga_study import likeness, published
 from psga_study.params import Params, Sweep
 from psga_study.running.many_runs import (
     BRIEF,
@@ -150,7 +150,9 @@ class _Race:
 def sweep(params: Params, cases: list[Case], progress: Progress = False) -> pd.DataFrame:
     """Some methods on one problem, with the same seeds at every step of one even grid of ε."""
     plan, name = params.sweep, cases[0].problem.name
-    limit = params.likeness.factor * likeness.target(name).errors[-1]  # beyond this is hopeless
+    in_paper = name in published.paper_problems()
+    aim = likeness.target(name).errors[-1] if in_paper else params.judge.success
+    limit = params.likeness.factor * aim  # beyond this is hopeless
     steps = grid(*plan.span, plan.fine_step)
     cases = [with_epsilon(replace(c, hopeless=limit), e) for c in cases for e in steps]
     return run_or_give_up(cases, plan.seeds, plan.stop_at, plan.give_up, limit, progress and name)
