@@ -4,6 +4,7 @@ import re
 import shutil
 import tomllib
 from pathlib import Path
+from urllib.parse import unquote
 
 import nbformat
 import pytest
@@ -62,7 +63,11 @@ def test_no_link_of_the_report_is_dead(tmp_path, monkeypatch):
         for file, anchor in re.findall(r'(?:href|src)="([^":#]+)(?:#([^"]*))?"', text):
             target = (path.parent / file).resolve()
             assert target.is_file() and target.is_relative_to(report), (path.name, file)
-            assert not anchor or f'id="{anchor}"' in pages[target], (path.name, file, anchor)
+            assert not anchor or f'id="{unquote(anchor)}"' in pages[target], (
+                path.name,
+                file,
+                anchor,
+            )
 
 
 def test_the_readmes_example():

@@ -72,7 +72,7 @@ def test_other_spellings_mean_the_same(edited, change):
         (("{first: 1.5,", "{last: 1.5,"), "prediction: unknown key 'last'; allowed: f, first"),
         (("[31, 150]", "[150, 31]"), "edges: measured must give the earlier generation first"),
         (("[31, 150]", "[31, 2500]"), "edges.measured: G3 has only 500 generations"),
-        (("seed: 7000001", "seed: 2500"), "retest.first_seed: .* overlap those of reference"),
+        (("7000001, runs: 4000", "2500, runs: 20"), "retest.first_seed: .* those of reference"),
         (("rules: {deb", "rules: {dab"), "variants.rules.dab: unknown rival"),
         (("[psga-normalised", "[psga-normal"), "fits.methods: unknown key 'psga-normal'"),
         (
