@@ -65,7 +65,10 @@ def call(function: Function, x: Floats) -> Any:
 
 
 def _blame(error: Exception, x: Floats) -> None:
-    error.add_note(f"The function raised this {place(x)}. Where it is undefined, return NaN.")
+    advice = "Where it is undefined, return NaN."
+    if isinstance(error, IndexError):
+        advice = f"Check its indices, which count from 0: x ends at x[{len(x) - 1}]."
+    error.add_note(f"The function raised this {place(x)}. {advice}")
 
 
 def place(x: Floats) -> str:
@@ -85,10 +88,12 @@ def split(result: Any, x: Floats) -> tuple[Any, Sequence[Any], Sequence[Any]]:
         return f, _numbers(g), _numbers(h)
     except (TypeError, ValueError):
         pass
-    each = "one real number" if x.ndim == 1 else f"real numbers of shape ({x.shape[1]},)"
+    each, hint = "one real number", "for x[0] >= 1, return 1 - x[0]"
+    if x.ndim == 2:
+        each, hint = f"real numbers of shape ({x.shape[1]},)", f"give sums axis=0; {hint}"
     raise ValueError(
         f"the function must return f, (f, g) or (f, g, h), with {each} for f and for each "
-        f"constraint (x[0] - 1, not x[0] <= 1), but {place(x)} it returned {_sketch(result):.200}"
+        f"constraint ({hint}), but {place(x)} it returned {_sketch(result):.200}"
     )
 
 
@@ -125,7 +130,7 @@ def _real(value: Any) -> Floats:
 def _sketch(value: Any) -> str:
     if isinstance(value, list | tuple):
         items = ", ".join(map(_sketch, value))
-        return f"[{items}]" if isinstance(value, list) else f"({items})"
+        return f"[{items}]" if isinstance(value, list) else f"({items}{',' * (len(value) == 1)})"
     if np.ndim(value):
         return f"{np.asarray(value).dtype} of shape {np.shape(value)}"
     return repr(value.item() if isinstance(value, np.generic) else value)

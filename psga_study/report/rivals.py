@@ -34,7 +34,9 @@ def our_method(runs: pd.DataFrame, params: Params) -> str:
 def tests_figure(tests: pd.DataFrame) -> Figure:
     words = tests.verdict.str.replace(" ", "\n")
     shade = tests.verdict.map({"loss": 0.15, "draw": 0.5, "win": 0.85})
-    marked = tests.assign(words=words, shade=shade, rival=tests.rival.map(rival_name))
+    rival = tests.rival.map(rival_name).str.replace(ONE, ", one setting for all")
+    task = tests.task.str.replace(" slack", ", with\n|h| ≤ 1e-4")
+    marked = tests.assign(words=words, shade=shade, rival=rival, task=task)
     wide, order = marked.pivot(index="rival", columns="task"), marked.rival.unique()
     figure, axes = panels(1, 1, (WIDTH, 1 + 0.4 * len(order)))
     shown = [wide[column].loc[order, marked.task.unique()] for column in ("shade", "words")]
@@ -52,7 +54,7 @@ def ecdf_figure(runs: pd.DataFrame, params: Params) -> Figure:
         (axes[0, 0], "the paper's rivals", [ours, "ry", "km"]),
         (
             axes[0, 1],
-            "rules with one weight for all",
+            "rules with no weight tuned by problem",
             [ours, "deb", "penalty" + ONE, "powell" + ONE],
         ),
     ]:
@@ -79,7 +81,7 @@ def ecdf_figure(runs: pd.DataFrame, params: Params) -> Figure:
         ax.set_title(title, size=11)
     ticks = {k + 1: f"$10^{{{np.log10(error):.0f}}}$" for k, error in enumerate(TARGETS)}
     axes[0, 0].set_yticks(list(ticks), list(ticks.values()))
-    axes[0, 0].set_ylabel("error reached, averaged in powers of ten\n(higher is better)")
+    axes[0, 0].set_ylabel("typical distance of f from the optimum\n(higher on the page is better)")
     figure.suptitle("How near the optimum does each method get, at the same budget?")
     return figure
 

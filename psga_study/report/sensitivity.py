@@ -65,7 +65,9 @@ def gain_figure(groups: dict[str, pd.DataFrame], levels: list[float]) -> Figure:
             by_gain.plot(line.gain, line.share, **look)
         by_epsilon.set_title(title, loc="left", size=10)
         by_epsilon.axvspan(3, 6, color="0.94", zorder=0, label="the paper's range of ε")
-        by_gain.set_title(f"The same runs, with a gain of {level:g} marked", loc="left", size=10)
+        by_gain.set_title(
+            f"The same runs, with a blue bar at a gain of {level:g}", loc="left", size=10
+        )
         by_gain.axvline(level, color=BLUE, lw=6, alpha=0.2, zorder=0)
     by_epsilon.set_xlabel("ε: crossover widens the parents' simplex by 1 + ε")
     by_gain.set_xlabel("gain: crossover multiplies the variance by this")
@@ -91,8 +93,8 @@ def edges_figure(table: pd.DataFrame, longer: int) -> Figure:
             "within": "the paper's budget",
         },
         "factor on the variance,\nin one generation": {
-            "divisor": "selection divides by",
-            "gain": "crossover multiplies by",
+            "divisor": "selection's divisor",
+            "gain": "crossover's gain",
         },
         "at the paper's last generation\n(a variable's range is 1)": {
             "distance": "distance to the optimum",

@@ -32,7 +32,7 @@ RIVALS = {
     "penalty": "the dynamic penalty",
     "powell": "Powell's rule",
     "deb": "Deb's rule",
-    "mgg": "the original MGG",
+    "mgg": "the original minimal generation gap",
 }
 READINGS = {  # by what sets each apart
     "first": "random ties",

@@ -15,6 +15,7 @@ import psga
 from psga.core.loop import Evolution
 from psga.core.random import new_stream
 from psga_study import published, shares
+from psga_study.files import read
 from psga_study.params import load_params, root
 from psga_study.running.many_runs import optimum
 
@@ -38,6 +39,10 @@ def test_the_survivors_are_the_strongest_and_the_least_violating_of_the_rest():
     assert chapter(1)["survivors"](f, violation) == [1, 0]
 
 
+def test_equal_strength_goes_to_the_smaller_violation():
+    assert chapter(1)["survivors"](np.array([1, 2, 3]), np.array([3, 2, 1])) == [2, 1]
+
+
 @pytest.mark.parametrize(
     ("printed", "error"), [("1.50", 0.275), ("1.23", 0.005), ("1.24", 0.015), ("1.20", 0.01)]
 )
@@ -50,6 +55,7 @@ def test_only_a_figure_below_the_optimum_is_excused(printed, error):
     [
         ([0, 20, 0, 15, 16, 15, 0], [0] * 7, 5),  # not the lucky tenth
         ([0, 20, 20, 20, 20, 20, 0], [0] * 7, 4),  # the middle
+        ([0, 20, 0, 0, 9, 9, 9], [0] * 7, 2),  # a count weighs as much as both its neighbours
         ([0, 20, 20, 20, 20, 20, 0], [0, 0, 0, 0, 9, 5, 0], 5),  # the most at the paper's best
     ],
 )
@@ -133,6 +139,23 @@ def test_the_measured_gain_is_the_formulas_and_selection_takes_the_rest():
     assert seen["gain"] / seen["divisor"] == pytest.approx(narrowed)
 
 
+def test_a_window_takes_in_a_share_that_is_just_enough():
+    rates = pd.DataFrame({"epsilon": [1, 2, 3, 4], "share": [0.75, 0.8, 1, 0.75]})
+    rates = rates.assign(method=params.headline, problem="G3")
+    names = chapter(8, rates=rates, works=0.8, paper=pd.DataFrame(index=["G3", "G4"]))
+    assert names["windows"]("epsilon").iloc[0].tolist() == ["2–3", "none"]
+
+
+def test_a_run_at_an_edge_is_noted_at_the_budget_and_again_at_its_end():
+    optima = read("data/results/optima.csv").set_index("problem")
+    settings = [psga.Settings(generations=count) for count in (20, 60)]
+    outcome = chapter("runs/edges", optima=optima, worst={"G3": 0})["outcome"]
+    seen = outcome(Evolution(psga.problems.G3, settings[1], new_stream(1)), budget=20)
+    short, long = (psga.solve(psga.problems.G3, each, 1) for each in settings)
+    assert [seen["error"], seen["later_error"]] == [r.fun - optimum("G3") for r in (short, long)]
+    assert seen["spread"] == short.history["spread"][-1]
+
+
 def test_a_population_has_collapsed_only_if_the_optimum_is_far_outside_it():
     failed = pd.DataFrame({"distance": [11, 9, 1], "spread": [1, 1, 20], "later": [0, 1, 1]})
     assert [text[:6] for text in chapter(8)["fates"](failed).values()] == ["1 of 3", "2 of 3"]
@@ -157,6 +180,17 @@ def test_a_rank_test_finds_a_loss_as_readily_as_a_win():
     both_sides = stats.mannwhitneyu(better.error, worse.error, alternative="two-sided").pvalue
     assert win["p"] == loss["p"] == pytest.approx(both_sides)
     assert (win["effect"], loss["effect"]) == (0.96, 0.04)
+
+
+def test_infeasible_runs_are_ranked_by_their_violation():
+    near, far = (runs_of([inf] * 20).assign(violation=violation) for violation in (1, 2))
+    assert chapter(9)["compare"](near, far)["effect"] == 1
+
+
+def test_a_rival_far_better_than_the_quoted_one_is_unlike_it():
+    printed = {("G3", "KM", s): Decimal("9.000") for s in published.STATISTICS}
+    compare = chapter(9, printed=printed, optimum={"G3": 0})["against_quoted"]
+    assert compare("KM", "G3", pd.Series([0.5, 0.6]))["verdict"] == "unlike"
 
 
 def test_a_win_or_a_loss_must_survive_the_correction():
