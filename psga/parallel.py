@@ -14,6 +14,7 @@ Map = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
 
 _LOCK = threading.RLock()  # the number of BLAS threads is one setting for the whole process
 _UNDO: ContextVar[ExitStack | None] = ContextVar("undo", default=None)  # of the present limit
+_ENCLOSED = ContextVar("enclosed", default=False)
 
 
 def checked_workers(workers: object) -> int:
@@ -30,19 +31,27 @@ def run_seeds(
     `run` may be a lambda. Inside `joblib.parallel_config(backend="dask")` the runs go to the Dask
     cluster. `progress` shows a bar, and a string is its label.
     """
-    from joblib import Parallel, delayed
     from tqdm import tqdm
 
     if not isinstance(seeds, Iterable):
         raise TypeError(f"seeds must be a collection such as range(20), not {seeds!r}")
     seeds = list(seeds)
-    results = Parallel(checked_workers(workers), return_as="generator")(
-        delayed(run)(seed) for seed in seeds
-    )
-    if not progress:  # even a disabled bar leaves a thread running
-        return list(results)
-    label = progress if isinstance(progress, str) else None
-    return list(tqdm(results, label, len(seeds), unit="run", mininterval=1))
+    with enclosing(), _joblib_map(checked_workers(workers)) as on_workers:
+        results = on_workers(run, seeds)
+        if not progress:  # even a disabled bar leaves a thread running
+            return list(results)
+        label = progress if isinstance(progress, str) else None
+        return list(tqdm(results, label, len(seeds), unit="run", mininterval=1))
+
+
+@contextmanager
+def enclosing() -> Iterator[bool]:
+    """Mark work that Ctrl-C stops as a whole, and say whether it is itself a part of such work."""
+    enclosed, token = _ENCLOSED.get(), _ENCLOSED.set(True)
+    try:
+        yield enclosed
+    finally:
+        _ENCLOSED.reset(token)
 
 
 @contextmanager
@@ -53,11 +62,28 @@ def worker_map(workers: int | Map) -> Iterator[Map | None]:
     elif checked_workers(workers) == 1:
         yield None
     else:
-        from joblib import Parallel, delayed
-
         # Without `max_nbytes`, a large array would reach the workers read-only.
-        with Parallel(int(workers), return_as="generator", max_nbytes=None) as parallel:
-            yield lambda call, parts: parallel(delayed(call)(part) for part in parts)
+        with _joblib_map(int(workers), max_nbytes=None) as on_workers:
+            yield on_workers
+
+
+@contextmanager
+def _joblib_map(workers: int, **options: Any) -> Iterator[Map]:
+    """A `map` on joblib's present backend. It gives each result as soon as the backend can."""
+    from joblib import Parallel, delayed, wrap_non_picklable_objects
+
+    try:
+        parallel, streams = Parallel(workers, return_as="generator", **options), True
+    except ValueError:  # "multiprocessing" gives only whole lists
+        parallel, streams = Parallel(workers, **options), False
+
+    def on_workers(call: Callable[[Any], Any], items: Iterable[Any]) -> Iterable[Any]:
+        if not streams:  # nor can it send a lambda by itself
+            call = wrap_non_picklable_objects(call, keep_wrapper=False)
+        return parallel(delayed(call)(item) for item in items)
+
+    with parallel:
+        yield on_workers
 
 
 @contextmanager

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
-from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -20,6 +19,7 @@ from psga.optimize.progress import Progress, as_points
 from psga.optimize.restart import brood_for
 from psga.optimize.schedule import Schedule
 from psga.optimize.space import Space
+from psga.parallel import enclosing
 
 # The message for each cause of a `Stop`, and whether the run can still be a success. Programs
 # compare the first two with SciPy's, so they have its words.
@@ -32,7 +32,6 @@ ENDINGS = {
     "plateau": ("The searches agree, but on a plateau that may hide a better point.", True),
 }
 RTOL, ATOL = 1e-5, 1e-7  # so near the answer, a gradient serves as its `jac`
-_RUNNING = ContextVar("running", default=False)  # whether a `minimize` has called this one
 
 
 @dataclass(frozen=True)
@@ -54,7 +53,7 @@ class Job:
         if space.discrete and space.n:
             problem = replace(problem, evaluator=Memory(problem))
         self.problem, self.evaluations, self.options = problem, evaluations, options
-        self.budget, self.nested = evaluations.budget, _RUNNING.get()
+        self.budget = evaluations.budget
         cost = (options.size + 1) // 2 * brood_for(problem)
         self.progress = Progress(problem, space, cost, self.report)
         polishing = bool(options.polish) and not callable(options.polish)
@@ -67,7 +66,7 @@ class Job:
     def run(self, first: Floats, guess: Floats | None) -> OptimizeResult:
         with ExitStack() as stack:
             stack.enter_context(event.install_listener("numba:compile", CompilingNotice()))
-            stack.callback(_RUNNING.reset, _RUNNING.set(True))
+            self.enclosed = stack.enter_context(enclosing())
             if self.options.disp:  # even a disabled bar would leave a thread running
                 self.bar = stack.enter_context(tqdm(total=self.budget.maxfev, unit="eval"))
             return self.result(self.search(first, guess))
@@ -104,7 +103,7 @@ class Job:
                 self.progress.record.add(as_points(self.problem, *finished))
             if isinstance(stop, Stop):
                 return stop.args[0]
-            if self.nested or not self.progress.spent:
+            if self.enclosed or not self.progress.spent:
                 raise
             return "interrupt"
         except RuntimeError as error:
