@@ -320,7 +320,7 @@ stages:
       data/runs/readings.csv, data/runs/controls.csv, data/results/audit.csv,
       data/results/cells.csv, data/results/sensitivity.csv, data/results/cec2006_epsilon.csv,
       data/results/together.csv, data/results/rank_tests.csv]
-    params: [readings, epsilon, table1.readings, sweep.within, prediction.gain_by_ties]
+    params: [readings, epsilon, table1.readings, sweep.within, prediction]
     outs:
       - data/results/claims.csv: *in_git
       - data/results/claims.md: *in_git
