@@ -15,7 +15,9 @@ FINEST_NEAR = 1e-6  # likewise from the best point, where descents have seen the
 RUNGS = 40  # the most lengths to try
 IDLE = 0.01  # a variable does nothing if a move this long leaves f as it is, in widths of the box
 DRAWS = 2000  # points in which the idle variables are drawn anew
-LEADS = 3  # of those, the ones that change f most are worth a descent
+UNIFORM = 200  # of those, the ones that are uniform in the box, and so measure a plateau
+PLATEAU = 0.9  # the share of the box that one covers. A rounded variable's step is half at most.
+LEADS = 3  # the draws that change f most are worth a descent
 
 
 def audit(progress: Progress, random: np.random.Generator, same: float) -> tuple[bool, Floats]:
@@ -34,11 +36,13 @@ def audit(progress: Progress, random: np.random.Generator, same: float) -> tuple
     if not (idle := idle | level).any():
         return False, x.T[:0]
     scales = [random.choice(values, DRAWS) for values in places]
-    drawn = np.where(random.random((space.n, DRAWS)) < 0.5, space.sample(DRAWS, random), scales)
+    uniform = (np.arange(DRAWS) < UNIFORM) | (random.random((space.n, DRAWS)) < 0.5)
+    drawn = np.where(uniform, space.sample(DRAWS, random), scales)
     points = progress.evaluate(np.where(idle[:, None], drawn, x))
     change = np.nan_to_num(abs(points.f - f), posinf=0)
     leads = np.argsort(-change, kind="stable")[: min(LEADS, (change > same).sum())]
-    return bool((level or leads.size) and np.median(change) <= same), points.x.T[leads]
+    wide = (change[:UNIFORM] <= same).mean() >= PLATEAU
+    return bool(wide and (level or leads.size)), points.x.T[leads]
 
 
 def _places(space: Space, x: float, i: int) -> Floats:

@@ -17,7 +17,6 @@ from psga.optimize.slsqp import HAIR, OUTSIDE, SUCCESS, Cube
 from psga.optimize.surface import NoValue, Surface
 from psga.parallel import one_blas_thread
 
-PASSES = 8  # at most. Each rescales the problem, which frees a badly scaled one.
 LONG_PASSES, LONG = 2, 30  # so many may fail after so many evaluations a variable
 FTOL, LEAST_FTOL = 1e-2, 1e-15  # SLSQP's: of the least change in f that matters, and absolute
 TRUSTED = 10  # times its ftol: how near the optimum a successful pass is taken to be
@@ -31,6 +30,7 @@ ON_BOUND = 1e-9  # in widths of the box: an infeasible end so near a bound is mo
 @dataclass(frozen=True)
 class Effort:
     ftol: float  # SLSQP's, at most
+    passes: int = 8  # at most. Each rescales the problem, which frees a badly scaled one.
     reach: float = 1.0  # the first step, in widths of the box
     trusting: bool = True  # whether SLSQP's success ends it, or only a pass that changes nothing
     # SLSQP ends a hair outside its constraints, which here is infeasible. So it aims inside them,
@@ -39,7 +39,7 @@ class Effort:
 
 
 HASTY = Effort(1e-5, reach=0.03)
-ROUGH = Effort(1e-7)
+ROUGH = Effort(1e-7, passes=16)  # each may shed only some twelve powers of ten of a huge f
 FINE = Effort(LEAST_FTOL, trusting=False, margins=(1e-15, 1e-13, 1e-11, 1e-9))
 
 
@@ -48,6 +48,7 @@ class Outcome(NamedTuple):
     point: Points  # where it ended, or else the least violating on its way
     slopes: Floats  # along the variables that moved, in widths of the box
     flat: bool = False  # whether it never had a direction, so that it tells nothing
+    unfinished: bool = False  # whether it was still going down when its passes ran out
 
 
 class Descent:
@@ -85,22 +86,24 @@ class Descent:
     def measured(self, here: Points, tolerance: Tolerance) -> Tolerance:
         """The tolerance, by the noise and the rounding at this point."""
         gauge, surface, blurs = self.gauge, Surface(self.gauge, self.moving, here), [0.0, 0.0]
-        surface.noise, nudge = gauge.read(here)
+        surface.noise = gauge.read(here)
         if surface.noise.any():
             random = gauge.random_rows(here)
             with one_blas_thread():
                 blurs = [surface.blurs(here.x[:, 0]) @ rows for rows in (random, ~random)]
-        return Tolerance(tolerance.tol, tolerance.atol, gauge.f_range(here), nudge, *blurs)
+        return Tolerance(
+            tolerance.tol, tolerance.atol, gauge.f_range(here), gauge.f_resolution(here), *blurs
+        )
 
 
 def _descend(surface: Surface, effort: Effort, matters: Callable[[float], float]) -> Outcome:
     """Make passes until one changes f by nothing that matters, or cannot end feasible."""
     gauge, point, margins = surface.gauge, surface.start, [*effort.margins]
-    end, flat, failures = np.inf, True, 0
+    end, flat, failures, settled = np.inf, True, 0, True
     with one_blas_thread(), suppress(NoValue):
-        for k in range(PASSES):
+        for k in range(effort.passes):
             if gauge.rough:  # the noise may be far less down here
-                surface.noise, _ = gauge.read(point)
+                surface.noise = gauge.read(point)
             cube = Cube(surface, point)
             flat &= not cube.jacobian(cube.start)[0].any()
             if not k and gauge.problem.equalities >= MANY:
@@ -116,7 +119,8 @@ def _descend(surface: Surface, effort: Effort, matters: Callable[[float], float]
                 margins, settled = margins[1:], False
             if settled or failures == LONG_PASSES:
                 break
-    return Outcome(end, point if end < np.inf else surface.seen.best, surface.latest, flat)
+    point = point if end < np.inf else surface.seen.best
+    return Outcome(end, point, surface.latest, flat, not settled)
 
 
 def _make_pass(

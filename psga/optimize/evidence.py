@@ -10,7 +10,6 @@ FEW_OPTIMA, MAX_OPTIMA = 2, 8  # so many are always worth counting, and more nev
 NOVELTY = 0.7  # in between: the share of the descents that may each find a new one
 DIGITS = 1e-7  # the agreement asked for: relative to f, or to its range if that is smaller
 AT_ZERO = 1e-11  # likewise where f is about 0: relative to its range
-TRULY_ZERO = 1e-10  # of that: a finished descent to a true 0 ends lower still
 ROUNDING = 1e-14  # relative to f: closer than this, doubles cannot be trusted
 ROUGHLY = 1e3  # times the precision: within this, two rough descents found the same optimum
 ROUGHLY_AT_ZERO = 1e5  # likewise where f is about 0, as they end far apart for the size of f
@@ -74,11 +73,6 @@ class Evidence:
     def agreeing(self, values: list[float], best: float) -> int:
         within = self.tolerance.agreement(best)
         return sum(value - best <= within for value in values) if best < np.inf else 0
-
-    def wants_votes(self, best: float) -> bool:
-        """Whether too few descents agree, or they may do so only because `best` passes for 0."""
-        doubtful = TRULY_ZERO * self.tolerance.zero < abs(best) < ROUGHLY * self.tolerance.zero
-        return doubtful or self.agreeing(self.descents, best) < AGREEING
 
     def on_plateau(self, best: float) -> bool:
         return abs(best - self.plateau) <= self.tolerance.rough(best)

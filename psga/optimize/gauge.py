@@ -6,14 +6,19 @@ import numpy as np
 
 from psga.core.jit import Floats
 from psga.core.problem import Points, Problem
+from psga.optimize.evidence import DIGITS
 from psga.optimize.functions import WORST
 from psga.optimize.space import Space
 
 # Where a line's points lie, in steps. Even spacing could keep time with the rounding, and hide it.
 LINE = np.array([1, 2, 4, 7, 9, 12, 16, 17, 22, 25, 31])
-SHORTEST, LONGEST = 1e-12, 1e-2  # a line's step: in sizes of x, and in widths of the box
+SHORTEST = 1e-12  # a line's step, in sizes of x
+# Likewise in widths of the box, before any function is found rough and after. Rounded output varies
+# within the former. A function that stays level further than that has steps, as when it rounds x.
+LONGEST, LONGEST_IF_ROUGH = 3e-5, 1e-2
 LONGER = 10  # the growth from one line to the next, while a function's values repeat
-NUDGE, LEAST_NUDGE = 1e-5, 1e-8  # a move that hardly matters: in units of x, and in its size
+SMALL_MOVE, LEAST_MOVE = 1e-5, 1e-8  # a move that hardly matters: in units of x, and in its size
+NEAR_ZERO = 0.01  # f passes for 0 if so much of a small move changes it by more than its own size
 STRIDE, AROUND = 0.01, 1e6  # the range of f around x is so many times its change in such a move
 EXACT = 1e-11  # the relative noise that ordinary finite differences can bear
 OUTLIER = 1e5  # times the gap between the lowest two values: further up lies a failure, not noise
@@ -44,23 +49,29 @@ class Gauge:
         """The size of the changes to expect in each row, from this point."""
         return np.maximum(self.spread, abs(here.values[:, 0] - self.lowest))
 
-    def read(self, here: Points) -> tuple[Floats, float]:
-        """Each row's standard deviation, or 0 if it is negligible; and what a nudge does to f."""
-        x, values, space = here.x[:, 0], here.values[:, 0], self.space
-        if space.discrete or not (abs(values) < WORST).all():
-            return np.zeros(len(values)), 0.0
-        noise, size = self._noise(here), space.size(x)
-        nudge = np.maximum(NUDGE * space.unit, LEAST_NUDGE * size)
-        change = abs(self._along(x, nudge, LINE[:1])[:, 0] - values)
-        magnitude = np.fmax(abs(values), np.fmin(change, WORST) / (nudge / size).min())
+    def read(self, here: Points) -> Floats:
+        """Each row's standard deviation, or 0 if it is negligible."""
+        x, values = here.x[:, 0], here.values[:, 0]
+        if self.space.discrete or not (abs(values) < WORST).all():
+            return np.zeros(len(values))
+        noise, move = self._noise(here), self._small_move(x)
+        slopes = np.fmin(self._change(here, move), WORST) / (move / self.space.size(x)).min()
+        magnitude = np.fmax(abs(values), slopes)
         noise[noise <= EXACT * np.minimum(magnitude, self.spans(here))] = 0
         self.rough |= bool(noise.any())
-        return noise, change[0] if change[0] < np.inf else 0.0
+        return noise
+
+    def f_resolution(self, here: Points) -> float:
+        """What a small move does to f. That may cost f its digits only if it passes for 0."""
+        f, move = abs(here.f.item()), self._small_move(here.x[:, 0])
+        if self.space.discrete or not f < WORST:
+            return 0.0
+        change, least = (self._change(here, share * move)[0] for share in (1, NEAR_ZERO))
+        return change if f <= least and change < np.inf else min(DIGITS * f, change)
 
     def f_range(self, here: Points) -> float:
         """The range of f over the box, or around this point if the box is far wider than it."""
-        x = here.x[:, 0]
-        rise = abs(self._along(x, STRIDE * self.space.size(x), LINE[:1])[0].item() - here.f.item())
+        rise = self._change(here, STRIDE * self.space.size(here.x[:, 0]))[0]
         return min((r for r in (self.spread[0], AROUND * rise) if r > 0), default=np.inf)
 
     def random_rows(self, here: Points) -> np.ndarray:
@@ -72,7 +83,8 @@ class Gauge:
         """Each row's scatter on the shortest line along which it varies (after Moré and Wild)."""
         x, values = here.x[:, 0], here.values[:, 0]
         noise, waiting = np.zeros(len(values)), np.ones(len(values), bool)
-        length, longest = SHORTEST * self.space.size(x), LONGEST * self.space.width
+        length = SHORTEST * self.space.size(x)
+        longest = (LONGEST_IF_ROUGH if self.rough else LONGEST) * self.space.width
         while waiting.any() and (length < LONGER * longest).any():
             step = np.minimum(length, longest)
             length = length * LONGER
@@ -83,6 +95,14 @@ class Gauge:
                 if (scatter := _scatter(line[j])) is not None:
                     noise[j], waiting[j] = scatter, False
         return noise
+
+    def _small_move(self, x: Floats) -> Floats:
+        return np.maximum(SMALL_MOVE * self.space.unit, LEAST_MOVE * self.space.size(x))
+
+    def _change(self, here: Points, move: Floats) -> Floats:
+        return abs(self._along(here.x[:, 0], move, LINE[:1]) - here.values.clip(-WORST, WORST))[
+            :, 0
+        ]
 
     def _along(self, x: Floats, step: Floats, places: np.ndarray) -> Floats:
         """The values on a line towards the middle of the box."""

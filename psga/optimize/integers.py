@@ -42,8 +42,8 @@ class IntegerDescent:
         """Step to a better neighbour while there is one, and finish if that comes below `beat`."""
         best, flat = self.progress.value, True
         if self.wide.any():
-            _, point, _, flat = self.relaxed.approach(x, tolerance)
-            x = point.x[:, 0]
+            relaxed = self.relaxed.approach(x, tolerance)
+            x, flat = relaxed.point.x[:, 0], relaxed.flat
         here = self._settle(x, tolerance)
         for _ in range(STEPS + STEPS_PER_VARIABLE * self.space.n):
             model = self._neighbours(here)

@@ -17,9 +17,11 @@ from psga.optimize.space import Space
 from psga.parallel import one_blas_thread
 
 # Each move's claim on the descents' evaluations, when the optima are few and when they are many.
+SIMPLE = {"random": 6.0}
 SMOOTH = {"random": 6.0, "redraw": 1.0}
 RUGGED = {"trend": 2.0, "redraw": 3.0, "exchange": 3.0, "shake": 1.0, "random": 1.0}
 RUGGED_INTEGERS = {"trend": 1.0, "redraw": 3.0, "exchange": 1.0, "shake": 4.0, "random": 1.5}
+UNFINISHED = {"resume": 6.0}  # a further claim, while the descent to the best point is unfinished
 SCREEN, SCREEN_SHARE = 200, 0.02  # random points whose best is a start: at most, and of the budget
 OFF_DIAGONAL = 0.02  # how far a start strays from the box's diagonal, in its widths
 SHAKES = 0.01, 0.3  # the least and the most, likewise
@@ -39,12 +41,11 @@ class Moves:
         self.gains: Counter[str] = Counter()  # how often each move has brought a better value
         self.draws = self.redraws = 0
 
-    def choose(self, evidence: Evidence) -> str:
+    def choose(self, evidence: Evidence, unfinished: bool) -> str:
         """The move that has spent least, for its claim and the gains that it has brought."""
-        if len(evidence.census()) <= FEW_OPTIMA:
-            return "random"
         many = RUGGED_INTEGERS if self.space.has_integers else RUGGED
-        claims = many if evidence.rugged() else SMOOTH
+        few = SMOOTH if len(evidence.census()) > FEW_OPTIMA else SIMPLE
+        claims = (many if evidence.rugged() else few) | (UNFINISHED if unfinished else {})
         return min(claims, key=lambda m: self.costs[m] / claims[m] / (1 + self.gains[m]) ** 0.5)
 
     def account(self, move: str, cost: int, gained: bool) -> None:

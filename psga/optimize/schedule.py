@@ -11,7 +11,7 @@ from psga.core.record import Record
 from psga.optimize.audit import audit
 from psga.optimize.descent import Descent
 from psga.optimize.evaluations import Budget, Stop
-from psga.optimize.evidence import Evidence, Tolerance
+from psga.optimize.evidence import AGREEING, Evidence, Tolerance
 from psga.optimize.gauge import Gauge
 from psga.optimize.integers import IntegerDescent
 from psga.optimize.moves import Moves
@@ -58,6 +58,7 @@ class Schedule:
         self.integers = IntegerDescent(progress, self.gauge, budget, self.random)
         self.pace = POLISHED if polishing else UNPOLISHED
         self.shares = INTEGER_SHARES if space.has_integers else SHARES
+        self.unfinished = False  # whether the descent to the best point could go further
         self.starts: set[bytes] = set()  # of the descents
         self.slope: tuple[Floats, Floats] | None = None  # a point near the best, and f's gradient
 
@@ -94,7 +95,6 @@ class Schedule:
         if guess is not None and (guess != best).any():
             self.descend(guess)
         self.descend(best, independent=True)
-        self.measure()
         for _ in range(SURVEY):
             if self.may_end() or not evidence.descents or evidence.rugged():
                 break
@@ -140,9 +140,13 @@ class Schedule:
         """Descend from random points to count the optima, and hop from the best to improve it."""
         progress, evidence, stop = self.progress, self.evidence, self.progress.spent + allowance
         while progress.spent < stop and not self.may_end():
-            start, before, move = progress.spent, progress.value, self.moves.choose(evidence)
+            start, before = progress.spent, progress.value
+            move = self.moves.choose(evidence, self.unfinished)
             if move == "random":
                 self.descend(self.moves.random_start(), independent=True)
+            elif move == "resume":
+                self.unfinished = False
+                self.descend(progress.record.x, votes=True)
             else:
                 for x in self.moves.hops(move):
                     self.descend(x, hop=True)
@@ -156,7 +160,7 @@ class Schedule:
         The last digits are worth having for a new best value, or for a vote on the old one.
         """
         evidence, best, beat = self.evidence, self.progress.value, np.inf
-        votes |= independent and evidence.wants_votes(best)
+        votes |= independent and evidence.agreeing(evidence.descents, best) < AGREEING
         if best < np.inf:
             beat = best + evidence.tolerance.rough(best) * (1 if votes else -NEW_BEST)
         self.starts.add(x.tobytes())
@@ -166,6 +170,9 @@ class Schedule:
             evidence.descents.append(found.end)
         if self.progress.value < best and found.end < beat and not self.space.has_integers:
             self.slope = found.point.x[:, 0], found.slopes[0] / self.space.width
+            self.unfinished = found.unfinished
+        if self.improved_on(best):
+            self.measure()
         return found.end
 
     def polish(self) -> None:

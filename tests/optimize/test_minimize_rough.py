@@ -54,6 +54,6 @@ def test_the_gauge_reads_each_function_on_its_own(spoil, deviation, random):
     problem = Problem("", np.full(3, -2.0), np.full(3, 2.0), 1, 0, evaluator)
     space = Space(problem.lower, problem.upper)
     gauge, here = Gauge(problem, space, problem.evaluate), problem.evaluate([0.3, -0.2, 0.7])
-    noise, _ = gauge.read(here)
+    noise = gauge.read(here)
     assert noise[0] == 0 and deviation / 2 <= noise[1] <= 2 * deviation
     assert gauge.random_rows(here).tolist() == [False, random]
