@@ -8,6 +8,7 @@ os.environ.update(
 )
 
 from benchmarks import coco, cutest, evaluation, growth, pipeline, rough, solution, startup
+from benchmarks.ordinary import fits, steps
 from benchmarks.stored import Store
 from psga_study.files import Output
 from psga_study.report.style import markdown
@@ -17,6 +18,8 @@ COUNTED: dict[str, Any] = {  # these store their runs
     "mixint": coco.mixint,
     "cutest": cutest.cutest,
     "rough": rough.rough,
+    "fits": fits,
+    "steps": steps,
 }
 PARTS = {
     "machine": startup.machine,
