@@ -18,12 +18,12 @@ from psga.optimize.constraints import Function, parse
 from psga.optimize.evaluations import Budget, Evaluations
 from psga.optimize.evidence import Tolerance
 from psga.optimize.functions import Functions
-from psga.optimize.job import Job, Options
+from psga.optimize.job import Job
 from psga.optimize.restart import population_for
 from psga.optimize.space import Space
 from psga.parallel import Map, worker_map
 
-MAXFEV, MAXFEV_PER_VARIABLE = 500_000, 50_000  # by default, whichever is more
+BUDGET, BUDGET_PER_VARIABLE = 500_000, 50_000  # `maxfev` by default, whichever is more
 SPARE = 1000  # points, for learning the length of a constraint that raises at the first ones
 
 
@@ -69,8 +69,7 @@ def minimize(
 
     The result also has `violation`, `feasible` and `converged`. Ctrl-C gives the best point so far.
     """
-    maxtime = None if maxtime == np.inf else number("maxtime", maxtime)
-    deadline = np.inf if maxtime is None else time.time() + maxtime
+    seconds: Any = np.inf if maxtime in (None, np.inf) else number("maxtime", maxtime)
     for names, pair in {"func or fun": (func, fun), "rng or seed": (rng, seed)}.items():
         if pair[0] is not None and pair[1] is not None:
             raise TypeError(f"give {names}, not both")
@@ -84,8 +83,8 @@ def minimize(
     start = None if x0 is None else arguments.checked_start(x0, *wide)
     free = lower < upper
     space = Space(lower[free], upper[free], integer[free])
-    usual = MAXFEV if space.discrete else max(MAXFEV, MAXFEV_PER_VARIABLE * len(lower))
-    budget = Budget(count("maxfev", maxfev, 1) or usual, deadline)
+    usual = BUDGET if space.discrete else max(BUDGET, BUDGET_PER_VARIABLE * len(lower))
+    budget = Budget(count("maxfev", maxfev, 1) or usual, seconds, time.time())
     maxiter = count("maxiter", maxiter, 0)
     size = population_for(space.n, count("popsize", popsize, 1) or 0)
     tolerance = Tolerance(number("tol", tol), number("atol", atol))
@@ -116,6 +115,6 @@ def minimize(
         counts = evaluations.inequalities, evaluations.equalities
         problem = Problem("fun", space.lower, space.upper, *counts, evaluations, slack, 0.0)
         size = max(size, first.shape[1])
-        options = Options(seed, size, tolerance, maxiter, polish, constraints, notify, disp)
+        options = seed, size, tolerance, maxiter, polish, constraints, notify
         guess = None if start is None else first[:, 0]
-        return Job(problem, space, evaluations, options).run(first, guess)
+        return Job(problem, space, evaluations, *options).run(first, guess, disp)

@@ -12,11 +12,11 @@ from psga.optimize.space import Space
 
 FINEST = 1e-12  # the shortest move from 0 or from a bound, in units of x
 FINEST_NEAR = 1e-6  # likewise from the best point, where descents have seen the rest
-RUNGS = 40  # the most lengths to try
+MOST_LENGTHS = 40  # the most lengths to try
 IDLE = 0.01  # a variable does nothing if a move this long leaves f as it is, in widths of the box
 DRAWS = 2000  # points in which the idle variables are drawn anew
 UNIFORM = 200  # of those, the ones that are uniform in the box, and so measure a plateau
-PLATEAU = 0.9  # the share of the box that one covers. A rounded variable's step is half at most.
+COVER = 0.9  # the share of the box that one covers. A rounded variable's step is half at most.
 LEADS = 3  # the draws that change f most are worth a descent
 
 
@@ -41,15 +41,15 @@ def audit(progress: Progress, random: np.random.Generator, same: float) -> tuple
     points = progress.evaluate(np.where(idle[:, None], drawn, x))
     change = np.nan_to_num(abs(points.f - f), posinf=0)
     leads = np.argsort(-change, kind="stable")[: min(LEADS, (change > same).sum())]
-    wide = (change[:UNIFORM] <= same).mean() >= PLATEAU
+    wide = (change[:UNIFORM] <= same).mean() >= COVER
     return bool(wide and (level or leads.size)), points.x.T[leads]
 
 
 def _places(space: Space, x: float, i: int) -> Floats:
     """Other values of one variable: at all distances from its own, from its bounds and from 0."""
     lower, upper, width, unit = space.lower[i], space.upper[i], space.width[i], space.unit[i]
-    rungs = min(int(np.log10(width / unit / FINEST)) + 1, RUNGS)
-    moves = np.geomspace(width / 3, FINEST * unit, rungs)
+    count = min(int(np.log10(width / unit / FINEST)) + 1, MOST_LENGTHS)
+    moves = np.geomspace(width / 3, FINEST * unit, count)
     moves = np.concatenate([-moves, [0], moves])
     near = x + moves[abs(moves) >= FINEST_NEAR * unit]
     values = np.concatenate([near, moves, lower + moves, upper + moves])

@@ -1,8 +1,4 @@
-"""A file of every finished evaluation, in which a later call looks up its points.
-
-The file is one line of JSON, and then a record for each point: x and the functions' values as
-little-endian doubles, and a CRC-32 of those.
-"""
+"""A file of every evaluation, for a later call to look up. docs/minimize.md has its format."""
 
 import json
 import os
@@ -16,12 +12,17 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from psga.core.jit import Floats
-from psga.optimize.functions import Functions
-from psga.optimize.recheck import mismatch
+from psga.optimize.functions import WORST, Functions
+from psga.optimize.gauge import sound
 
 FORMAT, VERSION = "psga checkpoint", 2
 OPENING = json.dumps({"format": FORMAT})[:-1].encode()
 LONGEST_HEADER = 1 << 20  # bytes
+WITNESSES = 3  # stored points that a resume evaluates again, beside the best
+PORTABLE = 1e-11  # relative: what another CPU or library may change in a value
+CALLS = 8  # further ones at a point that differs, to tell noise from a change
+BAND = 5  # times the noise that is seen: how far from the new values a stored one may lie
+PAIRS = 50  # of calls, at most, in search of noise that rounding hides
 
 
 @contextmanager
@@ -49,7 +50,7 @@ def read_header(file: BinaryIO) -> dict[str, Any]:
     file.seek(0)
     line = file.readline(LONGEST_HEADER)
     if OPENING.startswith(line[: len(OPENING)]):
-        if not line.endswith(b"\n"):
+        if line.isascii() and line.decode().isprintable():  # it has no end, and no records follow
             return {}
         with suppress(ValueError):
             return json.loads(line)
@@ -64,7 +65,8 @@ class Checkpoint:
         self.file, self.functions, n = file, functions, functions.matrix.shape[1]
         limits = functions.lb, functions.ub, functions.kept, functions.matrix, [functions.height]
         run = run | {"constraints": np.concatenate([np.ravel(part) for part in limits])}
-        run = {k: _digest(v) if isinstance(v, np.ndarray) else v for k, v in run.items()}
+        arrays = {k: v for k, v in run.items() if isinstance(v, np.ndarray)}
+        run |= {k: zlib.crc32(v.astype("<f8").tobytes()) for k, v in arrays.items()}
         stored, start = read_header(file), file.tell()
         if stored and stored.get("version") not in (1, VERSION):
             raise refusal(file, f"it differs in version, which is {stored.get('version')}")
@@ -72,24 +74,20 @@ class Checkpoint:
             if stored.get(key) != value:
                 raise refusal(file, f"it differs in {key}")
 
-        rows, size = self._read(n + functions.height)
+        rows, torn = _intact(file.read(), n + functions.height)
         self.x, self.raw = rows[:, :n].T, rows[:, n:].T
-        self.noisy, changed = mismatch(functions, self.x, self.raw)
-        if changed:
+        if _changed(functions, self.x, self.raw):
             raise refusal(file, "fun or a constraint now gives other values")
         # Version 1 has the same records, but from a search that took another path.
         self.inherited = len(rows) if stored.get("version") == 1 else stored.get("inherited", 0)
         if stored.get("version") != VERSION:
             header = {"format": FORMAT, "version": VERSION, "inherited": self.inherited} | run
-            line = json.dumps(header).encode().ljust(start - 1) + b"\n"  # the old one is longer
-            start = len(line)
             file.seek(0)
-            file.write(line)
-        file.seek(file.truncate(start + size))  # a torn end is cut off
+            file.write(json.dumps(header).encode().ljust(start - 1) + b"\n")  # the old is longer
+        file.seek(-torn, os.SEEK_END)
 
         self.unused = len(rows)
-        self.known: dict[bytes, int] = {}  # the last column of each point
-        self.waiting: dict[bytes, list[int]] = defaultdict(list)  # those not yet given back
+        self.waiting: dict[bytes, list[int]] = defaultdict(list)  # columns not yet given back
         for column in reversed(range(len(rows))):
             self.waiting[rows[column, :n].tobytes()].append(column)
 
@@ -97,10 +95,8 @@ class Checkpoint:
         """Fill the columns of `raw` whose points are stored, and mark them as done."""
         for c, key in enumerate(map(np.ndarray.tobytes, x.T)):
             if columns := self.waiting.get(key):
-                self.known[key], self.unused = columns.pop(), self.unused - 1
-            elif self.noisy or key not in self.known:
-                continue
-            raw[:, c], done[c] = self.raw[:, self.known[key]], True
+                raw[:, c], done[c] = self.raw[:, columns.pop()], True
+                self.unused -= 1
 
     def best(self, count: int | None = None) -> tuple[Floats, Floats]:
         """The best of the first records: its x and its values, as columns."""
@@ -113,15 +109,53 @@ class Checkpoint:
             self.file.write(data + zlib.crc32(data).to_bytes(4, "little"))
         self.file.flush()
 
-    def _read(self, width: int) -> tuple[Floats, int]:
-        """The intact records as rows, and how many bytes they take."""
-        record, data = np.dtype([("data", "<f8", width), ("crc", "<u4")]), self.file.read()
-        records = np.frombuffer(data, record, len(data) // record.itemsize)
-        intact = [zlib.crc32(row.tobytes()) == crc for row, crc in records]
-        if not all(intact[: sum(intact)]):
-            raise refusal(self.file, f"its record {intact.index(False) + 1} is damaged")
-        return records["data"][: sum(intact)].astype(float), sum(intact) * record.itemsize
+
+def _intact(data: bytes, width: int) -> tuple[Floats, int]:
+    """The records that pass their check, wherever they lie; and the length of a torn last one."""
+    size, records, start, end = 8 * width + 4, [], 0, 0
+    while start + size <= len(data):
+        numbers, check = data[start : start + size - 4], data[start + size - 4 : start + size]
+        if zlib.crc32(numbers) == int.from_bytes(check, "little"):
+            records.append(numbers)
+            start = end = start + size
+        else:  # bytes may be missing, so the next record can begin anywhere
+            start += 1
+    rows = np.frombuffer(b"".join(records), "<f8").reshape(-1, width).astype(float)
+    return rows, len(data) - end if len(data) - end <= size else 0
 
 
-def _digest(array: Floats) -> int:
-    return zlib.crc32(array.astype("<f8").tobytes())
+def _changed(functions: Functions, x: Floats, raw: Floats) -> bool:
+    """Whether a few of the stored points give other values, by more than noise."""
+
+    def again(c: int) -> Floats:
+        return functions(x[:, [c]] if functions.vectorized else x[:, c]).ravel()
+
+    def flickers(j: int, stored: float, miss: float) -> bool:
+        """Whether row j jumps by about `miss` at points of like value, as rounded noise does."""
+        levels, columns = np.unique(raw[j], return_index=True)
+        order = np.argsort(gaps := abs(levels - stored))
+        if not miss <= BAND * gaps[gaps > 0].min(initial=WORST):  # beyond any rounding
+            return False
+        jumps = (abs(again(c)[j] - again(c)[j]) for c in np.resize(columns[order], PAIRS))
+        return any(miss / BAND <= jump <= miss * BAND for jump in jumps)
+
+    for c in _witnesses(functions, x, raw) if x.size else ():
+        # A value near 0 is often the difference of larger ones, and has their rounding.
+        least = PORTABLE * np.fmin(np.median(np.nan_to_num(abs(raw), posinf=1), axis=1), 1)
+        if np.isclose(again(c), raw[:, c], PORTABLE, least, equal_nan=True).all():
+            continue
+        repeats = np.column_stack([again(c) for _ in range(CALLS)])
+        for j, (row, stored) in enumerate(zip(repeats, raw[:, c], strict=True)):
+            noise = np.ptp(levels) if (levels := sound(row)).size else 0.0
+            near = np.isclose(row, stored, PORTABLE, least[j] + BAND * noise, equal_nan=True)
+            if not (near.any() or flickers(j, stored, np.fmin.reduce(abs(row - stored)))):
+                return True
+    return False
+
+
+def _witnesses(functions: Functions, x: Floats, raw: Floats) -> set[int]:
+    """The best point, and others whose f is their own. A penalty outlasts most changes."""
+    _, first, counts = np.unique(raw[0], return_index=True, return_counts=True)
+    telling = np.sort(first[(counts == 1) & (abs(raw[0, first]) < WORST)])
+    pool = telling if telling.size else np.arange(x.shape[1])
+    return {functions.best(x, raw), *pool[np.linspace(0, len(pool) - 1, WITNESSES).astype(int)]}

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint
 
 from psga.core.jit import Floats
 from psga.optimize.arguments import as_args
@@ -57,8 +58,6 @@ def parse(constraints: Any, n: int) -> list[Constraint]:
 
 
 def _parse_one(name: str, item: Any, n: int) -> Constraint:
-    from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint
-
     if isinstance(item, NonlinearConstraint):
         return Constraint(name, Function(name, item.fun), item.lb, item.ub, item.keep_feasible)
     if isinstance(item, Bounds):

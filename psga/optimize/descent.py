@@ -1,8 +1,8 @@
-"""The local solver: passes of SLSQP, each scaled anew, first rough and then to the last digit."""
+"""The local solver: passes of SLSQP, each scaled anew, first coarse and then to the last digit."""
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -13,38 +13,37 @@ from psga.optimize.evidence import Tolerance
 from psga.optimize.functions import WORST
 from psga.optimize.gauge import Gauge
 from psga.optimize.progress import feasible_value
-from psga.optimize.slsqp import HAIR, OUTSIDE, SUCCESS, Cube
+from psga.optimize.slsqp import NEARLY, OUTSIDE, SUCCESS, Cube
 from psga.optimize.surface import NoValue, Surface
 from psga.parallel import one_blas_thread
 
-LONG_PASSES, LONG = 2, 30  # so many may fail after so many evaluations a variable
+LONG_PASSES, LONG_PASS = 2, 30  # so many may fail after so many evaluations a variable
 FTOL, LEAST_FTOL = 1e-2, 1e-15  # SLSQP's: of the least change in f that matters, and absolute
 TRUSTED = 10  # times its ftol: how near the optimum a successful pass is taken to be
 STALL = 1e-4  # of the least change in f that matters: iterates within this have stalled
-MANY = 10  # equalities, from which a descent first looks for a feasible point
+MANY_EQUALITIES = 10  # with so many, or where f has raised, a descent first seeks a feasible point
 HOPELESS = 1e-3  # if that leaves it so far from them, in sizes of x, it gives up
 LAGGING = 3  # passes: a hop is given up if it would need more at its present pace
 ON_BOUND = 1e-9  # in widths of the box: an infeasible end so near a bound is moved onto it
 
 
-@dataclass(frozen=True)
-class Effort:
+class Effort(NamedTuple):
     ftol: float  # SLSQP's, at most
     passes: int = 8  # at most. Each rescales the problem, which frees a badly scaled one.
     reach: float = 1.0  # the first step, in widths of the box
     trusting: bool = True  # whether SLSQP's success ends it, or only a pass that changes nothing
-    # SLSQP ends a hair outside its constraints, which here is infeasible. So it aims inside them,
+    # SLSQP ends just outside its constraints, which here is infeasible. So it aims inside them,
     # by the first of these distances (in widths of the box) that ends on a feasible point.
     margins: tuple[float, ...] = (1e-9,)
 
 
-HASTY = Effort(1e-5, reach=0.03)
-ROUGH = Effort(1e-7, passes=16)  # each may shed only some twelve powers of ten of a huge f
-FINE = Effort(LEAST_FTOL, trusting=False, margins=(1e-15, 1e-13, 1e-11, 1e-9))
+HASTY = Effort(ftol=1e-5, reach=0.03)
+COARSE = Effort(ftol=1e-7, passes=16)  # a pass sheds only some twelve powers of ten of a huge f
+FINE = Effort(ftol=LEAST_FTOL, trusting=False, margins=(1e-15, 1e-13, 1e-11, 1e-9))
 
 
 class Outcome(NamedTuple):
-    end: float  # f where a descent ended, if that is feasible or a hair from it, and else inf
+    end: float  # f where a descent ended, if that is feasible or nearly so, and else inf
     point: Points  # where it ended, or else the least violating on its way
     slopes: Floats  # along the variables that moved, in widths of the box
     flat: bool = False  # whether it never had a direction, so that it tells nothing
@@ -58,25 +57,23 @@ class Descent:
         self.gauge, self.moving = gauge, gauge.space.continuous if moving is None else moving
 
     def run(self, x: Floats, tolerance: Tolerance, beat: float, hop: bool = False) -> Outcome:
-        """Descend roughly from x, and go on to the last digit if that comes below `beat`."""
-        found = self.chase(x, tolerance, beat) if hop else self.approach(x, tolerance)
+        """Descend coarsely from x, and go on to the last digit if that comes below `beat`."""
+        found = self.approach(x, tolerance, beat if hop else None)
         if found.end < beat:
             return self.finish(found.point, tolerance)._replace(flat=found.flat)
         return found
 
-    def approach(self, x: Floats, tolerance: Tolerance) -> Outcome:
+    def approach(self, x: Floats, tolerance: Tolerance, rival: float | None = None) -> Outcome:
+        """With a `rival` it is one of many tries near x, and is given up once it lags behind."""
         surface = Surface(self.gauge, self.moving, self.gauge.evaluate(x[:, None]))
-        return _descend(surface, ROUGH, tolerance.rough)
-
-    def chase(self, x: Floats, tolerance: Tolerance, beat: float) -> Outcome:
-        """One of many tries near x, which is given up as soon as it falls short of `beat`."""
-        surface = Surface(self.gauge, self.moving, self.gauge.evaluate(x[:, None]))
-        return _descend(surface, HASTY, lambda f: max(tolerance.rough(f), (f - beat) / LAGGING))
+        if rival is None:
+            return _descend(surface, COARSE, tolerance.coarse)
+        return _descend(surface, HASTY, lambda f: max(tolerance.coarse(f), (f - rival) / LAGGING))
 
     def finish(self, start: Points, tolerance: Tolerance) -> Outcome:
         """To the last digit, however small f is, and to a point that is strictly feasible."""
         surface = Surface(self.gauge, self.moving, start, central=True)
-        found = _descend(surface, FINE, replace(tolerance, nudge=0.0).precision)
+        found = _descend(surface, FINE, replace(tolerance, zero=0.0).precision)
         if found.point.violation.item():
             with one_blas_thread(), suppress(NoValue):
                 u = (cube := Cube(surface, found.point)).start
@@ -85,15 +82,14 @@ class Descent:
 
     def measured(self, here: Points, tolerance: Tolerance) -> Tolerance:
         """The tolerance, by the noise and the rounding at this point."""
-        gauge, surface, blurs = self.gauge, Surface(self.gauge, self.moving, here), [0.0, 0.0]
-        surface.noise = gauge.read(here)
+        gauge, surface = self.gauge, Surface(self.gauge, self.moving, here)
+        surface.noise, noise, rounding = gauge.read(here), 0.0, 0.0
         if surface.noise.any():
             random = gauge.random_rows(here)
             with one_blas_thread():
-                blurs = [surface.blurs(here.x[:, 0]) @ rows for rows in (random, ~random)]
-        return Tolerance(
-            tolerance.tol, tolerance.atol, gauge.f_range(here), gauge.f_resolution(here), *blurs
-        )
+                noise, rounding = (surface.f_noise(here.x[:, 0]) @ r for r in (random, ~random))
+        f_range, zero = gauge.f_scales(here)
+        return replace(tolerance, f_range=f_range, zero=zero, noise=noise, rounding=rounding)
 
 
 def _descend(surface: Surface, effort: Effort, matters: Callable[[float], float]) -> Outcome:
@@ -106,13 +102,13 @@ def _descend(surface: Surface, effort: Effort, matters: Callable[[float], float]
                 surface.noise = gauge.read(point)
             cube = Cube(surface, point)
             flat &= not cube.jacobian(cube.start)[0].any()
-            if not k and gauge.problem.equalities >= MANY:
+            if not k and (gauge.problem.equalities >= MANY_EQUALITIES or point.f.item() == WORST):
                 if cube.missed(u := cube.restore(cube.start)) > HOPELESS:
                     break
                 cube = Cube(surface, cube.at(u))
             u, failed, settled = _make_pass(cube, effort, margins[0], matters)
             point, failures = cube.at(u), failures + failed
-            if cube.missed(u) > HAIR or point.f.item() >= WORST:
+            if cube.missed(u) > NEARLY or point.f.item() >= WORST:
                 break
             end = min(end, point.f.item())
             if point.violation.item() and len(margins) > 1:
@@ -129,12 +125,12 @@ def _make_pass(
     """Where a pass ends, whether it ran long in vain, and whether it leaves nothing to do."""
     seen, before = cube.surface.seen, cube.at(cube.start).f.item()
     scale, spent = cube.lengths(cube.start)[0] / effort.reach, seen.evaluations
-    noise = cube.surface.blurs(cube.origin).sum()
+    noise = cube.surface.f_noise(cube.origin).sum()
     ftol = max(min(effort.ftol, FTOL * matters(before) / scale), LEAST_FTOL, noise / scale)
     stall = max(STALL * matters(before), noise)
     u, status = cube.minimise(scale, margin, ftol, stall)
-    failed = status != SUCCESS and seen.evaluations - spent > LONG * len(u)
-    if strayed := cube.missed(u) > HAIR:
+    failed = status != SUCCESS and seen.evaluations - spent > LONG_PASS * len(u)
+    if strayed := cube.missed(u) > NEARLY:
         u = cube.restore(u)
     f = cube.at(u).f.item()
     clean = status == SUCCESS and not strayed and not noise and (cube.share == 1).all()

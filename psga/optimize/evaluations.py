@@ -1,15 +1,16 @@
 """The user's functions as the evaluator of a `Problem`, within limits on evaluations and time."""
 
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from psga.core.jit import Floats, Ints
-from psga.core.problem import Problem
+from psga.core.problem import Points, Problem
 from psga.optimize.checkpoint import Checkpoint
+from psga.optimize.evidence import Ending
 from psga.optimize.functions import Functions
 from psga.parallel import Map
 
@@ -17,13 +18,14 @@ PARTS = 16  # into which a vectorised batch is split for the workers
 
 
 class Stop(Exception):
-    """The run ends here. The argument names the cause."""
+    """The run ends here. The argument is the `Ending`."""
 
 
 @dataclass
 class Budget:
     maxfev: int
-    deadline: float  # by the wall clock, which workers on other machines share
+    maxtime: float
+    start: float  # by the wall clock, which workers on other machines share
     spent: int = 0
 
     @property
@@ -32,26 +34,24 @@ class Budget:
 
     @property
     def seconds_left(self) -> float:
-        return max(self.deadline - time.time(), 0.0)
+        return max(self.start + self.maxtime - time.time(), 0.0)
 
 
+@dataclass(eq=False)
 class Evaluations:
     """Fills the rows f, g ≤ 0 and h = 0 for points given by their free variables alone."""
 
-    def __init__(
-        self,
-        functions: Functions,
-        fixed: Floats,
-        free: np.ndarray,
-        budget: Budget,
-        workers: Map | None,
-        checkpoint: Checkpoint | None,
-    ) -> None:
-        self.functions, self.fixed, self.free, self.all_free = functions, fixed, free, free.all()
-        self.budget, self.workers, self.checkpoint = budget, workers, checkpoint
-        self.finished: tuple[Floats, Floats] | None = None  # the part of a batch before a stop
+    functions: Functions
+    fixed: Floats
+    free: np.ndarray
+    budget: Budget
+    workers: Map | None
+    checkpoint: Checkpoint | None
+    finished: tuple[Floats, Floats] | None = None  # the part of a batch before a stop
+    advanced: bool = False  # whether any point has been evaluated, and not just recalled
 
-        lb, ub = functions.lb, functions.ub
+    def __post_init__(self) -> None:
+        lb, ub = self.functions.lb, self.functions.ub
         above = np.flatnonzero((lb < ub) & (ub < np.inf))
         below = np.flatnonzero((lb < ub) & (lb > -np.inf))
         equal = np.flatnonzero(lb == ub)
@@ -67,7 +67,7 @@ class Evaluations:
             self._collect(full, raw, done)
         except (Stop, KeyboardInterrupt):
             if done.any():
-                self.finished = x[:, done], self.arranged(full[:, done], raw[:, done])
+                self.finished = full[:, done], raw[:, done]
             raise
         finally:
             self.budget.spent += int(np.count_nonzero(done))
@@ -75,7 +75,7 @@ class Evaluations:
 
     def with_fixed(self, x: Floats) -> Floats:
         """Points of shape (free, m) with the fixed variables put back."""
-        if self.all_free:
+        if len(x) == len(self.fixed):
             return x
         full = np.repeat(self.fixed[:, None], x.shape[1], axis=1)
         full[self.free] = x
@@ -85,6 +85,11 @@ class Evaluations:
         """What the user's functions gave at some points, with each row measured from its limit."""
         rows = self.functions.with_linear(full, raw)[self.rows]
         return self.signs[:, None] * (rows - self.limits[:, None])
+
+    def as_points(self, problem: Problem, full: Floats, raw: Floats) -> Points:
+        """Points at which the functions have been called already."""
+        known = replace(problem, evaluator=lambda _, out: np.copyto(out, self.arranged(full, raw)))
+        return known.evaluate(full[self.free])
 
     def misses(self, values: Floats) -> list[Floats]:
         """By how much a point with these values misses each of the user's constraints."""
@@ -98,14 +103,16 @@ class Evaluations:
         budget, checkpoint = self.budget, self.checkpoint
         room, wanted = budget.left, np.arange(x.shape[1])
         if checkpoint:
+            if not self.advanced:  # a replay could take all of `maxtime`, so it takes none
+                budget.start = time.time()
             checkpoint.recall(x[:, :room], raw, done)
             room, wanted = room - done.sum() - checkpoint.unused, wanted[~done]
         if (allowed := wanted[: max(room, 0)]).size:
-            self._call(x, allowed, raw, done, budget.deadline)
-            if not budget.spent and not done.any():  # a result needs one point, however late
+            self._call(x, allowed, raw, done, budget.start + budget.maxtime)
+            if not self.advanced:  # every call evaluates one new point, however late
                 self._call(x, allowed[:1], raw, done, np.inf)
         if not done.all():
-            raise Stop("maxfev" if done[allowed].all() else "maxtime")
+            raise Stop(Ending.MAXFEV if done[allowed].all() else Ending.MAXTIME)
 
     def _call(self, x: Floats, which: Ints, raw: Floats, done: np.ndarray, deadline: float) -> None:
         parts: list[Any] = [which if len(which) < len(done) else slice(None)]  # a slice is faster
@@ -118,7 +125,7 @@ class Evaluations:
         results = self.workers(call, points) if self.workers else (call(p) for p in points)
         for block, part, point in zip(results, parts, points, strict=True):
             if block is not None:
-                raw[:, part], done[part] = block, True
+                raw[:, part], done[part], self.advanced = block, True, True
                 if self.checkpoint:
                     self.checkpoint.write(point, block)
 

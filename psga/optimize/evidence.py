@@ -1,6 +1,7 @@
 """Where independent searches have ended, and whether that is enough to stop."""
 
 from dataclasses import dataclass, field
+from enum import Enum
 
 import numpy as np
 
@@ -10,14 +11,33 @@ FEW_OPTIMA, MAX_OPTIMA = 2, 8  # so many are always worth counting, and more nev
 NOVELTY = 0.7  # in between: the share of the descents that may each find a new one
 DIGITS = 1e-7  # the agreement asked for: relative to f, or to its range if that is smaller
 AT_ZERO = 1e-11  # likewise where f is about 0: relative to its range
-ROUNDING = 1e-14  # relative to f: closer than this, doubles cannot be trusted
-ROUGHLY = 1e3  # times the precision: within this, two rough descents found the same optimum
-ROUGHLY_AT_ZERO = 1e5  # likewise where f is about 0, as they end far apart for the size of f
+DOUBLES = 1e-14  # relative to f: closer than this, doubles cannot be trusted
+COARSER = 1e3  # times the precision: within this, two coarse descents found the same optimum
+COARSER_AT_ZERO = 1e5  # likewise where f is about 0, as they end far apart for the size of f
 NOISE_BAND = 10  # deviations within which two noisy values agree, though one is the luckiest
-ROUGH_BAND = 100  # likewise for rough descents, which noise stops early in a flat valley
+COARSE_BAND = 100  # likewise for coarse descents, which noise stops early in a flat valley
 # Relative to f: the most that rounding can excuse. A function that is more ragged than this, and
 # yet gives the same value every time, has many optima, and not noise.
 MOST_ROUNDING = 1e-3
+
+
+class Ending(Enum):
+    """Why a run ends, with its message. Programs compare the first two with SciPy's words."""
+
+    CALLBACK = "callback function requested stop early"
+    MAXITER = "Maximum number of iterations has been exceeded."
+    MAXTIME = "maxtime ran out; x is the best point so far."
+    INTERRUPT = "Interrupted; x is the best point so far."
+    MAXFEV = "maxfev was spent before the searches agreed."
+    PLATEAU = "The searches agree, but on a plateau that may hide a better point."
+    FIXED = "Every variable is fixed."
+    ENUMERATED = "Every point has been evaluated."
+    RESTARTS = f"{AGREEING} restarts agree on the best value{{within}}."
+    DESCENTS = "Descents from {starts} starts find no better value{within}."
+
+
+CONVERGED = {Ending.FIXED, Ending.ENUMERATED, Ending.RESTARTS, Ending.DESCENTS}
+COMPLETED = CONVERGED | {Ending.MAXFEV, Ending.PLATEAU}  # a feasible x is then a success
 
 
 @dataclass(frozen=True)
@@ -28,20 +48,15 @@ class Tolerance:
     atol: float | None = None
     # The rest is measured at the best point.
     f_range: float = np.inf
-    nudge: float = 0.0  # how much f changes when x hardly does
+    zero: float = 0.0  # a difference that is as good as none, however small f is
     noise: float = 0.0  # the standard deviation of f, with what noisy constraints add to it
     rounding: float = 0.0  # likewise, of errors that are the same every time
 
-    @property
-    def zero(self) -> float:
-        """A difference that is as good as none, however small f is."""
-        return min(AT_ZERO * self.f_range, self.nudge)
-
     def precision(self, f: float) -> float:
         """The least difference from f that would matter if f were exact."""
-        return max(DIGITS * min(abs(f), self.f_range), ROUNDING * abs(f), self.zero)
+        return max(DIGITS * min(abs(f), self.f_range), DOUBLES * abs(f), self.zero)
 
-    def blur(self, f: float) -> float:
+    def uncertainty(self, f: float) -> float:
         """The difference from f that noise and rounding can explain."""
         most = MOST_ROUNDING * min(abs(f), self.f_range)
         return NOISE_BAND * self.noise + min(NOISE_BAND * self.rounding, most)
@@ -50,15 +65,15 @@ class Tolerance:
         """The difference from f within which a value agrees with it."""
         asked = (self.atol or 0) + (self.tol or 0) * abs(f)
         usual = (finer if self.tol is None else DIGITS) * self.precision(f)
-        return max(asked, usual, ROUNDING * abs(f), self.blur(f))
+        return max(asked, usual, DOUBLES * abs(f), self.uncertainty(f))
 
-    def rough(self, f: float) -> float:
-        return max(self.agreement(f), ROUGHLY * self.precision(f))
+    def coarse(self, f: float) -> float:
+        return max(self.agreement(f), COARSER * self.precision(f))
 
     def same_optimum(self, f: float) -> float:
-        """How far above f a rough descent to the same optimum may end."""
-        at_zero = min(ROUGHLY_AT_ZERO * self.zero, DIGITS * self.f_range)
-        return max(self.rough(f), at_zero, ROUGH_BAND * (self.noise + self.rounding))
+        """How far above f a coarse descent to the same optimum may end."""
+        at_zero = min(COARSER_AT_ZERO * self.zero, DIGITS * self.f_range)
+        return max(self.coarse(f), at_zero, COARSE_BAND * (self.noise + self.rounding))
 
 
 @dataclass
@@ -75,7 +90,7 @@ class Evidence:
         return sum(value - best <= within for value in values) if best < np.inf else 0
 
     def on_plateau(self, best: float) -> bool:
-        return abs(best - self.plateau) <= self.tolerance.rough(best)
+        return abs(best - self.plateau) <= self.tolerance.coarse(best)
 
     def census(self) -> list[int]:
         """How many descents have ended at each different value, the best first."""
@@ -101,14 +116,15 @@ class Evidence:
         w = len(counts)
         return total >= 2 * w * w + 8 * w + 10 or counts[0] >= max(DOMINANT, 2 * total / 3)
 
-    def verdict(self, best: float) -> str | None:
+    def verdict(self, best: float) -> Ending | None:
         """Why the search may end at this value, if it may."""
-        within, tolerance = "", self.tolerance
-        if tolerance.blur(best) > tolerance.precision(best):
-            within = f" to within the {'noise' if tolerance.noise else 'rounding'} of the functions"
         if self.agreeing(self.restarts, best) >= AGREEING:
-            return f"{AGREEING} restarts agree on the best value{within}."
+            return Ending.RESTARTS
         enough = self.agreeing(self.descents, best) >= AGREEING and self.counted()
-        if enough and not self.on_plateau(best):
-            return f"Descents from {len(self.descents)} starts find no better value{within}."
-        return None
+        return Ending.DESCENTS if enough and not self.on_plateau(best) else None
+
+    def message(self, ending: Ending, best: float) -> str:
+        within, tolerance = "", self.tolerance
+        if tolerance.uncertainty(best) > tolerance.precision(best):
+            within = f" to within the {'noise' if tolerance.noise else 'rounding'} of the functions"
+        return ending.value.format(starts=len(self.descents), within=within)

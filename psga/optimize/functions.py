@@ -32,14 +32,14 @@ class Functions:
         vectorized: bool,
         slack: float,
     ) -> None:
-        self.vectorized = vectorized
+        self.objective, self.vectorized = objective, vectorized
         ordered = sorted(constraints, key=lambda c: not isinstance(c.values, Function))
         called = [c.values for c in ordered if isinstance(c.values, Function)]
         linear = [c.values for c in ordered if not isinstance(c.values, Function)]
         self.functions = [objective, *called]
         self.matrix = np.vstack([np.empty((0, len(samples))), *linear])
 
-        lengths = [self._length(function, samples) for function in called] + [*map(len, linear)]
+        lengths = [self.length(function, samples) for function in called] + [*map(len, linear)]
         limits = [c.limits(k) for c, k in zip(ordered, lengths, strict=True)]
         self.lb, self.ub, keep = np.hstack([np.array([[-np.inf], [np.inf], [0]]), *limits])
         self.slack, self.kept = np.where(self.lb == self.ub, slack, 0.0), keep > 0
@@ -109,14 +109,12 @@ class Functions:
         over[:, 1:][np.isnan(rows[:, 1:])] = np.inf
         return over.T
 
-    def _length(self, function: Function, samples: Floats) -> int:
-        """How many values a constraint gives, which is known only by calling it."""
+    def length(self, function: Function, samples: Floats) -> int:
+        """How many values a function gives. If it raises at every sample, so does this."""
         errors = []
-        for x in samples.T:
+        for x in samples.T[..., None] if self.vectorized else samples.T:
             try:
-                result = function.call(
-                    (x[:, None] if self.vectorized else x).copy(), *function.args
-                )
+                result = function.call(x.copy(), *function.args)
             except UNDEFINED as error:
                 errors.append(error)
             else:
@@ -134,7 +132,7 @@ class Functions:
                 f"return shape {(m,) if k == 1 else shape}, not {block.shape}"
             )
         expected = "one number" if k == 1 else f"shape ({k},) every time"
-        hint = ": func(x, *args) must return a scalar value" * (function is self.functions[0])
+        hint = ": func(x, *args) must return a scalar value" * (function is self.objective)
         raise ShapeError(f"{function.name} must return {expected}, not shape {block.shape}{hint}")
 
 

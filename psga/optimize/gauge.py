@@ -6,7 +6,7 @@ import numpy as np
 
 from psga.core.jit import Floats
 from psga.core.problem import Points, Problem
-from psga.optimize.evidence import DIGITS
+from psga.optimize.evidence import AT_ZERO, DIGITS
 from psga.optimize.functions import WORST
 from psga.optimize.space import Space
 
@@ -61,18 +61,20 @@ class Gauge:
         self.rough |= bool(noise.any())
         return noise
 
-    def f_resolution(self, here: Points) -> float:
-        """What a small move does to f. That may cost f its digits only if it passes for 0."""
-        f, move = abs(here.f.item()), self._small_move(here.x[:, 0])
-        if self.space.discrete or not f < WORST:
-            return 0.0
-        change, least = (self._change(here, share * move)[0] for share in (1, NEAR_ZERO))
-        return change if f <= least and change < np.inf else min(DIGITS * f, change)
+    def f_scales(self, here: Points) -> tuple[float, float]:
+        """The range of f, and a difference in f that is as good as none.
 
-    def f_range(self, here: Points) -> float:
-        """The range of f over the box, or around this point if the box is far wider than it."""
-        rise = self._change(here, STRIDE * self.space.size(here.x[:, 0]))[0]
-        return min((r for r in (self.spread[0], AROUND * rise) if r > 0), default=np.inf)
+        The range is over the box, or around this point if the box is far wider than it. The
+        difference may cost f its digits only if f passes for 0.
+        """
+        x, f = here.x[:, 0], abs(here.f.item())
+        rise = self._change(here, STRIDE * self.space.size(x))[0]
+        f_range = min((r for r in (self.spread[0], AROUND * rise) if r > 0), default=np.inf)
+        if self.space.discrete or not f < WORST:
+            return f_range, 0.0
+        change, least = (self._change(here, k * self._small_move(x))[0] for k in (1, NEAR_ZERO))
+        zero = change if f <= least and change < np.inf else min(DIGITS * f, change)
+        return f_range, min(zero, AT_ZERO * f_range)
 
     def random_rows(self, here: Points) -> np.ndarray:
         """Which rows give other values when they are asked again."""

@@ -13,15 +13,14 @@ from psga.optimize.gauge import Gauge
 from psga.optimize.moves import terms, trend_optimum
 from psga.optimize.neighbours import Neighbours
 from psga.optimize.progress import Progress, best_of
-from psga.parallel import one_blas_thread
 
 STEPS, STEPS_PER_VARIABLE = 50, 5  # in a descent, at most
-TRIES = {False: 4, True: 12}  # ranked neighbours to polish in a step, without plans and with
+TRIES, PLANNING_TRIES = 4, 12  # ranked neighbours to polish in a step, without plans and with
 PLANS = np.inf, 4  # the most steps in each of the plans that follow those
 # Plans are slow to make, and useless where the model is wrong, so they run on credit.
 CREDIT, DISCRETE_CREDIT = 20, 3  # those that may fail at first, with continuous variables or none
 REWARD = 3  # the credit for one that succeeds
-HEADWAY = 1 - 1e-6  # what a step must leave of the violation, if polishing can blur that
+NEARER = 1 - 1e-6  # what a step must leave of the violation, if polishing can vary that
 WIDE = 100  # an integer with a greater range is first moved as if it were continuous
 FIT_REACH, FIT_POINTS = 30, 2  # of a quadratic fitted to such integers: in steps, and for each term
 
@@ -46,7 +45,7 @@ class IntegerDescent:
             x, flat = relaxed.point.x[:, 0], relaxed.flat
         here = self._settle(x, tolerance)
         for _ in range(STEPS + STEPS_PER_VARIABLE * self.space.n):
-            model = self._neighbours(here)
+            model = Neighbours(self.progress, here)
             flat &= here.flat and not model.effects[0].any()
             planning = not hop or (here.end <= best and here.end < np.inf)
             options = self._options(model, here, tolerance, planning)
@@ -67,13 +66,13 @@ class IntegerDescent:
         self.credit = max(self.credit, 0) + len(PLANS)
         if not self.problem.equalities:
             return np.arange(self.space.n)
-        return self._neighbours(self._unpolished(self.progress.best)).groups()
+        return Neighbours(self.progress, self._unpolished(self.progress.best)).groups()
 
     def _beats(self, one: Outcome, other: Outcome, tolerance: Tolerance) -> bool:
         if other.end < np.inf:
             return one.end < other.end - tolerance.precision(other.end)
         ours, theirs = ((o.point.violation.item(), o.point.f.item()) for o in (one, other))
-        nearer = ours < theirs if self.space.discrete else ours[0] < HEADWAY * theirs[0]
+        nearer = ours < theirs if self.space.discrete else ours[0] < NEARER * theirs[0]
         return nearer or one.end < np.inf
 
     def _options(
@@ -85,7 +84,7 @@ class IntegerDescent:
             return
         if planning and not discrete and (not feasible or self.credit > CREDIT):
             yield from self._plans(model, here, tolerance, PLANS[:1])
-        ranked = model.ranked(self.space.n if discrete else TRIES[planning])
+        ranked = model.ranked(self.space.n if discrete else PLANNING_TRIES if planning else TRIES)
         near = np.hstack([model.leaps(feasible), ranked])
         if discrete:
             points = self.progress.evaluate(np.hstack([model.x[:, None] + model.steps, near]))
@@ -119,17 +118,11 @@ class IntegerDescent:
         sample = around.sample(FIT_POINTS * len(terms(x[self.wide, None])), self.random)
         return trend_optimum(self.problem, self.progress.evaluate(sample))
 
-    def _neighbours(self, here: Outcome) -> Neighbours:
-        with one_blas_thread():
-            return Neighbours(self.progress, here.point, here.slopes)
-
     def _settle(self, x: Floats, tolerance: Tolerance, rival: float = np.inf) -> Outcome:
         """Polish the continuous variables of x, but give that up if it lags behind a rival."""
         if self.space.discrete:
             return self._unpolished(self.progress.evaluate(x[:, None]))
-        if rival < np.inf:
-            return self.polish.chase(x, tolerance, rival)
-        return self.polish.approach(x, tolerance)
+        return self.polish.approach(x, tolerance, rival if rival < np.inf else None)
 
     def _unpolished(self, point: Points) -> Outcome:
         slopes = np.zeros((len(point.values), self.space.continuous.sum()))

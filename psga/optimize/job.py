@@ -1,7 +1,7 @@
 """One call of `minimize`: its reports, the ways in which it can end, and its result."""
 
 from collections.abc import Callable
-from contextlib import ExitStack, suppress
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,29 +13,22 @@ from tqdm import tqdm
 from psga.core.jit import CompilingNotice, Floats
 from psga.core.problem import Problem
 from psga.optimize.evaluations import Evaluations, Memory, Stop
-from psga.optimize.evidence import Tolerance
+from psga.optimize.evidence import COMPLETED, CONVERGED, Ending, Tolerance
 from psga.optimize.functions import WORST
-from psga.optimize.progress import Progress, as_points
+from psga.optimize.progress import Progress
 from psga.optimize.restart import brood_for
 from psga.optimize.schedule import Schedule
 from psga.optimize.space import Space
 from psga.parallel import enclosing
 
-# The message for each cause of a `Stop`, and whether the run can still be a success. Programs
-# compare the first two with SciPy's, so they have its words.
-ENDINGS = {
-    "callback": ("callback function requested stop early", False),
-    "maxiter": ("Maximum number of iterations has been exceeded.", False),
-    "maxtime": ("maxtime ran out; x is the best point so far.", False),
-    "interrupt": ("Interrupted; x is the best point so far.", False),
-    "maxfev": ("maxfev was spent before the searches agreed.", True),
-    "plateau": ("The searches agree, but on a plateau that may hide a better point.", True),
-}
 RTOL, ATOL = 1e-5, 1e-7  # so near the answer, a gradient serves as its `jac`
 
 
-@dataclass(frozen=True)
-class Options:
+@dataclass(eq=False)
+class Job:
+    problem: Problem
+    space: Space
+    evaluations: Evaluations
     seed: int
     size: int  # of the population
     tolerance: Tolerance
@@ -43,69 +36,60 @@ class Options:
     polish: Any
     constraints: Any  # as the user gave them, for a polish of the user's
     notify: Callable[[OptimizeResult], bool] | None
-    disp: bool
 
-
-class Job:
-    def __init__(
-        self, problem: Problem, space: Space, evaluations: Evaluations, options: Options
-    ) -> None:
-        if space.discrete and space.n:
-            problem = replace(problem, evaluator=Memory(problem))
-        self.problem, self.evaluations, self.options = problem, evaluations, options
-        self.budget = evaluations.budget
-        cost = (options.size + 1) // 2 * brood_for(problem)
-        self.progress = Progress(problem, space, cost, self.report)
-        polishing = bool(options.polish) and not callable(options.polish)
-        plan = options.tolerance, options.seed, polishing
-        self.schedule = Schedule(self.progress, self.budget, *plan)
-        self.nit, self.searching = 0, True
-        self.bar: Any = None
+    def __post_init__(self) -> None:
+        if self.space.discrete and self.space.n:
+            self.problem = replace(self.problem, evaluator=Memory(self.problem))
+        self.budget, cost = self.evaluations.budget, (self.size + 1) // 2 * brood_for(self.problem)
+        self.progress = Progress(self.problem, self.space, cost, self.report)
+        polishing = bool(self.polish) and not callable(self.polish)
+        self.schedule = Schedule(self.progress, self.budget, self.tolerance, self.seed, polishing)
         self.extra: dict[str, Any] = {}
 
-    def run(self, first: Floats, guess: Floats | None) -> OptimizeResult:
-        with ExitStack() as stack:
-            stack.enter_context(event.install_listener("numba:compile", CompilingNotice()))
-            self.enclosed = stack.enter_context(enclosing())
-            if self.options.disp:  # even a disabled bar would leave a thread running
-                self.bar = stack.enter_context(tqdm(total=self.budget.maxfev, unit="eval"))
-            return self.result(self.search(first, guess))
+    def run(self, first: Floats, guess: Floats | None, disp: bool) -> OptimizeResult:
+        # Even a disabled bar would leave a thread running.
+        bar = tqdm(total=self.budget.maxfev, unit="eval") if disp else nullcontext()
+        notice = event.install_listener("numba:compile", CompilingNotice())
+        with bar as self.bar, notice, enclosing() as self.enclosed:
+            result = self.result(ending := self.search(first, guess))
+        functions, raised = self.evaluations.functions, self.progress.population.f == WORST
+        if result.fun == np.inf and raised.all() and ending in COMPLETED and not functions.guarded:
+            functions.length(functions.objective, result.x[:, None])  # to raise its error at last
+        return result
 
-    def search(self, first: Floats, guess: Floats | None) -> str:
+    def search(self, first: Floats, guess: Floats | None) -> Ending:
         """Do all the work, and say how it ended."""
-        progress, polish, stored = self.progress, self.options.polish, None
+        progress, polish, stored = self.progress, self.polish, None
         if not self.problem.n:
             ending = self.attempt(progress.evaluate, first[:, :1])
-            return ending if isinstance(ending, str) else "Every variable is fixed."
+            return ending if isinstance(ending, Ending) else Ending.FIXED
         if (checkpoint := self.evaluations.checkpoint) and checkpoint.unused:
-            x, raw = checkpoint.best()
-            values = self.evaluations.arranged(x, raw)
-            stored = as_points(self.problem, x[self.evaluations.free], values)
-        ending = self.attempt(self.schedule.run, first, guess, self.options.size, stored)
-        self.searching = False  # what follows is no iteration
+            stored = self.evaluations.as_points(self.problem, *checkpoint.best())
+        ending = self.attempt(self.schedule.run, first, guess, self.size, stored)
+        progress.generation_cost = np.inf  # what follows is no iteration
         if callable(polish):
-            if not progress.space.discrete and ending not in ("maxfev", "maxtime", "interrupt"):
+            out_of_means = ending in (Ending.MAXFEV, Ending.MAXTIME, Ending.INTERRUPT)
+            if not (self.space.discrete or out_of_means):
                 ending = self.attempt(self.polish_with, polish) or ending
-        elif polish and ending == "maxiter":
+        elif polish and ending is Ending.MAXITER:
             last = self.attempt(self.schedule.polish)
-            ending = last if last == "interrupt" else ending
+            ending = last if last is Ending.INTERRUPT else ending
         if stored:
             progress.record.add(stored)
         return ending
 
     def attempt(self, work: Callable[..., Any], *arguments: Any) -> Any:
-        """What some work returns, or else the cause that broke it off."""
+        """What some work returns, or else the `Ending` that broke it off."""
         try:
             return work(*arguments)
         except (Stop, KeyboardInterrupt) as stop:
             if finished := self.evaluations.finished:
-                self.evaluations.finished = None
-                self.progress.record.add(as_points(self.problem, *finished))
+                self.progress.record.add(self.evaluations.as_points(self.problem, *finished))
             if isinstance(stop, Stop):
                 return stop.args[0]
             if self.enclosed or not self.progress.spent:
                 raise
-            return "interrupt"
+            return Ending.INTERRUPT
         except RuntimeError as error:
             # A generator, such as the generation loop, wraps the user's StopIteration in this.
             if error.args == ("generator raised StopIteration",) and error.__cause__:
@@ -117,16 +101,14 @@ class Job:
             best = self.progress.record
             self.bar.set_postfix_str(f"f = {best.f:.8g}, violation = {best.violation:.2g}", False)
             self.bar.update(self.budget.spent - self.bar.n)
-        if self.searching:
-            self.nit, notify = iterations, self.options.notify
-            if notify and iterations and notify(self.result(None)):
-                raise Stop("callback")
-            if iterations == self.options.maxiter:
-                raise Stop("maxiter")
+        if self.notify and iterations and self.notify(self.result(None)):
+            raise Stop(Ending.CALLBACK)
+        if iterations == self.maxiter:
+            raise Stop(Ending.MAXITER)
 
     def polish_with(self, polish: Callable[..., Any]) -> None:
         """Finish with the user's own local method. Its answer is kept if it is better."""
-        problem, record, integer = self.problem, self.progress.record, self.progress.space.integer
+        problem, record, integer = self.problem, self.progress.record, self.space.integer
         free, with_fixed, best = self.evaluations.free, self.evaluations.with_fixed, record.x
         lower, upper = (np.where(integer, best, side) for side in (problem.lower, problem.upper))
         box = Bounds(*with_fixed(np.column_stack([lower, upper])).T)
@@ -140,7 +122,7 @@ class Job:
             return points.f.item()
 
         start = with_fixed(best[:, None])[:, 0].copy()
-        found = polish(objective, start, bounds=box, constraints=self.options.constraints)
+        found = polish(objective, start, bounds=box, constraints=self.constraints)
         if not isinstance(found, OptimizeResult):
             raise ValueError(
                 "The result from a user defined polishing function must be an OptimizeResult, "
@@ -153,13 +135,13 @@ class Job:
             if record.add(answer):
                 self.extra["jac"] = found.get("jac")
 
-    def result(self, ending: str | None) -> OptimizeResult:
+    def result(self, ending: Ending | None) -> OptimizeResult:
         """The best point with SciPy's fields, after some ending or while the run goes on."""
-        progress, evaluations = self.progress, self.evaluations
-        message, completed = ENDINGS.get(ending or "", (ending or "in progress", True))
-        converged = ending is not None and ending not in ENDINGS
-        found = progress.record.result(message, completed, nit=self.nit, converged=converged)
-        found.nfev = self.budget.spent
+        progress, evaluations, evidence = self.progress, self.evaluations, self.schedule.evidence
+        message = evidence.message(ending, progress.value) if ending else "in progress"
+        completed, converged = ending is None or ending in COMPLETED, ending in CONVERGED
+        found = progress.record.result(message, completed, converged=converged)
+        found.nfev, found.nit = self.budget.spent, progress.iterations
         found.constr = evaluations.misses(progress.record.best.values[:, 0])
         found.constr_violation = found.maxcv
         if found.fun == WORST and not found.feasible:

@@ -9,7 +9,7 @@ import numpy as np
 from psga.core.jit import Floats
 from psga.core.problem import Points, Problem
 from psga.optimize.descent import Descent
-from psga.optimize.evidence import FEW_OPTIMA, Evidence, Tolerance
+from psga.optimize.evidence import AT_ZERO, FEW_OPTIMA, Evidence, Tolerance
 from psga.optimize.functions import WORST
 from psga.optimize.gauge import Gauge
 from psga.optimize.progress import Progress, best_of
@@ -24,9 +24,9 @@ RUGGED_INTEGERS = {"trend": 1.0, "redraw": 3.0, "exchange": 1.0, "shake": 4.0, "
 UNFINISHED = {"resume": 6.0}  # a further claim, while the descent to the best point is unfinished
 SCREEN, SCREEN_SHARE = 200, 0.02  # random points whose best is a start: at most, and of the budget
 OFF_DIAGONAL = 0.02  # how far a start strays from the box's diagonal, in its widths
-SHAKES = 0.01, 0.3  # the least and the most, likewise
+LEAST_SHAKE, MOST_SHAKE = 0.01, 0.3  # likewise
 WIDTHS = 0.5, 0.25, 0.17, 0.12  # how far each of the trend's samples reaches, likewise
-JITTER = 0.7, 1.3  # on those, so that no two trends see the same ripples
+NARROWER, WIDER = 0.7, 1.3  # a factor on those, so that no two trends see the same ripples
 PER_TERM = 8  # points in each sample, for each term of a quadratic
 GROWTH, MOST_GROWTH = 1 / 8, 5000  # and more: of all that trends have cost so far, and at most
 FULL = 24  # variables, beyond which the quadratics have no cross terms
@@ -48,10 +48,6 @@ class Moves:
         claims = (many if evidence.rugged() else few) | (UNFINISHED if unfinished else {})
         return min(claims, key=lambda m: self.costs[m] / claims[m] / (1 + self.gains[m]) ** 0.5)
 
-    def account(self, move: str, cost: int, gained: bool) -> None:
-        self.costs[move] += cost + 1
-        self.gains[move] += gained
-
     def random_start(self) -> Floats:
         """By turns a random point, and the best of many, which may lie in a narrow basin.
 
@@ -69,23 +65,19 @@ class Moves:
         diagonal = space.lower + (self.random.random() if self.draws > 1 else 0.5) * space.width
         return diagonal + OFF_DIAGONAL * (x - diagonal)
 
-    def hops(self, move: str) -> Iterator[Floats]:
-        """Starts that depend on the best point."""
-        return self._trend() if move == "trend" else iter([self._hop(move)])
-
-    def _trend(self) -> Iterator[Floats]:
+    def trend(self) -> Iterator[Floats]:
         """The optima of quadratics that are fitted to ever narrower samples."""
         progress, space, x = self.progress, self.space, self.progress.record.x
         more = min(int(GROWTH * self.costs["trend"]), MOST_GROWTH)
         count = PER_TERM * len(terms(space.lower[:, None])) + more
         for width in WIDTHS:
-            around = space.around(x, width * self.random.uniform(*JITTER) * space.width)
+            around = space.around(x, width * self.random.uniform(NARROWER, WIDER) * space.width)
             sample = progress.evaluate(around.sample(count, self.random))
             if (optimum := trend_optimum(progress.problem, sample)) is None:
                 return
             yield (x := optimum)
 
-    def _hop(self, move: str) -> Floats:
+    def hop(self, move: str) -> Floats:
         """The best point with one variable redrawn, two exchanged, or all of them shaken.
 
         Local optima often differ in a variable or two, which no simplex of similar points changes.
@@ -94,7 +86,7 @@ class Moves:
         u, i = (x - space.lower) / space.width, self.redraws % space.n
         self.redraws += move == "redraw"
         if move == "shake":
-            shake = np.exp(random.uniform(*np.log(SHAKES)))
+            shake = np.exp(random.uniform(*np.log([LEAST_SHAKE, MOST_SHAKE])))
             x += shake * space.width * random.standard_normal(space.n)
         elif move == "exchange" and np.ptp(u):  # the more they differ, the likelier
             gaps = np.subtract.outer(u, u).ravel() ** 2
@@ -128,6 +120,6 @@ def trend_optimum(problem: Problem, sample: Points) -> Floats | None:
     with one_blas_thread(), np.errstate(all="ignore"):
         design = terms((x - centre) / width)
         weights = np.linalg.lstsq(design @ design.T, design @ values.T)[0].T
-        tolerance = Tolerance(f_range=np.ptp(values[0]), nudge=np.inf)
+        tolerance = Tolerance(f_range=np.ptp(values[0]), zero=AT_ZERO * np.ptp(values[0]))
         optimum[varied] = descent.approach(centre[:, 0], tolerance).point.x[:, 0]
     return optimum

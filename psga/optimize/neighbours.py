@@ -5,24 +5,24 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import csr_array  # given a dense matrix, SciPy resets the warning filters
 
 from psga.core.jit import Floats
-from psga.core.problem import Points
+from psga.optimize.descent import Outcome
 from psga.optimize.functions import WORST
 from psga.optimize.progress import Progress
 from psga.optimize.surface import multipliers
+from psga.parallel import one_blas_thread
 
 NODES = 300  # of branch and bound: a limit that, unlike one on time, gives the same plan every time
 PRICE = 1e3  # in a plan, of missing a constraint by as much as one step can change it
-ROUNDING, TIED = 1e-12, 9  # a miss this small is none, and misses alike to so many decimals tie
+NO_MISS, TIED = 1e-12, 9  # a miss this small is none, and misses alike to so many decimals tie
 
 
 class Neighbours:
-    """What a step of one, up or down, in each integer does to f and the constraints at a point.
+    """What a step of one, up or down, in each integer does to f and the constraints at a point."""
 
-    `slopes` has their gradients along the continuous variables, in widths of the box.
-    """
-
-    def __init__(self, progress: Progress, here: Points, slopes: Floats) -> None:
+    @one_blas_thread()
+    def __init__(self, progress: Progress, outcome: Outcome) -> None:
         problem, integer = progress.problem, progress.space.integer
+        here, slopes = outcome.point, outcome.slopes
         self.problem, self.integer, self.slopes = problem, integer, slopes
         self.x, self.values = here.x[:, 0], here.values[:, 0]
         self.tried = [self.x]
@@ -107,4 +107,4 @@ class Neighbours:
     def _missed(self, row: int | np.integer, change: Floats | float) -> Floats:
         value = self.values[row] + change
         over = abs(value) - self.problem.slack if self.equal[row] else value
-        return np.maximum(over / self.size[row] - ROUNDING, 0)
+        return np.maximum(over / self.size[row] - NO_MISS, 0)

@@ -1,7 +1,6 @@
 """How far a search has come: its best point, its latest population and its iterations."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
@@ -19,7 +18,7 @@ class Progress:
     """
 
     def __init__(
-        self, problem: Problem, space: Space, generation_cost: int, report: Callable[[int], None]
+        self, problem: Problem, space: Space, generation_cost: float, report: Callable[[int], None]
     ) -> None:
         self.problem, self.space = problem, space
         self.generation_cost, self.report = generation_cost, report
@@ -39,13 +38,6 @@ class Progress:
     def best(self) -> Points:
         """A copy, as the record's own changes."""
         return best_of(self.problem, self.record.best).best
-
-    def begin(self, x: Floats) -> Points:
-        """Evaluate the first population."""
-        self.population = self.problem.evaluate(x)
-        self.record.add(self.population)
-        self.report(0)
-        return self.population
 
     def evaluate(self, x: Floats) -> Points:
         with all_blas_threads():
@@ -73,8 +65,3 @@ def best_of(problem: Problem, points: Points) -> Record:
     record = Record(problem)
     record.add(points)
     return record
-
-
-def as_points(problem: Problem, x: Floats, values: Floats) -> Points:
-    """Points whose values are known already."""
-    return replace(problem, evaluator=lambda _, out: np.copyto(out, values)).evaluate(x)

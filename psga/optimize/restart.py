@@ -13,9 +13,9 @@ from psga.core.settings import RANGES, Settings
 
 BASE_SIZE, SIZE_PER_VARIABLE = 20, 2  # of the population: a larger one converges more slowly
 # Large broods are surer, above all on equalities, but too slow with many variables.
-BROODS, MANY = {"equalities": 24, "few": 20, "many": 12}, 10
+BROODS, FEW_VARIABLES = {"equalities": 24, "few": 20, "many": 12}, 10
 # Narrowing by e takes n × min(1.3 n, 8) generations, as a faster fall outruns a hard search.
-PACE, SLOWEST_PACE = 1.3, 8
+NARROWING, SLOWEST = 1.3, 8
 DEEPEST = 35  # further down is below rounding
 STEPPING = 0.7  # the share of the offspring that step an integer
 TRADING_ALONE, TRADING_IN_GROUP = 0.3, 0.6  # the share that step another the opposite way
@@ -26,7 +26,9 @@ def population_for(n: int, popsize: int = 0) -> int:
 
 
 def brood_for(problem: Problem) -> int:
-    return BROODS["equalities" if problem.equalities else "few" if problem.n <= MANY else "many"]
+    return BROODS[
+        "equalities" if problem.equalities else "few" if problem.n <= FEW_VARIABLES else "many"
+    ]
 
 
 class Restart(Evolution):
@@ -42,7 +44,7 @@ class Restart(Evolution):
             generations=min(generations, RANGES["generations"][1]),
             bounds="reflect",
             steer=True,
-            depth=min(max(generations / (n * min(PACE * n, SLOWEST_PACE)), depth), DEEPEST),
+            depth=min(max(generations / (n * min(NARROWING * n, SLOWEST)), depth), DEEPEST),
             scale=True,
         )
         super().__init__(problem, settings, stream)

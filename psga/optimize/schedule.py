@@ -10,8 +10,8 @@ from psga.core.random import new_stream
 from psga.core.record import Record
 from psga.optimize.audit import audit
 from psga.optimize.descent import Descent
-from psga.optimize.evaluations import Budget, Stop
-from psga.optimize.evidence import AGREEING, Evidence, Tolerance
+from psga.optimize.evaluations import Budget
+from psga.optimize.evidence import AGREEING, Ending, Evidence, Tolerance
 from psga.optimize.gauge import Gauge
 from psga.optimize.integers import IntegerDescent
 from psga.optimize.moves import Moves
@@ -30,14 +30,15 @@ class Pace(NamedTuple):
 
 # A short restart only serves to start a descent. Without descents the longest must do all the
 # work, and reach the last digits itself.
-POLISHED, UNPOLISHED = Pace(6, 3, 3, 3, 0.6, 1), Pace(40, 4, 1.5, 20, 1, 1e-4)
+POLISHED = Pace(generations=6, growth=3, agreed_growth=3, depth=3, room=0.6, finer=1)
+UNPOLISHED = Pace(generations=40, growth=4, agreed_growth=1.5, depth=20, room=1, finer=1e-4)
 # The least and the most that descents spend, for each evaluation of a restart.
-SHARES, INTEGER_SHARES = (0.05, 2), (3, 6)
+SHARES, INTEGER_SHARES = {"least": 0.05, "most": 2}, {"least": 3, "most": 6}
 SURVEY = 50  # descents before the first restart, at most
-LONG = 16  # generations, from which a restart has a vote of its own
+VOTING = 16  # generations, from which a restart has a vote of its own
 LOOK = 4  # generations between two looks at whether a population has settled
 FAVOUR = 3  # the descents' share grows so after a round in which they helped, and else shrinks
-NEW_BEST = 0.1  # of a rough descent's error: one that comes so far below the best is finished
+NEW_BEST = 0.1  # of a coarse descent's error: one that comes so far below the best is finished
 SMALL = 2000  # points: a space with no more, or no more than twice those tried, is enumerated
 BATCH = 200  # of those, at a time
 
@@ -62,14 +63,15 @@ class Schedule:
         self.starts: set[bytes] = set()  # of the descents
         self.slope: tuple[Floats, Floats] | None = None  # a point near the best, and f's gradient
 
-    def run(self, x: Floats, guess: Floats | None, size: int, stored: Points | None) -> str:
+    def run(self, x: Floats, guess: Floats | None, size: int, stored: Points | None) -> Ending:
         """Search from a first population until there is a reason to stop, and give that.
 
         A `stored` point takes no part until the end, when the answer must be at least as good.
         """
-        progress, pace, share = self.progress, self.pace, 1.0
-        first: Points | None = progress.begin(x)
-        generations = pace.generations
+        progress, pace, share, generations = self.progress, self.pace, 1.0, self.pace.generations
+        progress.population = progress.evaluate(x)
+        progress.report(0)
+        first: Points | None = progress.population
         self.gauge.see_sample(progress.population.values)
         self.measure()
         if self.polishing:
@@ -82,7 +84,8 @@ class Schedule:
                 before = progress.value
                 self.explore(share * cost)
                 helped = progress.value == np.inf or self.improved_on(before)
-                share = np.clip(share * FAVOUR if helped else share / FAVOUR, *self.shares)
+                share = share * FAVOUR if helped else share / FAVOUR
+                share = np.clip(share, self.shares["least"], self.shares["most"])
             restarts = self.evidence.restarts
             agreed = self.evidence.agreeing(restarts, progress.value) == len(restarts)
             growth = pace.agreed_growth if agreed else pace.growth
@@ -115,7 +118,7 @@ class Schedule:
         self.measure()
         if self.polishing and best.x.tobytes() not in self.starts:
             end = min(end, self.descend(best.x, independent=True, votes=True))
-        if generations >= LONG:
+        if generations >= VOTING:
             self.evidence.restarts.append(end)
         return cost
 
@@ -148,9 +151,10 @@ class Schedule:
                 self.unfinished = False
                 self.descend(progress.record.x, votes=True)
             else:
-                for x in self.moves.hops(move):
+                for x in self.moves.trend() if move == "trend" else [self.moves.hop(move)]:
                     self.descend(x, hop=True)
-            self.moves.account(move, progress.spent - start, self.improved_on(before))
+            self.moves.costs[move] += progress.spent - start + 1
+            self.moves.gains[move] += self.improved_on(before)
 
     def descend(
         self, x: Floats, independent: bool = False, votes: bool = False, hop: bool = False
@@ -162,7 +166,7 @@ class Schedule:
         evidence, best, beat = self.evidence, self.progress.value, np.inf
         votes |= independent and evidence.agreeing(evidence.descents, best) < AGREEING
         if best < np.inf:
-            beat = best + evidence.tolerance.rough(best) * (1 if votes else -NEW_BEST)
+            beat = best + evidence.tolerance.coarse(best) * (1 if votes else -NEW_BEST)
         self.starts.add(x.tobytes())
         solver = self.integers if self.space.has_integers else self.descent
         found = solver.run(x, evidence.tolerance, beat, hop)
@@ -184,7 +188,7 @@ class Schedule:
         self.evidence.tolerance = self.descent.measured(self.progress.best, self.evidence.tolerance)
 
     def improved_on(self, before: float) -> bool:
-        return self.progress.value < before - self.evidence.tolerance.rough(self.progress.value)
+        return self.progress.value < before - self.evidence.tolerance.coarse(self.progress.value)
 
     def exhaustible(self) -> bool:
         return self.space.count <= min(max(SMALL, 2 * self.progress.spent), self.budget.maxfev)
@@ -192,7 +196,7 @@ class Schedule:
     def may_end(self) -> bool:
         return self.exhaustible() or bool(self.evidence.verdict(self.progress.value))
 
-    def conclude(self, stored: Points | None) -> str | None:
+    def conclude(self, stored: Points | None) -> Ending | None:
         """Why the search ends, if the evidence says so and still does after an audit."""
         progress, evidence, space = self.progress, self.evidence, self.space
         if self.exhaustible():
@@ -200,11 +204,11 @@ class Schedule:
             for part in np.array_split(order, len(order) // BATCH + 1):
                 steps = np.unravel_index(part, (space.width + 1).astype(int))
                 progress.evaluate(space.lower[:, None] + steps)
-            return "Every point has been evaluated."
+            return Ending.ENUMERATED
         if not evidence.verdict(progress.value):
             return None
         before = progress.value
-        plateau, leads = audit(progress, self.random, evidence.tolerance.blur(before))
+        plateau, leads = audit(progress, self.random, evidence.tolerance.uncertainty(before))
         if plateau:
             evidence.plateau = before
         for x in leads if plateau and self.polishing else ():
@@ -214,6 +218,5 @@ class Schedule:
         self.measure()
         if stored and evidence.verdict(progress.value):
             progress.record.add(stored)
-        if (verdict := evidence.verdict(progress.value)) and evidence.on_plateau(progress.value):
-            raise Stop("plateau")
-        return verdict
+        verdict = evidence.verdict(progress.value)
+        return Ending.PLATEAU if verdict and evidence.on_plateau(progress.value) else verdict

@@ -5,15 +5,15 @@ from scipy.optimize import Bounds, minimize
 
 from psga.core.jit import Floats
 from psga.core.problem import Points
-from psga.optimize.surface import STEEPEST, Surface
+from psga.optimize.surface import CENTRAL, STEEPEST, Surface
 
 WINDOW = 1e4  # how far a pass can go, in sizes of x. A wider cube would make a grid of x.
 ITERATIONS, PER_VARIABLE = 40, 4  # in a pass
 SUCCESS, OUT_OF_ITERATIONS = 0, 9  # SLSQP's statuses
 STALLED = 4  # iterates that change nothing, which end a pass
 CLIFF = 1e10  # the scaled value where there is none, from which SLSQP steps back
-HAIR = 1e-7  # a relative distance from the constraints that hardly changes f
-INSIDE, OUTSIDE = 1, 3  # deviations of a constraint's noise: where to aim, and what is a hair
+NEARLY = 1e-7  # a relative distance from the constraints that hardly changes f
+INSIDE, OUTSIDE = 1, 3  # deviations of a constraint's noise: where to aim, and what is nearly met
 RESTORING = 50  # steps towards a feasible point, at most
 RESTORED = 1e-11  # how far inside the constraints those aim, in widths of the cube
 FIRST_DAMPING, FAILED_DAMPING, MAX_DAMPING = 1e-6, 1e-3, 1e4  # of Levenberg and Marquardt
@@ -31,7 +31,8 @@ class Cube:
         self.problem = problem = surface.gauge.problem
         self.surface = surface
         self.origin = x = start.x[:, 0]
-        moving, reach = surface.moving, WINDOW * surface.size(x)
+        moving = surface.moving  # their central steps, once adapted, may show a smaller size
+        reach = WINDOW * np.minimum(surface.space.size(x)[moving], surface.step / CENTRAL)
         self.lower = np.maximum(problem.lower[moving], x[moving] - reach)
         self.upper = np.minimum(problem.upper[moving], x[moving] + reach)
         self.width = self.upper - self.lower
@@ -81,14 +82,14 @@ class Cube:
         inside = np.where(self.slack > 0, np.minimum(inside, self.slack / 2), inside)
         inside[first == 0] = 0  # such as x ≤ 0 on a bound of 0, which has no inside
         offset = np.concatenate([first[:1], -inside[1:]])
-        path: list[tuple[float, Floats]] = []  # the iterates that are feasible, or a hair from it
+        path: list[tuple[float, Floats]] = []  # the iterates that are feasible, or nearly so
 
         def scaled(u: Floats) -> Floats:
             return np.fmin(self.values(u) - offset, CLIFF * length) / length
 
         def gradient(u: Floats) -> Floats:
             """It is asked once an iterate. SLSQP would go on far below rounding, and go astray."""
-            if self.missed(u) < HAIR:
+            if self.missed(u) < NEARLY:
                 path.append((self.at(u).f.item(), u.clip(0, 1)))
                 last = [f for f, _ in path[-STALLED:]]
                 if len(last) == STALLED and max(last) - min(last) <= stall:

@@ -13,7 +13,7 @@ WIDEST = 0.1  # the longest step for rough ones, in widths of the box
 # A central step adapts to each variable's scale, until its second difference is so much:
 BEND, STEEP_BEND = 1e-9, 0.1  # of an exact f, or of its largest first difference if that is more
 NOISY_BEND = 100  # of the noise, if there is any
-ADAPTING = 0.01, 4  # the least and the most by which it is multiplied, from one point to the next
+SHRINK, GROW = 0.01, 4  # the least and the most by which it is multiplied, from point to point
 RETRIES = -1, 0.5, -0.5  # multiples of a step that has met no value, to try in turn
 HOLDING = 1e-6  # a bound or a constraint so near is holding f up, in widths of the box
 ACTIVE = 30  # likewise, in deviations of its noise
@@ -51,18 +51,14 @@ class Surface:
         """One that cannot be had on either side stays as it was at the last point."""
         if x.tobytes() != self.latest_key:
             here = self.at(x)
-            if not (abs(here.values) < WORST).all():
+            if not (abs(here.values) <= WORST).all():  # where f has raised, constraints still lead
                 raise NoValue
             found = self._slopes(here)
             self.latest = np.where(np.isnan(found), self.latest, found)
             self.latest_key = x.tobytes()
         return self.latest
 
-    def size(self, x: Floats) -> Floats:
-        """The distance over which each moving variable matters, for all that is known."""
-        return np.minimum(self.space.size(x)[self.moving], self.step / CENTRAL)
-
-    def blurs(self, x: Floats) -> Floats:
+    def f_noise(self, x: Floats) -> Floats:
         """What each row's noise does to the least f: a constraint's counts at its price."""
         if not self.noise[1:].any():
             return self.noise
@@ -105,7 +101,7 @@ class Surface:
             else:
                 rise = np.fmax.reduce(abs(slopes[0]) * share)
                 excess = bends[0] / max(BEND * abs(here.f.item()), STEEP_BEND * rise)
-            self.step = step * np.nan_to_num(excess**-0.5, nan=1).clip(*ADAPTING)
+            self.step = step * np.nan_to_num(excess**-0.5, nan=1).clip(SHRINK, GROW)
 
     def _quotients(self, here: Points, step: Floats, which: np.ndarray) -> Floats:
         """The slopes along some of the moving variables, in one batch. The others are NaN."""

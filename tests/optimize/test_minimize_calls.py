@@ -126,6 +126,38 @@ def test_a_vectorised_function_that_raises_is_asked_point_by_point():
     ).fun == pytest.approx(1)
 
 
+@pytest.mark.parametrize(
+    ("level", "options", "most"),
+    [
+        (1, {}, 200),
+        (1, {"vectorized": True}, 400),
+        (1, {"polish": False}, 3001),
+        (1.5, {"integrality": True}, 200),  # no point is feasible
+        (-1, {}, 3001),  # likewise
+    ],
+)
+def test_an_objective_that_always_raises_shows_its_error(level, options, most):
+    seen = []
+    circle = NonlinearConstraint(lambda x: (x * x).sum(axis=0), level, level)
+    with pytest.raises(ValueError, match="matmul"):
+        minimize(
+            lambda x: seen.append(x) or np.ones(4) @ x,
+            [(-3, 3)] * 2,
+            constraints=circle,
+            rng=0,
+            maxfev=3000,
+            **options,
+        )
+    assert len(seen) <= most
+
+
+def test_an_objective_that_raises_almost_everywhere_is_solved():
+    ball = NonlinearConstraint(lambda x: x @ x, 0, 1)
+    options = {"constraints": ball, "rng": 0, "maxfev": 1000}
+    result = minimize(lambda x: -math.sqrt(4 - x @ x), [(-5, 5)] * 10, **options)
+    assert result.success and result.fun == pytest.approx(-2)
+
+
 def test_other_errors_reach_the_user():
     with pytest.raises(ValueError, match=r"domain|positive"):  # at a feasible point
         minimize(logarithm, [(-5, 5)], constraints=LinearConstraint([[1]], -3), rng=1)

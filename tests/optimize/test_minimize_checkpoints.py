@@ -1,5 +1,6 @@
 """`checkpoint`: a store of evaluations that is never lost, and never believed when stale."""
 
+import itertools
 import json
 import shutil
 import subprocess
@@ -86,6 +87,29 @@ def test_a_torn_last_record_is_survived(path, tail):
     assert Costly.calls <= 2 + CHECKS and path.read_bytes() == stored
 
 
+@pytest.mark.parametrize(
+    ("damage", "lost"),
+    [
+        (lambda stored: stored[:1000] + stored[1001:], 1),
+        (lambda stored: stored[:1000] + b"extra" + stored[1000:], 1),
+        (lambda stored: stored[: -2 * RECORD] + b"1" * RECORD + stored[-RECORD:], 1),
+        (
+            lambda stored: stored[: -130 * RECORD] + bytes(114 * RECORD) + stored[-16 * RECORD :],
+            114,
+        ),
+        (lambda stored: stored[: -114 * RECORD] + bytes(114 * RECORD), 114),
+    ],
+    ids=["a byte lost", "bytes gained", "a record changed", "zeros within", "zeros at the end"],
+)
+def test_every_intact_record_of_a_damaged_file_is_used_and_kept(path, damage, lost):
+    whole = run(Costly(), checkpoint=path, maxfev=400)
+    path.write_bytes(damaged := damage(path.read_bytes()))
+    assert run(Costly(), checkpoint=path, maxfev=400) == whole and Costly.calls <= lost + CHECKS
+    mended = path.read_bytes()
+    assert mended.startswith(damaged) and len(mended) == len(damaged) + lost * RECORD
+    assert run(Costly(), checkpoint=path, maxfev=400) == whole and path.read_bytes() == mended
+
+
 def test_a_torn_first_line_is_a_new_start(path):
     path.write_text('{"format": "psga che')
     assert run(Costly(), checkpoint=path) == run(Costly())
@@ -146,6 +170,49 @@ def test_neither_noise_nor_failures_hide_a_change(path):
         run(simulator, args=(1,), checkpoint=path, maxfev=100)
 
 
+def rounded(luck, deviation):
+    return lambda x: round(1 + x @ x + luck.normal(0, deviation), 3)
+
+
+def summed_in_any_order(luck):
+    terms = np.linspace(0.1, 1, 20)
+    return lambda x: float(sum(luck.permutation(np.float32(terms * (1 + x @ x)))))
+
+
+@pytest.mark.parametrize(
+    "make",
+    [lambda luck: rounded(luck, 3e-4), lambda luck: rounded(luck, 1.5e-4), summed_in_any_order],
+    ids=["rounded noise", "fainter noise", "float32"],
+)
+@pytest.mark.parametrize("seed", range(4))
+def test_noise_that_rounding_mostly_hides_is_no_change(path, make, seed):
+    fun = make(np.random.default_rng(seed))
+    first = run(fun, checkpoint=path, maxfev=300, rng=seed)
+    assert run(fun, checkpoint=path, maxfev=300, rng=seed) == first
+    with pytest.raises(ValueError, match="other values"):
+        run(lambda x: fun(x) + 0.02, checkpoint=path, maxfev=300, rng=seed)
+
+
+@pytest.mark.parametrize("failures", [0, 0.2])
+def test_a_rounded_function_without_noise_may_not_change_by_one_step(path, failures):
+    luck = np.random.default_rng(0)
+
+    def count(x, more):
+        return 1e6 if luck.random() < failures else round(10 * x @ x) + more
+
+    run(count, args=(0,), checkpoint=path, maxfev=100)
+    with pytest.raises(ValueError, match="other values"):
+        run(count, args=(1,), checkpoint=path, maxfev=100)
+
+
+def test_a_plain_change_is_refused_after_few_calls(path):
+    run(Costly(), checkpoint=path, maxfev=500)
+    changed = Costly()
+    with pytest.raises(ValueError, match="other values"):
+        run(lambda x: changed(x) + 100, checkpoint=path, maxfev=500)
+    assert Costly.calls == 9
+
+
 def stored_points(path):
     records = np.frombuffer(
         path.read_bytes().partition(b"\n")[2], [("data", "<f8", 4), ("crc", "<u4")]
@@ -196,10 +263,21 @@ def test_a_file_of_version_1_resumes(path):
     assert (f, nfev) == (0.14560701802826223, 436) and repeated <= CHECKS
 
     whole, repeated = resumed(path, maxfev=None)
-    assert whole[1] <= f and "no better value" in whole[-1] and repeated <= CHECKS
+    assert whole[1] <= f and "no better value" in whole[-1]
+    assert repeated <= CHECKS + 1  # the first descent asks for its start a second time
     header, _, now = path.read_bytes().partition(b"\n")
     assert json.loads(header)["version"] == 2 and now.startswith(records)
     assert resumed(path, maxfev=None)[0] == whole and path.read_bytes().endswith(now)
+
+
+def test_a_file_of_version_2_resumes(path):
+    """Commit b995327 wrote it, by `run(rosen, maxfev=150)`."""
+    shutil.copy(Path(__file__).with_name("version2.psga"), path)
+    stored = path.read_bytes()
+    (_, f, nfev, *_), repeated = resumed(path, maxfev=150, rng=None)
+    assert (f, nfev) == (0.14560701802826465, 150) and repeated <= CHECKS
+    (_, f_after, *_, message), _ = resumed(path, maxfev=None)
+    assert f_after <= f and "no better value" in message and path.read_bytes().startswith(stored)
 
 
 def test_a_file_in_use_is_refused(path):
@@ -236,7 +314,8 @@ def test_a_noisy_function_resumes(path):
     [
         (lambda stored: b"my thesis", "not a psga checkpoint"),
         (lambda stored: stored.replace(b'"version": 2', b'"version": 3'), "differs in version"),
-        (lambda stored: stored[: -2 * RECORD] + b"1" * RECORD + stored[-RECORD:], "49 is damaged"),
+        (lambda stored: stored[:60] + stored[60:].replace(b"\n", b""), "not a psga checkpoint"),
+        (lambda stored: stored[:60] + bytes(200) + stored[-RECORD:], "not a psga checkpoint"),
     ],
 )
 def test_a_foreign_or_damaged_file_is_left_alone(path, damage, cause):
@@ -255,3 +334,12 @@ def test_maxtime_ends_a_run_between_two_evaluations_and_it_can_go_on(path, monke
     first, second = (run(Costly(), maxtime=99.5, checkpoint=path)[2] for _ in range(2))
     assert first == 100 and second >= 200 - CHECKS
     assert run(Costly(), checkpoint=path) == run(Costly())
+
+
+@pytest.mark.parametrize(("maxtime", "each"), [(0, 1), (29.5, 29)])
+def test_a_long_replay_leaves_maxtime_for_new_points(path, monkeypatch, maxtime, each):
+    run(Costly(), checkpoint=path, maxfev=600)
+    for module in api, evaluations:  # each look at this clock takes a second
+        monkeypatch.setattr(module, "time", SimpleNamespace(time=itertools.count().__next__))
+    spent = [600] + [run(Costly(), maxtime=maxtime, checkpoint=path)[2] for _ in range(3)]
+    assert np.diff(spent).tolist() == [each] * 3
