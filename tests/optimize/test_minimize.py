@@ -105,7 +105,7 @@ def test_different_local_optima_never_agree(factor, offset, seed):
     box = [(-5.12, 5.12)] * 10
     options = {"vectorized": True, "seed": seed, "maxfev": 150_000}
     result = minimize(lambda x: factor * rastrigin(x) + offset, box, **options)
-    assert rastrigin(result.x) < 0.01 or not result.converged
+    assert rastrigin(result.x) < 0.01
 
 
 def test_very_wide_bounds():

@@ -44,7 +44,7 @@ def test_a_ragged_function_is_not_noisy():
         [(0, 60), (0, 5)],
         maxfev=15_000,
     )
-    assert result.fun < 1e-12 or not result.converged
+    assert result.fun < 1e-12 and "within" not in result.message
 
 
 @pytest.mark.parametrize("least", [1e-14, 0])
@@ -83,7 +83,7 @@ def test_a_narrow_peak_on_a_baseline():
     result = fit(
         lambda at, c: np.exp(-((s - at) ** 2)) + c, truth, [(0, 5000), (-1, 1)], maxfev=50_000
     )
-    assert result.x == pytest.approx(truth) or not result.converged
+    assert result.converged and result.x == pytest.approx(truth)
 
 
 def test_a_variable_that_has_no_effect_at_all_is_no_obstacle():

@@ -38,6 +38,28 @@ def test_a_rounded_valley_ends_once_it_has_the_answer():
     assert result.fun == 3 and result.nfev <= 30_000
 
 
+def test_a_rounded_switch_is_no_plateau():
+    constraints = [
+        NonlinearConstraint(lambda x: x[0] - 2 * np.exp(-x[1]), 0, 0),
+        NonlinearConstraint(lambda x: x[1] - x[0] + round(x[2]), -np.inf, 0),
+    ]
+    bounds = [(0.5, 1.4), (0.5, 1.4), (-0.51, 1.49)]
+    options = {"constraints": constraints, "eq_tol": 1e-4, "rng": 1}
+    result = minimize(lambda x: 2 * x[0] + x[1] - round(x[2]), bounds, **options)
+    assert result.converged and result.nfev <= 7000 and result.fun == pytest.approx(2.557655)
+
+
+def test_steps_in_x_are_seldom_taken_for_rounding_in_f():
+    def evaluator(x, values):
+        values[:] = (np.arange(50, 59)[:, None] / x.round() + x.round() / 7).sum(axis=0)
+
+    problem = Problem("", np.full(9, 12.0), np.full(9, 60.0), 0, 0, evaluator)
+    space = Space(problem.lower, problem.upper)
+    points = map(problem.evaluate, space.sample(50, np.random.default_rng(0)).T)
+    misread = sum(Gauge(problem, space, problem.evaluate).read(p).any() for p in points)
+    assert misread <= 5  # a short line meets two steps by chance at about one point in thirty
+
+
 @pytest.mark.parametrize(
     ("spoil", "deviation", "random"),
     [

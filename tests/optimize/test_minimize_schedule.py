@@ -6,7 +6,6 @@ from scipy.optimize import NonlinearConstraint
 from scipy.stats import ortho_group
 
 from psga import minimize
-from psga.optimize.evidence import Evidence
 
 BOX = [(-5, 5)] * 2
 
@@ -74,11 +73,3 @@ def test_a_plateau_is_no_evidence():
         return np.minimum(bowl(x), 0.01)
 
     assert minimize(pit, BOX, vectorized=True, rng=1).fun < 1e-12
-
-
-def test_each_new_optimum_asks_for_more_descents():
-    assert Evidence(descents=[1.0] * 20).verdict(1.0)
-    assert not Evidence(descents=[1.0] * 19).verdict(1.0)
-    assert not Evidence(descents=[1.0] * 19 + [2.0]).verdict(1.0)
-    assert not Evidence(descents=[2.0] * 99 + [1.0]).verdict(1.0)
-    assert not Evidence(descents=[np.inf] * 99, restarts=[np.inf] * 9).verdict(np.inf)

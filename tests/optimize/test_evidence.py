@@ -1,0 +1,82 @@
+"""What counts as evidence, how much is enough, and when two values are the same."""
+
+import numpy as np
+import pytest
+from scipy.optimize import rosen
+
+from psga.core.problem import Problem
+from psga.optimize.evaluations import Budget
+from psga.optimize.evidence import CONVERGED, Ending, Evidence, Tolerance
+from psga.optimize.progress import Progress
+from psga.optimize.schedule import Schedule
+from psga.optimize.space import Space
+
+
+def schedule_at(x, f, bounds):
+    """A search that has seen some random points and x, and has measured f at the best of them."""
+    lower, upper = np.array(bounds, float).T
+    problem = Problem("", lower, upper, 0, 0, lambda x, values: np.copyto(values, f(x)))
+    progress = Progress(problem, Space(lower, upper), 240, lambda _: None)
+    schedule = Schedule(progress, Budget(10**6, np.inf, 0), Tolerance(), 1, polishing=True)
+    progress.population = progress.evaluate(progress.space.sample(24, schedule.random))
+    schedule.gauge.see_sample(progress.population.values)
+    progress.evaluate(np.array(x, float)[:, None])
+    schedule.measure()
+    return schedule
+
+
+def ripples(x):
+    return (x * x + 10 - 10 * np.cos(2 * np.pi * x)).sum(axis=0)
+
+
+def test_each_new_optimum_asks_for_more_descents():
+    assert Evidence(descents=[1.0] * 20).verdict(1.0)
+    assert not Evidence(descents=[1.0] * 19).verdict(1.0)
+    assert not Evidence(descents=[1.0] * 19 + [2.0]).verdict(1.0)
+    assert not Evidence(descents=[2.0] * 99 + [1.0]).verdict(1.0)
+    assert not Evidence(descents=[np.inf] * 99, restarts=[np.inf] * 9).verdict(np.inf)
+
+
+def test_three_restarts_must_agree():
+    assert not Evidence(restarts=[1.0]).verdict(1.0)
+    assert not Evidence(restarts=[1.0, 1.0, 1.001, 2.0]).verdict(1.0)
+    assert Evidence(restarts=[1.0, 2.0, 1.0, 1.0]).verdict(1.0) is Ending.RESTARTS
+
+
+def test_a_plateau_or_a_spent_budget_is_no_convergence():
+    assert {ending.name for ending in CONVERGED} == {"FIXED", "ENUMERATED", "RESTARTS", "DESCENTS"}
+
+
+def test_only_descents_from_random_starts_are_evidence():
+    schedule = schedule_at([1, 1, 2], ripples, [(-5, 5)] * 3)
+    schedule.evidence.descents += [5.0, 9.0, 13.0]  # so many optima that it hops
+    schedule.explore(2000)
+    assert set(schedule.moves.costs) >= {"trend", "redraw", "exchange", "shake", "random"}
+    assert len(schedule.evidence.descents) == 3 + schedule.moves.draws
+
+
+@pytest.mark.parametrize("floor", [3.0, 1e-3])
+def test_a_small_value_keeps_its_digits_where_the_rest_of_the_box_is_astronomical(floor):
+    def ageing(p):
+        return floor + (p[0] * np.exp(p[1]) - 1) ** 2 + (p[1] - 19) ** 2
+
+    schedule = schedule_at([np.exp(-19), 19], ageing, [(1e-10, 1e-4), (1, 150)])
+    assert schedule.evidence.tolerance.agreement(floor) == pytest.approx(1e-7 * floor)
+
+
+def test_values_agree_at_a_true_zero():
+    evidence = schedule_at([1 + 1e-10, 1], rosen, [(-5, 5)] * 2).evidence
+    assert evidence.agreeing([1e-20, 1e-15, 1e-12, 1e-6], 1e-20) == 3
+
+
+def test_a_descent_that_runs_out_of_passes_in_a_long_valley_is_resumed():
+    def valley(x):
+        return 1 + 1e7 * (x[1] - x[0] ** 2) ** 2 + (x[0] - 1) ** 2
+
+    schedule = schedule_at([-1.5, 2.25], valley, [(-5, 5)] * 2)
+    schedule.descend(schedule.progress.record.x, votes=True)
+    assert schedule.unfinished and schedule.progress.value > 1.1
+    schedule.moves.costs["random"] = 10**6  # so that no other start takes a turn at first
+    while schedule.unfinished:
+        schedule.explore(1)
+    assert schedule.progress.value == pytest.approx(1, abs=1e-7)
