@@ -43,6 +43,34 @@ def test_three_restarts_must_agree():
     assert Evidence(restarts=[1.0, 2.0, 1.0, 1.0]).verdict(1.0) is Ending.RESTARTS
 
 
+def test_the_best_of_many_optima_must_draw_two_thirds_of_the_descents():
+    others = [2.0, 3.0, 4.0, 5.0, 6.0, 7.0]
+    assert Evidence(descents=[1.0] * 30 + others * 2).verdict(1.0) is Ending.DESCENTS
+    assert not Evidence(descents=[1.0] * 30 + others * 3).verdict(1.0)
+
+
+def test_noise_excuses_ten_deviations_and_rounding_a_thousandth_of_f_at_most():
+    assert Tolerance(noise=0.5).agreement(100) == 5
+    assert Tolerance(rounding=0.001).agreement(100) == pytest.approx(0.01)
+    assert Tolerance(rounding=0.5).agreement(100) == pytest.approx(0.1)
+
+
+def test_a_short_restart_has_no_vote_of_its_own():
+    schedule = schedule_at([1, 2], rosen, [(-5, 5)] * 2)
+    for generations, votes in (15, 0), (16, 1):
+        schedule.restart(
+            schedule.progress.evaluate(schedule.space.sample(24, schedule.random)), generations
+        )
+        assert len(schedule.evidence.restarts) == votes
+
+
+def test_a_descent_without_a_slope_is_no_evidence():
+    schedule = schedule_at([1, 1], lambda x: np.minimum((x * x).sum(axis=0), 4), [(-5, 5)] * 2)
+    for start in [4.0, 4.0], [1.0, 1.0]:
+        schedule.descend(np.array(start), independent=True)
+    assert schedule.evidence.descents == pytest.approx([0])
+
+
 def test_a_plateau_or_a_spent_budget_is_no_convergence():
     assert {ending.name for ending in CONVERGED} == {"FIXED", "ENUMERATED", "RESTARTS", "DESCENTS"}
 
@@ -76,7 +104,8 @@ def test_a_descent_that_runs_out_of_passes_in_a_long_valley_is_resumed():
     schedule = schedule_at([-1.5, 2.25], valley, [(-5, 5)] * 2)
     schedule.descend(schedule.progress.record.x, votes=True)
     assert schedule.unfinished and schedule.progress.value > 1.1
-    schedule.moves.costs["random"] = 10**6  # so that no other start takes a turn at first
-    while schedule.unfinished:
-        schedule.explore(1)
-    assert schedule.progress.value == pytest.approx(1, abs=1e-7)
+    schedule.moves.costs["random"] = 10**6  # so that no random start takes a turn
+    for _ in range(30):
+        if schedule.unfinished:
+            schedule.explore(1)
+    assert schedule.progress.value == pytest.approx(1, abs=1e-7) and not schedule.moves.draws

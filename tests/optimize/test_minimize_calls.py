@@ -151,6 +151,12 @@ def test_an_objective_that_always_raises_shows_its_error(level, options, most):
     assert len(seen) <= most
 
 
+def test_a_guard_that_no_point_passes_keeps_the_objective_uncalled():
+    seen, nowhere = [], NonlinearConstraint(lambda x: x @ x, -2, -1, keep_feasible=True)
+    result = minimize(lambda x: seen.append(x) or 0.0, BOX, constraints=nowhere, maxfev=300, rng=0)
+    assert (seen, result.fun, result.success) == ([], np.inf, False)
+
+
 def test_an_objective_that_raises_almost_everywhere_is_solved():
     ball = NonlinearConstraint(lambda x: x @ x, 0, 1)
     options = {"constraints": ball, "rng": 0, "maxfev": 1000}
