@@ -39,7 +39,7 @@ def boilers(x: Floats) -> list[float]:
     """Three boilers meet a demand. Each is on or off, and costs something to keep on."""
     on, load = x[:3].round(), x[3:]
     cost = on @ [9, 6, 4] + load @ [1, 1.5, 2] + load**2 @ [0.05, 0.1, 0.1]
-    return [cost, 12 / (load.sum() + 1), *(1 + load / [9, 7, 6] - on)]
+    return [float(cost), 12 / (load.sum() + 1), *(1 + load / [9, 7, 6] - on)]
 
 
 def terraces(x: Floats) -> list[float]:

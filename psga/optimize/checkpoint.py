@@ -127,7 +127,7 @@ def _intact(data: bytes, width: int) -> tuple[Floats, int]:
 def _changed(functions: Functions, x: Floats, raw: Floats) -> bool:
     """Whether a few of the stored points give other values, by more than noise."""
 
-    def again(c: int) -> Floats:
+    def again(c: int | np.integer) -> Floats:
         return functions(x[:, [c]] if functions.vectorized else x[:, c]).ravel()
 
     def flickers(j: int, stored: float, miss: float) -> bool:
