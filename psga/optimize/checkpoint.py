@@ -127,7 +127,7 @@ def _intact(data: bytes, width: int) -> tuple[Floats, int]:
 def _changed(functions: Functions, x: Floats, raw: Floats) -> bool:
     """Whether a few of the stored points give other values, by more than noise."""
 
-    def again(c: int | np.integer) -> Floats:
+    def again(c: int) -> Floats:
         return functions(x[:, [c]] if functions.vectorized else x[:, c]).ravel()
 
     def flickers(j: int, stored: float, miss: float) -> bool:
@@ -136,7 +136,8 @@ def _changed(functions: Functions, x: Floats, raw: Floats) -> bool:
         order = np.argsort(gaps := abs(levels - stored))
         if not miss <= BAND * gaps[gaps > 0].min(initial=WORST):  # beyond any rounding
             return False
-        jumps = (abs(again(c)[j] - again(c)[j]) for c in np.resize(columns[order], PAIRS))
+        probes = np.resize(columns[order], PAIRS).tolist()
+        jumps = (abs(again(c)[j] - again(c)[j]) for c in probes)
         return any(miss / BAND <= jump <= miss * BAND for jump in jumps)
 
     for c in _witnesses(functions, x, raw) if x.size else ():

@@ -102,9 +102,8 @@ class Gauge:
         return np.maximum(SMALL_MOVE * self.space.unit, LEAST_MOVE * self.space.size(x))
 
     def _change(self, here: Points, move: Floats) -> Floats:
-        return abs(self._along(here.x[:, 0], move, LINE[:1]) - here.values.clip(-WORST, WORST))[
-            :, 0
-        ]
+        moved = self._along(here.x[:, 0], move, LINE[:1])
+        return abs(moved - here.values.clip(-WORST, WORST))[:, 0]
 
     def _along(self, x: Floats, step: Floats, places: np.ndarray) -> Floats:
         """The values on a line towards the middle of the box."""
