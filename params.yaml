@@ -140,7 +140,7 @@ search:
     strength: [brood, population, both, parents, family]
     bounds: [clip, reflect, redraw, resample, parent, constrain]
     weights: [uniform, normalised, stick]
-    ties: [first] # violations on G1 do not tie
+    ties: [first] # violations on G1 seldom tie
   keep: {G1: 90} # the problems in the order met, and how many readings go on from each
 
 # No stage reads this. It is for callers who make psga.paper_settings surer by replacing its epsilon.
