@@ -8,14 +8,11 @@ import pandas as pd
 
 from benchmarks.timing import interleaved
 from psga import Problem, Settings, problems, solve
+from psga_study.report.teaching import parabola
 
 BATCH = Settings().matings * Settings().offspring  # the points of one generation
 REPEATS = 101  # many short turns, as the time added is a difference of two larger ones
 BATCHES = 20  # in one turn of the fast ways
-
-
-def parabola(x: Any) -> Any:
-    return (x[0] - 2) ** 2 + (x[1] - 1) ** 2, (x[0] ** 2 - x[1], x[0] + x[1] - 2), ()
 
 
 def _turn(work: Callable[[], object], batches: int) -> Callable[[int], float]:
