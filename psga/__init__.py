@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from psga import _moved, problems  # noqa: F401 (_moved keeps old import paths working)
 from psga.core.problem import Problem
 from psga.core.settings import Settings
-from psga.core.solve import solve
+from psga.methods import solve
 from psga.paper import epsilon_for, paper_settings, table1_settings
 from psga.parallel import run_seeds
 

@@ -4,14 +4,20 @@ import sys
 import warnings
 from collections.abc import Callable
 from importlib import import_module
+from importlib.abc import Loader
 from importlib.machinery import ModuleSpec
 from types import CodeType, ModuleType
 from typing import Any
 
+_COMMANDS = "compare html refresh verdicts"
 _REPORT = "audit cec claims contents convergence explorer rivals sensitivity style table1 teaching"
-# An old module, and the modules of psga_study that hold its names now.
+# An old module, and the modules that hold its names now. A leading dot means psga_study.
 MOVED = {
-    "psga.study": [""],
+    "psga.core.solve": ["psga.methods"],
+    "psga.core.checked": ["psga.callables.checked"],
+    "psga.core.plain": ["psga.callables.plain"],
+    "psga.core.probe": ["psga.callables.probe"],
+    "psga.study": ["psga_study"],
     **{f"psga.study.{m}": [f".{m}"] for m in ("files", "optima", "params", "published")},
     "psga.study.cec": [".running.cec"],
     "psga.study.contest": [".running.rival_runs", ".running.cec"],
@@ -26,11 +32,12 @@ MOVED = {
     **{f"psga_study.report.{m}": [f".legacy.{m}"] for m in ("cells", "readings")},
     "psga.pipeline": [".commands"],
     "psga.pipeline.__main__": [".__main__"],
-    **{f"psga.pipeline.{m}": [f".commands.{m}"] for m in ("compare", "html", "refresh")},
+    **{f"psga.pipeline.{m}": [f".commands.{m}"] for m in _COMMANDS.split()},
 }
 # A module that is still there, and the names that left it for each module of psga_study.
 MOVED_NAMES = {
     "psga.core.selection": {".plain": "dominates strength", ".legacy.plain": "best_of"},
+    "psga_study.__main__": {".legacy.commands": "share stage warm"},
     "psga_study.plain": {".legacy.plain": "best_of"},
     "psga_study.report.audit": {".legacy.audit": "below_optimum gain_from_slack impossible_means"},
     "psga_study.report.claims": {".legacy.claims": "claims summary"},
@@ -43,13 +50,16 @@ MOVED_NAMES = {
     "psga_study.running.many_runs": {".legacy.runs": "reference_cases table1_cases"},
     "psga_study.running.prediction": {".legacy.prediction": "predicted resized with_equalities"},
     "psga_study.running.tuning": {".legacy.runs": "chosen_epsilon"},
-    "psga_study.running.variants": {".legacy.variants": "explore"},
+    "psga_study.running.variants": {
+        ".legacy.variants": "explore share_within_paper one_at_a_time combinations method_name"
+    },
 }
 
 
 def _new(old: str, place: str) -> ModuleType:
-    warnings.warn(f"{old} has moved to psga_study{place}", DeprecationWarning, stacklevel=3)
-    return import_module(f"psga_study{place}")
+    new = "psga_study" + place if place.startswith(".") else place
+    warnings.warn(f"{old} has moved to {new}", DeprecationWarning, stacklevel=3)
+    return import_module(new)
 
 
 def moved_names(module: str) -> Callable[[str], Any]:
@@ -64,14 +74,11 @@ def moved_names(module: str) -> Callable[[str], Any]:
     return find
 
 
-class _Importer:
+class _Importer(Loader):
     def find_spec(self, name: str, *_: object) -> ModuleSpec | None:
         if name not in MOVED:
             return None
-        return ModuleSpec(name, self, is_package=name.count(".") == 1)  # type: ignore[arg-type]
-
-    def create_module(self, spec: ModuleSpec) -> None:
-        return None
+        return ModuleSpec(name, self, is_package=name.count(".") == 1)
 
     def exec_module(self, module: ModuleType) -> None:
         for place in reversed(MOVED[module.__name__]):

@@ -9,7 +9,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from psga.core.checked import Checked
 from psga.core.portable import exp, sin
 from psga.core.problem import Compiled, Evaluator, Formulas, Problem, checked_bounds
 
@@ -60,6 +59,8 @@ def _benchmark(
             evaluator, (_, g, h) = Compiled(formulas), formulas(lower)
             counts = len(g), len(h)
         else:
+            from psga.callables.checked import Checked
+
             evaluator = Checked(formulas, lower, upper)
             counts = evaluator.counts
         ALL[name] = Benchmark(name, lower, upper, *counts, evaluator, formulas=formulas, **known)

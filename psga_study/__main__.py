@@ -2,6 +2,7 @@ import argparse
 import importlib
 import sys
 
+from psga._moved import moved_names
 from psga_study.params import InputError, load_params
 
 
@@ -36,6 +37,8 @@ def main() -> None:
     except KeyboardInterrupt:
         sys.exit("interrupted")
 
+
+__getattr__ = moved_names("psga_study.__main__")
 
 if __name__ == "__main__":
     main()

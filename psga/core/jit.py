@@ -1,13 +1,11 @@
 """Numba compilation, with a disk cache that notices changes in other files."""
 
 import hashlib
-import inspect
 import logging
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from types import CodeType
 from typing import Any, TypeVar, cast
 
 import numba
@@ -36,9 +34,7 @@ def kernel(function: F) -> F:
     compiled: Any = numba.njit(function, error_model="numpy")
     with suppress(OSError, RuntimeError):  # no source file, or no folder that can hold the cache
         # Numba watches only the kernel's own file, so its name carries a digest of the others.
-        elsewhere = (Path(file) for file in _files_used(function))
-        sources = sorted(file.read_bytes() for file in elsewhere if file.parent != _CORE)
-        function.__qualname__ += "_" + hashlib.sha256(_core() + b"".join(sources)).hexdigest()[:8]
+        function.__qualname__ += "_" + _digest(Path(function.__code__.co_filename).parent)
         compiled._cache = _MendingCache(function)  # what `cache=True` does, but for the class
     return cast(F, compiled)
 
@@ -72,27 +68,10 @@ class CompilingNotice(event.Listener):
 
 
 @cache
-def _core() -> bytes:
-    """A digest of this whole folder, as a helper further down a file cannot be followed yet."""
-    return hashlib.sha256(b"".join(map(Path.read_bytes, sorted(_CORE.glob("*.py"))))).digest()
-
-
-def _files_used(function: Callable[..., Any]) -> set[str]:
-    """The source files of a function and of the functions it calls, at any depth."""
-    seen, waiting = set(), [function]
-    while waiting:
-        caller = waiting.pop()
-        seen.add(caller)
-        named = [caller.__globals__.get(name) for name in _names(caller.__code__)]
-        named += [cell.cell_contents for cell in caller.__closure__ or ()]
-        named = [getattr(f, "py_func", f) for f in named]  # a kernel stands for its function
-        waiting += [f for f in named if inspect.isfunction(f) and f not in seen]
-    return {f.__code__.co_filename for f in seen}
-
-
-def _names(code: CodeType) -> set[str]:
-    """The global names in some code, and in the functions nested in it."""
-    return set(code.co_names).union(*map(_names, filter(inspect.iscode, code.co_consts)))
+def _digest(folder: Path) -> str:
+    """Of all that a kernel may call: its own folder, the core and the problems' formulas."""
+    files = {*folder.glob("*.py"), *_CORE.glob("*.py"), _CORE.with_name("problems.py")}
+    return hashlib.sha256(b"".join(map(Path.read_bytes, sorted(files)))).hexdigest()[:8]
 
 
 @inline

@@ -8,10 +8,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from psga.core import probe
-from psga.core.checked import Checked
 from psga.core.jit import LANES, Floats, Ints, copy_columns, inline, kernel
-from psga.core.plain import Function
 
 Formulas = Callable[[Any], tuple[Any, tuple[Any, ...], tuple[Any, ...]]]
 Evaluator = Callable[[Floats, Floats], None]
@@ -61,13 +58,19 @@ class Problem:
 
     @classmethod
     def from_function(
-        cls, function: Function, bounds: ArrayLike, vectorized: bool = False, **fields: Any
+        cls,
+        function: Callable[..., Any],
+        bounds: ArrayLike,
+        vectorized: bool = False,
+        **fields: Any,
     ) -> Self:
         """A problem from any callable that returns f, `(f, g)` or `(f, g, h)`. Nothing is compiled.
 
         g and h are each a number, a list, a tuple or an array. If `vectorized`, x has the shape
         (n, m), and f and each constraint the shape (m,). Where it is undefined, return NaN.
         """
+        from psga.callables import probe
+
         if not callable(function):
             raise TypeError(f"function must be callable, not {function!r:.80}")
         lower, upper = checked_bounds(bounds)
@@ -81,6 +84,8 @@ class Problem:
 
         It is compiled as it is now. Where it then differs from Python, an error says so.
         """
+        from psga.callables.checked import Checked
+
         lower, upper = checked_bounds(bounds)
         evaluator = Checked(formulas, lower, upper)
         evaluator.kernels()
@@ -109,6 +114,11 @@ class Problem:
         """Compute f, the constraints and the violation of points whose x is set."""
         self.evaluator(points.x, points.values)
         sum_violation(points.values, self.inequalities, self.slack, points.violation)
+
+    def confirm(self, x: Floats) -> None:
+        """Raise an error if the evaluator stands in for a function, and is not true to it at x."""
+        if hasattr(self.evaluator, "confirm"):
+            self.evaluator.confirm(x)
 
     def evaluate(self, x: ArrayLike) -> Points:
         """Evaluate one point of shape (n,), or m of shape (n, m)."""
@@ -154,20 +164,32 @@ class Compiled:
     def __call__(self, x: Floats, values: Floats) -> None:
         _compile(self.formulas)(x, values)
 
+    def for_kernels(self) -> Formulas:
+        """The formulas, in a form that another kernel can call."""
+        return self.formulas
+
 
 jitable = cache(inline)  # lets kernels call a problem's formulas, once however often it is asked
 
 
 @cache
 def _compile(formulas: Formulas) -> Evaluator:
-    jitable(formulas)
+    evaluate = in_blocks(jitable(formulas))
+    evaluate.__qualname__ = f"evaluate_{formulas.__name__}"
+    return kernel(evaluate)
+
+
+def in_blocks(formulas: Formulas) -> Evaluator:
+    """The loop over a batch of points, for Numba to compile."""
 
     def evaluate(x: Floats, values: Floats) -> None:
         # The compiler vectorises the formulas only between blocks that it knows cannot overlap.
-        block_x, block_values = np.ones((len(x), LANES)), np.empty((len(values), LANES))
+        block_x, block_values = np.empty((len(x), LANES)), np.empty((len(values), LANES))
         for start in range(0, x.shape[1], LANES):
             count = min(LANES, x.shape[1] - start)
             copy_columns(x, start, block_x, 0, count)
+            for c in range(count, LANES):  # a spare lane too must hold a point of the box
+                copy_columns(x, start, block_x, c, 1)
             for c in range(LANES):
                 f, g, h = formulas(block_x[:, c])
                 row = (f,) + g + h  # noqa: RUF005 (Numba cannot unpack an empty tuple)
@@ -175,8 +197,7 @@ def _compile(formulas: Formulas) -> Evaluator:
                     block_values[j, c] = row[j]
             copy_columns(block_values, 0, values, start, count)
 
-    evaluate.__qualname__ = f"evaluate_{formulas.__name__}"
-    return kernel(evaluate)
+    return evaluate
 
 
 @inline

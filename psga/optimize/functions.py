@@ -1,14 +1,15 @@
 """Calling the user's functions, at one point or at a batch of them."""
 
+from contextlib import suppress
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
+from psga.callables.results import UNDEFINED, real
 from psga.core.jit import Floats
 from psga.optimize.constraints import Constraint, Function
 
-UNDEFINED = (ArithmeticError, ValueError)  # `math` reports a domain error as a ValueError
 # Stands for f at an infeasible point where it has no value. It is finite, so that the point's
 # violation still counts, and leads the search to where f has one.
 WORST = 1e300
@@ -137,22 +138,7 @@ class Functions:
 
 
 def _numbers(function: Function, result: Any) -> Floats:
-    try:
-        array = np.asarray(_unmasked(result))
-        if array.dtype.kind in ("iuf" if function.signed else "biuf"):
-            return array.astype(float, copy=False)
-        if array.dtype.kind == "O":  # NumPy itself would read None as NaN
-            return np.array([float(value) for value in array.flat]).reshape(array.shape)
-    except (TypeError, ValueError):
-        pass
+    with suppress(TypeError, ValueError):
+        return real(result, booleans=not function.signed)
     hint = "; for x[0] > 1, return x[0] - 1" if function.signed else ""
     raise ValueError(f"{function.name} must return real numbers, not {result!r:.80}{hint}")
-
-
-def _unmasked(result: Any) -> Any:
-    """A masked value is no value. NumPy would read whatever lies under the mask."""
-    if isinstance(result, list | tuple):
-        return [item if isinstance(item, float) else _unmasked(item) for item in result]
-    if isinstance(result, np.ma.MaskedArray) and np.ma.is_masked(result):
-        return np.where(result.mask, np.nan, result.data)
-    return result

@@ -8,10 +8,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from psga.core.checked import Checked
 from psga.core.jit import Floats, Ints, kernel
 from psga.core.portable import log
-from psga.core.problem import Compiled, Problem
+from psga.core.problem import Problem
 from psga.core.random import Stream, below, scatter, uniform
 from psga.core.record import Record
 from psga.core.settings import Settings
@@ -39,9 +38,10 @@ class Search:
         reference_tries: int = 5_000_000,
         generations: int | None = None,  # None spends the budget of `settings`
     ) -> None:
-        if not isinstance(problem.evaluator, Compiled | Checked):
+        if not hasattr(problem.evaluator, "for_kernels"):
             raise TypeError("KM's decoder is compiled, so it needs a problem from Problem.compile")
-        self.problem, self.stream, self.evaluator = problem, stream, problem.evaluator
+        self.problem, self.stream = problem, stream
+        self.decoder = decoder(problem.evaluator.for_kernels())
         self.size = whole(2, 10_000, population=population)
         self.grid = whole(1, 1000, subintervals=subintervals), whole(0, 50, bisections=bisections)
         self.baseline = probability(baseline=baseline)
@@ -92,12 +92,9 @@ class Search:
 
     def decode(self, y: Floats, reference: Floats, x: Floats) -> None:
         """Fill x with the feasible images of the columns of y."""
-        problem, evaluator = self.problem, self.evaluator
+        problem = self.problem
         limits = problem.lower, problem.upper, problem.slack, problem.tolerance
-        formulas = (
-            evaluator.kernels().point if isinstance(evaluator, Checked) else evaluator.formulas
-        )
-        self.probes += decoder(formulas)(y, reference, *limits, *self.grid, x)
+        self.probes += self.decoder(y, reference, *limits, *self.grid, x)
 
 
 @kernel

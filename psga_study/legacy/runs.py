@@ -19,7 +19,9 @@ def table1_cases(params: Params, problem: str) -> list[Case]:
 def reference_cases(params: Params, problem: str) -> list[Case]:
     """Each reading at its fitted ε, and the headline also at the ε where it does best."""
     cases = [reading_case(params, problem, reading) for reading in params.table1.readings]
-    tuned = with_epsilon(cases[0], params.tuned_epsilon.get(problem, cases[0].settings.epsilon))
+    tuned = cases[0]  # `tuned_epsilon` is for normalised weights, whose `epsilon` was once a fit
+    if params.ours == "normalised" and problem in params.tuned_epsilon:
+        tuned = with_epsilon(tuned, params.tuned_epsilon[problem])
     return [*cases, replace(tuned, method=f"{params.headline} (tuned)")]
 
 

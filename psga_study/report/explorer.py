@@ -9,7 +9,7 @@ import ipywidgets
 from IPython.display import display
 from matplotlib.figure import Figure
 
-from psga.core.solve import solve
+from psga.methods import solve
 from psga.paper import table1_settings
 from psga_study.params import Params
 from psga_study.report.style import label, png, reading_name

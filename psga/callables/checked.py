@@ -20,9 +20,11 @@ from uuid import uuid4
 import numba
 import numpy as np
 
-from psga.core.jit import LANES, Floats, copy_columns
-from psga.core.plain import Function, Plain, call, place
-from psga.core.probe import DRAWS, SAMPLE, UNDEFINED, apart, first_result, trial_points
+from psga.callables.plain import Function, Plain, call
+from psga.callables.probe import DRAWS, SAMPLE, apart, first_result, trial_points
+from psga.callables.results import UNDEFINED, place
+from psga.core.jit import Floats
+from psga.core.problem import in_blocks
 
 ROUNDING = 1e-12  # some thousand units in the last place: room for a long sum in another order
 ADVICE = "Use Problem.from_function, which runs any function as plain Python."
@@ -45,22 +47,19 @@ class Checked:
         result = first_result(formulas, lower, upper, lenient=True)
         match result:
             case tuple([_, tuple(g), tuple(h)]):
-                self.plain = Plain(formulas, (len(g), len(h)))
+                self.counts = len(g), len(h)
             case _:
                 raise TypeError(
                     "Problem.compile needs a function that returns f and two tuples, as in "
                     f"`return f, (g1, g2), ()` or, with its comma, `f, (g,), ()`.\n{ADVICE}"
                 )
+        self.plain = Plain(formulas, self.counts)
         self.lower, self.upper, self.token = lower, upper, uuid4()
         # What the function is now, for the process that compiles it to compare with.
         self.sample, again = self._sampled(), self._sampled()
         self.random = not np.array_equal([*self.sample.values()], [*again.values()], equal_nan=True)
         sizes = np.abs([*self.sample.values()] or [np.zeros(1)])
         self.typical = np.median(np.nan_to_num(sizes, posinf=0.0), axis=0)
-
-    @property
-    def counts(self) -> tuple[int, int]:
-        return self.plain.counts
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Checked) and self.token == other.token
@@ -76,6 +75,9 @@ class Checked:
             for point in x.T:  # raise it again, with its point
                 call(kernels.point, point)
             raise
+
+    def for_kernels(self) -> Function:
+        return self.kernels().point
 
     def kernels(self) -> "Kernels":
         """The compiled function. In each process it is first compared with Python on the sample."""
@@ -154,22 +156,7 @@ def _compile(formulas: Function, counts: tuple[int, int]) -> Kernels:
     except Exception as error:  # not all of Numba's refusals are of its own classes
         cause = _cause(error, formulas)
         raise TypeError(f"Numba cannot compile {formulas.__name__}: {cause}\n{ADVICE}") from None
-
-    @numba.njit
-    def batch(x: Floats, values: Floats) -> None:
-        # The compiler vectorises the function only between blocks that it knows cannot overlap.
-        block_x, block_values = np.empty((len(x), LANES)), np.empty((len(values), LANES))
-        for start in range(0, x.shape[1], LANES):
-            count = min(LANES, x.shape[1] - start)
-            copy_columns(x, start, block_x, 0, count)
-            for c in range(count):  # not the spare lanes, where an index might be out of range
-                f, g, h = point(block_x[:, c])
-                row = (f,) + g + h  # noqa: RUF005 (Numba cannot unpack an empty tuple)
-                for j in range(len(row)):
-                    block_values[j, c] = row[j]
-            copy_columns(block_values, 0, values, start, count)
-
-    return Kernels(point, batch)
+    return Kernels(point, numba.njit(in_blocks(point)))
 
 
 def _cause(error: Exception, formulas: Function) -> str:

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from psga.callables.plain import Function, Plain, call
+from psga.callables.results import UNDEFINED, split
 from psga.core.jit import Floats
-from psga.core.plain import Function, Plain, call, split
 
-UNDEFINED = (ArithmeticError, ValueError)  # `math` reports a domain error as a ValueError
 TRIES = 10_000  # points at which to look for a finite f; a smaller share of the box is seldom found
 SAMPLE = 32  # points at which two ways to compute a function are compared
 DRAWS = 100  # of one random value, so many draws all but never lie apart from as many others

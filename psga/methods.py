@@ -4,7 +4,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from psga.core.checked import Checked
 from psga.core.loop import Evolution
 from psga.core.problem import Problem
 from psga.core.random import new_stream
@@ -51,6 +50,6 @@ def solve(
     for best in run:
         if history:
             rows[run.generation] = best.evaluations, best.f, best.violation, run.spread, run.epsilon
-    if isinstance(problem.evaluator, Checked) and np.isfinite(run.record.violation):
-        problem.evaluator.confirm(run.record.x)
+    if np.isfinite(run.record.violation):
+        problem.confirm(run.record.x)
     return run.record.result(f"Ran {run.generation} generations.", nit=run.generation, history=rows)
