@@ -1,27 +1,30 @@
 """The Pareto strength genetic algorithm of Zhou, Li, Wang and Kang (2003).
 
-`solve` runs the paper's algorithm: on one of `problems` with `table1_settings`, or on
-`Problem.from_function` with the ε of `epsilon_for`. `minimize` runs our adaptive form on a problem
-of your own, and `run_seeds` repeats either over many seeds. The algorithm itself is in `psga.core`.
+`solve` runs the paper's algorithm, a rival or your subclass of `Evolution`: on one of `problems`
+with `table1_settings`, or on `Problem.from_function` with `adaptive_settings`. `minimize` takes
+SciPy's calls, and `run_seeds` repeats either over many seeds. The algorithm is in `psga.core`.
 """
 
 from typing import TYPE_CHECKING
 
 from psga import _moved, problems  # noqa: F401 (_moved keeps old import paths working)
+from psga.core.loop import Evolution
 from psga.core.problem import Problem
 from psga.core.settings import Settings
 from psga.methods import solve
-from psga.paper import epsilon_for, paper_settings, table1_settings
+from psga.paper import adaptive_settings, epsilon_for, paper_settings, table1_settings
 from psga.parallel import run_seeds
 
 if TYPE_CHECKING:
     from psga.optimize.api import minimize
 
-__version__ = "1.0.0"  # pyproject.toml reads it here
+__version__ = "1.1.0"  # pyproject.toml reads it here
 
 __all__ = [
+    "Evolution",
     "Problem",
     "Settings",
+    "adaptive_settings",
     "epsilon_for",
     "minimize",
     "paper_settings",

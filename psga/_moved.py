@@ -10,13 +10,14 @@ from types import CodeType, ModuleType
 from typing import Any
 
 _COMMANDS = "compare html refresh verdicts"
+_KEPT = "audit cells claims readings rivals sensitivity table1 teaching"
 _REPORT = "audit cec claims contents convergence explorer rivals sensitivity style table1 teaching"
 # An old module, and the modules that hold its names now. A leading dot means psga_study.
 MOVED = {
     "psga.core.solve": ["psga.methods"],
     "psga.core.checked": ["psga.callables.checked"],
     "psga.core.plain": ["psga.callables.plain"],
-    "psga.core.probe": ["psga.callables.probe"],
+    "psga.core.probe": ["psga.callables.plain", "psga.callables.confirm"],
     "psga.study": ["psga_study"],
     **{f"psga.study.{m}": [f".{m}"] for m in ("files", "optima", "params", "published")},
     "psga.study.cec": [".running.cec"],
@@ -29,46 +30,31 @@ MOVED = {
     "psga.report": [".report"],
     **{f"psga.report.{m}": [f".report.{m}"] for m in _REPORT.split()},
     **{f"psga.report.{m}": [f".legacy.{m}"] for m in ("cells", "readings")},
-    **{f"psga_study.report.{m}": [f".legacy.{m}"] for m in ("cells", "readings")},
     "psga.pipeline": [".commands"],
     "psga.pipeline.__main__": [".__main__"],
     **{f"psga.pipeline.{m}": [f".commands.{m}"] for m in _COMMANDS.split()},
-}
-# A module that is still there, and the names that left it for each module of psga_study.
-MOVED_NAMES = {
-    "psga.core.selection": {".plain": "dominates strength", ".legacy.plain": "best_of"},
-    "psga_study.__main__": {".legacy.commands": "share stage warm"},
-    "psga_study.plain": {".legacy.plain": "best_of"},
-    "psga_study.report.audit": {".legacy.audit": "below_optimum gain_from_slack impossible_means"},
-    "psga_study.report.claims": {".legacy.claims": "claims summary"},
-    "psga_study.report.rivals": {
-        ".legacy.rivals": "against_quoted median_errors rank_tests successes"
-    },
-    "psga_study.report.sensitivity": {".legacy.sensitivity": "rates windows"},
-    "psga_study.report.table1": {".legacy.table1": "page short summarise"},
-    "psga_study.report.teaching": {".legacy.teaching": "crossover_figure"},
-    "psga_study.running.many_runs": {".legacy.runs": "reference_cases table1_cases"},
-    "psga_study.running.prediction": {".legacy.prediction": "predicted resized with_equalities"},
-    "psga_study.running.tuning": {".legacy.runs": "chosen_epsilon"},
-    "psga_study.running.variants": {
-        ".legacy.variants": "explore share_within_paper one_at_a_time combinations method_name"
-    },
+    # These have lost only some names, but for the reports `cells` and `readings`.
+    "psga.core.selection": [".plain", ".legacy.plain"],
+    "psga_study.__main__": [".legacy.commands"],
+    "psga_study.plain": [".legacy.plain"],
+    **{f"psga_study.report.{m}": [f".legacy.{m}"] for m in _KEPT.split()},
+    **{f"psga_study.running.{m}": [f".legacy.{m}"] for m in ("prediction", "variants")},
+    **{f"psga_study.running.{m}": [".legacy.runs"] for m in ("many_runs", "tuning")},
 }
 
 
-def _new(old: str, place: str) -> ModuleType:
-    new = "psga_study" + place if place.startswith(".") else place
-    warnings.warn(f"{old} has moved to {new}", DeprecationWarning, stacklevel=3)
-    return import_module(new)
+def _warn(old: str, new: ModuleType) -> None:
+    warnings.warn(f"{old} has moved to {new.__name__}", DeprecationWarning, stacklevel=3)
 
 
 def moved_names(module: str) -> Callable[[str], Any]:
     """The `__getattr__` of a module that has lost some names."""
 
     def find(name: str) -> Any:
-        for place, names in MOVED_NAMES[module].items():
-            if name in names.split():
-                return getattr(_new(f"{module}.{name}", place), name)
+        for place in [] if name.startswith("_") else MOVED[module]:
+            if name in vars(new := import_module(place, "psga_study")):
+                _warn(f"{module}.{name}", new)
+                return vars(new)[name]
         raise AttributeError(f"module {module!r} has no attribute {name!r}")
 
     return find
@@ -82,7 +68,7 @@ class _Importer(Loader):
 
     def exec_module(self, module: ModuleType) -> None:
         for place in reversed(MOVED[module.__name__]):
-            new = _new(module.__name__, place)
+            _warn(module.__name__, new := import_module(place, "psga_study"))
             if not hasattr(new, "__path__"):  # a package's modules have rows of their own
                 names = [k for k in vars(new) if k[:2] != "__" or k == "__getattr__"]
                 vars(module).update({name: vars(new)[name] for name in names})

@@ -1,9 +1,12 @@
-"""One run of the algorithm, from a seed to a result."""
+"""One run of any method, from a seed to a result."""
 
-from typing import TYPE_CHECKING
+from array import array
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.lib.recfunctions import unstructured_to_structured
 
+from psga import rivals
 from psga.core.loop import Evolution
 from psga.core.problem import Problem
 from psga.core.random import new_stream
@@ -12,15 +15,8 @@ from psga.core.settings import Settings
 if TYPE_CHECKING:
     from scipy.optimize import OptimizeResult
 
-HISTORY = np.dtype(
-    [
-        ("evaluations", int),
-        ("f", float),
-        ("violation", float),
-        ("spread", float),
-        ("epsilon", float),
-    ]
-)
+MEASURES = "f", "violation", "spread", "epsilon"
+HISTORY = np.dtype([("evaluations", int), *((name, float) for name in MEASURES)])
 
 
 def solve(
@@ -29,8 +25,13 @@ def solve(
     seed: int | None = None,
     *,
     history: bool = True,
+    method: str | type[Evolution] = "psga",
+    options: dict[str, Any] | None = None,
 ) -> "OptimizeResult":
-    """Run the algorithm of §3.2. A seed fixes the run to the last bit.
+    """Run the algorithm of §3.2, or another `method`. A seed fixes the run to the last bit.
+
+    A method is a rival's name, such as "ry" or "deb", or a subclass of `Evolution`, and `options`
+    holds its keyword arguments. Each gets `settings.evaluations`.
 
     The result has `x`, `fun`, `violation` (the paper's s₂), `maxcv` (its largest term), `feasible`,
     `nfev`, `nit`, `success` and `message`. Its `history` is a structured array with a row for the
@@ -45,11 +46,16 @@ def solve(
     settings = Settings() if settings is None else settings
     if not isinstance(settings, Settings):
         raise TypeError(f"settings must be a psga.Settings, not {settings!r}")
-    run = Evolution(problem, settings, new_stream(seed))
-    rows = np.zeros(settings.generations + 1 if history else 0, HISTORY)
-    for best in run:
+    run = rivals.search(method, options or {})(problem, settings, new_stream(seed))
+    rows, spent, step = array("d"), 0, 0
+    for nit, best in enumerate(run):  # noqa: B007
+        spent, step = best.evaluations, max(step, best.evaluations - spent)
         if history:
-            rows[run.generation] = best.evaluations, best.f, best.violation, run.spread, run.epsilon
-    if np.isfinite(run.record.violation):
-        problem.confirm(run.record.x)
-    return run.record.result(f"Ran {run.generation} generations.", nit=run.generation, history=rows)
+            inner = getattr(run, "spread", np.nan), getattr(run, "epsilon", np.nan)
+            rows.extend((spent, best.f, best.violation, *inner))
+        if spent + step > settings.evaluations:  # a variant may spend more in a generation
+            break
+    if np.isfinite(best.violation):
+        problem.confirm(best.x)
+    course = unstructured_to_structured(np.reshape(rows, (-1, len(HISTORY))), HISTORY)
+    return best.result(f"Ran {nit} generations.", nit=nit, history=course)

@@ -1,6 +1,7 @@
-"""Settings for the paper's algorithm: for its five problems, and an ε for any other."""
+"""Settings for the paper's algorithm: for its five problems, and for any other."""
 
 import math
+from dataclasses import replace
 from numbers import Integral, Real
 
 from psga import problems
@@ -25,6 +26,12 @@ def paper_settings(problem: str | Problem) -> Settings:
     return Settings(
         weights="normalised", ties="first", epsilon=EPSILON[name], generations=GENERATIONS[name]
     )
+
+
+def adaptive_settings(generations: int = 500) -> Settings:
+    """Our extension, which has no ε to tune. A generation costs as much as one of the paper's."""
+    adaptive = Settings(steer=True, depth=26, restart=True, scale=True, scale_beyond=100)
+    return replace(adaptive, bounds="reflect", population=20, offspring=75, generations=generations)
 
 
 def epsilon_for(n: int, gain: float = GAIN) -> float:

@@ -17,12 +17,6 @@ _UNDO: ContextVar[ExitStack | None] = ContextVar("undo", default=None)  # of the
 _ENCLOSED = ContextVar("enclosed", default=False)
 
 
-def checked_workers(workers: object) -> int:
-    if not isinstance(workers, Integral) or workers == 0:
-        raise ValueError(f"workers must be a count, or −1 for every core, not {workers!r}")
-    return int(workers)
-
-
 def run_seeds(
     run: Callable[[T], R], seeds: Iterable[T], *, workers: int = -1, progress: bool | str = True
 ) -> list[R]:
@@ -36,7 +30,7 @@ def run_seeds(
     if not isinstance(seeds, Iterable):
         raise TypeError(f"seeds must be a collection such as range(20), not {seeds!r}")
     seeds = list(seeds)
-    with enclosing(), _joblib_map(checked_workers(workers)) as on_workers:
+    with enclosing(), _joblib_map(workers) as on_workers:
         results = on_workers(run, seeds)
         if not progress:  # even a disabled bar leaves a thread running
             return list(results)
@@ -59,23 +53,24 @@ def worker_map(workers: int | Map) -> Iterator[Map | None]:
     """A `map` that runs on the workers, or None for this process alone."""
     if callable(workers):
         yield workers
-    elif checked_workers(workers) == 1:
+    elif workers == 1:
         yield None
     else:
-        # Without `max_nbytes`, a large array would reach the workers read-only.
-        with _joblib_map(int(workers), max_nbytes=None) as on_workers:
+        with _joblib_map(workers) as on_workers:
             yield on_workers
 
 
 @contextmanager
-def _joblib_map(workers: int, **options: Any) -> Iterator[Map]:
+def _joblib_map(workers: int) -> Iterator[Map]:
     """A `map` on joblib's present backend. It gives each result as soon as the backend can."""
     from joblib import Parallel, delayed, wrap_non_picklable_objects
 
-    try:
-        parallel, streams = Parallel(workers, return_as="generator", **options), True
+    if not isinstance(workers, Integral) or workers == 0:
+        raise ValueError(f"workers must be a count, or −1 for every core, not {workers!r}")
+    try:  # without `max_nbytes`, a large array would reach the workers read-only
+        parallel, streams = Parallel(workers, return_as="generator", max_nbytes=None), True
     except ValueError:  # "multiprocessing" gives only whole lists
-        parallel, streams = Parallel(workers, **options), False
+        parallel, streams = Parallel(workers, max_nbytes=None), False
 
     def on_workers(call: Callable[[Any], Any], items: Iterable[Any]) -> Iterable[Any]:
         if not streams:  # nor can it send a lambda by itself

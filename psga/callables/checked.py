@@ -11,32 +11,26 @@ import threading
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
-from functools import cache
 from pathlib import Path
 from typing import Any
-from uuid import uuid4
+from uuid import UUID, uuid4
 
 import numba
 import numpy as np
 
-from psga.callables.plain import Function, Plain, call
-from psga.callables.probe import DRAWS, SAMPLE, apart, first_result, trial_points
+from psga.callables.confirm import DRAWS, ROUNDING, apart, beside
+from psga.callables.plain import SAMPLE, Function, Plain, call, first_result, trial_points
 from psga.callables.results import UNDEFINED, place
 from psga.core.jit import Floats
-from psga.core.problem import in_blocks
+from psga.core.problem import Kernels, in_blocks
 
-ROUNDING = 1e-12  # some thousand units in the last place: room for a long sum in another order
 ADVICE = "Use Problem.from_function, which runs any function as plain Python."
 _COMPILING = threading.Lock()  # the threads of a Dask worker wait for the first of them
-
-
-class _Undefined(Exception):
-    """Python raised a domain error, its `__cause__`. Numba gives NaN or infinity for those."""
+_COMPILED: dict[UUID, Kernels] = {}  # Numba keeps compiled code for as long
 
 
 class Checked:
-    """The evaluator of `Problem.compile`. Its copies are equal, so a worker compiles it once."""
+    """The evaluator of `Problem.compile`. Copies share a token, so a worker compiles it once."""
 
     @np.errstate(all="ignore")
     def __init__(self, formulas: Function, lower: Floats, upper: Floats) -> None:
@@ -61,102 +55,80 @@ class Checked:
         sizes = np.abs([*self.sample.values()] or [np.zeros(1)])
         self.typical = np.median(np.nan_to_num(sizes, posinf=0.0), axis=0)
 
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Checked) and self.token == other.token
-
-    def __hash__(self) -> int:
-        return hash(self.token)
-
     def __call__(self, x: Floats, values: Floats) -> None:
-        kernels = self.kernels()
+        single, batch = self.kernels()
         try:
-            kernels.batch(x, values)
+            batch(x, values)
         except Exception:
             for point in x.T:  # raise it again, with its point
-                call(kernels.point, point)
+                call(single, point)
             raise
 
-    def for_kernels(self) -> Function:
-        return self.kernels().point
-
-    def kernels(self) -> "Kernels":
+    def kernels(self) -> Kernels:
         """The compiled function. In each process it is first compared with Python on the sample."""
         with _COMPILING:
-            return self._kernels()
+            if self.token not in _COMPILED:
+                kernels = _compile(self.formulas, self.counts)
+                for point, values in self.sample.items():
+                    self._refuse_change(np.array(point), values)
+                    self._compare(kernels, np.array(point))
+                _COMPILED[self.token] = kernels
+        return _COMPILED[self.token]
 
-    @cache  # noqa: B019 (Numba keeps compiled code for as long)
-    def _kernels(self) -> "Kernels":
-        kernels = _compile(self.formulas, self.counts)
-        for point, values in self.sample.items():
-            x = np.array(point)
-            with suppress(_Undefined):
-                if not self.random and self._apart(values.copy, x) is not None:
-                    raise ValueError(
-                        f"{self.formulas.__name__} has changed since Problem.compile, {place(x)}. "
-                        "Compile it again.\nA worker imports a module for itself, and keeps it: "
-                        "it sees no later edit, and no assignment to the module's variables."
-                    )
-                self._compare(kernels, x)
-        return kernels
+    def confirm(self, x: Floats, lower: Floats, upper: Floats) -> None:
+        """Raise an error unless Python has a value at x, and agrees there and beside it."""
+        call(self.formulas, x)
+        for point in beside(x, lower, upper).T:
+            self._compare(self.kernels(), point)
 
-    def confirm(self, x: Floats) -> None:
-        """Raise an error unless Python and the compiled function agree at x."""
-        try:
-            self._compare(self.kernels(), x)
-        except _Undefined as undefined:
-            raise undefined.__cause__ or undefined from None
+    def _refuse_change(self, x: Floats, values: Floats) -> None:
+        if not self.random and self._apart(values.copy, x) is not None:
+            raise ValueError(
+                f"{self.formulas.__name__} has changed since Problem.compile, {place(x)}. "
+                "Compile it again.\nA worker imports a module for itself, and keeps it: "
+                "it sees no later edit, and no assignment to the module's variables."
+            )
 
-    def _compare(self, kernels: "Kernels", x: Floats) -> None:
-        def compiled() -> list[float]:
-            return self.plain.values(call(kernels.point, x), x)
-
-        if (row := self._apart(compiled, x)) is not None:
+    def _compare(self, kernels: Kernels, x: Floats) -> None:
+        compiled = Plain(kernels[0], self.counts)
+        if (row := self._apart(lambda: compiled.at(x), x)) is not None:
             g, h = (range(count) for count in self.counts)
             name = ["f", *(f"g[{j}]" for j in g), *(f"h[{j}]" for j in h)][row]
             raise ValueError(
-                f"Compiled, {self.formulas.__name__} gives {name} = {compiled()[row]} {place(x)}, "
-                f"but Python gives {self._python(x)[row]}.\nIn Numba, integers wrap at 2**63, "
-                f"2**-1 is 0, and globals stay as they were at Problem.compile.\n{ADVICE}"
+                f"Compiled, {self.formulas.__name__} gives {name} = {compiled.at(x)[row]} "
+                f"{place(x)}, but Python gives {self.plain.at(x)[row]}.\nIn Numba, integers wrap "
+                f"at 2**63, 2**-1 is 0, and globals stay as they were at Problem.compile.\n{ADVICE}"
             )
 
     def _apart(self, other: Callable[[], Any], x: Floats) -> int | None:
         """Compare with Python at x, and then a rounding away, which shows how it rounds there."""
         shifts = ROUNDING * np.random.default_rng(0).uniform(-1, 1, (DRAWS, len(x)))
         points = iter([x, *np.clip(x + x * shifts, self.lower, self.upper)])
-        return apart(lambda: self._python(next(points)), other, ROUNDING, self.typical)
-
-    def _python(self, x: Floats) -> list[float]:
-        try:
-            result = call(self.formulas, x)
-        except UNDEFINED as error:
-            raise _Undefined from error
-        return self.plain.values(result, x)
+        with suppress(*UNDEFINED):  # where Numba gives NaN or infinity
+            return apart(lambda: self.plain.at(next(points)), other, ROUNDING, self.typical)
+        return None
 
     def _sampled(self) -> dict[tuple[float, ...], Floats]:
         found = {}
         for x in trial_points(self.lower, self.upper, SAMPLE):
-            with suppress(_Undefined):
-                found[tuple(x)] = np.array(self._python(x), float)
+            with suppress(*UNDEFINED):
+                found[tuple(x)] = self.plain.at(x)
         return found
-
-
-@dataclass(frozen=True)
-class Kernels:
-    point: Function  # x -> f, (g…), (h…), all floats
-    batch: Callable[[Floats, Floats], None]
 
 
 def _compile(formulas: Function, counts: tuple[int, int]) -> Kernels:
     inner = numba.njit(formulas, error_model="numpy", boundscheck=True, forceinline=True)
     g, h = (numba.types.Tuple([numba.float64] * count) for count in counts)
     floats = numba.types.Tuple([numba.float64, g, h])  # Numba converts integers to these
-    try:
-        with warnings.catch_warnings(action="ignore", category=numba.NumbaPerformanceWarning):
-            point = numba.njit(floats(numba.float64[:]), forceinline=True)(lambda x: inner(x))
-    except Exception as error:  # not all of Numba's refusals are of its own classes
-        cause = _cause(error, formulas)
-        raise TypeError(f"Numba cannot compile {formulas.__name__}: {cause}\n{ADVICE}") from None
-    return Kernels(point, numba.njit(in_blocks(point)))
+    # A copy is slower than a column of a block, but `reshape` and its kind need one.
+    for outer in lambda x: inner(x), lambda x: inner(x.copy()):
+        try:
+            with warnings.catch_warnings(action="ignore", category=numba.NumbaPerformanceWarning):
+                point = numba.njit(floats(numba.float64[:]), forceinline=True)(outer)
+            return point, numba.njit(in_blocks(point))
+        except Exception as error:  # not all of Numba's refusals are of its own classes
+            cause = _cause(error, formulas)
+    raise TypeError(f"Numba cannot compile {formulas.__name__}: {cause}\n{ADVICE}")
 
 
 def _cause(error: Exception, formulas: Function) -> str:

@@ -60,13 +60,13 @@ def _numbers(part: Any) -> Sequence[float]:
     return [real(value).item() for value in part]
 
 
-def _rows(part: Any, m: int) -> list[Floats]:
-    if not isinstance(part, list | tuple):
-        part = np.atleast_2d(part) if np.size(part) else ()
-    rows = [real(row) for row in part]
-    if any(row.shape != (m,) for row in rows):  # a lone number is most often a sum with no axis
+def _rows(part: Any, m: int) -> Any:
+    block = real(part)
+    if block.ndim < 2 and (m == 1 or block.size in (0, m)):
+        return block.reshape(-1, m)
+    if block.shape[1:] != (m,):  # a lone number is most often a sum with no axis
         raise ValueError
-    return rows
+    return block
 
 
 def _sketch(value: Any) -> str:

@@ -40,14 +40,19 @@ def kernel(function: F) -> F:
 
 
 class _MendingCache(FunctionCache):
-    """A file that a crash or a full disk has torn is compiled again."""
+    """A torn file is compiled again, and a full disk costs only the next compilation."""
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
             return super().load_overload(sig, target_context)
         except Exception:  # broken data can make unpickling raise anything
-            self.flush()
+            with suppress(OSError):
+                self.flush()
             return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with suppress(OSError):
+            super().save_overload(sig, data)
 
 
 class CompilingNotice(event.Listener):

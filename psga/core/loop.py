@@ -1,6 +1,8 @@
 """The generation loop of §3.2. The paper's algorithm, its readings and its variants all run it."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -17,15 +19,17 @@ from psga.core.settings import Settings
 class Evolution:
     """One run. Iterating over it yields its record after each generation, the first included.
 
-    A rival way to handle constraints overrides `objectives`, and a rival generation model
-    overrides `select` and `replace`.
+    A variant overrides a step: `objectives` to handle constraints in another way, `breed` to add
+    a mutation, or `select` and `replace` for another generation model.
     """
 
     steady_state = False  # a subclass that sets this changes its population after every mating
+    requires: ClassVar[dict[str, Any]] = {}  # settings that a subclass needs, whatever the reading
 
     def __init__(
         self, problem: Problem, settings: Settings, stream: Stream, x0: Floats | None = None
     ) -> None:
+        settings = replace(settings, **self.requires)
         self.problem, self.settings, self.stream, self.x0 = problem, settings, stream, x0
         self.mu = settings.mu(problem.n)
         self.brood = int(settings.offspring)

@@ -12,6 +12,7 @@ from psga.core.jit import LANES, Floats, Ints, copy_columns, inline, kernel
 
 Formulas = Callable[[Any], tuple[Any, tuple[Any, ...], tuple[Any, ...]]]
 Evaluator = Callable[[Floats, Floats], None]
+Kernels = tuple[Formulas, Evaluator]  # for one point, as another kernel can call it, and for many
 
 MAX_VARIABLES = 250
 MAX_BOUND = 1e150  # so that no sum of squares of coordinates overflows
@@ -58,23 +59,19 @@ class Problem:
 
     @classmethod
     def from_function(
-        cls,
-        function: Callable[..., Any],
-        bounds: ArrayLike,
-        vectorized: bool = False,
-        **fields: Any,
+        cls, function: Callable, bounds: ArrayLike, vectorized: bool = False, **fields: Any
     ) -> Self:
         """A problem from any callable that returns f, `(f, g)` or `(f, g, h)`. Nothing is compiled.
 
         g and h are each a number, a list, a tuple or an array. If `vectorized`, x has the shape
         (n, m), and f and each constraint the shape (m,). Where it is undefined, return NaN.
         """
-        from psga.callables import probe
+        from psga.callables.plain import plain
 
         if not callable(function):
             raise TypeError(f"function must be callable, not {function!r:.80}")
         lower, upper = checked_bounds(bounds)
-        evaluator = (probe.vectorised if vectorized else probe.plain)(function, lower, upper)
+        evaluator = plain(function, lower, upper, vectorized)
         name = fields.pop("name", getattr(function, "__name__", type(function).__name__))
         return cls(name, lower, upper, *evaluator.counts, evaluator, **fields)
 
@@ -118,7 +115,7 @@ class Problem:
     def confirm(self, x: Floats) -> None:
         """Raise an error if the evaluator stands in for a function, and is not true to it at x."""
         if hasattr(self.evaluator, "confirm"):
-            self.evaluator.confirm(x)
+            self.evaluator.confirm(x, self.lower, self.upper)
 
     def evaluate(self, x: ArrayLike) -> Points:
         """Evaluate one point of shape (n,), or m of shape (n, m)."""
@@ -164,9 +161,8 @@ class Compiled:
     def __call__(self, x: Floats, values: Floats) -> None:
         _compile(self.formulas)(x, values)
 
-    def for_kernels(self) -> Formulas:
-        """The formulas, in a form that another kernel can call."""
-        return self.formulas
+    def kernels(self) -> Kernels:
+        return self.formulas, _compile(self.formulas)
 
 
 jitable = cache(inline)  # lets kernels call a problem's formulas, once however often it is asked

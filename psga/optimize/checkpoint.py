@@ -19,6 +19,8 @@ FORMAT, VERSION = "psga checkpoint", 2
 OPENING = json.dumps({"format": FORMAT})[:-1].encode()
 LONGEST_HEADER = 1 << 20  # bytes
 WITNESSES = 3  # stored points that a resume evaluates again, beside the best
+BESIDE, ASKEW = 1e-5, 1000  # of a variable's range: the least step beside it; the cost of straying
+IN_A_ROW = 3  # points on one side of it that must all differ, as one may hold a chance failure
 PORTABLE = 1e-11  # relative: what another CPU or library may change in a value
 CALLS = 8  # further ones at a point that differs, to tell noise from a change
 BAND = 5  # times the noise that is seen: how far from the new values a stored one may lie
@@ -76,7 +78,7 @@ class Checkpoint:
 
         rows, torn = _intact(file.read(), n + functions.height)
         self.x, self.raw = rows[:, :n].T, rows[:, n:].T
-        if _changed(functions, self.x, self.raw):
+        if len(rows) and _changed(functions, self.x, self.raw):
             raise refusal(file, "fun or a constraint now gives other values")
         # Version 1 has the same records, but from a search that took another path.
         self.inherited = len(rows) if stored.get("version") == 1 else stored.get("inherited", 0)
@@ -140,23 +142,34 @@ def _changed(functions: Functions, x: Floats, raw: Floats) -> bool:
         jumps = (abs(again(c)[j] - again(c)[j]) for c in probes)
         return any(miss / BAND <= jump <= miss * BAND for jump in jumps)
 
-    for c in _witnesses(functions, x, raw) if x.size else ():
-        # A value near 0 is often the difference of larger ones, and has their rounding.
-        least = PORTABLE * np.fmin(np.median(np.nan_to_num(abs(raw), posinf=1), axis=1), 1)
+    def differs(c: int) -> bool:
         if np.isclose(again(c), raw[:, c], PORTABLE, least, equal_nan=True).all():
-            continue
+            return False
         repeats = np.column_stack([again(c) for _ in range(CALLS)])
         for j, (row, stored) in enumerate(zip(repeats, raw[:, c], strict=True)):
             noise = np.ptp(levels) if (levels := sound(row)).size else 0.0
             near = np.isclose(row, stored, PORTABLE, least[j] + BAND * noise, equal_nan=True)
             if not (near.any() or flickers(j, stored, np.fmin.reduce(abs(row - stored)))):
                 return True
-    return False
+        return False
+
+    # A value near 0 is often the difference of larger ones, and has their rounding.
+    least = PORTABLE * np.fmin(np.median(np.nan_to_num(abs(raw), posinf=1), axis=1), 1)
+    return any(all(map(differs, group)) for group in _witnesses(functions, x, raw))
 
 
-def _witnesses(functions: Functions, x: Floats, raw: Floats) -> set[int]:
-    """The best point, and others whose f is their own. A penalty outlasts most changes."""
+def _witnesses(functions: Functions, x: Floats, raw: Floats) -> Iterator[Any]:
+    """Groups of stored points, each of which shows a change if all its points differ.
+
+    They are the best point; others whose f is their own, as a penalty outlasts most changes; and
+    those on each side of the best, where a limit that held the search back may have gone.
+    """
     _, first, counts = np.unique(raw[0], return_index=True, return_counts=True)
     telling = np.sort(first[(counts == 1) & (abs(raw[0, first]) < WORST)])
-    pool = telling if telling.size else np.arange(x.shape[1])
-    return {functions.best(x, raw), *pool[np.linspace(0, len(pool) - 1, WITNESSES).astype(int)]}
+    pool, best = telling if telling.size else np.arange(x.shape[1]), functions.best(x, raw)
+    yield from ([c] for c in {best, *pool[np.linspace(0, len(pool) - 1, WITNESSES).astype(int)]})
+    offsets = (x - x[:, [best]]) / np.ptp(x, axis=1, keepdims=True).clip(1 / WORST)
+    distance = abs(offsets).sum(axis=0)
+    for along in *offsets, *-offsets:
+        if len(side := np.flatnonzero(along > BESIDE)) >= IN_A_ROW:
+            yield side[np.argsort((along + ASKEW * (distance - along))[side])[:IN_A_ROW]]

@@ -18,7 +18,7 @@ class Function:
     name: str
     call: Callable[..., Any]
     args: tuple[Any, ...] = ()
-    signed: bool = False  # compared with 0, so that False would pass for "met"
+    signed: bool = False  # so that a comparison is refused, as False would pass for "met"
 
     def __post_init__(self) -> None:
         if not callable(self.call):
@@ -59,7 +59,9 @@ def parse(constraints: Any, n: int) -> list[Constraint]:
 
 def _parse_one(name: str, item: Any, n: int) -> Constraint:
     if isinstance(item, NonlinearConstraint):
-        return Constraint(name, Function(name, item.fun), item.lb, item.ub, item.keep_feasible)
+        signed = bool(np.all(np.less_equal(item.lb, 0)) and np.all(np.greater_equal(item.ub, 1)))
+        function = Function(name, item.fun, signed=signed)
+        return Constraint(name, function, item.lb, item.ub, item.keep_feasible)
     if isinstance(item, Bounds):
         return Constraint(name, np.eye(n), item.lb, item.ub, item.keep_feasible)
     if isinstance(item, LinearConstraint):

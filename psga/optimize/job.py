@@ -10,6 +10,7 @@ from numba.core import event
 from scipy.optimize import Bounds, OptimizeResult
 from tqdm import tqdm
 
+from psga.callables.confirm import FAR, beside, confirm_batch
 from psga.core.jit import CompilingNotice, Floats
 from psga.core.problem import Problem
 from psga.optimize.evaluations import Evaluations, Memory, Stop
@@ -22,6 +23,7 @@ from psga.optimize.space import Space
 from psga.parallel import enclosing
 
 RTOL, ATOL = 1e-5, 1e-7  # so near the answer, a gradient serves as its `jac`
+STOPPED = {Ending.MAXTIME, Ending.INTERRUPT, Ending.CALLBACK}  # the user wants no more calls
 
 
 @dataclass(eq=False)
@@ -55,6 +57,10 @@ class Job:
         functions, raised = self.evaluations.functions, self.progress.population.f == WORST
         if result.fun == np.inf and raised.all() and ending in COMPLETED and not functions.guarded:
             functions.length(functions.objective, result.x[:, None])  # to raise its error at last
+        if functions.vectorized and result.fun < np.inf and ending not in STOPPED:
+            space, best = self.space, self.progress.record.x
+            near = space.nearest(beside(best, space.lower, space.upper))
+            confirm_batch(functions, *map(self.evaluations.with_fixed, (near, first[:, :FAR])))
         return result
 
     def search(self, first: Floats, guess: Floats | None) -> Ending:

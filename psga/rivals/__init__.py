@@ -8,19 +8,31 @@ import importlib
 import inspect
 import pkgutil
 from functools import partial
+from numbers import Real
 from typing import Any
 
+from psga.core.loop import Evolution
 
-def search(name: str, options: dict[str, Any]) -> partial[Any]:
-    """The `Search` of a rival, with its options from params.yaml."""
-    known = [m.name for m in pkgutil.iter_modules(__path__) if not m.name.startswith("_")]
-    if name not in known:
-        raise ValueError(f"unknown rival; allowed: {', '.join(known)}")
-    cls = importlib.import_module(f"{__name__}.{name}").Search
-    own = [p.name for p in inspect.signature(cls).parameters.values() if p.kind == p.KEYWORD_ONLY]
+
+def names() -> list[str]:
+    return [*(m.name for m in pkgutil.iter_modules(__path__) if m.name[0] != "_"), "psga"]
+
+
+def search(method: str | type[Evolution], options: dict[str, Any]) -> partial[Any]:
+    """A method with its options, which `solve` and the study alike start on a problem."""
+    cls: Any = Evolution if method == "psga" else method
+    if cls in names():
+        cls = importlib.import_module(f"{__name__}.{method}").Search
+    elif not (isinstance(cls, type) and issubclass(cls, Evolution)):
+        allowed = f"{', '.join(names())}, or a subclass of psga.Evolution"
+        raise ValueError(f"unknown method {method!r}; allowed: {allowed}")
+    taken = [p for kind in cls.__mro__ for p in inspect.signature(kind).parameters.values()]
+    own = {p.name: p for p in taken if p.kind == p.KEYWORD_ONLY or p.default is not p.empty}
+    own.pop("x0", None)  # of Evolution itself, which does not check it
     for key, value in options.items():
         if key not in own:
             raise ValueError(f"unknown key {key!r}; allowed: {', '.join(own) or 'none'}")
-        if isinstance(value, bool) or not isinstance(value, int | float) or not 0 <= value < 1e15:
+        number = isinstance(value, Real) and not isinstance(value, bool)
+        if isinstance(method, str) and not (number and 0 <= value < 1e15):
             raise ValueError(f"{key} must be a number from 0 to 1e15, not {value!r}")
     return partial(cls, **options)

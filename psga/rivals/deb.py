@@ -10,6 +10,8 @@ from psga.core.problem import Points
 class Search(Evolution):
     """The best two offspring survive: the feasible by f, and after them the rest by violation."""
 
+    requires = {"ties": "f"}  # or the second survivor would be any feasible offspring
+
     def objectives(self, points: Points) -> tuple[Floats, Floats]:
         """A pair that dominance orders as eq. 3 does. Adding f_max would round small s₂ away."""
         feasible = points.violation <= self.problem.tolerance

@@ -14,6 +14,7 @@ from psga.core.problem import Problem
 from psga.core.random import Stream, below, scatter, uniform
 from psga.core.record import Record
 from psga.core.settings import Settings
+from psga.rivals import names
 from psga.rivals._common import probability, spin, whole
 from psga.rivals._mapping import decoder
 
@@ -38,10 +39,13 @@ class Search:
         reference_tries: int = 5_000_000,
         generations: int | None = None,  # None spends the budget of `settings`
     ) -> None:
-        if not hasattr(problem.evaluator, "for_kernels"):
-            raise TypeError("KM's decoder is compiled, so it needs a problem from Problem.compile")
+        if not hasattr(problem.evaluator, "kernels"):
+            raise TypeError(
+                "KM's decoder is compiled, so it needs a problem from Problem.compile; "
+                f"these methods take any: {', '.join(name for name in names() if name != 'km')}"
+            )
         self.problem, self.stream = problem, stream
-        self.decoder = decoder(problem.evaluator.for_kernels())
+        self.decoder = decoder(problem.evaluator.kernels()[0])
         self.size = whole(2, 10_000, population=population)
         self.grid = whole(1, 1000, subintervals=subintervals), whole(0, 50, bisections=bisections)
         self.baseline = probability(baseline=baseline)

@@ -14,6 +14,7 @@ class Search(Evolution):
     """After each mating, the strongest offspring and one by roulette replace two random members."""
 
     steady_state = True
+    requires = {"ties": "f"}  # as `choose` breaks them
 
     def select(self) -> None:
         choose(self.offspring.f, self.offspring.violation, self.stream, self.chosen)

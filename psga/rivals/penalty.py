@@ -13,6 +13,8 @@ from psga.rivals._common import penalty, whole
 class Search(Evolution):
     """The two offspring of least f + (C·t)^α Σ fⱼ^β survive."""
 
+    requires = {"ties": "f"}  # or the second survivor would be any offspring
+
     def __init__(
         self,
         problem: Problem,
