@@ -6,11 +6,11 @@ stages:
     cmd: >-
       papermill --engine psga --log-level WARNING
       notebooks/01_method.ipynb build/executed/method.ipynb -p output .
-    deps: [notebooks/01_method.ipynb, requirements.lock, psga/core, psga/paper.py, psga/parallel.py,
-      psga/problems.py, psga/rivals/__init__.py, psga_study/files.py, psga_study/params.py,
-      psga_study/plain.py, psga_study/report/explorer.py, psga_study/report/style.py,
-      psga_study/report/teaching.py, psga_study/running/many_runs.py, psga_study/running/one_run.py,
-      data/results/optima.csv]
+    deps: [notebooks/01_method.ipynb, requirements.lock, psga/callables, psga/core, psga/methods.py,
+      psga/paper.py, psga/parallel.py, psga/problems.py, psga/rivals/__init__.py,
+      psga_study/files.py, psga_study/params.py, psga_study/plain.py, psga_study/report/explorer.py,
+      psga_study/report/style.py, psga_study/report/teaching.py, psga_study/running/many_runs.py,
+      psga_study/running/one_run.py, data/results/optima.csv]
     outs:
       - figures/strength.png: &in_git {cache: false, persist: true}
       - figures/crossover.png: *in_git
@@ -40,7 +40,7 @@ stages:
       psga_study/params.py, psga_study/published.py, psga_study/running/many_runs.py,
       psga_study/running/one_run.py, psga_study/running/tuning.py, data/results/optima.csv,
       data/published/table1.csv]
-    params: [algorithm, generations, readings, judge, likeness.factor, sweep]
+    params: [algorithm, generations, readings, judge, thresholds.hopeless, sweep]
     outs:
       - data/runs/sweep.csv: *in_git
 
@@ -49,25 +49,24 @@ stages:
       papermill --engine psga --log-level WARNING
       notebooks/runs/variants.ipynb build/executed/variants.ipynb -p output .
     deps: [notebooks/runs/variants.ipynb, requirements.lock, psga/core, psga/parallel.py,
-      psga/problems.py, psga/rivals, psga_study/files.py,
-      psga_study/likeness.py, psga_study/params.py, psga_study/published.py,
-      psga_study/running/many_runs.py, psga_study/running/one_run.py,
-      psga_study/running/rival_runs.py, psga_study/running/tuning.py,
+      psga/problems.py, psga/rivals, psga_study/files.py, psga_study/likeness.py,
+      psga_study/params.py, psga_study/published.py, psga_study/running/many_runs.py,
+      psga_study/running/one_run.py, psga_study/running/rival_runs.py, psga_study/running/tuning.py,
       psga_study/running/variants.py, data/results/optima.csv, data/published/table1.csv]
-    params: [algorithm, generations, readings, judge, likeness.factor, sweep, table1.readings,
-      variants, rivals]
+    params: [algorithm, generations, readings, judge, thresholds.hopeless, sweep, table1.readings,
+      variants, open_points, rivals]
     outs:
       - data/runs/tuning/readings.csv: *in_git
+      - data/runs/tuning/open_points.csv: *in_git
 
   readings:
     cmd: >-
       papermill --engine psga --log-level WARNING
       notebooks/03_readings.ipynb build/executed/readings.ipynb -p output .
     deps: [notebooks/03_readings.ipynb, requirements.lock, psga/core, psga/problems.py,
-      psga/rivals/__init__.py, psga_study/files.py, psga_study/params.py,
-      psga_study/published.py, psga_study/report/style.py, data/published/table1.csv,
-      data/results/paper_errors.csv, data/runs/sweep.csv,
-      data/runs/tuning/readings.csv]
+      psga/rivals/__init__.py, psga_study/files.py, psga_study/params.py, psga_study/published.py,
+      psga_study/report/style.py, data/published/table1.csv, data/results/paper_errors.csv,
+      data/runs/sweep.csv, data/runs/tuning/readings.csv, data/runs/tuning/open_points.csv]
     params: [readings, table1.readings]
     outs:
       - data/results/epsilon.csv: *in_git
@@ -141,15 +140,15 @@ stages:
       papermill --engine psga --log-level WARNING
       notebooks/runs/controls.ipynb build/executed/controls.ipynb -p output .
     deps: [notebooks/runs/controls.ipynb, requirements.lock, psga/core, psga/parallel.py,
-      psga/problems.py, psga/rivals, psga_study/files.py,
-      psga_study/likeness.py, psga_study/params.py, psga_study/published.py,
-      psga_study/running/many_runs.py, psga_study/running/one_run.py,
-      psga_study/running/rival_runs.py, psga_study/running/tuning.py,
+      psga/problems.py, psga/rivals, psga_study/files.py, psga_study/likeness.py,
+      psga_study/params.py, psga_study/published.py, psga_study/running/many_runs.py,
+      psga_study/running/one_run.py, psga_study/running/rival_runs.py, psga_study/running/tuning.py,
       psga_study/running/variants.py, data/results/optima.csv, data/results/epsilon.csv]
     params: [algorithm, generations, readings, epsilon, judge, table1.readings, reference, controls,
-      variants, rivals]
+      variants, open_points, rivals]
     outs:
       - data/runs/readings.csv: *in_git
+      - data/runs/open_points.csv: *in_git
       - data/runs/controls.csv: *in_git
 
   cells:
@@ -157,16 +156,17 @@ stages:
       papermill --engine psga --log-level WARNING
       notebooks/06_cells.ipynb build/executed/cells.ipynb -p output .
     deps: [notebooks/06_cells.ipynb, requirements.lock, psga/core, psga/problems.py,
-      psga/rivals/__init__.py, psga_study/files.py, psga_study/params.py,
-      psga_study/published.py, psga_study/report/claims.py, psga_study/report/style.py,
-      psga_study/shares.py, data/published/table1.csv, data/results/paper_errors.csv,
-      data/runs/reference, data/runs/retest, data/runs/readings.csv, data/runs/controls.csv,
-      data/results/table1.csv, data/results/table1_short.md]
-    params: [readings, table1.readings]
+      psga/rivals/__init__.py, psga_study/files.py, psga_study/params.py, psga_study/published.py,
+      psga_study/report/claims.py, psga_study/report/style.py, psga_study/shares.py,
+      data/published/table1.csv, data/results/paper_errors.csv, data/runs/reference,
+      data/runs/retest, data/runs/readings.csv, data/runs/open_points.csv, data/runs/controls.csv,
+      data/results/epsilon.csv, data/results/table1.csv, data/results/table1_short.md]
+    params: [readings, table1.readings, open_points]
     outs:
       - data/results/cells.csv: *in_git
       - data/results/cells.md: *in_git
       - data/results/together.csv: *in_git
+      - data/results/open_points.md: *in_git
       - data/results/controls.md: *in_git
       - data/results/headline.md: *in_git
 
@@ -178,7 +178,8 @@ stages:
       psga/problems.py, psga/rivals/__init__.py, psga_study/files.py, psga_study/params.py,
       psga_study/running/courses.py, psga_study/running/many_runs.py, psga_study/running/one_run.py,
       data/results/optima.csv]
-    params: [algorithm, generations, readings, epsilon, adaptive, judge, table1, convergence]
+    params: [algorithm, generations, "readings.${table1.readings[0]}", epsilon, adaptive, judge,
+      table1, convergence]
     outs:
       - data/runs/convergence/G1.csv: *in_git
       - data/runs/convergence/G2.csv: *in_git
@@ -190,12 +191,12 @@ stages:
     cmd: >-
       papermill --engine psga --log-level WARNING
       notebooks/07_convergence.ipynb build/executed/convergence.ipynb -p output .
-    deps: [notebooks/07_convergence.ipynb, requirements.lock, psga/core, psga/paper.py,
-      psga/parallel.py, psga/problems.py, psga/rivals/__init__.py, psga_study/files.py,
-      psga_study/params.py, psga_study/plain.py, psga_study/report/convergence.py,
-      psga_study/report/explorer.py, psga_study/report/style.py, psga_study/report/teaching.py,
-      psga_study/running/many_runs.py, psga_study/running/one_run.py, data/results/optima.csv,
-      data/runs/convergence]
+    deps: [notebooks/07_convergence.ipynb, requirements.lock, psga/callables, psga/core,
+      psga/methods.py, psga/paper.py, psga/parallel.py, psga/problems.py, psga/rivals/__init__.py,
+      psga_study/files.py, psga_study/params.py, psga_study/plain.py,
+      psga_study/report/convergence.py, psga_study/report/explorer.py, psga_study/report/style.py,
+      psga_study/report/teaching.py, psga_study/running/many_runs.py, psga_study/running/one_run.py,
+      data/results/optima.csv, data/runs/convergence]
     params: [table1.readings]
     outs:
       - data/results/convergence_plot.csv: *in_git
@@ -210,8 +211,8 @@ stages:
     deps: [notebooks/runs/edges.ipynb, requirements.lock, psga/core, psga/parallel.py,
       psga/problems.py, psga/rivals/__init__.py, psga_study/files.py, psga_study/params.py,
       data/results/optima.csv, data/results/paper_errors.csv]
-    params: [algorithm, generations, readings, epsilon, judge, table1.readings, sweep.fine_step,
-      edges]
+    params: [algorithm, generations, "readings.${table1.readings[0]}", epsilon, judge,
+      table1.readings, sweep.fine_step, edges]
     outs:
       - data/runs/edges.csv: *in_git
 
@@ -223,13 +224,14 @@ stages:
       psga/parallel.py, psga/problems.py, psga/rivals/__init__.py, psga_study/files.py,
       psga_study/params.py, psga_study/published.py, psga_study/running/cec_problems.py,
       psga_study/running/many_runs.py, psga_study/running/one_run.py,
-      psga_study/running/prediction.py,
-      data/results/optima.csv, data/published/cec2006.csv]
-    params: [algorithm, generations, readings, judge, table1.readings, prediction]
+      psga_study/running/prediction.py, data/results/optima.csv, data/published/cec2006.csv]
+    params: [algorithm, generations, "readings.${table1.readings[0]}", adaptive, judge,
+      table1.readings, prediction]
     outs:
       - data/runs/cec2006_epsilon.csv: *in_git
       - data/runs/cec2006_slack.csv: *in_git
       - data/runs/sizes.csv: *in_git
+      - data/runs/adaptive.csv: *in_git
 
   sensitivity:
     cmd: >-
@@ -243,14 +245,16 @@ stages:
       psga_study/running/one_run.py, psga_study/shares.py, data/results/optima.csv,
       data/results/paper_errors.csv, data/published/table1.csv, data/runs/sweep.csv,
       data/runs/tuning/readings.csv, data/runs/cec2006_epsilon.csv, data/runs/cec2006_slack.csv,
-      data/runs/sizes.csv, data/runs/edges.csv]
-    params: [readings, epsilon, judge, table1.readings, sweep.within, edges.longer, prediction]
+      data/runs/sizes.csv, data/runs/adaptive.csv, data/runs/edges.csv]
+    params: [readings, epsilon, judge, thresholds.works, table1.readings, sweep.within,
+      edges.longer, prediction]
     outs:
       - data/results/sensitivity.csv: *in_git
       - data/results/sensitivity_plot.csv: *in_git
       - data/results/windows.md: *in_git
       - data/results/edges.md: *in_git
       - data/results/recipe.md: *in_git
+      - data/results/adaptive.md: *in_git
       - data/results/cec2006_epsilon.csv: *in_git
       - data/results/cec2006_epsilon.md: *in_git
       - figures/sensitivity.png: *in_git
@@ -270,7 +274,8 @@ stages:
         psga_study/published.py, psga_study/running/many_runs.py, psga_study/running/one_run.py,
         psga_study/running/rival_runs.py, psga_study/running/tuning.py, data/results/optima.csv,
         data/published/table1.csv]
-      params: [algorithm, generations, readings, judge, table1, sweep, contest, "rivals.${key}"]
+      params: [algorithm, generations, "readings.${table1.readings[0]}", judge, table1, reference,
+        sweep, contest, "rivals.${key}"]
       outs:
         - data/runs/rivals/${key}.csv: *in_git
         - data/runs/tuning/${key}.csv: *in_git
@@ -285,7 +290,8 @@ stages:
       psga_study/params.py, psga_study/published.py, psga_study/running/many_runs.py,
       psga_study/running/one_run.py, psga_study/running/rival_runs.py, psga_study/running/tuning.py,
       data/results/optima.csv]
-    params: [algorithm, generations, readings, judge, table1, sweep, contest]
+    params: [algorithm, generations, "readings.${table1.readings[0]}", judge, table1, sweep,
+      contest]
     outs:
       - data/runs/rivals/psga.csv: *in_git
       - data/runs/tuning/psga.csv: *in_git
@@ -294,16 +300,17 @@ stages:
     cmd: >-
       papermill --engine psga --log-level WARNING
       notebooks/09_rivals.ipynb build/executed/rivals.ipynb -p output .
-    deps: [notebooks/09_rivals.ipynb, requirements.lock, psga/core, psga/problems.py,
-      psga/rivals/__init__.py, psga_study/files.py, psga_study/params.py, psga_study/published.py,
+    deps: [notebooks/09_rivals.ipynb, requirements.lock, psga/core, psga/problems.py, psga/rivals,
+      psga_study/files.py, psga_study/params.py, psga_study/published.py,
       psga_study/report/rivals.py, psga_study/report/style.py, psga_study/running/one_run.py,
       psga_study/shares.py, data/results/optima.csv, data/published/table1.csv, data/runs/rivals,
-      data/results/sensitivity.csv]
-    params: [judge, likeness.factor, rivals, table1.readings]
+      data/runs/reference, data/results/sensitivity.csv]
+    params: [judge, thresholds, rivals, table1.readings, sweep]
     outs:
       - data/results/rivals_quoted.csv: *in_git
       - data/results/rank_tests.csv: *in_git
       - data/results/rivals.md: *in_git
+      - data/results/rivals_trapped.md: *in_git
       - data/results/rivals_windows.md: *in_git
       - figures/rivals_ecdf.png: *in_git
       - figures/rivals_tests.png: *in_git
@@ -312,20 +319,21 @@ stages:
     cmd: >-
       papermill --engine psga --log-level WARNING
       notebooks/10_claims.ipynb build/executed/claims.ipynb -p output .
-    deps: [notebooks/10_claims.ipynb, requirements.lock, psga/core, psga/paper.py, psga/problems.py,
+    deps: [notebooks/10_claims.ipynb, requirements.lock, psga/core, psga/problems.py,
       psga/rivals/__init__.py, psga_study/files.py, psga_study/optima.py, psga_study/params.py,
       psga_study/published.py, psga_study/report/audit.py, psga_study/report/claims.py,
       psga_study/report/style.py, psga_study/shares.py, data/results/optima.csv,
-      data/published/table1.csv, data/published/text.csv, data/runs/reference,
-      data/runs/readings.csv, data/runs/controls.csv, data/results/audit.csv,
+      data/published/table1.csv, data/published/text.csv, data/runs/table1, data/runs/reference,
+      data/runs/retest, data/runs/readings.csv, data/runs/controls.csv, data/results/audit.csv,
       data/results/cells.csv, data/results/sensitivity.csv, data/results/cec2006_epsilon.csv,
       data/results/together.csv, data/results/rank_tests.csv]
-    params: [readings, epsilon, table1.readings, sweep.within, prediction]
+    params: [readings, open_points, epsilon, thresholds.works, table1, sweep, prediction]
     outs:
       - data/results/claims.csv: *in_git
       - data/results/claims.md: *in_git
       - data/results/comparisons.md: *in_git
       - data/results/verdict.md: *in_git
+      - data/results/answer.md: *in_git
       - data/results/findings.md: *in_git
 
   search:
@@ -347,14 +355,13 @@ stages:
       papermill --engine psga --log-level WARNING
       notebooks/runs/fits.ipynb build/executed/fits.ipynb -p output .
     deps: [notebooks/runs/fits.ipynb, requirements.lock, psga/core, psga/parallel.py,
-      psga/problems.py, psga/rivals, psga_study/files.py,
-      psga_study/likeness.py, psga_study/params.py, psga_study/published.py,
-      psga_study/running/many_runs.py, psga_study/running/one_run.py,
-      psga_study/running/rival_runs.py, psga_study/running/tuning.py,
+      psga/problems.py, psga/rivals, psga_study/files.py, psga_study/likeness.py,
+      psga_study/params.py, psga_study/published.py, psga_study/running/many_runs.py,
+      psga_study/running/one_run.py, psga_study/running/rival_runs.py, psga_study/running/tuning.py,
       psga_study/running/variants.py, data/results/optima.csv, data/published/table1.csv,
       data/runs/sweep.csv, data/runs/tuning/readings.csv]
-    params: [algorithm, generations, readings, judge, table1.readings, reference, sweep,
-      variants, rivals, likeness, resampling.seed, fits]
+    params: [algorithm, generations, readings, judge, table1.readings, reference, sweep, variants,
+      rivals, likeness, resampling.seed, fits]
     outs:
       - data/runs/fits.csv: *in_git
 
@@ -366,9 +373,8 @@ stages:
       psga/problems.py, psga/rivals/__init__.py, psga_study/files.py, psga_study/likeness.py,
       psga_study/params.py, psga_study/published.py, psga_study/report/style.py,
       psga_study/running/many_runs.py, psga_study/running/one_run.py, psga_study/shares.py,
-      data/results/optima.csv, data/published/table1.csv, data/runs/fits.csv, data/runs/search.csv,
-      data/runs/sweep.csv]
-    params: [epsilon, table1.readings, likeness, resampling.seed]
+      data/results/optima.csv, data/published/table1.csv, data/runs/fits.csv, data/runs/search.csv]
+    params: [epsilon, table1.readings, likeness]
     outs:
       - data/results/likeness.csv: *in_git
       - data/results/likeness.md: *in_git
@@ -377,10 +383,10 @@ stages:
     cmd: >-
       papermill --engine psga --log-level WARNING
       notebooks/runs/cec.ipynb build/executed/cec_runs.ipynb -p output .
-    deps: [notebooks/runs/cec.ipynb, requirements.lock, psga/core, psga/optimize, psga/parallel.py,
-      psga/problems.py, psga/rivals/__init__.py, psga_study/files.py, psga_study/params.py,
-      psga_study/published.py, psga_study/running/cec.py, psga_study/running/cec_problems.py,
-      data/published/cec2006.csv]
+    deps: [notebooks/runs/cec.ipynb, requirements.lock, psga/callables, psga/core, psga/optimize,
+      psga/parallel.py, psga/problems.py, psga/rivals/__init__.py, psga_study/files.py,
+      psga_study/params.py, psga_study/published.py, psga_study/running/cec.py,
+      psga_study/running/cec_problems.py, data/published/cec2006.csv]
     params: [cec]
     outs:
       - data/runs/cec2006.csv: *in_git
@@ -389,9 +395,9 @@ stages:
     cmd: >-
       papermill --engine psga --log-level WARNING
       notebooks/optimiser/cec.ipynb build/executed/cec.ipynb -p output .
-    deps: [notebooks/optimiser/cec.ipynb, requirements.lock, psga/core, psga/optimize,
-      psga/parallel.py, psga/problems.py, psga/rivals/__init__.py, psga_study/files.py,
-      psga_study/params.py, psga_study/published.py, psga_study/report/cec.py,
+    deps: [notebooks/optimiser/cec.ipynb, requirements.lock, psga/callables, psga/core,
+      psga/optimize, psga/parallel.py, psga/problems.py, psga/rivals/__init__.py,
+      psga_study/files.py, psga_study/params.py, psga_study/published.py, psga_study/report/cec.py,
       psga_study/report/style.py, psga_study/running/cec.py, psga_study/running/cec_problems.py,
       data/published/cec2006.csv, data/runs/cec2006.csv]
     outs:

@@ -31,6 +31,11 @@ judge:
   success: 1e-4 # the largest error of a run that solves its problem
   slack: 1e-4 # |h| up to this counts as met, in the relaxed problems of RY and CEC 2006
 
+thresholds:
+  works: 0.8 # an epsilon works if this share of its runs is no worse than the paper's worst
+  hopeless: 10 # a run of a sweep is hopeless at so many times the error of the paper's worst
+  like_quoted: 10 # our RY or KM is like the quoted one if its errors are within this factor
+
 # ---- The verdict -----------------------------------------------------------------------------
 
 # Our reading's runs, cut into tables of 20. A run stops at an error of stop_at, as going on could
@@ -45,6 +50,14 @@ retest: {first_seed: 7000001, runs: 4000}
 # The controls and the other readings get the first of those seeds. The wrong epsilon is off by
 # this offset.
 controls: {runs: 120, reading_runs: 200, offset: 0.5}
+
+# Our reading with one open point changed. Each is tuned and judged as the other readings are, and
+# one that is among those readings shares their runs.
+open_points:
+  ties: [f]
+  weights: [normalised]
+  strength: [population]
+  bounds: [reflect, redraw, resample]
 
 # ---- Tuning, and the sensitivity to epsilon --------------------------------------------------
 
@@ -117,6 +130,8 @@ contest:
     km: {baseline: [0.5, 0.8, 0.95]}
     penalty: {c: [0.001, 0.01, 0.5], beta: [1, 2]}
     powell: {r: [0.1, 10, 10000], beta: [1, 2]}
+  # Runs on the first of the reference seeds, as 20 are too few to count rare failures.
+  repeats: {ry: {G2: 400}}
 
 # ---- The appendix ----------------------------------------------------------------------------
 
@@ -138,10 +153,10 @@ search:
   step: 0.5
   cross:
     strength: [brood, population, both, parents, family]
-    bounds: [clip, reflect, redraw, resample, parent, constrain]
+    bounds: [clip, reflect]
     weights: [uniform, normalised, stick]
     ties: [first] # violations on G1 seldom tie
-  keep: {G1: 90} # the problems in the order met, and how many readings go on from each
+  keep: {G1: 30} # the problems in the order met, and how many readings go on from each
 
 # No stage reads this. It is for callers who make psga.paper_settings surer by replacing its epsilon.
 tuned_epsilon: {G1: 6.0, G2: 6.3, G3: 4.8, G4: 5.3, G5: 6.0}

@@ -57,5 +57,5 @@ def solve(
             break
     if np.isfinite(best.violation):
         problem.confirm(best.x)
-    course = unstructured_to_structured(np.reshape(rows, (-1, len(HISTORY))), HISTORY)
+    course = unstructured_to_structured(np.array(rows).reshape(-1, 1 + len(MEASURES)), HISTORY)
     return best.result(f"Ran {nit} generations.", nit=nit, history=course)

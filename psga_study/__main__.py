@@ -12,6 +12,7 @@ def main() -> None:
     add("check", help="check params.yaml")
     compare = add("compare", help="compare results with the committed ones")
     compare.add_argument("stages", nargs="*", help="by default, all")
+    compare.add_argument("--before", action="store_true", help="only see that it will be possible")
     add("verdicts", help="print the verdict on each claim")
     refresh = add("refresh", help="update notebooks' outputs and the docs' tables")
     refresh.add_argument("notebooks", nargs="*", help="such as 04 or runs/; by default, all")
@@ -27,7 +28,8 @@ def main() -> None:
     arguments = vars(parser.parse_args())
     command = arguments.pop("command")
     try:
-        load_params()
+        if command != "compare":  # which ends in words of its own
+            load_params()
         if command in ("upgrade", "stage", "warm", "share"):  # kept for old callers
             getattr(importlib.import_module("psga_study.legacy.commands"), command)(**arguments)
         elif command != "check":

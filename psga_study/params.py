@@ -1,6 +1,7 @@
 """`params.yaml`, read and checked as a whole before any work starts."""
 
 import codecs
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import fields, replace
@@ -59,6 +60,8 @@ Changes = dict[str, Value]  # fields of `Settings`, which checks them
 
 def _only(keys: Any, allowed: Any) -> None:
     for key in keys:
+        if key not in allowed and str(key).lower() in allowed:
+            raise ValueError(f"unknown key {key!r}; write it as {key.lower()}")
         if key not in allowed:
             raise ValueError(f"unknown key {key!r}; allowed: {', '.join(allowed)}")
 
@@ -91,6 +94,12 @@ class Judge(Section, frozen=True):
     feasible: Number
     success: Positive
     slack: Positive
+
+
+class Thresholds(Section, frozen=True):
+    works: Annotated[Positive, Field(le=1)] = 0.8
+    hopeless: Annotated[Number, Field(gt=1)] = 10
+    like_quoted: Annotated[Number, Field(gt=1)] = 10
 
 
 class Table1(Batch, frozen=True):
@@ -231,6 +240,7 @@ class Contest(Section, frozen=True):
     runs: Runs | None = None  # None means as in `sweep`
     span: tuple[Epsilon, Epsilon] | None = None
     options: dict[str, dict[str, Values]] = {}
+    repeats: dict[str, dict[str, Runs]] = {}
 
 
 class Cec(Batch, frozen=True):
@@ -262,6 +272,13 @@ class Params(Section, frozen=True):
     edges: Edges = Edges()
     prediction: Prediction = Prediction()
     fits: Fits = Fits()
+    thresholds: Thresholds = Thresholds()
+    open_points: dict[str, Values] = {
+        "ties": ["f"],
+        "weights": ["normalised"],
+        "strength": ["population"],
+        "bounds": ["reflect", "redraw", "resample"],
+    }
     # For old callers:
     free_epsilon: list[Value] | None = None  # None means every reading
     tuned_epsilon: dict[str, Epsilon] = {}
@@ -295,6 +312,27 @@ class Params(Section, frozen=True):
     def headline(self) -> str:
         """That reading's `method` in the run files."""
         return f"psga-{self.ours}"
+
+    @property
+    def single_changes(self) -> dict[tuple[str, Any], str]:
+        """Each change to one open point of our reading, with its `method` in the run files."""
+        names = {Settings(**reading): f"psga-{name}" for name, reading in self.readings.items()}
+        ours = Settings(**self.readings[self.ours])
+        return {
+            (point, choice): names.get(replace(ours, **{point: choice}), f"{point}={choice}")
+            for point, choices in self.open_points.items()
+            for choice in choices
+        }
+
+    @model_validator(mode="before")
+    @classmethod
+    def _older_thresholds(cls, data: Any) -> Any:
+        """A file without `thresholds` meant `likeness.factor` for two of them."""
+        likeness = data.get("likeness") if isinstance(data, dict) else None
+        factor = _tidy(likeness.get("factor")) if isinstance(likeness, dict) else None
+        if isinstance(factor, int | float) and 1 < factor < math.inf:
+            return {"thresholds": {"hopeless": factor, "like_quoted": factor}} | data
+        return data
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -335,6 +373,7 @@ class Params(Section, frozen=True):
             ("epsilon", list(self.epsilon)),
             ("tuned_epsilon", list(self.tuned_epsilon)),
             ("variants.order", self.variants.order),
+            ("contest.repeats", [p for each in self.contest.repeats.values() for p in each]),
             ("edges.problems", self.edges.problems),
             ("prediction.resized", self.prediction.resized),
             ("search.keep", list(self.search.keep)),
@@ -359,6 +398,8 @@ class Params(Section, frozen=True):
         ]:
             with _at(key):
                 _only(readings, self.readings)
+        with _at("contest.repeats"):
+            _only(self.contest.repeats, rivals.names())
         with _at("cec.fewer_runs"):
             _only(" ".join(self.cec.fewer_runs).split(), [*CEC_METHODS, *CEC_PROBLEMS])
 
@@ -369,10 +410,10 @@ class Params(Section, frozen=True):
             changes += [("variants", {key: value}) for key in grid for value in grid[key]]
         sizes = self.prediction.sizes
         changes += [("prediction.sizes", {key: value}) for key in sizes for value in sizes[key]]
-        with _at("search.cross"):
-            _only(self.search.cross, CHOICES)
-        cross = self.search.cross
-        changes += [("search.cross", {key: value}) for key in cross for value in cross[key]]
+        for name, cross in ("search.cross", self.search.cross), ("open_points", self.open_points):
+            with _at(name):
+                _only(cross, CHOICES)
+            changes += [(name, {key: value}) for key in cross for value in cross[key]]
         changes += [("search.reports", rule) for rule in self.search.reports]
         for name, generations in self.generations.items():
             with _at(f"generations.{name}"):

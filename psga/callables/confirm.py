@@ -8,13 +8,15 @@ import numpy as np
 from psga.callables.results import UNDEFINED, place
 from psga.core.jit import Floats
 
+Draw = Callable[[], Any]  # of f, each g and each h
 BESIDE = 1e-3  # of a variable's size: beyond the limit at which a search has stopped
 DRAWS = 30  # of one random value, so many draws all but never lie apart from as many others
 SCATTER = 1e-9  # values that vary by more of their typical size do so by a step, not by rounding
-FAR = 8  # points from all over the box, whose company shows a mean or a maximum with no axis
+FAR = 4  # points from all over the box, whose company shows a mean or a maximum with no axis
 # How far their company may move a value, as in a solver that steps all points at once; and how far
-# that of a copy of the point may, which shows a sum or a product. Both are shares of its range.
+# that of a copy of the point may, which shows a sum or a product. Both are shares of its scale.
 AMONG_OTHERS, AMONG_COPIES = 1e-3, 1e-5
+REACH = 1e5  # times a value's change beside a minimum: the most that its scale can be
 IN_FLOAT32, ROUNDING = 1e-6, 1e-12  # shares of a value: room for a long sum in another order
 
 
@@ -24,30 +26,13 @@ def beside(x: Floats, lower: Floats, upper: Floats) -> Floats:
     return np.vstack([x, x + steps, x - steps]).clip(lower, upper).T
 
 
-@np.errstate(all="ignore")
 def confirm_batch(values: Callable[[Floats], Floats], near: Floats, far: Floats) -> None:
     """Raise an error unless the points `near` have the same values alone as in company."""
-    seen = values(np.hstack([near[:, :1], far]))
-    gaps = np.nan_to_num(abs(seen[:, 1:] - seen[:, :1]), nan=np.inf, posinf=np.inf)
-    ranges = np.sort(gaps)[:, [far.shape[1] // 4]]  # the upper ones may be penalties
-    ranges = np.where(ranges < np.inf, ranges, abs(seen[:, :1]))
-    ranges[0] = np.minimum(ranges[0], abs(seen[0, 0]) + AMONG_OTHERS * ranges[0])
-    rounding = np.where(seen[:, :1] == seen[:, :1].astype(np.float32), IN_FLOAT32, ROUNDING)
-
-    def mixed(points: Floats, company: Floats, share: float) -> bool:
-        row = apart(
-            lambda: np.hstack([values(x[:, None]) for x in points.T]),
-            lambda: values(np.hstack([points, company]))[:, : points.shape[1]],
-            rounding,
-            margin=share * ranges,
-        )
-        return row is not None
-
     try:
-        wrong = mixed(near, far, AMONG_OTHERS)
+        wrong = _mixed(values, near, far)
     except UNDEFINED:  # it need have no value beside the answer
-        wrong = mixed(near[:, :1], far, AMONG_OTHERS)
-    if wrong or mixed(near[:, :1], near[:, :1], AMONG_COPIES):
+        wrong = _mixed(values, near[:, :1], far)
+    if wrong:
         raise ValueError(
             f"the vectorized function's values {place(near[:, 0])} depend on the other points of "
             "the batch: x has a column for each point, so give sums, norms and the like axis=0"
@@ -55,13 +40,28 @@ def confirm_batch(values: Callable[[Floats], Floats], near: Floats, far: Floats)
 
 
 @np.errstate(all="ignore")
-def apart(
-    one: Callable[[], Any],
-    other: Callable[[], Any],
-    rounding: Any,
-    typical: Any = 0,
-    margin: Any = 0,
-) -> int | None:
+def _mixed(values: Callable[[Floats], Floats], near: Floats, far: Floats) -> bool:
+    seen, count = values(np.hstack([near, far])), near.shape[1]
+    gaps = np.ma.masked_invalid(abs(seen - (answer := seen[:, :1])))
+    step = gaps[:, :count].max(axis=1, keepdims=True).filled(0)
+    across = np.ma.median(gaps[:, count:], axis=1, keepdims=True).filled(0)
+    scale = np.minimum(np.maximum(across, step / BESIDE), abs(answer) + REACH * step)
+    rounding = np.where(answer == answer.astype(np.float32), IN_FLOAT32, ROUNDING)
+
+    def moves(points: Floats, company: Floats, share: float) -> bool:
+        row = apart(
+            lambda: np.hstack([values(x[:, None]) for x in points.T]),
+            lambda: values(np.hstack([points, company]))[:, : points.shape[1]],
+            rounding,
+            margin=share * scale,
+        )
+        return row is not None
+
+    return moves(near, far, AMONG_OTHERS) or moves(near[:, :1], near[:, :1], AMONG_COPIES)
+
+
+@np.errstate(all="ignore")
+def apart(one: Draw, other: Draw, rounding: Any, typical: Any = 0, margin: Any = 0) -> int | None:
     """The first of f, g… and h… on which two computations disagree, if there is one.
 
     Both are repeated until the ranges of their values meet, so a random one agrees with itself.

@@ -57,9 +57,9 @@ class Job:
         functions, raised = self.evaluations.functions, self.progress.population.f == WORST
         if result.fun == np.inf and raised.all() and ending in COMPLETED and not functions.guarded:
             functions.length(functions.objective, result.x[:, None])  # to raise its error at last
-        if functions.vectorized and result.fun < np.inf and ending not in STOPPED:
-            space, best = self.space, self.progress.record.x
-            near = space.nearest(beside(best, space.lower, space.upper))
+        space, batched = self.space, functions.vectorized and self.evaluations.advanced
+        if batched and result.fun < np.inf and ending not in STOPPED:
+            near = space.nearest(beside(self.progress.record.x, space.lower, space.upper))
             confirm_batch(functions, *map(self.evaluations.with_fixed, (near, first[:, :FAR])))
         return result
 

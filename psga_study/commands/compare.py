@@ -1,87 +1,92 @@
-"""Say whether the results on disk equal the committed ones, and if not, how they differ.
+"""The reviewer's check. Its last line begins "Same", "Different" or "Not compared"."""
 
-In a download without git, "committed" means the copy that the Makefile keeps in build/original.
-"""
-
+import hashlib
 import io
-import subprocess
 import sys
 from collections.abc import Iterator
-from typing import Any
+from contextlib import suppress
+from itertools import zip_longest
 
 import pandas as pd
-from ruamel.yaml import YAML
 
-from psga_study.params import InputError, root
+from psga_study.commands.baseline import Baseline, on_disk, outputs
+from psga_study.params import InputError, load_params
 
 # The columns that identify a row, in whichever tables have them.
 KEYS = ["claim", "problem", "method", "rival", "task", "statistic", "slack", "choice", "seed"]
 NUMBERS = ("seed", "slack", "epsilon")  # which mean nothing without their names
-SHOWN = 6  # differing numbers for each file
+SHOWN = 6  # differences for each file
+WIDTH = 40  # characters of a long value, on either side of where it first differs
+ROUNDS = ("cec2006", "adaptive", ".png")  # in the names of files that another CPU may change
 
 
-def main(stages: list[str]) -> None:
-    lock = YAML(typ="safe").load(root() / "dvc.lock")["stages"]
-    names = {name.split("@")[0] for name in lock}
-    if unknown := set(stages) - names:
-        raise InputError(f"there is no stage {unknown.pop()}; there are {', '.join(sorted(names))}")
-    wanted = {
-        name: stage for name, stage in lock.items() if name.split("@")[0] in (stages or names)
-    }
-    paths = sorted(out["path"] for stage in wanted.values() for out in stage["outs"])
-    if committed("dvc.lock") is None:
-        print("There are no committed results here to compare with.")
+def main(stages: list[str], before: bool = False) -> None:
+    """Compare some stages' files, or all. `before` a rerun, only see that this will be possible."""
+    try:
+        baseline = Baseline()
+        lock = baseline.stages_now()
+        if before:
+            load_params()
+            return
+        names = {name.split("@")[0] for name in lock}
+        if unknown := set(stages) - names:
+            raise InputError(f"there is no stage {unknown.pop()}. Take {', '.join(sorted(names))}.")
+        wanted = [name for name in lock if name.split("@")[0] in (stages or names)]
+        makers = {path: name for name in wanted for path in outputs(lock[name])}
+        found = {path: _changes(path, baseline.read(path), on_disk(path)) for path in makers}
+        found = {path: changes for path, changes in found.items() if changes}
+        # An edit excuses only what the stage itself then wrote.
+        written = [p for p in found if outputs(lock[makers[p]])[p] in (None, _md5(on_disk(p)))]
+        edits = {path: baseline.edit(lock, makers[path]) for path in written}
+    except InputError as error:
+        sys.exit(f"Not compared: {' '.join(str(error).splitlines())}")
+    if not found:
+        print(f"Same: all {len(makers)} files equal those of {baseline.name}, byte for byte.")
         return
-    differing, verdicts = [], []
-    for path in paths:
-        old, new = committed(path), (root() / path).read_bytes()
-        if old == new:
-            continue
-        print(f"{'new' if old is None else 'DIFFERS':8}{path}")
-        differing.append(path)
-        if old is not None and path.endswith(".csv"):
-            changed = list(differences(old, new))
-            verdicts += [f"{path}: {line}" for column, _, line in changed if column == "verdict"]
-            for *_, line in sorted(changed, key=lambda change: -change[1])[:SHOWN]:
-                print(f"{'':10}{line}")
-            if len(changed) > SHOWN:
-                print(f"{'':10}and {len(changed) - SHOWN} more")
-    if not differing:
-        print(f"All {len(paths)} regenerated files equal the committed ones, byte for byte.")
+    for path, changes in found.items():
+        more = [f"and {len(changes) - SHOWN} more"] * (len(changes) > SHOWN)
+        print("\n    ".join([path, *changes[:SHOWN], *more]), flush=True)
+    path = min(found, key=lambda p: (bool(edits.get(p)), _rounds(p), "data/runs" not in p))
+    line = f"{path}, {found[path][0]}. {len(found)} of {len(makers)} files differ"
+    line += f" from those of {baseline.name}"
+    if edits.get(path):
+        changed = " and ".join(sorted(set(filter(None, edits.values()))))
+        print(f"Different, as you changed {changed}: {line}.")
         return
-    print(f"\n{len(differing)} of {len(paths)} regenerated files differ from the committed ones.")
-    print("\n  ".join(["Verdicts that change:", *verdicts]) if verdicts else "No verdict changes.")
-    if edited := edits(wanted, paths):
-        print(f"That is to be expected, as {edited[0]} is not as committed.")
-    elif any(not path.endswith(".png") and "cec2006" not in path for path in differing):
-        sys.exit("error: the code and the parameters are as committed, but a number differs")
+    line += ", and no change to code or parameters explains this one."
+    if _rounds(path):
+        line += " Another CPU may: figures, pymoo's formulas and SLSQP can round differently."
+    sys.exit(f"Different: {line}")
 
 
-def committed(path: str) -> bytes | None:
-    if not (root() / ".git").exists():
-        original = root() / "build/original" / path
-        return original.read_bytes() if original.exists() else None
-    done = subprocess.run(["git", "show", f"HEAD:./{path}"], cwd=root(), capture_output=True)
-    return None if done.returncode else done.stdout
+def _rounds(path: str) -> bool:
+    return any(word in path for word in ROUNDS)
 
 
-def edits(stages: dict[str, Any], outputs: list[str]) -> list[str]:
-    """The inputs of some stages that are not as committed."""
+def _md5(content: bytes | None) -> str:
+    return hashlib.md5(content or b"", usedforsecurity=False).hexdigest()
 
-    def inputs(stage: dict[str, Any]) -> dict[str, Any]:
-        files = {dep["path"]: dep["md5"] for dep in stage.get("deps", [])}
-        made = [file for file in files if any(out.startswith(file) for out in outputs)]
-        given = {file: files[file] for file in files if file not in made}
-        return given | {"params.yaml": stage.get("params"), "dvc.yaml": stage.get("cmd")}
 
-    before = YAML(typ="safe").load(committed("dvc.lock"))["stages"]
-    pairs = [(inputs(stage), inputs(before.get(name, {}))) for name, stage in stages.items()]
-    changed = sorted({file for now, was in pairs for file in now if now[file] != was.get(file)})
-    if not (root() / ".git").exists():
-        return changed
-    # An edit that was committed without its results is no excuse.
-    status = ["git", "status", "--porcelain", "--"]
-    return [file for file in changed if subprocess.check_output([*status, file], cwd=root())]
+def _changes(path: str, old: bytes | None, new: bytes | None) -> list[str]:
+    """How a file differs: in its verdicts first, and then in the numbers that moved most."""
+    if old is None or new is None:
+        return ["the file is " + ("missing" if new is None else "new")]
+    if old == new:
+        return []
+    if path.endswith(".png"):
+        return [f"the picture's MD5: {_md5(old)} → {_md5(new)}"]
+    with suppress(ValueError):  # if it is no table any more
+        if path.endswith(".csv") and (cells := list(differences(old, new))):
+            return [line for *_, line in sorted(cells, key=lambda c: (c[0] != "verdict", -c[1]))]
+    texts = (content.decode(errors="backslashreplace").split("\n") for content in (old, new))
+    lines = enumerate(zip_longest(*texts, fillvalue="(no line)"), 1)
+    return [f"line {k}: {_both(repr(was), repr(now))}" for k, (was, now) in lines if was != now]
+
+
+def _both(was: str, now: str) -> str:
+    first = next(k for k, (a, b) in enumerate(zip_longest(was, now)) if a != b)
+    start = max(first - WIDTH, 0)
+    return " → ".join("…" * bool(start) + text[start : start + 2 * WIDTH] for text in (was, now))
 
 
 def differences(old: bytes, new: bytes) -> Iterator[tuple[str, float, str]]:
@@ -93,11 +98,10 @@ def differences(old: bytes, new: bytes) -> Iterator[tuple[str, float, str]]:
             continue
         for column, was in before[key].items():
             if (now := after[key].get(column, "")) != was:
-                try:
-                    change = float(now) - float(was)
-                    yield column, abs(change), f"{key[0]}, {column}: {was} → {now} ({change:+.3g})"
-                except ValueError:
-                    yield column, 0.0, f"{key[0]}, {column}: {was:.40} → {now:.40}"
+                size = 0.0
+                with suppress(ValueError):
+                    size = abs(float(now) - float(was))
+                yield column, size, f"{key[0]}, {column}: {_both(was, now)}"
 
 
 def _rows(content: bytes) -> dict[tuple[str, int], dict[str, str]]:
@@ -108,7 +112,8 @@ def _rows(content: bytes) -> dict[tuple[str, int], dict[str, str]]:
         keys.append("epsilon")
     names = pd.Series(
         " ".join(f"{key} {row[key]}" if key in NUMBERS else row[key] for key in keys)
-        for row in table.to_dict("records")
+        or f"line {line}"
+        for line, row in enumerate(table.to_dict("records"), 2)
     )
     index = zip(names, names.groupby(names).cumcount(), strict=True)
     return dict(zip(index, table.to_dict("records"), strict=True))

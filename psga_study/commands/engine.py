@@ -12,45 +12,73 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-import papermill
 from nbclient.exceptions import DeadKernelError
 from papermill import engines
 from papermill.clientwrap import PapermillNotebookClient
+from papermill.exceptions import PapermillExecutionError
+from papermill.execute import raise_for_execution_errors
+from papermill.log import logger
+from papermill.translators import PythonTranslator
 from ruamel.yaml import YAML
 
-from psga_study.commands.kernel import own_kernel
+from psga_study.commands.kernel import clean_environment, own_kernel
+
+DEAD_KERNEL = 138  # papermill's own exit status for that
 
 
 class Engine(engines.Engine):
     @classmethod
-    def execute_managed_notebook(cls, nb_man: Any, kernel_name: str, **options: Any) -> Any:
+    def execute_managed_notebook(
+        cls,
+        nb_man: Any,
+        kernel_name: str,
+        start_timeout: int = 60,
+        execution_timeout: int | None = None,
+        stderr_file: Any = None,
+        input_path: Any = None,
+        **options: Any,
+    ) -> Any:
+        """As papermill's own engine, but in our kernel, and with progress bars in view."""
+        options |= {"startup_timeout": start_timeout, "timeout": execution_timeout}
+        options |= {"stderr_file": stderr_file or sys.stderr, "shutdown_kernel": "immediate"}
         with own_kernel() as kernel:
-            client = PapermillNotebookClient(nb_man, **kernel, stderr_file=sys.stderr)
-            client.timeout, client.shutdown_kernel = options.get("execution_timeout"), "immediate"
-            return client.execute(cleanup_kc=True)
+            client = PapermillNotebookClient(nb_man, **kernel, log=logger, **options)
+            return client.execute(cleanup_kc=True, env=clean_environment())
 
     @classmethod
     def execute_notebook(cls, nb: Any, kernel_name: str, **options: Any) -> Any:
         record = nb.metadata.papermill
-        given, allowed = record.parameters, papermill.inspect_notebook(record.input_path)
+        cells = [cell for cell in nb.cells if "parameters" in cell.metadata.tags][:1]
+        given, allowed = (
+            record.parameters,
+            [p.name for c in cells for p in PythonTranslator.inspect(c)],
+        )
         if unknown := [name for name in given if name not in allowed]:  # papermill only warns
             sys.exit(f"error: there is no parameter {unknown[0]}; there are {', '.join(allowed)}")
-        folder = Path(given.get("output") or ".")
+        folder = Path(str(given.get("output") or "."))
         nearest = next(path for path in (folder, *folder.parents) if path.exists())
         if not (nearest.is_dir() and os.access(nearest, os.W_OK)):
             sys.exit(f"error: cannot write to the folder {folder}")
-        (build := Path(record.output_path).parent).mkdir(parents=True, exist_ok=True)
+        (build := Path(record.output_path or ".").parent).mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(dir=build) as scratch:
             for cell in nb.cells:
                 if given.get("output") and "injected-parameters" in cell.metadata.tags:
                     cell.source += f"output = {os.path.relpath(scratch)!r}  # until it succeeds\n"
-            options["progress_bar"] = False  # the notebooks that take long have bars of their own
+            options["progress_bar"] = "--progress-bar" in sys.argv  # long stages have their own
             try:
                 nb = super().execute_notebook(nb, kernel_name, **options)
-            except (DeadKernelError, KeyboardInterrupt):
-                sys.exit(f"error: {record.input_path} was interrupted, or its kernel died")
-            for error in (o for c in nb.cells for o in c.get("outputs", []) if "ename" in o):
-                sys.exit(f"error: {error.evalue}\n({error.ename} in {record.output_path})")
+                raise_for_execution_errors(nb, record.output_path)  # papermill asks too late for us
+            except KeyboardInterrupt:
+                sys.exit(f"error: {record.input_path} was interrupted")
+            except DeadKernelError:
+                print(
+                    f"error: {record.input_path} was interrupted, or its kernel died",
+                    file=sys.stderr,
+                )
+                sys.exit(DEAD_KERNEL)
+            except PapermillExecutionError as error:
+                place = f"{error.ename} in cell [{error.exec_count}] of {record.output_path}"
+                sys.exit(f"error: {error.evalue or 'a cell failed'}\n({place})")
             _deliver(Path(scratch), folder, _promised(redirected=bool(given.get("output"))))
         return nb
 

@@ -1,5 +1,6 @@
 """The Jupyter kernel that the project's commands run a notebook in."""
 
+import os
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -19,3 +20,8 @@ def own_kernel() -> Iterator[dict[str, Any]]:
     with tempfile.TemporaryDirectory() as empty:
         options = [f"--ipython-dir={empty}", "--HistoryManager.enabled=False"]
         yield {"km": manager, "extra_arguments": options}
+
+
+def clean_environment() -> dict[str, str]:
+    """Without Python's variables, which would bring in other packages or a start-up file."""
+    return {name: value for name, value in os.environ.items() if not name.startswith("PYTHON")}

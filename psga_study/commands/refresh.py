@@ -6,8 +6,9 @@ from pathlib import Path
 import nbformat
 from nbclient import NotebookClient
 
-from psga_study.commands.kernel import own_kernel
+from psga_study.commands.kernel import clean_environment, own_kernel
 from psga_study.params import root
+from psga_study.report.contents import every_notebook
 
 # A doc shows a generated file between <!-- include path --> and <!-- end -->.
 INCLUDE = re.compile(r"(<!-- include (\S+) -->\n).*?(<!-- end -->)", re.DOTALL)
@@ -29,18 +30,13 @@ def executed(path: Path) -> nbformat.NotebookNode:
     notebook = nbformat.read(path, as_version=4)
     with own_kernel() as kernel:
         client = NotebookClient(notebook, **kernel, record_timing=False, store_widget_state=False)
-        client.execute(cwd=path.parent, cleanup_kc=True)
+        client.execute(cwd=path.parent, cleanup_kc=True, env=clean_environment())
     notebook.metadata.language_info = {"name": "python"}
-    for cell in notebook.cells:
-        for output in cell.get("outputs", []):
+    for cell in (cell for cell in notebook.cells if cell.cell_type == "code"):
+        cell.outputs = [output for output in cell.outputs if output.get("name") != "stderr"]
+        for output in cell.outputs:
             output.get("data", {}).pop(WIDGET, None)  # dead without its kernel; its still remains
     return notebook
-
-
-def every_notebook() -> list[Path]:
-    return sorted((root() / "notebooks").glob("*.ipynb")) + sorted(
-        (root() / "notebooks").glob("[!.]*/*.ipynb")
-    )
 
 
 def documents() -> list[Path]:

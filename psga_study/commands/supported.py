@@ -3,6 +3,7 @@
 The Makefile runs this file before anything is installed, so any Python 3 must be able to run it.
 """
 
+import os.path
 import platform
 import shutil
 import subprocess
@@ -35,4 +36,5 @@ def find(candidates: "list[str]") -> str:
 
 
 if __name__ == "__main__":
-    print(find(sys.argv[1:] or ["python3", *(f"python{v}" for v in reversed(PYTHONS))]))
+    found = find(sys.argv[1:] or ["python3", *(f"python{v}" for v in reversed(PYTHONS))])
+    print(os.path.realpath(shutil.which(found) or found))  # not its link in a .venv

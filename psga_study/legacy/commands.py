@@ -18,7 +18,8 @@ def upgrade() -> None:
     The file loads without them, but DVC refuses a stage whose parameters are not written down.
     """
     params, text = load_params(), io.StringIO()
-    missing = params.model_dump(mode="json", exclude=params.model_fields_set | UNREAD)
+    written = set(YAML(typ="safe").load(root() / "params.yaml"))
+    missing = params.model_dump(mode="json", exclude=written | UNREAD)
     if missing:
         YAML().dump(missing, text)
         with (root() / "params.yaml").open("a", encoding="utf-8") as file:

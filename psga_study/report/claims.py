@@ -31,7 +31,8 @@ def beats_rivals(tests: pd.DataFrame, params: Params | None = None) -> Iterator[
             if outcome in tasks
         ]
         verdict = grade(wins > 0 == losses, wins > losses)
-        yield f"PSGA beats {rival_name(rival)}", verdict, " ".join(evidence)
+        ours = rival_name(rows.method.iloc[0].partition("-")[0])
+        yield f"{ours} beats {rival_name(rival)}", verdict, " ".join(evidence)
 
 
 __getattr__ = moved_names(__name__)

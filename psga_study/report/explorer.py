@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from psga.methods import solve
 from psga.paper import table1_settings
-from psga_study.params import Params
+from psga_study.params import Params, load_params
 from psga_study.report.style import label, png, reading_name
 from psga_study.report.teaching import generation_figure, run_figure
 from psga_study.running.many_runs import optimum
@@ -22,19 +22,29 @@ def one_run(params: Params, problem: str, reading: str, epsilon: float, seed: in
     result = solve(params.problem(problem), settings, seed)
     outcome = f"f = {result.fun:.10g}" if result.feasible else "no feasible point"
     title = f"{label(problem)}, {reading_name(reading)}, ε = {epsilon:g}, seed {seed}: {outcome}"
-    return run_figure(result.history, optimum(problem), title)
+    known = f"the tuned ε is {params.epsilon[problem][reading]:g}"
+    known += f", and the optimum is {optimum(problem):.10g}"
+    return run_figure(result.history, optimum(problem), f"{title}\n({known})")
 
 
-def explore_runs(params: Params) -> None:
+def explore_runs(params: Params | None = None) -> None:
     """Choose a problem, a reading, ε and a seed, and see the run."""
-    reading = params.ours
+    params = params or load_params()
+    problem = ipywidgets.Dropdown(options=[(label(p), p) for p in params.generations], value="G5")
+    reading = ipywidgets.Dropdown(options=list(params.readings), value=params.ours)
+    epsilon = ipywidgets.FloatSlider(min=1, max=10, step=0.1)
+
+    def retune(_: object = None) -> None:
+        epsilon.value = params.epsilon[problem.value][reading.value]
+
+    retune()
+    for control in problem, reading:
+        control.observe(retune, "value")
     _show(
         lambda **chosen: one_run(params, **chosen),
-        problem=ipywidgets.Dropdown(
-            options=[(label(p), p) for p in params.generations], value="G5"
-        ),
-        reading=ipywidgets.Dropdown(options=list(params.readings), value=reading),
-        epsilon=ipywidgets.FloatSlider(params.epsilon["G5"][reading], min=1, max=10, step=0.1),
+        problem=problem,
+        reading=reading,
+        epsilon=epsilon,
         seed=ipywidgets.BoundedIntText(1, min=0, max=10**6),
     )
 

@@ -2,6 +2,7 @@
 
 import io
 import math
+from collections.abc import Iterable
 from typing import Any
 
 import matplotlib.style
@@ -25,8 +26,9 @@ BLUE, ORANGE, GREEN, RED, PINK, SKY = (
     "#56B4E9",
 )
 GREY = "#777777"
-COLOURS = {"ry": RED, "km": SKY, "penalty": ORANGE, "powell": GREEN, "deb": "#000000"}
+COLOURS = {"ry": RED, "km": PINK, "penalty": ORANGE, "powell": GREEN, "deb": "#000000"}
 RIVALS = {
+    "psga": "PSGA",
     "ry": "RY",
     "km": "KM",
     "penalty": "the dynamic penalty",
@@ -41,6 +43,11 @@ READINGS = {  # by what sets each apart
     "normalised": "normalised weights",
     "both": "strength counted in brood and population",
     "family": "strength counted in brood and parents",
+}
+CHANGES = {  # of the bounds, which no reading changes alone
+    "reflect": "reflected in the bounds",
+    "redraw": "redrawn within the bounds",
+    "resample": "bred again until within the bounds",
 }
 FOOT, TOP = 1e-10, 1e5  # of an axis of errors; what is infeasible goes at the top
 WIDTH = 9  # inches, which a README shows at about full size
@@ -59,6 +66,12 @@ def rival_name(method: str) -> str:
 def reading_name(reading: str) -> str:
     """A reading by what it does, for prose and figures."""
     return READINGS.get(reading, f"the reading “{reading}”")
+
+
+def change_name(point: str, choice: str) -> str:
+    """A change to one open point of our reading, by what it does."""
+    names = CHANGES if point == "bounds" else READINGS | {"f": READINGS["brood"]}
+    return names.get(choice, f"{point}: {choice}")
 
 
 def flagged(epsilon: float) -> str:
@@ -124,14 +137,30 @@ def grouped(table: pd.DataFrame) -> pd.DataFrame:
     return flat
 
 
-def show(item: Figure | pd.DataFrame | str, save: Output | None = None, name: str = "") -> Any:
-    """Display a figure, a table or some Markdown, and save it if given where."""
+def which_seeds(seeds: Iterable[int]) -> str:
+    """As in "seeds 1–20 and 31–40"."""
+    values = np.unique(list(seeds))
+    stretches = np.split(values, np.flatnonzero(np.diff(values) > 1) + 1)
+    return "seeds " + " and ".join(f"{each[0]}–{each[-1]}" for each in stretches)
+
+
+def show(
+    item: Figure | pd.DataFrame | str,
+    save: Output | None = None,
+    name: str = "",
+    seeds: Iterable[int] | None = None,
+) -> Any:
+    """Display a figure, a table or some Markdown, and save it if given where.
+
+    Below a table go the `seeds` of the runs that it rests on.
+    """
     save = save or Output(None)
     if isinstance(item, Figure):
         picture = png(item)
         save.image(picture, name)
         return Image(picture, alt=item.get_suptitle())
     text = item if isinstance(item, str) else markdown(item)
+    text += "" if seeds is None else f"\n\nFrom runs on {which_seeds(seeds)}."
     save.text(text + "\n", name)
     return Markdown(text)
 

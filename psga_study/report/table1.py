@@ -22,6 +22,7 @@ from psga_study.report.style import (
     grouped,
     label,
     panels,
+    which_seeds,
 )
 from psga_study.running.many_runs import optimum
 
@@ -74,9 +75,12 @@ def beside(table: pd.DataFrame, ours: str, others: Sequence[str]) -> pd.DataFram
     return table.loc[rows].rename(index={ours: "ours"})
 
 
-def latex(table: pd.DataFrame) -> str:
-    """The table for LaTeX, with the booktabs package."""
+def latex(table: pd.DataFrame, note: str = "") -> str:
+    """The table for LaTeX, with the booktabs package, and a note in its last row."""
     text = grouped(table).to_latex(index=False, column_format="ll" + "r" * table.shape[1])
+    if note:
+        row = rf"\multicolumn{{{table.shape[1] + 2}}}{{l}}{{{note}}} \\"
+        text = text.replace("\\bottomrule\n", f"\\bottomrule\n{row}\n")
     return text.replace("ε", r"$\varepsilon$").replace("–", "--")
 
 
@@ -131,7 +135,8 @@ def figure(runs: pd.DataFrame, success: float | None = None) -> Figure:
     ax.set_xticks(list(ticks), list(ticks.values()))
     ax.minorticks_off()
     ax.set_xlabel("how far above the exact optimum (further left is better)")
-    figure.suptitle("Table 1: each bar runs from best to worst, with a dot at the mean")
+    title = "Table 1: each bar runs from best to worst, with a dot at the mean"
+    figure.suptitle(f"{title} (ours on {which_seeds(runs.seed)})")
     return figure
 
 

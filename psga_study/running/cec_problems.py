@@ -34,6 +34,12 @@ def _evaluate(name: str, x: Floats, values: Floats) -> None:
         values[0] = -1 + 0.01 * ((x - 5) ** 2).sum(axis=0)
         values[1] = ((x - x.round().clip(1, 9)) ** 2).sum(axis=0) - 0.0625
         return
+    if name == "g02":  # pymoo's fourth powers take most of the time of all the suite's runs
+        squares, i = np.cos(x) ** 2, np.arange(1, len(x) + 1)[:, None]
+        top, bottom = (squares**2).sum(axis=0) - 2 * squares.prod(axis=0), (i * x**2).sum(axis=0)
+        values[0] = -abs(top) / (np.sqrt(bottom) + (bottom == 0) * 1e-64)
+        values[1:] = 0.75 - x.prod(axis=0), x.sum(axis=0) - 7.5 * len(x)
+        return
     out: dict[str, Any] = {}
     with np.errstate(all="ignore"):
         _theirs(name)._evaluate(x.T, out)  # `evaluate` would cost more than the formulas

@@ -13,6 +13,8 @@ from psga.core.settings import Settings
 TARGETS = tuple(float(f"1e{k}") for k in range(2, -9, -1))  # errors, as COCO spaces them
 FLOOR = TARGETS[-1]  # smaller errors count as equal
 OWN, ONE = " (own budget)", " (one setting)"  # after a rival's name, in `method`
+MORE = " (more seeds)"  # likewise
+TIES = {"f": " (ties by f)", "first": " (random ties)"}  # after PSGA's, if ours has the other
 COLLAPSED = 1e-15  # a population of this spread is one point, up to rounding
 STUCK = 1e-7  # and one of this spread no longer travels far
 
@@ -25,7 +27,7 @@ class Case:
     optimum: float  # for the observer: the search is never given it
     method: str
     settings: Settings
-    search: Callable[..., Any] = Evolution
+    search: Callable[..., Any] = Evolution  # or what `solve` too gets from `psga.rivals.search`
     hopeless: float = math.inf  # a stuck run with a larger error than this may be stopped
 
 

@@ -8,17 +8,12 @@ import pandas as pd
 
 from psga import rivals
 from psga.core.loop import Evolution
+from psga.core.settings import Settings
 from psga_study import published
-from psga_study.params import Changes, Params, option_sets
+from psga_study.params import Params, option_sets
 from psga_study.running.many_runs import BRIEF, Progress, case, run_cases
-from psga_study.running.one_run import ONE, OWN, Case
+from psga_study.running.one_run import MORE, ONE, OWN, TIES, Case
 from psga_study.running.tuning import key, merit, tune
-
-
-def crossover(params: Params) -> Changes:
-    """What a rival in PSGA's loop takes from our reading."""
-    ours = params.readings[params.ours]
-    return {point: ours[point] for point in ("weights", "bounds") if point in ours}
 
 
 def searches(params: Params, name: str, grid: dict[str, list[Any]]) -> dict[str, partial[Any]]:
@@ -35,12 +30,13 @@ def rival_runs(
 
     If `contest.options` lists values for its options, it runs with the best for each task, and
     again with the one setting that is best over all. A rival whose options give `generations` also
-    runs so many, with slack and untuned, to compare with its published figures.
+    runs so many, with slack and untuned, to compare with its published figures. One in
+    `contest.repeats` also runs on more seeds, until it has solved the problem.
     """
     given, grid = params.rivals[name], params.contest.options.get(name, {})
     cases = []
     for label, search in searches(params, name, grid).items():
-        cases += [replace(task, search=search) for task in _tasks(params, label, crossover(params))]
+        cases += [replace(task, search=search) for task in _tasks(params, label)]
 
     plan, success = params.contest_sweep, params.judge.success
     if issubclass(search.func, Evolution):  # type: ignore[arg-type]
@@ -58,18 +54,27 @@ def rival_runs(
             case(params, problem, name, params.settings(problem), True, search=own)
             for problem in params.generations
         ]
-    return tuning, _run(entries, params, progress)
+    tables = [_run(entries, params, progress)]
+    for c in (c for c in entries[name] if not c.problem.slack):
+        if count := params.contest.repeats.get(name, {}).get(c.problem.name):
+            more = run_cases([c], params.reference.seeds[:count], progress, success)
+            tables.append(more.assign(method=name + MORE, options=c.method.partition(" ")[2]))
+    return tuning, pd.concat(tables, ignore_index=True)
 
 
 def psga_runs(params: Params, progress: Progress = False) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The same for our reading, as "psga", with ε tuned for success as a rival's is."""
-    cases = _tasks(params, "psga", params.readings[params.ours])
+    """The same for PSGA: as "psga" in our reading, and again with the other rule for ties."""
+    other = "f" if Settings(**params.readings[params.ours]).ties == "first" else "first"
+    cases = _tasks(params, "psga") + _tasks(params, f"psga ties={other}", ties=other)
     tuning, cases = tune(cases, params.contest_sweep, params.judge.success, progress)
-    return tuning, _run({"psga": cases}, params, progress)
+    half = len(cases) // 2
+    entries = {"psga": cases[:half], "psga" + TIES[other]: cases[half:]}
+    return tuning, _run(entries, params, progress)
 
 
-def _tasks(params: Params, method: str, changes: Changes) -> list[Case]:
-    """Each problem as it stands, and again with slack if it has equalities."""
+def _tasks(params: Params, method: str, **changes: Any) -> list[Case]:
+    """Each problem as it stands, and again with slack if it has equalities, in our reading."""
+    changes = params.readings[params.ours] | changes
     return [
         case(params, problem, method, params.settings(problem, **changes), relaxed)
         for problem in params.generations

@@ -152,7 +152,7 @@ def sweep(params: Params, cases: list[Case], progress: Progress = False) -> pd.D
     plan, name = params.sweep, cases[0].problem.name
     in_paper = name in published.paper_problems()
     aim = likeness.target(name).errors[-1] if in_paper else params.judge.success
-    limit = params.likeness.factor * aim  # beyond this is hopeless
+    limit = params.thresholds.hopeless * aim
     steps = grid(*plan.span, plan.fine_step)
     cases = [with_epsilon(replace(c, hopeless=limit), e) for c in cases for e in steps]
     return run_or_give_up(cases, plan.seeds, plan.stop_at, plan.give_up, limit, progress and name)

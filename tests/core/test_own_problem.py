@@ -160,7 +160,7 @@ def test_edits_are_seen_and_nothing_is_cached_on_disk(model, tmp_path):
 
 def test_a_process_that_sees_another_function_refuses_it(model):
     problem = Problem.compile(model.aim, [(-3, 3)])
-    type(problem.evaluator)._kernels.cache_clear()  # as on a worker, which imports `model` anew
+    problem.evaluator.token = None  # as on a worker, which imports `model` anew
     model.TARGET = 2.0
     with pytest.raises(ValueError, match=r"aim has changed since Problem\.compile"):
         psga.solve(problem, SHORT, 1)
@@ -263,6 +263,7 @@ def test_a_result_of_the_wrong_shape_or_kind(result):
         (lambda x: (x[0], x[1] > 0), "bool of shape (32,)"),
         (lambda x: x[0] + np.linalg.norm(x), "axis=0"),
         (lambda x: (x[0], [x[1] - x.max()]), "axis=0"),
+        (lambda x: np.where(x[0] > 1, x[0] + x.mean(), np.nan), "axis=0"),  # not in the middle
     ],
 )
 def test_a_function_that_is_not_really_vectorised(function, message):
@@ -306,7 +307,9 @@ def test_the_function_may_reuse_its_array():
     assert solved(Problem.from_function, function).fun == pytest.approx(1, abs=1e-4)
 
 
-@pytest.mark.parametrize("nothing", [math.nan, (math.nan, []), (math.inf, 0), (0, math.nan)])
+@pytest.mark.parametrize(
+    "nothing", [math.nan, math.inf, (math.nan, []), (math.inf, 0), (0, math.nan)]
+)
 def test_a_function_that_is_undefined_in_the_middle(nothing):
     result = solved(Problem.from_function, lambda x: gap(x) if x[0] > x[1] else nothing, QUARTER)
     assert result.success and result.fun == pytest.approx(1)
@@ -385,7 +388,7 @@ def test_workers_give_the_same_results_and_compile_once(backend):
         found = [psga.solve(problem, SHORT, seed).x.tolist() for problem in ways]
         return found, (
             os.getpid(),
-            vars(ways[-1].evaluator.kernels()).setdefault("first_seed", seed),
+            vars(ways[-1].evaluator.kernels()[1]).setdefault("first_seed", seed),
         )
 
     found, kernels = zip(*psga.run_seeds(run, range(6), workers=2, progress=False), strict=True)

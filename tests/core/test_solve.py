@@ -61,6 +61,15 @@ def in_other_units(x):
     return x[0], (), (1024 * (x[0] ** 2 - x[1]), x[0] + x[1] - 2)
 
 
+def test_the_scaled_violation_allows_the_slack():
+    problem = psga.Problem.from_function(lambda x: (0, (), x[0]), [(-1, 1)]).relaxed(0.5)
+    points = problem.evaluate([[-1, -0.4, 0.4, 1]])
+    scaled = psga.Evolution(problem, Settings(scale=True), None).adaptation.violation(
+        points, points
+    )
+    assert scaled == pytest.approx(np.array([0.5, 0, 0, 0.5]) / points.x.std())
+
+
 def test_an_infeasible_result_is_no_success():
     result = psga.solve(problems.G1, Settings(generations=2), seed=1, history=False)
     assert not result.success and "No feasible point" in result.message

@@ -1,5 +1,6 @@
 """What the releases offered still works. Only this file uses the old import paths."""
 
+import ast
 import contextlib
 import importlib
 import io
@@ -23,14 +24,15 @@ from psga.core.random import new_stream
 from psga_study.files import read
 from psga_study.legacy.commands import upgrade
 from psga_study.params import load_params
+from psga_study.running import many_runs, variants
 
-RELEASES = {"72b1dc8": 19, "7b716be": 21, "b995327": 25}  # with the number of notebooks in each
+RELEASES = {"72b1dc8": 19, "7b716be": 21, "b995327": 25, "c41dd5c": 26}  # with their notebooks
 pytestmark = pytest.mark.filterwarnings("ignore:psga.* has moved:DeprecationWarning")
 
 
 @pytest.fixture(scope="module")
 def files_of(root, tmp_path_factory):
-    """A release's files, without its code."""
+    """A release's files. Its code is set aside in `source`, where nothing imports it."""
 
     @cache
     def extract(commit):
@@ -40,8 +42,9 @@ def files_of(root, tmp_path_factory):
             pytest.skip("this copy has no git history")
         folder = tmp_path_factory.mktemp("release")
         with tarfile.open(fileobj=io.BytesIO(done.stdout)) as archive:
-            kept = [member for member in archive if not member.name.startswith("psga")]
-            archive.extractall(folder, kept, filter="data")
+            for member in archive:
+                place = folder / "source" if member.name.startswith("psga") else folder
+                archive.extract(member, place, filter="data")
         return folder
 
     return extract
@@ -52,25 +55,55 @@ def release(files_of, request):
     return files_of(request.param)
 
 
+def definitions(source):
+    """A module's public functions with their arguments, and its classes with their bases."""
+    for node in ast.parse(source).body:
+        if isinstance(node, ast.FunctionDef) and node.name[0] != "_" and node.name != "main":
+            yield node.name, tuple(argument.arg for argument in node.args.args[:1])
+        elif isinstance(node, ast.ClassDef) and node.name[0] != "_":
+            yield node.name, tuple(map(ast.unparse, node.bases))
+
+
+@pytest.mark.parametrize("commit", RELEASES)
+def test_what_a_release_defined_and_still_exists_imports_from_its_old_place(root, files_of, commit):
+    today = {d for path in root.glob("psga*/**/*.py") for d in definitions(path.read_text())}
+    sources, checked = files_of(commit) / "source", 0
+    for path in sources.rglob("*.py"):
+        module = ".".join(path.relative_to(sources).with_suffix("").parts).removesuffix(".__init__")
+        if module.startswith("psga.optimize."):  # it offers `minimize` alone
+            continue
+        for name, _ in set(definitions(path.read_text())) & today:
+            checked += 1
+            assert hasattr(importlib.import_module(module), name), (module, name)
+    assert checked > 100
+
+
+def test_an_old_path_warns_and_names_the_new_one():
+    sys.modules.pop("psga.core.solve", None)
+    with pytest.warns(DeprecationWarning, match="psga.core.solve has moved to psga.methods"):
+        assert importlib.import_module("psga.core.solve").solve is psga.solve
+    with pytest.warns(DeprecationWarning, match="combinations has moved to psga_study.legacy"):
+        assert {} not in variants.combinations(load_params())
+    assert not hasattr(variants, "no_such_name")
+
+
 @pytest.mark.parametrize("old", _moved.MOVED)
-def test_an_old_path_warns_and_holds_the_same_objects(old):
-    sys.modules.pop(old, None)
-    with pytest.warns(DeprecationWarning, match=f"{old} has moved to psga_study"):
-        module = importlib.import_module(old)
-    new = importlib.import_module("psga_study" + _moved.MOVED[old][0])
-    names = [] if hasattr(new, "__path__") else [name for name in vars(new) if name[0] != "_"]
-    assert all(getattr(module, name) is getattr(new, name) for name in names)
+def test_every_old_module_imports(old):
+    assert importlib.import_module(old).__name__ == old
 
 
-@pytest.mark.parametrize("module", _moved.MOVED_NAMES)
-def test_a_name_that_left_its_module_warns(module):
-    old = importlib.import_module(module)
-    for place, names in _moved.MOVED_NAMES[module].items():
-        new = importlib.import_module("psga_study" + place)
-        for name in names.split():
-            with pytest.warns(DeprecationWarning, match=f"{name} has moved to psga_study{place}"):
-                assert getattr(old, name) is getattr(new, name)
-    assert not hasattr(old, "no_such_name")
+def test_the_tuned_reference_case_is_at_its_readings_own_epsilon(files_of):
+    old, now = load_params(files_of("7b716be") / "params.yaml"), load_params()
+    for name in "G1", "G4":
+        assert many_runs.reference_cases(old, name)[-1].settings.epsilon == old.tuned_epsilon[name]
+        assert many_runs.reference_cases(now, name)[-1].settings == psga.table1_settings(name)
+
+
+def test_an_older_factor_still_steers_what_it_did(files_of, tmp_path):
+    text = (files_of("c41dd5c") / "params.yaml").read_text().replace("{factor: 10", "{factor: 5")
+    (tmp_path / "params.yaml").write_text(text)
+    thresholds = load_params(tmp_path / "params.yaml").thresholds
+    assert (thresholds.hopeless, thresholds.like_quoted) == (5, 5)
 
 
 @pytest.mark.releases
@@ -85,7 +118,7 @@ def test_the_releases_notebooks_run(files_of, commit, k, monkeypatch):
     assert len(names) > 3 and len(paths) == RELEASES[commit]
 
 
-@pytest.mark.parametrize("commit", ["7b716be", "b995327"])
+@pytest.mark.parametrize("commit", list(RELEASES)[1:])
 def test_notebooks_keep_their_names_and_parameters(root, files_of, commit):
     old = files_of(commit)
     for path in old.glob("notebooks/**/*.ipynb"):

@@ -109,3 +109,7 @@ def test_a_descent_that_runs_out_of_passes_in_a_long_valley_is_resumed():
         if schedule.unfinished:
             schedule.explore(1)
     assert schedule.progress.value == pytest.approx(1, abs=1e-7) and not schedule.moves.draws
+
+
+def test_a_relative_tolerance_holds_for_a_negative_f_too():
+    assert Tolerance(tol=0.01).agreement(-200) == Tolerance(tol=0.01).agreement(200) == 2

@@ -17,7 +17,7 @@ from scipy.optimize import LinearConstraint, NonlinearConstraint, rosen
 from psga import minimize
 from psga.optimize import api, evaluations, surface
 
-CHECKS = 4  # the most points that a resume evaluates again, unless they are noisy
+CHECKS = 4 + 2 * 2  # the most points that a resume evaluates again, unless they are noisy
 BOX = [(-5, 5)] * 2
 RECORD = 8 * 4 + 4  # bytes: two variables, f, one constraint and the check
 
@@ -62,7 +62,8 @@ def test_a_killed_run_resumes_without_repeating_anything(path, options):
             run(Costly(dies_at), checkpoint=path, **options)
         calls += Costly.calls
     assert run(Costly(), checkpoint=path, **options) == whole
-    assert calls + Costly.calls <= 1500 + 3 * CHECKS
+    confirming = 26 if options.get("vectorized") else 0  # points, in 9 calls
+    assert calls + Costly.calls <= 1500 + 3 * CHECKS + confirming
     assert run(Costly(), checkpoint=path, **options) == whole and Costly.calls <= CHECKS
 
 
@@ -156,6 +157,28 @@ def test_other_data_behind_the_same_function_is_noticed(path, model):
     data.a = -3.001
     with pytest.raises(ValueError, match="other values"):
         run(cost, checkpoint=path, maxfev=500)
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize(
+    "beyond",
+    [
+        lambda x: np.nan if x[0] > 1 else 0,
+        lambda x: 1e10 * (x[0] > 1),
+        lambda x: 100 * max(0, x[0] - 1),
+        lambda x: 100 * max(0, x[0] + x[1] - 2),
+    ],
+)
+def test_a_limit_that_has_gone_is_seen_beside_the_best_point(path, beyond, seed):
+    def bowl(x):
+        return (x[0] - 2) ** 2 + (x[1] - 1) ** 2
+
+    options = {"rng": seed, "maxfev": 3000, "checkpoint": path}
+    assert minimize(lambda x: bowl(x) + beyond(x), BOX, **options).fun > 0.4
+    stored = path.read_bytes()
+    with pytest.raises(ValueError, match="other values"):
+        minimize(bowl, BOX, **options)
+    assert path.read_bytes() == stored
 
 
 def test_neither_noise_nor_failures_hide_a_change(path):

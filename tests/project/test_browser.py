@@ -85,15 +85,15 @@ def test_a_notebook_runs_and_draws(lab, browser, path):
     expect(page.locator(".jp-CodeCell .jp-InputPrompt").last).to_have_text(f"[{count}]:")
     pictures = sum("image/png" in o.get("data", {}) for c in cells for o in c.get("outputs", []))
     expect(page.locator(".jp-OutputArea img")).to_have_count(pictures)
-    expect(
-        page.locator("[data-mime-type='application/vnd.jupyter.stderr'], mjx-merror")
-    ).to_have_count(0)
+    faults = page.locator("[data-mime-type='application/vnd.jupyter.stderr'], mjx-merror")
+    expect(faults.filter(has_not_text="100%|")).to_have_count(0)  # but for progress bars
     expect(page.locator(".jp-RenderedMarkdown", has_text="$")).to_have_count(0)
     if "explore_runs" in path.read_text():
         picture = page.locator(".widget-image").first
         before = picture.get_attribute("src")
         page.locator(".widget-dropdown select").first.select_option(index=0)
         expect(picture).not_to_have_attribute("src", before, timeout=30_000)
+        expect(page.locator(".widget-readout").first).to_have_text("4.10")  # G1's tuned ε
     clipped = "all => all.filter(e => e.scrollWidth > e.clientWidth + 1).length"
     assert page.locator(".jp-OutputArea-output").evaluate_all(clipped) == 0
     page.screenshot(path=ROOT / "build/screenshots" / f"{path.parent.name}-{path.stem}.png")

@@ -109,17 +109,37 @@ def test_an_extra_runs_what_it_is_for(root, wheel, install, tmp_path, extra):
         python(*arguments, cwd=project)
 
 
-def test_make_works_after_the_folder_has_moved(root, tmp_path):
+def test_make_table1_finds_a_planted_number_in_untidy_surroundings(root, tmp_path):
     before, after = tmp_path / "before", tmp_path / "and after"
     shutil.copytree(root, before, ignore=shutil.ignore_patterns(".*", "build", "__pycache__"))
     (before / ".dvc").mkdir()
-    subprocess.run(["make", ".venv/ready", f"PYTHON={sys.executable}"], cwd=before, check=True)
+    runs = before / "data/runs/table1/G3.csv"
+    runs.write_text(re.sub(r"680\.63\d+", "680.5", runs.read_text(), count=1))
+    (tmp_path / "pandas.py").write_text("raise ImportError")
+    untidy = {"PYTHONPATH": str(tmp_path), "PYTHONSTARTUP": str(tmp_path / "pandas.py")}
+
+    def finds_it(folder, *words):
+        make = ["make", "table1", *words]
+        done = subprocess.run(
+            make, cwd=folder, env=os.environ | untidy, capture_output=True, text=True
+        )
+        assert done.returncode and re.search(r"f: 680\.5 → .* 1 of 11 files differ", done.stderr), (
+            done.stderr
+        )
+
+    finds_it(before, f"PYTHON={sys.executable}")
     before.rename(after)
-    subprocess.run(["make", "table1"], cwd=after, check=True)
+    uv(
+        "pip", "uninstall", "--python", after / ".venv/bin/python", "pydantic", "pip", "uv"
+    )  # uv sync
+    finds_it(after)
     scripts = [path for path in (after / ".venv/bin").iterdir() if not path.is_symlink()]
     assert not [
         path.name for path in scripts if path.is_file() and bytes(before) in path.read_bytes()
     ]
+    python = after / ".venv/bin/python"
+    python.unlink(), python.symlink_to("/gone/python")
+    finds_it(after)
 
 
 @pytest.mark.parametrize("first", ["psga_study.commands.engine", "papermill"])

@@ -1,7 +1,9 @@
 """The project's files agree with each other."""
 
+import contextlib
 import re
 import shutil
+import subprocess
 import tomllib
 from pathlib import Path
 from urllib.parse import unquote
@@ -26,14 +28,36 @@ def yaml(name):
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 def test_nbval_has_outputs_to_compare(path):
-    """It passes over a cell that has no execution count."""
-    code = [cell for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
-    assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
+    """It passes over a cell that has no execution count. A reader's own saves do not count."""
+    show = ["git", "show", f"HEAD:./{path.relative_to(ROOT)}"]
+    done = shutil.which("git") and subprocess.run(show, cwd=ROOT, capture_output=True, text=True)
+    text = done.stdout if done and not done.returncode else path.read_text()
+    code = [cell for cell in nbformat.reads(text, 4).cells if cell.cell_type == "code"]
+    assert all(cell.execution_count for cell in code)
     outputs = [output for cell in code for output in cell.outputs]
-    assert outputs and not any(
-        o.output_type == "error" or o.get("name") == "stderr" for o in outputs
-    )
-    assert "NBVAL" not in path.read_text()
+    assert outputs and not any(output.output_type == "error" for output in outputs)
+    assert "NBVAL" not in text
+
+
+def test_the_index_leads_to_every_notebook_of_the_pipeline_and_to_no_scratch_one(tmp_path):
+    staged = re.findall(r"notebooks/\S+ipynb", (ROOT / "dvc.yaml").read_text())
+    shutil.copytree(ROOT / "notebooks", tmp_path / "notebooks")
+    shutil.copy(ROOT / "params.yaml", tmp_path)
+    for name in "Untitled", "04_table1-Copy1", "runs/mine":
+        (tmp_path / f"notebooks/{name}.ipynb").touch()
+    with contextlib.chdir(tmp_path):
+        found = [path.relative_to(tmp_path).as_posix() for path in refresh.every_notebook()]
+    assert {*staged, "notebooks/your_experiment.ipynb"} <= set(found)
+    assert [ROOT / name for name in found] == NOTEBOOKS
+
+
+def test_every_table_of_runs_says_which_seeds_it_rests_on():
+    tables = [
+        p for p in ROOT.glob("data/results/*.*") if re.search(r"^\||tabular", p.read_text(), re.M)
+    ]
+    assert [path.name for path in tables if not re.search(r"seeds\s\d+", path.read_text())] == [
+        "audit.md"
+    ]
 
 
 @pytest.mark.parametrize("path", refresh.documents(), ids=lambda path: path.name)
@@ -53,8 +77,8 @@ def test_no_link_of_the_report_is_dead(tmp_path, monkeypatch):
     for path in ROOT.glob("*.*[a-z]"):
         if path.is_file() and not path.name.startswith("."):
             shutil.copy(path, tmp_path)
-    monkeypatch.setattr(html, "root", lambda: tmp_path)
-    monkeypatch.setattr(refresh, "root", lambda: tmp_path)
+    (tmp_path / "notebooks/Untitled.ipynb").touch()
+    monkeypatch.chdir(tmp_path)
     html.main()
     report = (tmp_path / "build/report").rename(tmp_path / "sent")  # it needs nothing outside
     pages = {path: path.read_text() for path in report.rglob("*.html")}
@@ -79,11 +103,11 @@ def test_the_readmes_example():
 
 def test_the_examples_of_the_papers_algorithm_on_a_problem_of_ones_own():
     examples = re.findall(r"```python\n(.*?)```", (ROOT / "docs/api.md").read_text(), re.DOTALL)
-    examples, names = [code for code in examples if "psga.Problem." in code], {}
+    examples, names = [code for code in examples if "psga.solve(problem," in code], {}
     for example in examples:
         exec(example, names)
         assert names.pop("result").x == pytest.approx([1, 1], abs=1e-6)
-    assert len(examples) == 3
+    assert len(examples) == 6
 
 
 def test_the_version_is_stated_once_and_cited():

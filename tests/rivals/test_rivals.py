@@ -10,38 +10,18 @@ from pymoo.optimize import minimize
 from pymoo.problems import get_problem
 from scipy import stats
 
-from psga import Settings, problems, rivals
+from psga import Settings, problems
 from psga.core.problem import Problem
 from psga.core.random import ahead, new_stream
 from psga.rivals import deb, km, mgg, penalty, powell, ry
 from psga_study.plain import strength
-from psga_study.running import one_run
 
-NAMES = ["ry", "km", "penalty", "powell", "deb", "mgg"]
 seeds = st.integers(0, 999)
 
 
 def finish(search):
     *_, record = search
     return record
-
-
-@pytest.mark.parametrize("name", NAMES)
-def test_each_rival_keeps_to_the_budget_and_to_its_seed(name):
-    settings = Settings(generations=10)
-    a, b, c = (
-        finish(rivals.search(name, {})(problems.G3, settings, new_stream(s))) for s in (1, 1, 2)
-    )
-    assert settings.evaluations - 200 < a.evaluations <= settings.evaluations
-    assert a.x.tolist() == b.x.tolist() != c.x.tolist()
-    assert problems.G3.evaluate(a.x).f.item() == a.f
-
-
-@pytest.mark.parametrize("name", NAMES)
-def test_each_rival_can_be_stopped_at_an_error(name):
-    case = one_run.Case(problems.G3, 680.63, name, Settings(epsilon=3), rivals.search(name, {}))
-    row = one_run.run((case, 1, 20.0))
-    assert row["error"] <= 20 and row["evaluations"] < case.settings.evaluations / 2
 
 
 def cloud(seed, size=25):

@@ -16,7 +16,8 @@ from psga.core.loop import Evolution
 from psga.core.random import new_stream
 from psga_study import published, shares
 from psga_study.files import read
-from psga_study.params import load_params, root
+from psga_study.params import load_params
+from psga_study.report.contents import every_notebook
 from psga_study.running.many_runs import optimum
 
 params = load_params()
@@ -24,7 +25,7 @@ params = load_params()
 
 def chapter(number, **names):
     """A chapter's imports and functions, with `names` in the place of what its cells compute."""
-    (path,) = root().glob(f"notebooks/{number:0>2}*.ipynb")
+    (path,) = (p for p in every_notebook() if p.match(f"notebooks/{number:0>2}*.ipynb"))
     code = "\n".join(c.source for c in nbformat.read(path, 4).cells if c.cell_type == "code")
     tree, wanted = ast.parse(code), ast.Import | ast.ImportFrom | ast.FunctionDef
     tree.body = [node for node in tree.body if isinstance(node, wanted)]
@@ -222,6 +223,16 @@ def test_a_count_is_borne_out_unless_it_is_too_high_for_our_rate():
     bears_out = chapter(10, level=0.05)["bears_out"]
     assert stats.binom.sf(17, 20, 0.7) < 0.05 < stats.binom.sf(17, 20, 0.75)
     assert [bears_out(np.arange(100) < k, 18, 20) for k in (70, 75, 100)] == [False, True, True]
+
+
+def test_fishers_test_is_corrected_for_the_number_of_problems():
+    more_often = chapter(10, level=0.05)["more_often"]
+    assert [more_often((5, 20), (0, 20), tests) for tests in (1, 5)] == [True, False]  # p = 0.024
+
+
+def test_a_table_is_behind_a_quoted_figure_only_in_its_digits():
+    f = np.array([1.004] * 20 + [1.006] * 20 + [1] * 19 + [inf])
+    assert chapter(10)["behind"](f, "mean", Decimal("1.00")).tolist() == [False, True, True]
 
 
 def test_a_near_table_misses_as_the_paper_does_and_no_less():

@@ -1,4 +1,4 @@
-"""A stage and the comparison, in a small project on an untidy machine."""
+"""A stage and the set-up, in a small project on an untidy machine."""
 
 import errno
 import json
@@ -13,7 +13,7 @@ from pathlib import Path
 import nbformat
 import pytest
 
-from psga_study.commands import compare, engine, supported
+from psga_study.commands import engine, supported
 
 PAPERMILL = [sys.executable, "-m", "papermill", "--engine", "psga", "notebooks/trial.ipynb"]
 STAGE = [*PAPERMILL, "build/executed/trial.ipynb", "-p", "output", "."]
@@ -46,17 +46,26 @@ def project(root, tmp_path, monkeypatch):
     [
         (WRITE + "1 / 0", [], "division by zero"),
         (WRITE + "import os\nos._exit(1)", [], "its kernel died"),
+        (WRITE + "%tiem pass", [], "a cell failed"),
         ("pass", [], "did not write result.txt"),
         (WRITE, ["-p", "problm", "G3"], "no parameter problm"),
         ("1 / 0", ["-p", "output", "result.txt/x"], "cannot write to the folder"),
     ],
-    ids=["fails", "dies", "writes nothing", "misspelt parameter", "no folder"],
+    ids=["fails", "dies", "misspelt magic", "writes nothing", "misspelt parameter", "no folder"],
 )
 def test_a_stage_that_fails_leaves_the_old_results(project, code, arguments, message):
     result = project(code)
     done = subprocess.run(STAGE + arguments, capture_output=True, text=True)
-    assert (result.read_text(), done.returncode) == ("old", 1)
+    assert (result.read_text(), done.returncode) == ("old", 138 if "died" in message else 1)
     assert message in done.stderr and "Traceback" not in done.stderr
+
+
+def test_the_engine_takes_papermills_options_and_ends_as_it_does(project):
+    result = project(WRITE + "print('said' * 2)\nimport sys\nsys.exit(0)")
+    options = ["--log-output", "--stdout-file", "out.txt", "--cwd", "."]
+    done = subprocess.run(STAGE + options, capture_output=True, text=True)
+    assert (done.returncode, result.read_text()) == (0, "new")
+    assert "saidsaid" in done.stderr and Path("out.txt").read_text() == "saidsaid\n"
 
 
 @pytest.fixture
@@ -125,21 +134,30 @@ def test_results_that_cannot_be_delivered_are_kept(deliver, monkeypatch):
     assert [path.read_text() for path in Path("out").iterdir()] == ["old"]
 
 
-def test_make_sets_up_again_after_a_move(root, tmp_path):
+def test_make_sets_up_again_after_a_move_or_a_loss(root, tmp_path):
     """With a Python that only logs its calls. `make test-install` moves a real one."""
     before, after = tmp_path / "before", tmp_path / "and after"
     (before / ".venv/bin").mkdir(parents=True)
-    (before / ".venv/bin/python").write_text('#!/bin/sh\necho "$@"')
+    (before / ".venv/lib/python/site-packages/pydantic").mkdir(parents=True)
+    (before / ".venv/bin/python").write_text('#!/bin/sh\ntest $1 = -V || echo "$@" $PYTHONPATH')
     (before / ".venv/bin/python").chmod(0o755)
     for name in "requirements.lock", "pyproject.toml":
         (before / name).touch()
 
     def reinstalls(folder):
         command = ["make", "-f", root / "Makefile", ".venv/ready"]
-        return b"--force-reinstall -r" in subprocess.check_output(command, cwd=folder)
+        said = subprocess.check_output(
+            command, cwd=folder, env=os.environ | {"PYTHONPATH": "/mine"}
+        )
+        assert b"/mine" not in said
+        return b"--force-reinstall -r" in said
 
     assert reinstalls(before) and not reinstalls(before)
     before.rename(after)
+    assert reinstalls(after) and not reinstalls(after)
+    (after / ".venv/lib/python/site-packages/playwright").mkdir()
+    assert not reinstalls(after)
+    (after / ".venv/lib/python/site-packages/pydantic").rmdir()
     assert reinstalls(after) and not reinstalls(after)
 
 
@@ -163,7 +181,7 @@ def test_an_interrupted_stage_leaves_the_old_results(project):
     "command", [STAGE, [sys.executable, "-m", "psga.pipeline", "stage", "trial"]], ids=["", "old"]
 )
 def test_a_stage_ignores_the_users_kernels_and_start_up_files(project, tmp_path, command):
-    result = project(WRITE + "assert 'mine' not in dir()")
+    result = project(WRITE + "import sys\nassert 'mine' not in dir() and '/mine' not in sys.path")
     stale = {"argv": ["/gone/python"], "display_name": "stale", "language": "python"}
     for name, text in [
         ("kernels/python3/kernel.json", json.dumps(stale)),
@@ -172,6 +190,10 @@ def test_a_stage_ignores_the_users_kernels_and_start_up_files(project, tmp_path,
         (tmp_path / name).parent.mkdir(parents=True)
         (tmp_path / name).write_text(text)
     untidy = dict.fromkeys(["JUPYTER_PATH", "IPYTHONDIR"], str(tmp_path))
+    untidy |= {
+        "PYTHONPATH": "/mine",
+        "PYTHONSTARTUP": f"{tmp_path}/profile_default/startup/mine.py",
+    }
     subprocess.run(command, env=os.environ | untidy, check=True)
     assert result.read_text() == "new"
 
@@ -203,49 +225,3 @@ def test_a_supported_python_is_found_or_the_supported_ones_are_named(root, tmp_p
     with pytest.raises(SystemExit, match=r"3\.11 to 3\.14.* is 3\.15 on Linux.*Darwin x86_64"):
         supported.find([new, intel])
     assert supported.SUPPORTED in " ".join((root / "README.md").read_text().split())
-
-
-def test_the_comparison_pairs_the_rows_of_a_sweep_by_epsilon():
-    head, rows = b"problem,epsilon,seed,f\n", [b"G1,%d,1,0.%d\n" % (k, k) for k in (2, 3, 4)]
-    changes = compare.differences(head + b"".join(rows), head + b"".join(rows[1:]))
-    assert [line for *_, line in changes] == ["G1 seed 1 epsilon 2: row removed"]
-
-
-@pytest.mark.parametrize("source", ["clone", "download"])
-def test_the_comparison_names_what_differs_and_fails_unless_an_edit_explains_it(
-    project, capsys, root, source
-):
-    table = project("").with_name("data") / "cells.csv"
-    lock, code = table.parent.with_name("dvc.lock"), table.parent.with_name("code.py")
-    for folder in "data", "figures", ".dvc":
-        lock.with_name(folder).mkdir()
-    lock.write_text(
-        "stages: {s: {deps: [{path: code.py, md5: a}], outs: [{path: data/cells.csv}]}}"
-    )
-    table.write_text("problem,verdict,median\nG1,same,1.5\nG2,same,2.0\n")
-    code.touch()
-    if source == "download":
-        subprocess.run(["make", "-f", root / "Makefile", "build/original"], check=True)
-        assert "no_scm = true" in (lock.parent / ".dvc/config.local").read_text()
-    elif shutil.which("git"):
-        identity = ["-c", "user.name=test", "-c", "user.email=test@example.com"]
-        for command in ["init", "-q"], ["add", "."], [*identity, "commit", "-qm", "Results"]:
-            subprocess.run(["git", *command], check=True)
-    else:
-        pytest.skip("there is no git")
-
-    compare.main([])
-    assert "All 1 regenerated files equal" in capsys.readouterr().out
-    table.write_text("problem,verdict,median\nG1,same,1.5\nG2,same,2.25\n")
-    with pytest.raises(SystemExit, match="a number differs"):
-        compare.main([])
-    report = capsys.readouterr().out
-    assert "G2, median: 2.0 → 2.25 (+0.25)" in report and "No verdict changes" in report
-
-    code.write_text("edited")
-    lock.write_text(lock.read_text().replace("md5: a", "md5: b"))
-    table.write_text("problem,verdict,median\nG1,consistent,1.5\n")
-    compare.main([])
-    report = capsys.readouterr().out
-    assert "Verdicts that change:\n  data/cells.csv: G1, verdict: same → consistent" in report
-    assert "G2: row removed" in report and "code.py is not as committed" in report

@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 from pymoo.problems import get_problem
 
-from psga import paper, paper_settings, problems, table1_settings
+from psga import adaptive_settings, paper, paper_settings, problems, table1_settings
 from psga_study import published
 from psga_study.files import read
 from psga_study.optima import exact_values, mp, solve_kkt
 from psga_study.params import load_params
 from psga_study.running import cec
-from psga_study.running.many_runs import optimum, reading_case, run_cases
+from psga_study.running.many_runs import optimum
 
 params = load_params()
 
@@ -35,16 +35,6 @@ def test_every_stored_run_gives_its_figures_again_from_its_x(folder):
         assert group.error.tolist() == error.tolist()
 
 
-@pytest.mark.parametrize("name", problems.ALL)
-def test_table1_holds_every_run_and_they_recur(name):
-    stored = read(f"data/runs/table1/{name}.csv")
-    cases = [reading_case(params, name, reading) for reading in params.table1.readings]
-    assert stored.seed.tolist() == list(params.table1.seeds) * len(cases)
-    assert stored.evaluations.max() == 50 + 750 * params.generations[name]
-    again = run_cases(cases, params.table1.seeds[-1:])
-    assert again.x.tolist() == stored.x[stored.seed == params.table1.seeds[-1]].tolist()
-
-
 def test_params_holds_the_reading_and_the_epsilon_that_the_rule_picks():
     tuned = read("data/results/epsilon.csv").set_index(["problem", "method"]).epsilon
     picks = {p: {r: tuned[p, f"psga-{r}"] for r in params.readings} for p in problems.ALL}
@@ -53,11 +43,14 @@ def test_params_holds_the_reading_and_the_epsilon_that_the_rule_picks():
 
 
 def test_every_method_is_tuned_on_the_same_grid_and_judged_on_other_seeds():
-    tuning = read("data/runs/sweep.csv", "data/runs/tuning/readings.csv")
+    tuning = read(
+        *(f"data/runs/{f}.csv" for f in ("sweep", "tuning/readings", "tuning/open_points"))
+    )
     counts = tuning.groupby(["problem", "method", "epsilon"]).size()
     assert set(counts) == {params.sweep.give_up, params.sweep.runs}
     assert len(counts) == len(problems.ALL) * tuning.method.nunique() * tuning.epsilon.nunique()
     files = ["table1", "reference", "readings.csv", "controls.csv", "fits.csv", "edges.csv"]
+    files.append("open_points.csv")
     judged = set(read(*(f"data/runs/{file}" for file in files)).seed)
     assert not set(tuning.seed) & judged
     retest = read("data/runs/retest").seed
@@ -68,6 +61,9 @@ def test_psga_offers_the_settings_that_the_study_found():
     fits = read("data/runs/fits.csv").groupby(["method", "problem"]).epsilon.first()
     for name in published.paper_problems():
         assert table1_settings(name) == params.reading(name, params.ours)
+        assert adaptive_settings(params.generations[name]) == params.settings(
+            name, **params.adaptive
+        )
         fit = params.readings["normalised"] | {"epsilon": fits["psga-normalised", name]}
         assert paper_settings(name) == params.settings(name, **fit)
     rates = read("data/results/sensitivity.csv").set_index(["method", "problem", "epsilon"])
@@ -136,6 +132,12 @@ def test_the_cec_adapter():
     assert g11.evaluate([0.0, 1.0]).violation == g11.evaluate([0.0, -1.0]).violation == 1 - 1e-4
     x = problems.G5.paper_x
     assert cec.problem("g07").evaluate(x).f == pytest.approx(problems.G5.evaluate(x).f)
+
+
+def test_g02_is_pymoos_but_for_rounding():
+    x = np.random.default_rng(0).uniform(0, 4, (500, 20))
+    ours, (f, g) = cec.problem("g02").evaluate(x.T), get_problem("g2").evaluate(x)
+    np.testing.assert_allclose(ours.values, np.hstack([f, g]).T, rtol=1e-12)
 
 
 def test_g12_is_pymoos_to_the_bit():

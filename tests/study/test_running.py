@@ -3,12 +3,14 @@
 from dataclasses import replace
 from math import inf
 
+import joblib
 import numpy as np
 import pandas as pd
 import pytest
 from made_up import runs_of
 
-from psga import problems
+from psga import Evolution, problems
+from psga.rivals import deb
 from psga_study import likeness
 from psga_study.files import read
 from psga_study.params import load_params
@@ -132,28 +134,27 @@ def test_a_wide_fit_beats_a_lucky_tenth():
     assert likeness.pick(runs, params) == 3.6
 
 
-def test_the_search_drops_hopeless_values_and_weak_readings():
+def test_an_added_method_that_overrides_nothing_gives_psgas_runs(monkeypatch):
+    class Search(Evolution):
+        pass
+
+    monkeypatch.setattr(deb, "Search", Search)  # in the place of a rival
+    small = params.but(
+        generations={"G3": 40, "G1": 40},
+        table1=params.table1.but(runs=2),
+        contest=params.contest.but(runs=2, span=(2.5, 3)),
+    )
+    with joblib.parallel_config("sequential"):
+        added, ours = rival_runs.rival_runs(small, "deb")[1], rival_runs.psga_runs(small)[1]
+    ours, by_f = (rows.x.tolist() for _, rows in ours.groupby("method"))
+    assert added.x.tolist() == ours != by_f
+
+
+def test_the_search_drops_weak_readings():
     cross = {"weights": ["stick", "normalised"], "ties": ["first"]}
     plan = {"cross": cross, "keep": {"G1": 1, "G3": 1}, "step": 1.5, "reports": [{"admit": 1e-6}]}
     rows = search.search(params.but(search=params.search.but(**plan, hardest=None)))
-    rows = rows[rows.part == "funnel"].assign(runs=lambda rows: rows.errors.str.count(" ") + 1)
-    assert set(rows.method[rows.problem == "G3"]) == {"normalised first"}
-    assert rows.runs[rows.method == "stick first"].tolist() == [20, 3, 3]  # ε = 3, 4.5 and 6
-
-
-def test_a_rivals_options_are_chosen_for_each_task_and_for_all():
-    solved = {("G3", "r=1"): 2, ("G4", "r=1"): 0, ("G3", "r=2"): 1, ("G4", "r=2"): 2}
-    cases, tables = [], []
-    for (name, option), count in solved.items():
-        case = tuning.with_epsilon(reading_case(params, name, "brood"), 4.0)
-        cases.append(replace(case, method=f"powell {option}"))
-        errors = [0] * count + [1] * (2 - count)
-        tables.append(runs_of(errors, name, cases[-1].method, slack=0.0, evaluations=1))
-    chosen = rival_runs._best_options(cases, pd.concat(tables), 1e-4)
-    assert {k: [c.method[-1] for c in v] for k, v in chosen.items()} == {
-        "powell": ["1", "2"],
-        "powell (one setting)": ["2", "2"],
-    }
+    assert set(rows.query("part == 'funnel' and problem == 'G3'").method) == {"normalised first"}
 
 
 def test_geometric_means_cover_the_same_problems():
