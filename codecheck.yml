@@ -20,7 +20,7 @@ manifest:
   - file: data/results/table1.csv
     comment: Our Table 1, followed by the paper's
   - file: data/results/cells.csv
-    comment: The count of tables as good as the paper's, for each reading and control
+    comment: The count of tables as good as the paper's, for each reading, change and control
   - file: data/results/together.csv
     comment: The count of repeats that are as good on all five problems at once
   - file: data/results/convergence_plot.csv

@@ -16,7 +16,7 @@ FAR = 4  # points from all over the box, whose company shows a mean or a maximum
 # How far their company may move a value, as in a solver that steps all points at once; and how far
 # that of a copy of the point may, which shows a sum or a product. Both are shares of its scale.
 AMONG_OTHERS, AMONG_COPIES = 1e-3, 1e-5
-REACH = 1e5  # times a value's change beside a minimum: the most that its scale can be
+REACH = 1e4  # times a value's rise beside a minimum: the most that this adds to its scale
 IN_FLOAT32, ROUNDING = 1e-6, 1e-12  # shares of a value: room for a long sum in another order
 
 
@@ -42,10 +42,11 @@ def confirm_batch(values: Callable[[Floats], Floats], near: Floats, far: Floats)
 @np.errstate(all="ignore")
 def _mixed(values: Callable[[Floats], Floats], near: Floats, far: Floats) -> bool:
     seen, count = values(np.hstack([near, far])), near.shape[1]
-    gaps = np.ma.masked_invalid(abs(seen - (answer := seen[:, :1])))
-    step = gaps[:, :count].max(axis=1, keepdims=True).filled(0)
-    across = np.ma.median(gaps[:, count:], axis=1, keepdims=True).filled(0)
-    scale = np.minimum(np.maximum(across, step / BESIDE), abs(answer) + REACH * step)
+    rises = np.ma.masked_invalid(seen - (answer := seen[:, :1]))
+    slope = abs(rises[:, :count]).max(axis=1, keepdims=True).filled(0) / BESIDE
+    bend = abs(rises[:, :count].sum(axis=1, keepdims=True)).filled(0)
+    across = np.ma.median(abs(rises[:, count:]), axis=1, keepdims=True).filled(0)
+    scale = np.maximum(slope, np.minimum(across, abs(answer) + REACH * bend))
     rounding = np.where(answer == answer.astype(np.float32), IN_FLOAT32, ROUNDING)
 
     def moves(points: Floats, company: Floats, share: float) -> bool:

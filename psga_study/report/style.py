@@ -138,10 +138,10 @@ def grouped(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def which_seeds(seeds: Iterable[int]) -> str:
-    """As in "seeds 1–20 and 31–40"."""
+    """As in "seeds 1–20, 31–40"."""
     values = np.unique(list(seeds))
     stretches = np.split(values, np.flatnonzero(np.diff(values) > 1) + 1)
-    return "seeds " + " and ".join(f"{each[0]}–{each[-1]}" for each in stretches)
+    return "seeds " + ", ".join(f"{each[0]}–{each[-1]}" for each in stretches)
 
 
 def show(

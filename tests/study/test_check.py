@@ -184,7 +184,7 @@ def test_a_planted_number_that_cannot_be_compared_fails_too(
 
 def test_the_verdicts_say_what_they_rest_on_and_when_they_may_be_stale(project):
     said = subprocess.check_output([sys.executable, "-m", "psga_study", "verdicts"], text=True)
-    assert "From runs on seeds 1–20 and" in said and "may be out of date" in said
+    assert "From runs on seeds 1–20, " in said and "may be out of date" in said
 
 
 def test_the_rows_of_a_sweep_are_paired_by_epsilon():
