@@ -16,8 +16,10 @@ from psga_study.files import read
 MINE = """
 import psga
 problem = psga.Problem.from_function(lambda x: -5 - x[0], [(0, 1)], vectorized=True)
-class Same(psga.Evolution):
-    pass
+class Wider(psga.Evolution):
+    def initialise(self):
+        self.epsilon *= 1.1
+        super().initialise()
 """
 
 
@@ -56,7 +58,7 @@ def test_it_is_the_papers_experiment(run, tmp_path):
 
 def test_a_problem_and_a_variant_from_a_file_and_no_win_by_rounding(run, tmp_path):
     (tmp_path / "mine.py").write_text(MINE)
-    said = run(problem="mine.py:problem", methods="psga,deb mine.py:Same", runs=6, generations=10)
+    said = run(problem="mine.py:problem", methods="psga,deb mine.py:Wider", runs=6, generations=10)
     assert table(tmp_path / "experiment").to_numpy().tolist() == [[-6, -6, -6, 6]] * 3
     assert said.count("tuned on seeds 7–11") == 3 and said.count("no more than their scatter") == 2
 

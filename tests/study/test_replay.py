@@ -66,7 +66,7 @@ def test_a_stage_asks_for_the_committed_runs_and_a_sample_recurs(stage, tmp_path
         if problem.name in PORTABLE and not own and not kinds[kind]:
             kinds[kind] += 1
             return run(job)
-        return {"x": ""} | row
+        return row
 
     monkeypatch.setattr(one_run, "run", looked_up)
     for path, (now, committed) in written(stage, tmp_path).items():
