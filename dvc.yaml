@@ -1,6 +1,8 @@
 # Each stage is a notebook, run by papermill. Our engine puts its results in place only once it has
 # succeeded, and `persist` keeps the old ones until then. Git tracks them, so no remote is needed.
 # A stage's deps are its notebook, the lock, the code that it imports and the data that it reads.
+# DVC copies every listed parameter into dvc.lock, which it rewrites after each stage. So a chapter
+# that reads many, and takes seconds, depends on all of params.yaml instead.
 stages:
   method:
     cmd: >-
@@ -63,11 +65,10 @@ stages:
     cmd: >-
       papermill --engine psga --log-level WARNING
       notebooks/03_readings.ipynb build/executed/readings.ipynb -p output .
-    deps: [notebooks/03_readings.ipynb, requirements.lock, psga/core, psga/problems.py,
+    deps: [notebooks/03_readings.ipynb, requirements.lock, params.yaml, psga/core, psga/problems.py,
       psga/rivals/__init__.py, psga_study/files.py, psga_study/params.py, psga_study/published.py,
       psga_study/report/style.py, data/published/table1.csv, data/results/paper_errors.csv,
       data/runs/sweep.csv, data/runs/tuning/readings.csv, data/runs/tuning/open_points.csv]
-    params: [readings, table1.readings]
     outs:
       - data/results/epsilon.csv: *in_git
       - data/results/epsilon.md: *in_git
@@ -155,13 +156,12 @@ stages:
     cmd: >-
       papermill --engine psga --log-level WARNING
       notebooks/06_cells.ipynb build/executed/cells.ipynb -p output .
-    deps: [notebooks/06_cells.ipynb, requirements.lock, psga/core, psga/problems.py,
+    deps: [notebooks/06_cells.ipynb, requirements.lock, params.yaml, psga/core, psga/problems.py,
       psga/rivals/__init__.py, psga_study/files.py, psga_study/params.py, psga_study/published.py,
       psga_study/report/claims.py, psga_study/report/style.py, psga_study/shares.py,
       data/published/table1.csv, data/results/paper_errors.csv, data/runs/reference,
       data/runs/retest, data/runs/readings.csv, data/runs/open_points.csv, data/runs/controls.csv,
       data/results/epsilon.csv, data/results/table1.csv, data/results/table1_short.md]
-    params: [readings, table1.readings, open_points]
     outs:
       - data/results/cells.csv: *in_git
       - data/results/cells.md: *in_git
@@ -237,7 +237,7 @@ stages:
     cmd: >-
       papermill --engine psga --log-level WARNING
       notebooks/08_sensitivity.ipynb build/executed/sensitivity.ipynb -p output .
-    deps: [notebooks/08_sensitivity.ipynb, requirements.lock, psga/core, psga/paper.py,
+    deps: [notebooks/08_sensitivity.ipynb, requirements.lock, params.yaml, psga/core, psga/paper.py,
       psga/parallel.py, psga/problems.py, psga/rivals/__init__.py, psga_study/files.py,
       psga_study/likeness.py, psga_study/params.py, psga_study/published.py,
       psga_study/report/claims.py, psga_study/report/sensitivity.py, psga_study/report/style.py,
@@ -246,8 +246,6 @@ stages:
       data/results/paper_errors.csv, data/published/table1.csv, data/runs/sweep.csv,
       data/runs/tuning/readings.csv, data/runs/cec2006_epsilon.csv, data/runs/cec2006_slack.csv,
       data/runs/sizes.csv, data/runs/adaptive.csv, data/runs/edges.csv]
-    params: [readings, epsilon, judge, thresholds.works, table1.readings, sweep.within,
-      edges.longer, prediction]
     outs:
       - data/results/sensitivity.csv: *in_git
       - data/results/sensitivity_plot.csv: *in_git
@@ -300,12 +298,11 @@ stages:
     cmd: >-
       papermill --engine psga --log-level WARNING
       notebooks/09_rivals.ipynb build/executed/rivals.ipynb -p output .
-    deps: [notebooks/09_rivals.ipynb, requirements.lock, psga/core, psga/problems.py, psga/rivals,
-      psga_study/files.py, psga_study/params.py, psga_study/published.py,
+    deps: [notebooks/09_rivals.ipynb, requirements.lock, params.yaml, psga/core, psga/problems.py,
+      psga/rivals, psga_study/files.py, psga_study/params.py, psga_study/published.py,
       psga_study/report/rivals.py, psga_study/report/style.py, psga_study/running/one_run.py,
       psga_study/shares.py, data/results/optima.csv, data/published/table1.csv, data/runs/rivals,
       data/runs/reference, data/results/sensitivity.csv]
-    params: [judge, thresholds, rivals, table1.readings, sweep]
     outs:
       - data/results/rivals_quoted.csv: *in_git
       - data/results/rank_tests.csv: *in_git
@@ -319,7 +316,7 @@ stages:
     cmd: >-
       papermill --engine psga --log-level WARNING
       notebooks/10_claims.ipynb build/executed/claims.ipynb -p output .
-    deps: [notebooks/10_claims.ipynb, requirements.lock, psga/core, psga/problems.py,
+    deps: [notebooks/10_claims.ipynb, requirements.lock, params.yaml, psga/core, psga/problems.py,
       psga/rivals/__init__.py, psga_study/files.py, psga_study/optima.py, psga_study/params.py,
       psga_study/published.py, psga_study/report/audit.py, psga_study/report/claims.py,
       psga_study/report/style.py, psga_study/shares.py, data/results/optima.csv,
@@ -327,7 +324,6 @@ stages:
       data/runs/retest, data/runs/readings.csv, data/runs/controls.csv, data/results/audit.csv,
       data/results/cells.csv, data/results/sensitivity.csv, data/results/cec2006_epsilon.csv,
       data/results/together.csv, data/results/rank_tests.csv]
-    params: [readings, open_points, epsilon, thresholds.works, table1, sweep, prediction]
     outs:
       - data/results/claims.csv: *in_git
       - data/results/claims.md: *in_git
@@ -369,12 +365,11 @@ stages:
     cmd: >-
       papermill --engine psga --log-level WARNING
       notebooks/11_appendix.ipynb build/executed/appendix.ipynb -p output .
-    deps: [notebooks/11_appendix.ipynb, requirements.lock, psga/core, psga/parallel.py,
+    deps: [notebooks/11_appendix.ipynb, requirements.lock, params.yaml, psga/core, psga/parallel.py,
       psga/problems.py, psga/rivals/__init__.py, psga_study/files.py, psga_study/likeness.py,
       psga_study/params.py, psga_study/published.py, psga_study/report/style.py,
       psga_study/running/many_runs.py, psga_study/running/one_run.py, psga_study/shares.py,
       data/results/optima.csv, data/published/table1.csv, data/runs/fits.csv, data/runs/search.csv]
-    params: [epsilon, table1.readings, likeness]
     outs:
       - data/results/likeness.csv: *in_git
       - data/results/likeness.md: *in_git

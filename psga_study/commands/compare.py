@@ -1,13 +1,13 @@
 """The reviewer's check. Its last line begins "Same", "Different" or "Not compared"."""
 
+import csv
 import hashlib
 import io
 import sys
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import zip_longest
-
-import pandas as pd
 
 from psga_study.commands.baseline import Baseline, on_disk, outputs
 from psga_study.params import InputError, load_params
@@ -75,7 +75,7 @@ def _changes(path: str, old: bytes | None, new: bytes | None) -> list[str]:
         return []
     if path.endswith(".png"):
         return [f"the picture's MD5: {_md5(old)} → {_md5(new)}"]
-    with suppress(ValueError):  # if it is no table any more
+    with suppress(ValueError, TypeError, csv.Error):  # if it is no table any more
         if path.endswith(".csv") and (cells := list(differences(old, new))):
             return [line for *_, line in sorted(cells, key=lambda c: (c[0] != "verdict", -c[1]))]
     texts = (content.decode(errors="backslashreplace").split("\n") for content in (old, new))
@@ -106,14 +106,16 @@ def differences(old: bytes, new: bytes) -> Iterator[tuple[str, float, str]]:
 
 def _rows(content: bytes) -> dict[tuple[str, int], dict[str, str]]:
     """The rows by their names, and by their order among rows of the same name."""
-    table = pd.read_csv(io.BytesIO(content), dtype=str, keep_default_na=False)
-    keys = [key for key in KEYS if key in table]
-    if "epsilon" in table and "seed" in table and table.duplicated(keys).any():  # a sweep
+    rows = list(csv.DictReader(io.StringIO(content.decode()), restval=""))
+    keys = [key for key in KEYS if rows and key in rows[0]]
+
+    def name(row: dict[str, str]) -> str:
+        return " ".join(f"{key} {row[key]}" if key in NUMBERS else row[key] for key in keys)
+
+    if "seed" in keys and "epsilon" in rows[0] and len({*map(name, rows)}) < len(rows):  # a sweep
         keys.append("epsilon")
-    names = pd.Series(
-        " ".join(f"{key} {row[key]}" if key in NUMBERS else row[key] for key in keys)
-        or f"line {line}"
-        for line, row in enumerate(table.to_dict("records"), 2)
-    )
-    index = zip(names, names.groupby(names).cumcount(), strict=True)
-    return dict(zip(index, table.to_dict("records"), strict=True))
+    named, seen = {}, Counter[str]()
+    for line, row in enumerate(rows, 2):
+        named[name(row) or f"line {line}", seen[name(row)]] = row
+        seen[name(row)] += 1
+    return named

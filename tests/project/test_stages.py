@@ -76,7 +76,7 @@ def test_a_stage_lists_its_imports(name):
         "rivals",
     ):  # params.yaml says which rivals they load
         expected = expected - {"psga/rivals/__init__.py"} | {"psga/rivals"}
-    listed = {dep for dep in STAGES[name]["deps"] if not dep.startswith("data/")}
+    listed = {dep for dep in STAGES[name]["deps"] if not dep.startswith(("data/", "params.yaml"))}
     assert (program, listed) == ("papermill", expected)
 
 
