@@ -75,3 +75,10 @@ def test_each_round_is_steered_as_the_first_was():
 def test_scaling_leaves_a_met_inequality_met():
     points = MIRROR.evaluate([[0, 0], [-1, -5], [-1, 3]])
     assert Adaptation(MIRROR, Settings(scale=True)).violation(points, points).tolist() == [0.5, 1.5]
+
+
+def test_a_violation_is_admitted_only_where_there_are_equalities():
+    for problem in MIRROR, Problem.from_function(lambda x: (x[0], x[1]), [(-9, 9)] * 3):
+        record = Record(problem, admit=0.1)
+        record.add(problem.evaluate([0, 0.05, 0]))
+        assert record.feasible == bool(problem.equalities)

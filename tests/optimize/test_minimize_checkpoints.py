@@ -293,6 +293,13 @@ def test_a_file_of_version_1_resumes(path):
     assert resumed(path, maxfev=None)[0] == whole and path.read_bytes().endswith(now)
 
 
+def test_an_upgraded_file_goes_on_from_its_inherited_best_point(path):
+    shutil.copy(Path(__file__).with_name("version1.psga"), path)
+    best = run(rosen, checkpoint=path, maxfev=436)[0]
+    options = {"constraints": NonlinearConstraint(total, -9, 1), "maxiter": 0, "polish": False}
+    assert minimize(rosen, BOX, checkpoint=path, **options).population[-1].tolist() == best
+
+
 def test_a_file_of_version_2_resumes(path):
     """Commit b995327 wrote it, by `run(rosen, maxfev=150)`."""
     shutil.copy(Path(__file__).with_name("version2.psga"), path)

@@ -13,7 +13,7 @@ from scipy import stats
 from psga import Settings, problems
 from psga.core.problem import Problem
 from psga.core.random import ahead, new_stream
-from psga.rivals import deb, km, mgg, penalty, powell, ry
+from psga.rivals import _mapping, deb, km, mgg, penalty, powell, ry
 from psga_study.plain import strength
 
 seeds = st.integers(0, 999)
@@ -121,6 +121,11 @@ def test_km_joins_the_feasible_stretches():
     y, x = np.array([[0.25, 0.5, 1.0, -0.5]]), np.empty((1, 4))
     search.decode(y, np.zeros(1), x)  # to the right, 0.22 + 0.38 is feasible
     assert x[0] == pytest.approx([0.15, 0.7, 1.0, -0.5], abs=1e-5)
+
+
+def test_km_measures_its_way_along_three_stretches():
+    ends = np.array([0, 0.1, 0.3, 0.4, 0.8, 1.0])  # 0.4 in all
+    assert _mapping._along(ends, 5, 0.75) == pytest.approx((0.8, 0.9))
 
 
 def test_km_without_a_reference_point_reports_failure():

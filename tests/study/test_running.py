@@ -14,7 +14,7 @@ from psga.rivals import deb
 from psga_study import likeness
 from psga_study.files import read
 from psga_study.params import load_params
-from psga_study.report import cec
+from psga_study.report import cec, rivals
 from psga_study.running import one_run, rival_runs, search, tuning
 from psga_study.running.many_runs import BRIEF, optimum, reading_case, run_cases
 
@@ -155,6 +155,26 @@ def test_the_search_drops_weak_readings():
     plan = {"cross": cross, "keep": {"G1": 1, "G3": 1}, "step": 1.5, "reports": [{"admit": 1e-6}]}
     rows = search.search(params.but(search=params.search.but(**plan, hardest=None)))
     assert set(rows.query("part == 'funnel' and problem == 'G3'").method) == {"normalised first"}
+
+
+def test_the_one_setting_is_chosen_on_the_papers_own_tasks():
+    solved = {(False, "r=1"): 2, (False, "r=2"): 1, (True, "r=1"): 0, (True, "r=2"): 2}
+    cases, tables = [], []
+    for (relaxed, option), count in solved.items():
+        case = replace(reading_case(params, "G1", "brood", relaxed), method=f"powell {option}")
+        errors, slack = [0] * count + [1] * (2 - count), case.problem.slack
+        cases.append(case)
+        tables.append(
+            runs_of(errors, "G1", case.method, case.settings.epsilon, slack=slack, evaluations=1)
+        )
+    chosen = rival_runs._best_options(cases, pd.concat(tables), 1e-4)
+    assert [[c.method[-1] for c in each] for each in chosen.values()] == [["1", "2"], ["1", "1"]]
+
+
+def test_the_contests_curves_count_only_errors_that_a_run_reached():
+    runs = rivals.same_budget(read("data/runs/rivals")).assign(hits="5000" + " 0" * 10)
+    heights = rivals.ecdf_figure(runs, params).axes[0].lines[0].get_ydata()
+    assert (heights[0], heights[-1]) == (0, 1)
 
 
 def test_geometric_means_cover_the_same_problems():
