@@ -82,7 +82,7 @@ test-browser: $(READY) ## run every notebook in JupyterLab, in Chromium
 test-install: $(READY) ## install the package into empty environments, and check the lock's wheels
 	$(PY) -m pytest -m install tests
 
-test-releases: $(READY) ## run the notebooks of earlier releases against today's code, and SciPy's slow tests
+test-releases: $(READY) ## run the notebooks of earlier releases against today's code, and the slowest tests
 	$(PY) -m pytest -m releases --numprocesses auto --maxprocesses 4 tests
 
 .venv/ready: requirements.lock pyproject.toml $(DAMAGED)

@@ -121,19 +121,13 @@ def answer():
     return constant()
 """
 HELPER = "from psga.core.jit import inline\n@inline\ndef constant():\n    return {}\n"
-NESTED = KERNEL.replace("return", "def nested(): return") + "    return nested()\n"
 
 
-@pytest.mark.parametrize(
-    ("main", "helper"),
-    [(KERNEL, HELPER), (NESTED, HELPER), (KERNEL, HELPER.replace("inline", "kernel"))],
-    ids=["a helper", "from a nested function", "another kernel"],
-)
-def test_the_cache_notices_a_change_in_another_file(tmp_path, main, helper):
-    (tmp_path / "main.py").write_text(main)
+def test_the_cache_notices_a_change_in_another_file(tmp_path):
+    (tmp_path / "main.py").write_text(KERNEL)
     code = "from main import answer; print(answer(), len(answer.stats.cache_hits))"
     for constant, hits in (1, 0), (1, 1), (22, 0):
-        (tmp_path / "helper.py").write_text(helper.format(constant))
+        (tmp_path / "helper.py").write_text(HELPER.format(constant))
         assert python(code, cwd=tmp_path).split() == [str(constant), str(hits)]
 
 

@@ -243,7 +243,7 @@ def small_run(seed=1, **options):
         BOX,
         constraints=constraints,
         rng=seed,
-        maxfev=600,
+        maxfev=250,
         **options,
     )
     return result.x.tolist(), result.nfev

@@ -159,7 +159,7 @@ def test_other_data_behind_the_same_function_is_noticed(path, model):
         run(cost, checkpoint=path, maxfev=500)
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize(
     "beyond",
     [

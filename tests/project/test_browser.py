@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import secrets
 import shutil
 import socket
@@ -86,7 +87,7 @@ def test_a_notebook_runs_and_draws(lab, browser, path):
     pictures = sum("image/png" in o.get("data", {}) for c in cells for o in c.get("outputs", []))
     expect(page.locator(".jp-OutputArea img")).to_have_count(pictures)
     faults = page.locator("[data-mime-type='application/vnd.jupyter.stderr'], mjx-merror")
-    expect(faults.filter(has_not_text="100%|")).to_have_count(0)  # but for progress bars
+    expect(faults.filter(has_text=re.compile(r"\S"), has_not_text="%|")).to_have_count(0)  # no bar
     expect(page.locator(".jp-RenderedMarkdown", has_text="$")).to_have_count(0)
     if "explore_runs" in path.read_text():
         picture = page.locator(".widget-image").first

@@ -5,6 +5,7 @@ import re
 import shlex
 import subprocess
 import sys
+from functools import cache
 from graphlib import TopologicalSorter
 from pathlib import Path
 
@@ -26,6 +27,7 @@ EXPORTS = {
 }
 
 
+@cache
 def imported(source):
     """The project's files that some code imports. A package's list of exports is no code."""
     names = set()

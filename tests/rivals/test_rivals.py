@@ -74,6 +74,7 @@ class SquaredG9(type(get_problem("g9"))):
         out["G"] = out["G"].clip(0) ** 2
 
 
+@pytest.mark.releases  # it is slow, and test_replay.py holds RY to its committed bits
 def test_ry_progresses_like_pymoos_sres_without_differential_variation():
     generations = 50
 
