@@ -47,13 +47,13 @@ def solve(
     if not isinstance(settings, Settings):
         raise TypeError(f"settings must be a psga.Settings, not {settings!r}")
     run = rivals.search(method, options or {})(problem, settings, new_stream(seed))
-    rows, spent, step = array("d"), 0, 0
+    rows, spent, step, budget = array("d"), 0, 0, settings.evaluations
     for nit, best in enumerate(run):  # noqa: B007
         spent, step = best.evaluations, max(step, best.evaluations - spent)
         if history:
             inner = getattr(run, "spread", np.nan), getattr(run, "epsilon", np.nan)
             rows.extend((spent, best.f, best.violation, *inner))
-        if spent + step > settings.evaluations:  # a variant may spend more in a generation
+        if spent + step > budget:  # a variant may spend more in a generation
             break
     if np.isfinite(best.violation):
         problem.confirm(best.x)

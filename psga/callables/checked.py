@@ -38,8 +38,7 @@ class Checked:
         if not inspect.isfunction(formulas):
             kind = type(formulas).__name__
             raise TypeError(f"Numba compiles a def or a lambda, not this {kind}.\n{ADVICE}")
-        result = first_result(formulas, lower, upper, lenient=True)
-        match result:
+        match first_result(formulas, lower, upper, lenient=True):
             case tuple([_, tuple(g), tuple(h)]):
                 self.counts = len(g), len(h)
             case _:

@@ -61,8 +61,10 @@ def _numbers(part: Any) -> Sequence[float]:
 
 
 def _rows(part: Any, m: int) -> Any:
-    block = real(part)
-    if block.ndim < 2 and (m == 1 or block.size in (0, m)):
+    parts = part if isinstance(part, list | tuple) else (part,)
+    if all(getattr(row, "shape", None) == (m,) for row in parts):
+        return [real(row) for row in parts]
+    if (block := real(part)).ndim < 2 and (m == 1 or block.size in (0, m)):
         return block.reshape(-1, m)
     if block.shape[1:] != (m,):  # a lone number is most often a sum with no axis
         raise ValueError

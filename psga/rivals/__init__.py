@@ -21,14 +21,14 @@ def names() -> list[str]:
 def search(method: str | type[Evolution], options: dict[str, Any]) -> partial[Any]:
     """A method with its options, which `solve` and the study alike start on a problem."""
     cls: Any = Evolution if method == "psga" else method
-    if cls in names():
+    if isinstance(cls, str) and cls in names():
         cls = importlib.import_module(f"{__name__}.{method}").Search
     elif not (isinstance(cls, type) and issubclass(cls, Evolution)):
         allowed = f"{', '.join(names())}, or a subclass of psga.Evolution"
         raise ValueError(f"unknown method {method!r}; allowed: {allowed}")
-    taken = [p for kind in cls.__mro__ for p in inspect.signature(kind).parameters.values()]
+    kinds = cls.__mro__[:-1] if options else ()  # a subclass may pass options on to its parent
+    taken = [p for k in kinds for p in inspect.signature(k).parameters.values() if p.name != "x0"]
     own = {p.name: p for p in taken if p.kind == p.KEYWORD_ONLY or p.default is not p.empty}
-    own.pop("x0", None)  # of Evolution itself, which does not check it
     for key, value in options.items():
         if key not in own:
             raise ValueError(f"unknown key {key!r}; allowed: {', '.join(own) or 'none'}")

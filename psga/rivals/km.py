@@ -96,8 +96,7 @@ class Search:
 
     def decode(self, y: Floats, reference: Floats, x: Floats) -> None:
         """Fill x with the feasible images of the columns of y."""
-        problem = self.problem
-        limits = problem.lower, problem.upper, problem.slack, problem.tolerance
+        limits = self.problem.lower, self.problem.upper, self.problem.slack, self.problem.tolerance
         self.probes += self.decoder(y, reference, *limits, *self.grid, x)
 
 
