@@ -346,6 +346,8 @@ class Params(Section, frozen=True):
             with _at(f"{section}.{name}"):
                 for option in {}, *({key: value} for key in grid for value in grid[key]):
                     rivals.search(name, option)(self.problem("G3"), Settings(), new_stream(0))
+        if all(method.startswith("psga-") for method in self.single_changes.values()):
+            raise ValueError("open_points: give at least one change that is not among `readings`")
         with _at("fits.methods"):
             swept = [f"psga-{name}" for name in self.readings]
             swept += [m for rule in self.variants.rules.items() for m in option_sets(*rule)]

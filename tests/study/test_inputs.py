@@ -74,6 +74,7 @@ def test_other_spellings_mean_the_same(edited, change):
         (("[31, 150]", "[31, 2500]"), "edges.measured: G3 has only 500 generations"),
         (("7000001, runs: 4000", "2500, runs: 20"), "retest.first_seed: .* those of reference"),
         (("rules: {deb", "rules: {dab"), "variants.rules.dab: unknown method"),
+        (("  strength: [population]\n  bounds: [reflect, redraw, resample]", ""), "at least one"),
         (("works: 0.8", "works: 80"), "thresholds.works: must be less than or equal to 1"),
         (("[reflect, redraw, resample]", "[wrap]"), "open_points: bounds must be one of"),
         (("[psga-normalised", "[psga-normal"), "fits.methods: unknown key 'psga-normal'"),
