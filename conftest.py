@@ -4,11 +4,12 @@ import os
 
 from psga_study.report.contents import every_notebook
 
+NOTEBOOKS = every_notebook()
 os.environ.pop("PYTHONSTARTUP", None)  # or every kernel would run it
 
 
 def pytest_ignore_collect(collection_path):
-    if collection_path.suffix == ".ipynb" and collection_path not in every_notebook():
+    if collection_path.suffix == ".ipynb" and collection_path not in NOTEBOOKS:
         return True
     return None
 

@@ -49,10 +49,8 @@ class Engine(engines.Engine):
     def execute_notebook(cls, nb: Any, kernel_name: str, **options: Any) -> Any:
         record = nb.metadata.papermill
         cells = [cell for cell in nb.cells if "parameters" in cell.metadata.tags][:1]
-        given, allowed = (
-            record.parameters,
-            [p.name for c in cells for p in PythonTranslator.inspect(c)],
-        )
+        allowed = [each.name for cell in cells for each in PythonTranslator.inspect(cell)]
+        given = record.parameters
         if unknown := [name for name in given if name not in allowed]:  # papermill only warns
             sys.exit(f"error: there is no parameter {unknown[0]}; there are {', '.join(allowed)}")
         folder = Path(str(given.get("output") or "."))
