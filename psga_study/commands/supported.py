@@ -1,6 +1,6 @@
 """Print a Python for which requirements.lock has wheels, or say what is supported.
 
-The Makefile runs this file before anything is installed, so any Python 3 must be able to run it.
+setup_venv.sh runs this file before anything is installed, so any Python 3 must be able to run it.
 """
 
 import os.path
@@ -10,15 +10,18 @@ import subprocess
 import sys
 
 PYTHONS = ["3.11", "3.12", "3.13", "3.14"]
-PLATFORMS = {  # with the name by which uv knows each
+# Each platform comes with the name by which uv knows it.
+PLATFORMS = {
     "Linux x86_64": "x86_64-manylinux_2_28",
     "Linux aarch64": "aarch64-manylinux_2_28",
     "Darwin arm64": "aarch64-apple-darwin",
 }
 SUPPORTED = "Python 3.11 to 3.14, on Linux (x86-64 or ARM) or on an ARM Mac with macOS 14 or later"
-PROBE = (
-    "import platform as p; print('.'.join(p.python_version_tuple()[:2]), p.uname()[0], p.machine())"
-)
+# This program prints a line such as "3.12 Linux x86_64".
+PROBE = """
+import platform, sys
+print("%d.%d" % sys.version_info[:2], platform.system(), platform.machine())
+"""
 
 
 def find(candidates: "list[str]") -> str:
@@ -36,5 +39,7 @@ def find(candidates: "list[str]") -> str:
 
 
 if __name__ == "__main__":
-    found = find(sys.argv[1:] or ["python3", *(f"python{v}" for v in reversed(PYTHONS))])
-    print(os.path.realpath(shutil.which(found) or found))  # not its link in a .venv
+    newest_first = [f"python{version}" for version in reversed(PYTHONS)]
+    name = find(sys.argv[1:] or ["python3", *newest_first])
+    # The name may be a link inside the very .venv that is about to be cleared.
+    print(os.path.realpath(shutil.which(name) or name))
