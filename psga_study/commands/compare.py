@@ -1,121 +1,196 @@
-"""The reviewer's check. Its last line begins "Same", "Different" or "Not compared"."""
+"""The reviewer's check. Its last line begins "Same", "Different" or "Not compared".
 
-import csv
-import hashlib
-import io
+A file must equal the committed one byte for byte, with two exceptions. `excuses` finds an edit of
+the reviewer's that explains a difference. `cpu` knows the files that depend on the CPU, and
+`conclusions` has the rule for those.
+"""
+
 import sys
-from collections import Counter
-from collections.abc import Iterator
-from contextlib import suppress
-from itertools import zip_longest
+from dataclasses import dataclass, field
+from pathlib import Path
 
-from psga_study.commands.baseline import Baseline, on_disk, outputs
-from psga_study.params import InputError, load_params
+from psga._moved import moved_names
+from psga_study.commands import cpu
+from psga_study.commands.baseline import Baseline, Stages, inputs, md5, on_disk, outputs
+from psga_study.commands.changes import changes
+from psga_study.commands.excuses import Excuses
+from psga_study.params import InputError, load_params, root
 
-# The columns that identify a row, in whichever tables have them.
-KEYS = ["claim", "problem", "method", "rival", "task", "statistic", "slack", "choice", "seed"]
-NUMBERS = ("seed", "slack", "epsilon")  # which mean nothing without their names
-SHOWN = 6  # differences for each file
-WIDTH = 40  # characters of a long value, on either side of where it first differs
-ROUNDS = ("cec2006", "adaptive", ".png")  # in the names of files that another CPU may change
+# So many differences are shown for each file.
+SHOWN = 6
 
 
-def main(stages: list[str], before: bool = False) -> None:
-    """Compare some stages' files, or all. `before` a rerun, only see that this will be possible."""
+@dataclass
+class Findings:
+    """Each file that was compared is in exactly one of the first five fields."""
+
+    identical: list[str] = field(default_factory=list)
+    same_conclusions: list[str] = field(default_factory=list)  # runs on CEC 2006
+    derived: list[str] = field(default_factory=list)  # files that differ only through those runs
+    excused: dict[str, list[str]] = field(default_factory=dict)  # with how each differs
+    unexplained: dict[str, list[str]] = field(default_factory=dict)  # likewise
+    edits: set[str] = field(default_factory=set)  # those that excuse a file
+
+
+def main(stages: list[str], before: bool = False, written_after: str | None = None) -> None:
+    """Compare the files of some stages, or of all, and exit with an error if the check fails.
+
+    With `before`, only see that a comparison will be possible after a rerun. With `written_after`,
+    a file must also be newer than the file of that name.
+    """
     try:
+        load_params()
         baseline = Baseline()
         lock = baseline.stages_now()
+        _refuse_stray_files(baseline, lock)
         if before:
-            load_params()
             return
-        names = {name.split("@")[0] for name in lock}
-        if unknown := set(stages) - names:
-            raise InputError(f"there is no stage {unknown.pop()}. Take {', '.join(sorted(names))}.")
-        wanted = [name for name in lock if name.split("@")[0] in (stages or names)]
-        makers = {path: name for name in wanted for path in outputs(lock[name])}
-        found = {path: _changes(path, baseline.read(path), on_disk(path)) for path in makers}
-        found = {path: changes for path, changes in found.items() if changes}
-        # An edit excuses only what the stage itself then wrote.
-        written = [p for p in found if outputs(lock[makers[p]])[p] in (None, _md5(on_disk(p)))]
-        edits = {path: baseline.edit(lock, makers[path]) for path in written}
+        chosen = _choose(lock, stages)
+        if written_after:
+            _refuse_old_files(chosen, Path(written_after))
+        findings = _examine(baseline, lock, chosen)
     except InputError as error:
-        sys.exit(f"Not compared: {' '.join(str(error).splitlines())}")
-    if not found:
-        print(f"Same: all {len(makers)} files equal those of {baseline.name}, byte for byte.")
-        return
-    for path, changes in found.items():
-        more = [f"and {len(changes) - SHOWN} more"] * (len(changes) > SHOWN)
-        print("\n    ".join([path, *changes[:SHOWN], *more]), flush=True)
-    path = min(found, key=lambda p: (bool(edits.get(p)), _rounds(p), "data/runs" not in p))
-    line = f"{path}, {found[path][0]}. {len(found)} of {len(makers)} files differ"
-    line += f" from those of {baseline.name}"
-    if edits.get(path):
-        changed = " and ".join(sorted(set(filter(None, edits.values()))))
-        print(f"Different, as you changed {changed}: {line}.")
-        return
-    line += ", and no change to code or parameters explains this one."
-    if _rounds(path):
-        line += " Another CPU may: figures, pymoo's formulas and SLSQP can round differently."
-    sys.exit(f"Different: {line}")
+        sys.exit("Not compared: " + " ".join(str(error).splitlines()))
+
+    _print_differences(findings.excused | findings.unexplained)
+    last_line = _last_line(findings, baseline.name)
+    if findings.unexplained:
+        sys.exit(last_line)
+    print(last_line)
 
 
-def _rounds(path: str) -> bool:
-    return any(word in path for word in ROUNDS)
+def _choose(lock: Stages, names: list[str]) -> Stages:
+    """The stages with these names, or all. The name "runs" stands for "runs@G1" and the like."""
+    short_names = {full_name: full_name.partition("@")[0] for full_name in lock}
+    known = sorted(set(short_names.values()))
+    for name in names:
+        if name not in known:
+            raise InputError(f"there is no stage {name}. Take {', '.join(known)}.")
+    wanted = names or known
+    return {name: stage for name, stage in lock.items() if short_names[name] in wanted}
 
 
-def _md5(content: bytes | None) -> str:
-    return hashlib.md5(content or b"", usedforsecurity=False).hexdigest()
+def _refuse_stray_files(baseline: Baseline, lock: Stages) -> None:
+    """Refuse a stray table in a folder of runs, where a chapter could take it for more runs."""
+    ours = set(baseline.files)
+    folders: set[str] = set()
+    for stage in lock.values():
+        ours.update(outputs(stage))
+        folders.update(place for place in inputs(stage) if place.startswith("data/"))
+    for folder in sorted(folders):
+        for file in sorted((root() / folder).glob("*.csv")):
+            path = f"{folder}/{file.name}"
+            if path not in ours:
+                raise InputError(
+                    f"no stage wrote {path}, but it lies among the runs. "
+                    f"Move it out of {folder}, and retry."
+                )
 
 
-def _changes(path: str, old: bytes | None, new: bytes | None) -> list[str]:
-    """How a file differs: in its verdicts first, and then in the numbers that moved most."""
-    if old is None or new is None:
-        return ["the file is " + ("missing" if new is None else "new")]
-    if old == new:
-        return []
-    if path.endswith(".png"):
-        return [f"the picture's MD5: {_md5(old)} → {_md5(new)}"]
-    with suppress(ValueError, TypeError, csv.Error):  # if it is no table any more
-        if path.endswith(".csv") and (cells := list(differences(old, new))):
-            return [line for *_, line in sorted(cells, key=lambda c: (c[0] != "verdict", -c[1]))]
-    texts = (content.decode(errors="backslashreplace").split("\n") for content in (old, new))
-    lines = enumerate(zip_longest(*texts, fillvalue="(no line)"), 1)
-    return [f"line {k}: {_both(repr(was), repr(now))}" for k, (was, now) in lines if was != now]
+def _refuse_old_files(stages: Stages, marker: Path) -> None:
+    """DVC keeps a stage's old files, so one that the stage no longer writes would pass as same."""
+    if not marker.is_file():
+        raise InputError(f"there is no file {marker}.")
+    began = marker.stat().st_mtime
+    for name, stage in stages.items():
+        for path in outputs(stage):
+            file = root() / path
+            if file.exists() and file.stat().st_mtime < began:
+                raise InputError(f"the stage {name} did not write {path} in this rerun.")
 
 
-def _both(was: str, now: str) -> str:
-    first = next(k for k, (a, b) in enumerate(zip_longest(was, now)) if a != b)
-    start = max(first - WIDTH, 0)
-    return " → ".join("…" * bool(start) + text[start : start + 2 * WIDTH] for text in (was, now))
+def _examine(baseline: Baseline, lock: Stages, chosen: Stages) -> Findings:
+    """Compare each file of the chosen stages, and look for what explains a difference."""
+    findings = Findings()
+    excuses = Excuses(baseline, lock)
+    on_other_runs = cpu.stages_on_other_runs(baseline, chosen)
+    for name, stage in chosen.items():
+        rederived = None
+        for path, recorded_md5 in outputs(stage).items():
+            old = baseline.read(path)
+            new = on_disk(path)
+            lines = changes(path, old, new)
+            if not lines:
+                findings.identical.append(path)
+            elif new is None or recorded_md5 not in (None, md5(new)):
+                # Nothing explains a file that is not as its stage wrote it.
+                findings.unexplained[path] = lines
+            elif excuses.of_stage(name):
+                findings.excused[path] = lines
+                findings.edits |= excuses.of_stage(name)
+            elif path in cpu.CEC_RUN_FILES and old is not None:
+                _examine_cec_runs(findings, path, old, new)
+            elif name in on_other_runs and old is not None:
+                rederived = rederived or cpu.from_committed_runs(baseline, stage)
+                _examine_derived_file(findings, path, old, rederived.get(path))
+            else:
+                findings.unexplained[path] = lines
+    return findings
 
 
-def differences(old: bytes, new: bytes) -> Iterator[tuple[str, float, str]]:
-    """Each differing cell of two CSV files: its column, the size of the change, and a line."""
-    before, after = _rows(old), _rows(new)
-    for key in before | after:
-        if key not in before or key not in after:
-            yield "", 0.0, f"{key[0]}: row {'added' if key in after else 'removed'}"
-            continue
-        for column, was in before[key].items():
-            if (now := after[key].get(column, "")) != was:
-                size = 0.0
-                with suppress(ValueError):
-                    size = abs(float(now) - float(was))
-                yield column, size, f"{key[0]}, {column}: {_both(was, now)}"
+def _examine_cec_runs(findings: Findings, path: str, old: bytes, new: bytes) -> None:
+    # This module loads pandas, SciPy and Numba, which `make table1` need not wait for.
+    from psga_study.commands.conclusions import disagreements
+
+    lines = disagreements(old, new)
+    if lines:
+        findings.unexplained[path] = lines
+    else:
+        findings.same_conclusions.append(path)
 
 
-def _rows(content: bytes) -> dict[tuple[str, int], dict[str, str]]:
-    """The rows by their names, and by their order among rows of the same name."""
-    rows = list(csv.DictReader(io.StringIO(content.decode()), restval=""))
-    keys = [key for key in KEYS if rows and key in rows[0]]
+def _examine_derived_file(findings: Findings, path: str, old: bytes, again: bytes | None) -> None:
+    """`again` is what the stage makes of the committed runs. It must be the committed file."""
+    lines = changes(path, old, again)
+    if lines:
+        findings.unexplained[path] = [f"{line} (from the committed runs)" for line in lines]
+    else:
+        findings.derived.append(path)
 
-    def name(row: dict[str, str]) -> str:
-        return " ".join(f"{key} {row[key]}" if key in NUMBERS else row[key] for key in keys)
 
-    if "seed" in keys and "epsilon" in rows[0] and len({*map(name, rows)}) < len(rows):  # a sweep
-        keys.append("epsilon")
-    named, seen = {}, Counter[str]()
-    for line, row in enumerate(rows, 2):
-        named[name(row) or f"line {line}", seen[name(row)]] = row
-        seen[name(row)] += 1
-    return named
+def _print_differences(different: dict[str, list[str]]) -> None:
+    for path, lines in different.items():
+        print(path)
+        for line in lines[:SHOWN]:
+            print(f"    {line}")
+        if len(lines) > SHOWN:
+            print(f"    and {len(lines) - SHOWN} more")
+    sys.stdout.flush()  # The last line may go to stderr, and must still come last.
+
+
+def _last_line(findings: Findings, baseline_name: str) -> str:
+    """The outcome, and which files were compared in which way."""
+    different = findings.excused | findings.unexplained
+    cpu_dependent = findings.same_conclusions + findings.derived
+    total = len(findings.identical) + len(cpu_dependent) + len(different)
+    count = f"{len(different)} of {total} files differ from those of {baseline_name}"
+
+    if findings.unexplained:
+        line = f"Different: {_first_difference(findings.unexplained)}. {count}, "
+        line += "and no change to code, parameters or published numbers explains this one."
+    elif findings.excused:
+        line = f"Different, as you changed {' and '.join(sorted(findings.edits))}: "
+        line += f"{_first_difference(findings.excused)}. {count}."
+    elif cpu_dependent:
+        line = f"Same: {len(findings.identical)} of {total} files "
+        line += f"equal those of {baseline_name}, byte for byte."
+    else:
+        line = f"Same: all {total} files equal those of {baseline_name}, byte for byte."
+
+    if findings.same_conclusions:
+        line += " Compared by their conclusions, which agree, as runs on CEC 2006 round by CPU: "
+        line += ", ".join(findings.same_conclusions) + "."
+    if findings.derived:
+        line += " Derived from those runs, and equal byte for byte when derived from the committed "
+        line += "ones: " + ", ".join(findings.derived) + "."
+    return line
+
+
+def _first_difference(different: dict[str, list[str]]) -> str:
+    """A run file is named before any other, as the other files follow from the runs."""
+    run_files = [path for path in different if path.startswith("data/runs/")]
+    path = (run_files or list(different))[0]
+    return f"{path}, {different[path][0]}"
+
+
+__getattr__ = moved_names(__name__)

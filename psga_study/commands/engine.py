@@ -1,130 +1,120 @@
-"""`papermill --engine psga`: a notebook's results arrive whole or not at all.
+"""`papermill --engine psga`: plain papermill, but for what keeps a stage's files stable.
 
-dvc.yaml marks outputs `persist`, so DVC leaves the old ones in place. The notebook writes to a
-scratch folder, and only when it has succeeded do the new files move to the folder `output`.
+- It refuses a misspelt parameter, of which papermill only warns.
+- The notebook runs in this very Python, without the user's start-up files.
+- The notebook writes to a scratch folder. Its files move to the folder `output` only once it has
+  succeeded. dvc.yaml marks outputs `persist`, so DVC leaves the old ones in place until then.
 """
 
-import os
-import re
+import ast
 import shutil
 import sys
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from nbclient.exceptions import DeadKernelError
 from papermill import engines
 from papermill.clientwrap import PapermillNotebookClient
-from papermill.exceptions import PapermillExecutionError
 from papermill.execute import raise_for_execution_errors
+from papermill.iorw import papermill_io
 from papermill.log import logger
-from papermill.translators import PythonTranslator
-from ruamel.yaml import YAML
 
 from psga_study.commands.kernel import clean_environment, own_kernel
 
-DEAD_KERNEL = 138  # papermill's own exit status for that
+DEFAULT_KERNEL = "python3"
 
 
-class Engine(engines.Engine):
-    @classmethod
-    def execute_managed_notebook(
-        cls,
-        nb_man: Any,
-        kernel_name: str,
-        start_timeout: int = 60,
-        execution_timeout: int | None = None,
-        stderr_file: Any = None,
-        input_path: Any = None,
-        **options: Any,
-    ) -> Any:
-        """As papermill's own engine, but in our kernel, and with progress bars in view."""
-        options |= {"startup_timeout": start_timeout, "timeout": execution_timeout}
-        options |= {"stderr_file": stderr_file or sys.stderr, "shutdown_kernel": "immediate"}
-        with own_kernel() as kernel:
-            client = PapermillNotebookClient(nb_man, **kernel, log=logger, **options)
-            return client.execute(cleanup_kc=True, env=clean_environment())
-
+class Engine(engines.NBClientEngine):
     @classmethod
     def execute_notebook(cls, nb: Any, kernel_name: str, **options: Any) -> Any:
+        """Check the parameters, run the notebook, and put its results in place."""
         record = nb.metadata.papermill
-        cells = [cell for cell in nb.cells if "parameters" in cell.metadata.tags][:1]
-        allowed = [each.name for cell in cells for each in PythonTranslator.inspect(cell)]
-        given = record.parameters
-        if unknown := [name for name in given if name not in allowed]:  # papermill only warns
-            sys.exit(f"error: there is no parameter {unknown[0]}; there are {', '.join(allowed)}")
-        folder = Path(str(given.get("output") or "."))
-        nearest = next(path for path in (folder, *folder.parents) if path.exists())
-        if not (nearest.is_dir() and os.access(nearest, os.W_OK)):
-            sys.exit(f"error: cannot write to the folder {folder}")
-        (build := Path(record.output_path or ".").parent).mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=build) as scratch:
-            for cell in nb.cells:
-                if given.get("output") and "injected-parameters" in cell.metadata.tags:
-                    cell.source += f"output = {os.path.relpath(scratch)!r}  # until it succeeds\n"
-            options["progress_bar"] = "--progress-bar" in sys.argv  # long stages have their own
-            try:
-                nb = super().execute_notebook(nb, kernel_name, **options)
-                raise_for_execution_errors(nb, record.output_path)  # papermill asks too late for us
-            except KeyboardInterrupt:
-                sys.exit(f"error: {record.input_path} was interrupted")
-            except DeadKernelError:
-                print(
-                    f"error: {record.input_path} was interrupted, or its kernel died",
-                    file=sys.stderr,
-                )
-                sys.exit(DEAD_KERNEL)
-            except PapermillExecutionError as error:
-                place = f"{error.ename} in cell [{error.exec_count}] of {record.output_path}"
-                sys.exit(f"error: {error.evalue or 'a cell failed'}\n({place})")
-            _deliver(Path(scratch), folder, _promised(redirected=bool(given.get("output"))))
-        return nb
+        _refuse_unknown_parameters(nb)
+        _make_folder_for(record.output_path)
+        output = record.parameters.get("output")
+        if not output:
+            return super().execute_notebook(nb, kernel_name, **options)
+
+        with _delivered_on_success(Path(str(output))) as scratch:
+            for cell in _tagged(nb, "injected-parameters"):
+                cell.source += f"output = {str(scratch)!r}  # until the notebook has succeeded\n"
+            executed = super().execute_notebook(nb, kernel_name, **options)
+            # papermill looks for a failed cell only after the engine has returned.
+            raise_for_execution_errors(executed, record.output_path)
+        return executed
+
+    @classmethod
+    def execute_managed_notebook(cls, nb_man: Any, kernel_name: str, **options: Any) -> Any:
+        """Run the cells in our own kernel, unless the user has named another."""
+        if kernel_name != DEFAULT_KERNEL:
+            return super().execute_managed_notebook(nb_man, kernel_name, **options)
+
+        # nbclient has no use for the path, and has other names for the two time limits.
+        del options["input_path"]
+        options["startup_timeout"] = options.pop("start_timeout")
+        options.setdefault("timeout", options.pop("execution_timeout", None))
+        with own_kernel() as kernel_options:
+            client = PapermillNotebookClient(nb_man, log=logger, **kernel_options, **options)
+            return client.execute(cleanup_kc=True, env=clean_environment())
 
 
-def _deliver(scratch: Path, folder: Path, promised: list[str]) -> None:
-    targets = {p: folder / p.relative_to(scratch) for p in scratch.rglob("*") if p.is_file()}
-    written = {str(p.resolve()) for file in targets.values() for p in (file, *file.parents)}
-    if missing := [out for out in promised if not any(map(_pattern(out).fullmatch, written))]:
-        sys.exit(f"error: the notebook did not write {', '.join(sorted(missing))}")
-    # A rename is safe, but cannot cross file systems. So all are first copied beside their places.
-    copies = {target: target.with_name(f".{target.name}.new") for target in targets.values()}
+def _tagged(nb: Any, tag: str) -> list[Any]:
+    return [cell for cell in nb.cells if tag in cell.metadata.get("tags", [])]
+
+
+def _refuse_unknown_parameters(nb: Any) -> None:
+    known: list[str] = []
+    for cell in _tagged(nb, "parameters"):
+        known += _assigned_names(cell.source)
+    for name in nb.metadata.papermill.parameters:
+        if name not in known:
+            sys.exit(f"error: there is no parameter {name}; there are {', '.join(known) or 'none'}")
+
+
+def _assigned_names(source: str) -> list[str]:
+    """The variables that a cell sets. papermill's own list misses a line with a second `=`."""
+    python_lines = [line for line in source.splitlines() if not line.startswith(("%", "!"))]
+    nodes = ast.walk(ast.parse("\n".join(python_lines)))
+    names = [node for node in nodes if isinstance(node, ast.Name)]
+    return [name.id for name in names if isinstance(name.ctx, ast.Store)]
+
+
+def _make_folder_for(executed_notebook: str | None) -> None:
+    """Make the folder for the executed notebook, as a fresh clone has no build/executed."""
+    if not executed_notebook or "://" in executed_notebook:
+        return
+    # The path is relative to where papermill started, which `--cwd` has left by now. papermill's
+    # file handler remembers that place, and tells it only when it is given a new one.
+    handler = papermill_io.get_handler("local")
+    start = handler.cwd(None)
+    handler.cwd(start)
+    Path(start, executed_notebook).parent.mkdir(parents=True, exist_ok=True)
+
+
+@contextmanager
+def _delivered_on_success(folder: Path) -> Iterator[Path]:
+    """Give a scratch folder, whose files move to `folder` if the block ends without an error."""
     try:
-        for source, target in targets.items():
-            target.parent.mkdir(parents=True, exist_ok=True)
-            shutil.copyfile(source, copies[target])
-        for target, copy in copies.items():
-            copy.replace(target)
+        folder.mkdir(parents=True, exist_ok=True)
+        # Inside the folder, a move is only a rename, which cannot leave half a file.
+        scratch = Path(tempfile.mkdtemp(prefix=".unfinished-", dir=folder)).resolve()
     except OSError as error:
-        kept = scratch.rename(scratch.with_name(f"undelivered-{scratch.name}"))
-        sys.exit(f"error: {error}\nThe results are in {kept}")
-    finally:
-        for copy in filter(Path.exists, copies.values()):
-            copy.unlink()
+        sys.exit(f"error: cannot write to the folder {folder}: {error.strerror}")
 
+    try:
+        yield scratch
+    except BaseException:
+        shutil.rmtree(scratch)
+        raise
 
-def _promised(redirected: bool) -> list[str]:
-    """The files and folders that the notebook owes to DVC's stage, such as "runs@G3", if any.
-
-    DVC's own parser would take two seconds for each stage.
-    """
-    address, _, key = os.environ.get("DVC_STAGE", "").partition("@")
-    files = (folder / "dvc.yaml" for folder in (Path.cwd(), *Path.cwd().parents))  # for `wdir`
-    if not address or not (file := next(filter(Path.exists, files), None)):
-        return []
-    stage = YAML(typ="safe").load(file).get("stages", {}).get(address.rpartition(":")[2], {})
-    stage = stage.get("do", stage)
-    commands = stage.get("cmd", "")
-    if len(commands.splitlines() if isinstance(commands, str) else commands) > 1:
-        return []  # another command may write them
-    outs: dict[str, Any] = {}
-    for entry in (e for kind in ("outs", "metrics", "plots") for e in stage.get(kind, [])):
-        outs |= {entry: None} if isinstance(entry, str) else entry
-    # A notebook with no `output` writes in place. DVC then misses whatever does not persist.
-    owed = (out for out, flags in outs.items() if redirected or (flags or {}).get("persist"))
-    return [out.replace("${key}", key) for out in owed]
-
-
-def _pattern(out: str) -> re.Pattern[str]:
-    """An output's full path, with any text in the place of a variable such as ${item.name}."""
-    parts = re.split(r"\$\{.*?\}", str(Path(out).resolve()))
-    return re.compile(".*".join(map(re.escape, parts)))
+    files = [path for path in scratch.rglob("*") if path.is_file()]
+    try:
+        for file in files:
+            target = folder / file.relative_to(scratch)
+            target.parent.mkdir(parents=True, exist_ok=True)
+            shutil.move(file, target)
+    except OSError as error:
+        sys.exit(f"error: {error}\nThe remaining results are in {scratch}")
+    shutil.rmtree(scratch)

@@ -41,70 +41,101 @@ summary {{ color: #666; font-size: 13px; cursor: pointer }}
 FOLDED = """{% extends "classic/base.html.j2" %}
 {% block input_group %}<details><summary>code</summary>{{ super() }}</details>{% endblock %}
 """
-CODE_OR_FORMULA = re.compile(r"<(pre|code)\b.*?</\1>|\$\$(.+?)\$\$|\$(.+?)\$", re.DOTALL)
-LINK = re.compile(r'\b(href|src)="([^":#]+)(?=["#])')  # a relative one, up to its anchor
-HEADING = re.compile(r'<h\d id="([^"]+)">')
+# Code is matched too, so that a dollar sign inside it is not taken for the start of a formula.
+CODE_OR_FORMULA = re.compile(
+    r"<(?P<code>pre|code)\b.*?</(?P=code)>|\$\$(?P<block>.+?)\$\$|\$(?P<inline>.+?)\$", re.DOTALL
+)
+# This matches a relative link, up to its anchor.
+LINK = re.compile(r'\b(?P<attribute>href|src)="(?P<target>[^":#]+)(?=["#])')
+HEADING = re.compile(r'<h\d id="(?P<id>[^"]+)">')
+TITLE = re.compile(r"# (?P<title>.*)")
 
 
 def main() -> None:
+    """Write the report to build/report."""
     folder = root() / "build" / "report"
     exporter = HTMLExporter(template_name="basic", raw_template=FOLDED)
-    sources = every_notebook()
-    for source in sources:  # the list grows by what each page links to
+    waiting = set(every_notebook())
+    done = set()
+    while waiting:
+        source = waiting.pop()
+        done.add(source)
         target = folder / _place(source)
         target.parent.mkdir(parents=True, exist_ok=True)
         if source.suffix in (".ipynb", ".md"):
-            target.write_text(_page(source, exporter, sources), encoding="utf-8")
+            page, linked = _page(source, exporter)
+            target.write_text(page, encoding="utf-8")
+            waiting |= linked - done
         else:
             shutil.copyfile(source, target)
-    print(f"Open {(folder / 'index.html').relative_to(root())}")
+    print("Open build/report/index.html")
 
 
 def _place(source: Path) -> Path:
     """Where a file of the project goes in the report, which has the notebooks at its top."""
     name = source.relative_to(root()).as_posix().removeprefix("notebooks/")
-    return Path(re.sub(r"\.(ipynb|md)$", ".html", name.replace("00_index", "index")))
+    name = name.replace("00_index", "index")
+    return Path(re.sub(r"\.(ipynb|md)$", ".html", name))
 
 
-def _page(source: Path, exporter: HTMLExporter, sources: list[Path]) -> str:
-    """A notebook or a Markdown file as a page. The files that it links to join `sources`."""
+def _address(file: Path, source: Path) -> str:
+    """The relative link, within the report, from the page of `source` to a file."""
+    return os.path.relpath(_place(file), _place(source).parent)
 
-    def address(file: Path) -> str:
-        return os.path.relpath(_place(file), _place(source).parent)
 
-    def relink(link: re.Match[str]) -> str:
-        file = Path(os.path.normpath(source.parent / unquote(link[2])))
-        if not (file.is_file() and file.is_relative_to(root())):
-            print(f"warning: {source.name} links to {link[2]}, which is no file of the project")
-            return link[0]
-        if file not in sources:
-            sources.append(file)
-        return f'{link[1]}="{address(file)}'
-
-    if source.suffix == ".md":
-        cell = nbformat.v4.new_markdown_cell(source.read_text(encoding="utf-8"))
-        notebook = nbformat.v4.new_notebook(cells=[cell])
-    else:
-        notebook = nbformat.read(source, as_version=4)
-    body = CODE_OR_FORMULA.sub(_mathml, exporter.from_notebook_node(notebook)[0])
-    body = HEADING.sub(_with_anchor, LINK.sub(relink, body))
-    heading = re.match(r"# (.*)", notebook.cells[0].source)
-    return PAGE.format(
-        title=escape(heading[1] if heading else source.stem),
+def _page(source: Path, exporter: HTMLExporter) -> tuple[str, set[Path]]:
+    """A notebook or a Markdown file as a page, and the project's files that it links to."""
+    notebook = _as_notebook(source)
+    body, _ = exporter.from_notebook_node(notebook)
+    body = CODE_OR_FORMULA.sub(_mathml, body)
+    body = HEADING.sub(_with_anchor, body)
+    body, linked = _relinked(body, source)
+    heading = TITLE.match(notebook.cells[0].source)
+    page = PAGE.format(
+        title=escape(heading["title"] if heading else source.stem),
         code=HtmlFormatter().get_style_defs(".highlight"),
-        index=address(root() / "notebooks/00_index.ipynb"),
+        index=_address(root() / "notebooks/00_index.ipynb", source),
         body=body,
     )
+    return page, linked
+
+
+def _as_notebook(source: Path) -> nbformat.NotebookNode:
+    if source.suffix == ".ipynb":
+        return nbformat.read(source, as_version=4)
+    cell = nbformat.v4.new_markdown_cell(source.read_text(encoding="utf-8"))
+    return nbformat.v4.new_notebook(cells=[cell])
+
+
+def _relinked(body: str, source: Path) -> tuple[str, set[Path]]:
+    """A page's body with its links pointing into the report, and the files that they lead to."""
+    linked = set()
+
+    def relink(link: re.Match[str]) -> str:
+        target = link["target"]
+        file = Path(os.path.normpath(source.parent / unquote(target)))
+        if not (file.is_file() and file.is_relative_to(root())):
+            print(f"warning: {source.name} links to {target}, which is no file of the project")
+            return link.group()
+        linked.add(file)
+        return f'{link["attribute"]}="{_address(file, source)}'
+
+    return LINK.sub(relink, body), linked
 
 
 def _with_anchor(heading: re.Match[str]) -> str:
-    """Links name a heading as GitHub does, in lower case and without its punctuation."""
-    anchor = re.sub(r"[^\w-]", "", unescape(unquote(heading[1])).lower())
-    return heading[0] if anchor == heading[1] else f'<a id="{anchor}"></a>{heading[0]}'
+    """A heading with the anchor that GitHub gives it: in lower case, and without punctuation."""
+    words = unescape(unquote(heading["id"]))
+    anchor = re.sub(r"[^\w-]", "", words.lower())
+    if anchor == heading["id"]:
+        return heading.group()
+    return f'<a id="{anchor}"></a>{heading.group()}'
 
 
 def _mathml(match: re.Match[str]) -> str:
     """A formula as MathML, which browsers draw by themselves. Code stays as it is."""
-    if match[1]:
-        return match[0]
-    return convert(unescape(match[2] or match[3]), display="block" if match[2] else "inline")
+    if match["block"]:
+        return convert(unescape(match["block"]), display="block")
+    if match["inline"]:
+        return convert(unescape(match["inline"]), display="inline")
+    return match.group()

@@ -15,7 +15,7 @@ def own_kernel() -> Iterator[dict[str, Any]]:
     """Options for nbclient: this very Python, and none of the user's kernels or start-up files."""
     manager = AsyncKernelManager(
         kernel_spec_manager=KernelSpecManager(kernel_dirs=[]),
-        transport_encryption="auto",  # or it warns of its open local ports
+        transport_encryption="auto",  # Without this, the kernel warns of its open local ports.
     )
     with tempfile.TemporaryDirectory() as empty:
         options = [f"--ipython-dir={empty}", "--HistoryManager.enabled=False"]
@@ -23,5 +23,5 @@ def own_kernel() -> Iterator[dict[str, Any]]:
 
 
 def clean_environment() -> dict[str, str]:
-    """Without Python's variables, which would bring in other packages or a start-up file."""
+    """The environment without Python's variables, which can bring in the user's own code."""
     return {name: value for name, value in os.environ.items() if not name.startswith("PYTHON")}

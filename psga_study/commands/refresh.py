@@ -1,6 +1,7 @@
 """Bring the notebooks' stored outputs, and the tables in the docs, into step with the results."""
 
 import re
+from collections.abc import Collection
 from pathlib import Path
 
 import nbformat
@@ -11,11 +12,12 @@ from psga_study.params import root
 from psga_study.report.contents import every_notebook
 
 # A doc shows a generated file between <!-- include path --> and <!-- end -->.
-INCLUDE = re.compile(r"(<!-- include (\S+) -->\n).*?(<!-- end -->)", re.DOTALL)
+INCLUDE = re.compile(r"<!-- include (?P<path>\S+) -->\n.*?<!-- end -->", re.DOTALL)
 WIDGET = "application/vnd.jupyter.widget-view+json"
 
 
 def main(notebooks: list[str]) -> None:
+    """Run and save the notebooks whose names begin so, or all. Then fill in the docs."""
     for path in every_notebook():
         name = path.relative_to(root() / "notebooks").as_posix()
         if not notebooks or name.startswith(tuple(notebooks)):
@@ -32,19 +34,32 @@ def executed(path: Path) -> nbformat.NotebookNode:
         client = NotebookClient(notebook, **kernel, record_timing=False, store_widget_state=False)
         client.execute(cwd=path.parent, cleanup_kc=True, env=clean_environment())
     notebook.metadata.language_info = {"name": "python"}
-    for cell in (cell for cell in notebook.cells if cell.cell_type == "code"):
-        cell.outputs = [output for output in cell.outputs if output.get("name") != "stderr"]
-        for output in cell.outputs:
-            output.get("data", {}).pop(WIDGET, None)  # dead without its kernel; its still remains
+    for cell in notebook.cells:
+        if cell.cell_type == "code":
+            _drop_passing_outputs(cell)
     return notebook
 
 
+def _drop_passing_outputs(cell: nbformat.NotebookNode) -> None:
+    """Drop progress bars, and widgets, which need their kernel. A widget's picture stays."""
+    cell.outputs = [output for output in cell.outputs if output.get("name") != "stderr"]
+    for output in cell.outputs:
+        output.get("data", {}).pop(WIDGET, None)
+
+
 def documents() -> list[Path]:
+    """The README and the pages of the docs."""
     return [root() / "README.md", *sorted((root() / "docs").glob("*.md"))]
 
 
-def with_includes(path: Path) -> str:
-    def fill(match: re.Match[str]) -> str:
-        return f"{match[1]}{(root() / match[2]).read_text(encoding='utf-8')}\n{match[3]}"
+def with_includes(path: Path, keep: Collection[str] = ()) -> str:
+    """A document's text, showing today's version of each file that it includes, but for `keep`."""
+
+    def fill(include: re.Match[str]) -> str:
+        name = include["path"]
+        if name in keep:
+            return include.group()
+        contents = (root() / name).read_text(encoding="utf-8")
+        return f"<!-- include {name} -->\n{contents}\n<!-- end -->"
 
     return INCLUDE.sub(fill, path.read_text(encoding="utf-8"))

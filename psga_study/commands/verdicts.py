@@ -7,6 +7,8 @@ from textwrap import fill
 from psga_study.files import read
 from psga_study.params import root
 
+WIDTH = 100  # characters in a line
+INDENT = "    "
 STALE = (
     "Warning: these stored verdicts may be out of date, as parameters, code or runs have changed "
     "since, or DVC cannot tell. `dvc status` says which, and `dvc repro` renews them."
@@ -14,15 +16,27 @@ STALE = (
 
 
 def main() -> None:
-    for claim, verdict, evidence in read("data/results/claims.csv").to_numpy():
-        print(f"{claim}: {verdict}")
-        print(fill(evidence, 100, initial_indent="    ", subsequent_indent="    "))
-    overall, claims = (
-        (root() / f"data/results/{name}.md").read_text(encoding="utf-8")
-        for name in ("verdict", "claims")
-    )
-    for passage in overall.replace("**", ""), claims.splitlines()[-1]:  # which names the seeds
-        print(f"\n{fill(passage, 100)}")
+    for row in read("data/results/claims.csv").itertuples():
+        print(f"{row.claim}: {row.verdict}")
+        print(fill(row.evidence, WIDTH, initial_indent=INDENT, subsequent_indent=INDENT))
+
+    overall = _result("verdict.md").replace("**", "")
+    _print_paragraph(overall)
+    note_on_seeds = _result("claims.md").splitlines()[-1]
+    _print_paragraph(note_on_seeds)
+    if _may_be_stale():
+        _print_paragraph(STALE)
+
+
+def _result(name: str) -> str:
+    return (root() / "data/results" / name).read_text(encoding="utf-8")
+
+
+def _print_paragraph(text: str) -> None:
+    print()
+    print(fill(text, WIDTH))
+
+
+def _may_be_stale() -> bool:
     status = [sys.executable, "-m", "dvc", "status", "--quiet", "--with-deps", "claims"]
-    if subprocess.run(status, cwd=root(), capture_output=True).returncode:
-        print(f"\n{fill(STALE, 100)}")
+    return subprocess.run(status, cwd=root(), capture_output=True).returncode != 0

@@ -97,6 +97,23 @@ def test_papermill_works_beside_the_core(wheel, install):
     python("-c", "import papermill, sys; assert 'psga' not in sys.modules")
 
 
+def test_the_experiment_runs_from_its_notebook_alone(root, wheel, install, tmp_path):
+    folder = tmp_path / "mine"
+    folder.mkdir()
+    shutil.copy(root / "notebooks/your_experiment.ipynb", folder)
+    python = install("--constraint", root / "requirements.lock", f"{wheel}[experiment]")
+    command = ["-m", "papermill", "your_experiment.ipynb", "out.ipynb"]
+    command += ["-p", "problem", "G3 G5", "-p", "methods", "psga deb"]
+    command += ["-p", "runs", "2", "-p", "generations", "3", "-p", "epsilon", "3"]
+    python(*command, cwd=folder)
+
+    written = {path.name for path in (folder / "experiment").iterdir()}
+    assert {"runs.csv", "tuning.csv", "table.csv", "table.tex", "tests.csv"} <= written
+    assert {"convergence.png", "convergence.pdf", "sensitivity.png", "sensitivity.pdf"} <= written
+    _, *rows = (folder / "experiment/table.csv").read_text().splitlines()
+    assert len(rows) == 6  # Each problem has a row for psga, for deb and for deb's control.
+
+
 @pytest.mark.parametrize("extra", EXTRAS)
 def test_an_extra_runs_what_it_is_for(root, wheel, install, tmp_path, extra):
     project = tmp_path / "project"
@@ -123,22 +140,21 @@ def test_make_table1_finds_a_planted_number_in_untidy_surroundings(root, tmp_pat
         done = subprocess.run(
             make, cwd=folder, env=os.environ | untidy, capture_output=True, text=True
         )
-        assert done.returncode and re.search(r"f: 680\.5 → .* 1 of 11 files differ", done.stderr), (
-            done.stderr
-        )
+        assert done.returncode
+        assert re.search(r"f: 680\.5 → .* 1 of \d+ files differ", done.stderr), done.stderr
 
     finds_it(before, f"PYTHON={sys.executable}")
     before.rename(after)
-    uv(
-        "pip", "uninstall", "--python", after / ".venv/bin/python", "pydantic", "pip", "uv"
-    )  # uv sync
+    # `uv sync` removes the installers too.
+    uv("pip", "uninstall", "--python", after / ".venv/bin/python", "pydantic", "pip", "uv")
     finds_it(after)
     scripts = [path for path in (after / ".venv/bin").iterdir() if not path.is_symlink()]
     assert not [
         path.name for path in scripts if path.is_file() and bytes(before) in path.read_bytes()
     ]
     python = after / ".venv/bin/python"
-    python.unlink(), python.symlink_to("/gone/python")
+    python.unlink()
+    python.symlink_to("/gone/python")
     finds_it(after)
 
 

@@ -15,7 +15,7 @@ from packaging.utils import canonicalize_name
 from ruamel.yaml import YAML
 
 import psga
-from psga_study.commands import html, refresh
+from psga_study.commands import cpu, html, refresh
 from psga_study.files import read
 
 ROOT = Path(__file__).parents[2]
@@ -52,17 +52,17 @@ def test_the_index_leads_to_every_notebook_of_the_pipeline_and_to_no_scratch_one
 
 
 def test_every_table_of_runs_says_which_seeds_it_rests_on():
-    tables = [
-        p for p in ROOT.glob("data/results/*.*") if re.search(r"^\||tabular", p.read_text(), re.M)
-    ]
-    assert [path.name for path in tables if not re.search(r"seeds\s\d+", path.read_text())] == [
-        "audit.md"
-    ]
+    texts = {path.name: path.read_text() for path in ROOT.glob("data/results/*.*")}
+    tables = [name for name, text in texts.items() if re.search(r"^\||tabular", text, re.M)]
+    without_seeds = [name for name in tables if not re.search(r"seeds\s\d+", texts[name])]
+    assert without_seeds == ["audit.md"]
 
 
 @pytest.mark.parametrize("path", refresh.documents(), ids=lambda path: path.name)
 def test_the_docs_show_the_current_results(path):
-    assert path.read_text() == refresh.with_includes(path), "run make refresh"
+    """After a rerun on another CPU, they still show the committed runs on CEC 2006."""
+    current = refresh.with_includes(path, keep=cpu.files_on_other_runs())
+    assert path.read_text() == current, "run make refresh"
 
 
 def test_links_lead_somewhere():

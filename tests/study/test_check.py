@@ -1,6 +1,7 @@
 """The reviewer's check: a planted number fails it, whatever state the project is in."""
 
 import hashlib
+import os
 import re
 import shutil
 import subprocess
@@ -10,10 +11,16 @@ from pathlib import Path
 import nbformat
 import pytest
 
-from psga_study.commands import compare
+from psga_study.commands import changes, compare
 
-RUNS, CHAPTER = Path("data/runs/table1/G3.csv"), Path("notebooks/04_table1.ipynb")
-SEEDS, LOCK, PARAMS = Path("notebooks/runs/seeds.ipynb"), Path("dvc.lock"), Path("params.yaml")
+RUNS = Path("data/runs/table1/G3.csv")
+TABLE = Path("data/results/table1.csv")
+PUBLISHED = Path("data/published/table1.csv")
+CHAPTER = Path("notebooks/04_table1.ipynb")
+SEEDS = Path("notebooks/runs/seeds.ipynb")
+LOOP = Path("psga/core/loop.py")
+LOCK = Path("dvc.lock")
+PARAMS = Path("params.yaml")
 pytestmark = pytest.mark.skipif(not shutil.which("git"), reason="there is no git")
 
 
@@ -26,9 +33,10 @@ def git(*words):
 @pytest.fixture(params=["clone"])
 def project(request, root, tmp_path, monkeypatch):
     """The files of Table 1's stages, with a lock that holds those stages alone."""
-    for name in "data/results", "data/runs/table1", "psga/core":
+    for name in "data/results", "data/published", "data/runs/table1", "psga/core":
         shutil.copytree(root / name, tmp_path / name, ignore=shutil.ignore_patterns("__pycache__"))
-    for name in CHAPTER, SEEDS, PARAMS, "dvc.yaml", "figures/table1.png", ".dvc/config":
+    others = ["dvc.yaml", "requirements.lock", "figures/table1.png", ".dvc/config"]
+    for name in CHAPTER, SEEDS, PARAMS, *others:
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         shutil.copy(root / name, tmp_path / name)
     monkeypatch.chdir(tmp_path)
@@ -37,7 +45,9 @@ def project(request, root, tmp_path, monkeypatch):
     if request.param == "download":
         subprocess.run(["make", "-f", root / "Makefile", "build/original"], check=True)
     else:
-        git("init", "-q"), git("add", "."), git("commit", "-qm", "Results")
+        git("init", "-q")
+        git("add", ".")
+        git("commit", "-qm", "Results")
 
 
 either_source = pytest.mark.parametrize("project", ["clone", "download"], indirect=True)
@@ -55,10 +65,10 @@ def planted():
     return re.sub(r"680\.63\d+", "680.5", RUNS.read_text(), count=1)
 
 
-def outcome(capsys, stages=()):
+def outcome(capsys, **options):
     """Whether the check passes, and its last line."""
     try:
-        compare.main(list(stages))
+        compare.main([], **options)
     except SystemExit as stop:
         assert "\n" not in stop.code
         return False, stop.code
@@ -76,12 +86,33 @@ def saved_in_jupyterlab(_):
 
 
 def with_a_comment(_):
-    rerun_with(Path("psga/core/loop.py"), Path("psga/core/loop.py").read_text() + "# mine\n")
+    for path in LOOP, Path("requirements.lock"):
+        rerun_with(path, path.read_text() + "# mine\n")
     PARAMS.write_text(PARAMS.read_text() + "# mine\n")
 
 
+def with_other_docstrings(_):
+    reworded, count = re.subn(r'"""(?=[A-Z])', '"""Mine. ', LOOP.read_text())
+    assert count > 1
+    rerun_with(LOOP, reworded)
+
+
+def with_another_error_message(_):
+    path = Path("psga/core/settings.py")
+    reworded, count = re.subn(r'(raise \w+\(\s*f?")', r"\1Mine. ", path.read_text())
+    assert count
+    rerun_with(path, reworded)
+
+
+def with_files_that_nothing_reads(_):
+    for name in ".DS_Store", ".loop.py.swp", "loop.py~", "loop copy.py", "notes.txt":
+        rerun_with(Path("psga/core", name), "edited = True")
+
+
 def with_an_edit_that_comes_later(_):
-    rerun_with(CHAPTER, CHAPTER.read_text().replace("head(3)", "head(4)"))
+    notebook = nbformat.read(CHAPTER, 4)
+    notebook.cells.append(nbformat.v4.new_code_cell("edited = True"))
+    rerun_with(CHAPTER, nbformat.writes(notebook))
 
 
 def with_an_edit_that_was_never_run(_):
@@ -100,14 +131,15 @@ def with_a_scratch_notebook(_):
 
 
 def with_pythons_variables(monkeypatch):
-    monkeypatch.setenv("PYTHONPATH", "/mine"), monkeypatch.setenv("PYTHONSTARTUP", "/mine.py")
+    monkeypatch.setenv("PYTHONPATH", "/mine")
+    monkeypatch.setenv("PYTHONSTARTUP", "/mine.py")
 
 
 @either_source
 def test_the_same(project, capsys):
     passes, line = outcome(capsys)
     assert passes and re.match(
-        r"Same: all 11 files equal those of (commit \w+|build/original)", line
+        r"Same: all \d+ files equal those of (commit \w+|build/original)", line
     )
 
 
@@ -116,6 +148,9 @@ def test_the_same(project, capsys):
     [
         saved_in_jupyterlab,
         with_a_comment,
+        with_other_docstrings,
+        with_another_error_message,
+        with_files_that_nothing_reads,
         with_an_edit_that_comes_later,
         with_an_edit_that_was_never_run,
         with_an_edit_committed_without_its_results,
@@ -147,6 +182,46 @@ def test_an_edit_excuses_what_its_stage_wrote_and_nothing_planted_after(project,
     assert not outcome(capsys)[0]
 
 
+def test_an_edit_of_a_published_number_is_named(project, capsys):
+    rerun_with(PUBLISHED, PUBLISHED.read_text().replace("680.63", "680.64", 1))
+    rerun_with(TABLE, TABLE.read_text().replace("680.63", "680.64", 1))
+    passes, line = outcome(capsys)
+    assert passes and line.startswith(f"Different, as you changed {PUBLISHED}: {TABLE}")
+
+
+def test_published_numbers_that_were_only_saved_again_excuse_nothing(project, capsys):
+    rerun_with(PUBLISHED, PUBLISHED.read_text().upper().replace("\n", "\r\n"))
+    rerun_with(TABLE, TABLE.read_text().replace("680.63", "680.64", 1))
+    passes, line = outcome(capsys)
+    assert not passes and line.startswith(f"Different: {TABLE}")
+
+
+@pytest.mark.parametrize("before", [True, False])
+def test_a_copy_among_the_runs_is_named(project, capsys, before):
+    shutil.copy(RUNS, RUNS.with_name("G2_before.csv"))
+    passes, line = outcome(capsys, before=before)
+    assert not passes and line.startswith("Not compared: no stage wrote data/runs/table1/G2_before")
+
+
+def test_a_file_that_the_rerun_did_not_write_is_not_taken_for_the_same(project, capsys):
+    Path("began").touch()
+    os.utime("began", (100, 100))
+    assert outcome(capsys, written_after="began")[0]
+    os.utime(TABLE, (99, 99))
+    passes, line = outcome(capsys, written_after="began")
+    assert not passes and f"the stage table1 did not write {TABLE}" in line
+
+
+@pytest.mark.parametrize("path", [PARAMS, SEEDS])
+def test_a_typo_after_a_rerun_with_other_parameters_is_not_compared(project, capsys, path):
+    with_an_edit_that_was_never_run(None)
+    LOCK.write_text(LOCK.read_text().replace("first_seed: 1\n", "first_seed: 9001\n"))
+    rerun_with(RUNS, planted())
+    rerun_with(path, path.read_text() + "typo: [")
+    passes, line = outcome(capsys)
+    assert not passes and line.startswith(f"Not compared: {path}")
+
+
 @pytest.mark.parametrize("name", ["data/results/table1.md", "figures/table1.png", RUNS])
 def test_any_file_that_differs_or_is_missing_is_different(project, capsys, name):
     Path(name).write_bytes(Path(name).read_bytes() + b"\n")
@@ -172,10 +247,8 @@ def test_any_file_that_differs_or_is_missing_is_different(project, capsys, name)
 def test_a_planted_number_that_cannot_be_compared_fails_too(
     project, capsys, monkeypatch, state, said
 ):
-    (
-        monkeypatch.setenv("GIT_CONFIG_GLOBAL", "/dev/null"),
-        monkeypatch.setenv("GIT_CONFIG_NOSYSTEM", "1"),
-    )
+    monkeypatch.setenv("GIT_CONFIG_GLOBAL", "/dev/null")
+    monkeypatch.setenv("GIT_CONFIG_NOSYSTEM", "1")
     RUNS.write_text(planted())
     state(monkeypatch)
     passes, line = outcome(capsys)
@@ -189,5 +262,5 @@ def test_the_verdicts_say_what_they_rest_on_and_when_they_may_be_stale(project):
 
 def test_the_rows_of_a_sweep_are_paired_by_epsilon():
     head, rows = b"problem,epsilon,seed,f\n", [b"G1,%d,1,0.%d\n" % (k, k) for k in (2, 3, 4)]
-    changes = compare.differences(head + b"".join(rows), head + b"".join(rows[1:]))
-    assert [line for *_, line in changes] == ["G1 seed 1 epsilon 2: row removed"]
+    found = changes.differences(head + b"".join(rows), head + b"".join(rows[1:]))
+    assert [difference.line for difference in found] == ["G1 seed 1 epsilon 2: row removed"]

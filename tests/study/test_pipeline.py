@@ -1,13 +1,11 @@
 """A stage and the set-up, in a small project on an untidy machine."""
 
-import errno
 import json
 import os
 import shutil
 import signal
 import subprocess
 import sys
-import tempfile
 from pathlib import Path
 
 import nbformat
@@ -26,14 +24,12 @@ def project(root, tmp_path, monkeypatch):
     folder = tmp_path / "my proj{v2}"
     (folder / "notebooks").mkdir(parents=True)
     shutil.copy(root / "params.yaml", folder)
-    (folder / "dvc.yaml").write_text("stages: {trial: {outs: [{result.txt: {}}]}}")
     (folder / "result.txt").write_text("old")
     monkeypatch.chdir(folder)
-    monkeypatch.setenv("DVC_STAGE", "trial")
 
-    def make(code):
+    def make(code, defaults="output = None"):
         notebook = nbformat.read(root / "notebooks/01_method.ipynb", as_version=4)
-        parameters = nbformat.v4.new_code_cell("output = None", metadata={"tags": ["parameters"]})
+        parameters = nbformat.v4.new_code_cell(defaults, metadata={"tags": ["parameters"]})
         notebook.cells = [parameters, nbformat.v4.new_code_cell(code)]
         nbformat.write(notebook, folder / "notebooks/trial.ipynb")
         return folder / "result.txt"
@@ -45,132 +41,138 @@ def project(root, tmp_path, monkeypatch):
     ("code", "arguments", "message"),
     [
         (WRITE + "1 / 0", [], "division by zero"),
-        (WRITE + "import os\nos._exit(1)", [], "its kernel died"),
-        (WRITE + "%tiem pass", [], "a cell failed"),
-        ("pass", [], "did not write result.txt"),
+        (WRITE + "import os\nos._exit(1)", [], "Kernel died"),
+        (WRITE + "%tiem pass", [], "PapermillExecutionError"),
         (WRITE, ["-p", "problm", "G3"], "no parameter problm"),
         ("1 / 0", ["-p", "output", "result.txt/x"], "cannot write to the folder"),
     ],
-    ids=["fails", "dies", "misspelt magic", "writes nothing", "misspelt parameter", "no folder"],
+    ids=["fails", "dies", "misspelt magic", "misspelt parameter", "no folder"],
 )
 def test_a_stage_that_fails_leaves_the_old_results(project, code, arguments, message):
     result = project(code)
     done = subprocess.run(STAGE + arguments, capture_output=True, text=True)
-    assert (result.read_text(), done.returncode) == ("old", 138 if "died" in message else 1)
-    assert message in done.stderr and "Traceback" not in done.stderr
+    assert done.returncode == (138 if "died" in message else 1)
+    assert message in done.stderr
+    assert [path.read_text() for path in Path().rglob("result.txt")] == ["old"]
+    assert result.exists()
 
 
-def test_the_engine_takes_papermills_options_and_ends_as_it_does(project):
-    result = project(WRITE + "print('said' * 2)\nimport sys\nsys.exit(0)")
-    options = ["--log-output", "--stdout-file", "out.txt", "--cwd", "."]
-    done = subprocess.run(STAGE + options, capture_output=True, text=True)
-    assert (done.returncode, result.read_text()) == (0, "new")
-    assert "saidsaid" in done.stderr and Path("out.txt").read_text() == "saidsaid\n"
+def test_the_engine_does_what_plain_papermill_does(project):
+    """With an open file, a second `=` beside a parameter, `--log-output`, `--cwd` and an exit."""
+    code = """
+import os, sys
+os.makedirs(output, exist_ok=True)
+left_open = open(os.path.join(output, "result.txt"), "w")
+left_open.write(f"slack {slack}")
+print("to " + "stdout")
+print("to " + "stderr", file=sys.stderr)
+sys.exit(0)
+"""
+    project(code, defaults="output = None\nslack = 0  # h = 0 exactly")
+    Path("sub").mkdir()
+    Path("nbclient").mkdir()  # Only our engine makes the folder for the executed notebook.
+    for name in "nbclient", "psga":
+        command = [sys.executable, "-m", "papermill", "--engine", name, "notebooks/trial.ipynb"]
+        command += [f"{name}/trial.ipynb", "-p", "output", f"new/{name}", "-p", "slack", "2"]
+        command += ["--log-output", "--stdout-file", "out.txt", "--cwd", "sub"]
+        done = subprocess.run(command, capture_output=True, text=True)
+        assert done.returncode == 0, done.stderr
+        assert done.stderr.count("to stdout") == done.stderr.count("to stderr") == 1
+        assert Path("sub/out.txt").read_text() == "to stdout\n"
+        written = Path("sub/new", name).iterdir()
+        assert [path.read_text() for path in written] == ["slack 2"]
+        assert Path(name, "trial.ipynb").is_file()
+
+
+def test_a_kernel_that_the_user_names_is_not_replaced_by_ours(project):
+    project(WRITE)
+    done = subprocess.run([*STAGE, "--kernel", "mine"], capture_output=True, text=True)
+    assert done.returncode and "No such kernel named mine" in done.stderr
+
+
+def test_the_parameters_are_whatever_their_cell_sets():
+    source = "%matplotlib inline\na: int = 1  # b = 2\nc, d = max(e, key=f), 'g = h'"
+    assert sorted(engine._assigned_names(source)) == ["a", "c", "d"]
+
+
+def test_results_that_cannot_be_delivered_are_kept(tmp_path):
+    (tmp_path / "out").write_text("a file, where a folder is needed")
+    with (
+        pytest.raises(SystemExit, match="The remaining results are in") as stop,
+        engine._delivered_on_success(tmp_path) as scratch,
+    ):
+        (scratch / "out").mkdir()
+        (scratch / "out/a.txt").write_text("new")
+    assert str(scratch) in stop.value.code
+    assert (scratch / "out/a.txt").read_text() == "new"
 
 
 @pytest.fixture
-def deliver(project):
-    """Hand over the file out/a.txt for a stage, as the engine does once a notebook has run."""
-    scratch = Path("build/scratch")
-    (scratch / "out").mkdir(parents=True)
-    (scratch / "out/a.txt").write_text("new")
-
-    def deliver(stage, folder=".", redirected=True):
-        Path("dvc.yaml").write_text(f"stages: {{trial: {stage}}}")
-        engine._deliver(scratch, Path(folder), engine._promised(redirected))
-        return Path(folder, "out/a.txt").read_text()
-
-    return deliver
-
-
-@pytest.mark.parametrize(
-    ("address", "stage"),
-    [
-        ("trial", "{outs: [out/a.txt]}"),
-        ("trial", "{outs: [./out/a.txt]}"),
-        ("trial", "{outs: [out/]}"),
-        ("trial", "{metrics: [out/a.txt]}"),
-        ("trial", "{plots: [{out/a.txt: {x: step}}]}"),
-        ("dvc.yaml:trial", "{outs: [out]}"),
-        ("trial@a", "{foreach: {a: 1}, do: {outs: ['out/${key}.txt']}}"),
-        ("trial@0", "{foreach: [{name: a}], do: {outs: ['out/${item.name}.txt']}}"),
-        ("trial@a", "{matrix: {name: [a]}, outs: ['out/${item.name}.txt']}"),
-    ],
-)
-def test_every_form_of_output_that_dvc_allows(deliver, monkeypatch, address, stage):
-    monkeypatch.setenv("DVC_STAGE", address)
-    with pytest.raises(SystemExit, match=r"did not write \S*other"):
-        deliver(stage.replace("out/", "other/").replace("[out]", "[other]"))
-    assert not Path("out").exists() and deliver(stage) == "new"
+def fake_venv(root, tmp_path):
+    """A project whose Python only logs its calls. `make test-install` damages a real .venv."""
+    folder = tmp_path / "before"
+    for name in "bin", "lib/python/site-packages/dvc", "lib/python/site-packages/papermill":
+        (folder / ".venv" / name).mkdir(parents=True)
+    for name in "requirements.lock", "pyproject.toml", ".venv/bin/dvc", ".venv/bin/papermill":
+        (folder / name).touch()
+    python = folder / ".venv/bin/python"
+    python.write_text('#!/bin/sh\ntest $1 = -V || echo "$@" $PYTHONPATH')
+    python.chmod(0o755)
+    (folder / "Makefile").symlink_to(root / "Makefile")
+    (folder / "psga_study").symlink_to(root / "psga_study")
+    assert "--force-reinstall" in set_up(folder)
+    return folder
 
 
-def test_outputs_that_do_not_come_through_the_scratch_folder(deliver):
-    assert deliver("{outs: [sub/out/a.txt]}", folder="sub") == "new"
-    assert deliver("{cmd: [papermill, touch b.txt], outs: [b.txt]}") == "new"
-    assert deliver("{outs: [b.txt]}", redirected=False) == "new"
-    with pytest.raises(SystemExit, match=r"did not write b\.txt"):
-        deliver("{outs: [{b.txt: {persist: true}}]}", redirected=False)
+def set_up(folder, *words, **variables):
+    """What `make .venv/ready` prints. It must not inherit the options of an outer make."""
+    environment = os.environ | {"PYTHONPATH": "/mine", "MAKEFLAGS": ""} | variables
+    command = ["make", "--no-print-directory", ".venv/ready", *words]
+    done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
+    assert "/mine" not in done.stdout
+    return done.stdout + done.stderr
 
 
-def test_an_output_on_another_file_system(deliver):
-    if not os.access("/dev/shm", os.W_OK) or Path("/dev/shm").stat().st_dev == Path().stat().st_dev:
-        pytest.skip("there is no second file system")
-    with tempfile.TemporaryDirectory(dir="/dev/shm") as folder:
-        assert deliver("{}", folder) == "new"
-        assert [path.name for path in Path(folder).rglob("*")] == ["out", "a.txt"]
+def test_a_sound_venv_is_left_alone(fake_venv):
+    (fake_venv / ".venv/lib/python/site-packages/playwright").mkdir()
+    assert set_up(fake_venv) == ""
 
 
-def test_results_that_cannot_be_delivered_are_kept(deliver, monkeypatch):
-    def full(source, target):
-        target.write_text("ne")
-        raise OSError(errno.ENOSPC, "No space left on device")
-
-    Path("out").mkdir()
-    Path("out/a.txt").write_text("old")
-    monkeypatch.setattr(shutil, "copyfile", full)
-    with pytest.raises(SystemExit, match="No space left") as stop:
-        deliver("{}")
-    assert Path(str(stop.value).split()[-1], "out/a.txt").read_text() == "new"
-    assert [path.read_text() for path in Path("out").iterdir()] == ["old"]
+@pytest.mark.parametrize("lost", ["bin/dvc", "bin/papermill", "lib/python/site-packages/dvc"])
+def test_a_venv_that_has_lost_something_is_set_up_again(fake_venv, lost):
+    (fake_venv / ".venv" / lost).rename(fake_venv / "lost")
+    assert "--force-reinstall" in set_up(fake_venv)
+    assert set_up(fake_venv) == ""
 
 
-def test_make_sets_up_again_after_a_move_or_a_loss(root, tmp_path):
-    """With a Python that only logs its calls. `make test-install` moves a real one."""
-    before, after = tmp_path / "before", tmp_path / "and after"
-    (before / ".venv/bin").mkdir(parents=True)
-    (before / ".venv/lib/python/site-packages/pydantic").mkdir(parents=True)
-    (before / ".venv/bin/python").write_text('#!/bin/sh\ntest $1 = -V || echo "$@" $PYTHONPATH')
-    (before / ".venv/bin/python").chmod(0o755)
-    for name in "requirements.lock", "pyproject.toml":
-        (before / name).touch()
+def test_a_moved_venv_is_set_up_again(fake_venv):
+    moved = fake_venv.rename(fake_venv.with_name("and after"))
+    assert "--force-reinstall" in set_up(moved)
+    assert set_up(moved) == ""
 
-    def reinstalls(folder):
-        command = ["make", "-f", root / "Makefile", ".venv/ready"]
-        said = subprocess.check_output(
-            command, cwd=folder, env=os.environ | {"PYTHONPATH": "/mine"}
-        )
-        assert b"/mine" not in said
-        return b"--force-reinstall -r" in said
 
-    assert reinstalls(before) and not reinstalls(before)
-    before.rename(after)
-    assert reinstalls(after) and not reinstalls(after)
-    (after / ".venv/lib/python/site-packages/playwright").mkdir()
-    assert not reinstalls(after)
-    (after / ".venv/lib/python/site-packages/pydantic").rmdir()
-    assert reinstalls(after) and not reinstalls(after)
+def test_a_newer_lock_is_installed_over_a_sound_venv(fake_venv):
+    os.utime(fake_venv / ".venv/ready", (0, 0))
+    said = set_up(fake_venv)
+    assert "-r requirements.lock" in said and "--force-reinstall" not in said
+
+
+def test_only_the_command_line_names_a_python(fake_venv):
+    assert set_up(fake_venv, PYTHON="/no/such/python") == ""
+    assert "PYTHON=/no/such/python cannot be run" in set_up(fake_venv, "PYTHON=/no/such/python")
+    assert set_up(fake_venv) == ""
 
 
 def test_an_interrupted_stage_leaves_the_old_results(project):
-    code = "import sys, threading\nprint('started', file=sys.stderr)\nthreading.Event().wait()"
+    code = "import threading\nprint('started', flush=True)\nthreading.Event().wait()"
     result = project(WRITE + code)
     with subprocess.Popen(
-        STAGE,
-        stderr=subprocess.PIPE,
+        [*STAGE, "--stdout-file", "-"],
+        stdout=subprocess.PIPE,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
         process_group=0,
     ) as stage:
-        assert b"started\n" in iter(stage.stderr.readline, b"")
+        assert b"started\n" in iter(stage.stdout.readline, b"")
         os.killpg(stage.pid, signal.SIGINT)  # as Ctrl-C does
         stage.communicate()
     assert stage.returncode != 0

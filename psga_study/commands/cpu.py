@@ -1,0 +1,67 @@
+"""Which files depend on the CPU: the runs on CEC 2006, and what chapters derive from them."""
+
+import shlex
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+from psga_study.commands.baseline import Baseline, Stages, inputs, outputs
+from psga_study.params import InputError, root
+
+CEC_RUN_FILES = (
+    "data/runs/cec2006.csv",
+    "data/runs/cec2006_epsilon.csv",
+    "data/runs/cec2006_slack.csv",
+    "data/runs/adaptive.csv",
+)
+
+
+def stages_on_other_runs(baseline: Baseline, stages: Stages) -> Stages:
+    """The stages that read runs on CEC 2006 which are not the committed ones."""
+    other_runs = {path for path in CEC_RUN_FILES if baseline.differs(path)}
+    return {name: stage for name, stage in stages.items() if other_runs & set(inputs(stage))}
+
+
+def files_on_other_runs() -> set[str]:
+    """The notebooks and outputs of the stages that read runs which are not the committed ones.
+
+    The tests ask this, as stored outputs and the docs' tables show the committed runs. If there
+    is nothing to compare with, the set is empty, and so the tests make no exception.
+    """
+    try:
+        baseline = Baseline()
+        stages = stages_on_other_runs(baseline, baseline.stages_now())
+    except InputError:
+        return set()
+    files: set[str] = set()
+    for stage in stages.values():
+        files.update(path for path in inputs(stage) if path.endswith(".ipynb"))
+        files.update(outputs(stage))
+    return files
+
+
+def from_committed_runs(baseline: Baseline, stage: dict[str, Any]) -> dict[str, bytes]:
+    """The files that a stage writes when it is given the committed runs on CEC 2006.
+
+    The stage runs in a copy of the project's data, so nothing here is changed.
+    """
+    with tempfile.TemporaryDirectory() as folder:
+        copy = Path(folder)
+        shutil.copytree(root() / "data", copy / "data")
+        shutil.copytree(root() / "notebooks", copy / "notebooks")
+        shutil.copy(root() / "params.yaml", copy)
+        for path in set(CEC_RUN_FILES) & baseline.files:
+            (copy / path).write_bytes(baseline.read(path) or b"")
+        for path in outputs(stage):
+            (copy / path).unlink(missing_ok=True)
+
+        command = [sys.executable, "-m", *shlex.split(stage["cmd"])]
+        done = subprocess.run(command, cwd=copy, capture_output=True, text=True)
+        if done.returncode:
+            last_line = done.stderr.strip().rpartition("\n")[-1]
+            raise InputError(f"`{stage['cmd']}` fails on the committed runs: {last_line}")
+        written = [path for path in outputs(stage) if (copy / path).is_file()]
+        return {path: (copy / path).read_bytes() for path in written}

@@ -1,0 +1,162 @@
+"""The uncommitted edits that can move a number, and so excuse a result that differs."""
+
+import ast
+import json
+import tempfile
+from pathlib import Path
+from typing import Any
+
+from ruamel.yaml import YAML, YAMLError
+
+from psga_study import published
+from psga_study.commands.baseline import Baseline, Stages, is_within, on_disk, outputs
+from psga_study.params import CEC_PROBLEMS, InputError
+
+# For each file of published numbers: the columns that name a row, and its problems if not ours.
+PUBLISHED = {
+    "data/published/table1.csv": (["problem", "method", "statistic"], ()),
+    "data/published/text.csv": (["problem", "quantity"], ()),
+    "data/published/cec2006.csv": (["problem", "quantity"], CEC_PROBLEMS),
+}
+
+
+class Excuses:
+    """Finds the edits with which each stage of today's dvc.lock ran."""
+
+    def __init__(self, baseline: Baseline, stages: Stages) -> None:
+        self.baseline = baseline
+        self.stages = stages
+        self._found: dict[str, set[str]] = {}
+
+    def of_stage(self, name: str) -> set[str]:
+        """The edits with which a stage ran, and those with which its inputs were made."""
+        if name not in self._found:
+            now = self.stages[name]
+            committed = self.baseline.stages.get(name, {})
+            edits = self._of_parameters(now, committed)
+            if now.get("cmd") != committed.get("cmd") and self._is_edited("dvc.yaml"):
+                edits.add("dvc.yaml")
+            # An entry holds the digest of its file or folder, as it was when the stage ran.
+            for entry in now.get("deps", []):
+                if entry not in committed.get("deps", []):
+                    edits |= self._of_input(entry["path"])
+            self._found[name] = edits
+        return self._found[name]
+
+    def _of_parameters(self, now: dict[str, Any], committed: dict[str, Any]) -> set[str]:
+        """The edited parameters among those that dvc.lock lists for a stage."""
+        used_now = _flattened(now.get("params", {}).get("params.yaml", {}))
+        used_before = _flattened(committed.get("params", {}).get("params.yaml", {}))
+        return _named(_differing_keys(used_before, used_now) & self._edited_parameters())
+
+    def _of_input(self, place: str) -> set[str]:
+        """The edits that have changed a file or folder on which a stage depends."""
+        if place == "params.yaml":
+            return _named(self._edited_parameters())
+
+        edits: set[str] = set()
+        for name, stage in self.stages.items():
+            if any(is_within(file, place) for file in outputs(stage)):
+                edits |= self.of_stage(name)
+        # A new file cannot move a number until a committed one is edited to read it.
+        for file in self.baseline.files:
+            if is_within(file, place) and self._is_edited(file):
+                edits.add(file)
+        return edits
+
+    def _edited_parameters(self) -> set[str]:
+        committed = _meaning("params.yaml", self.baseline.read("params.yaml"))
+        now = _meaning("params.yaml", on_disk("params.yaml"))
+        return _differing_keys(_flattened(committed), _flattened(now))
+
+    def _is_edited(self, path: str) -> bool:
+        committed = self.baseline.read(path)
+        now = on_disk(path)
+        return committed != now and _meaning(path, committed) != _meaning(path, now)
+
+
+def _named(keys: set[str]) -> set[str]:
+    return {f"`{key}` in params.yaml" for key in keys}
+
+
+def _flattened(tree: dict[str, Any], prefix: str = "") -> dict[str, Any]:
+    """Nested parameters by dotted keys, such as "epsilon.G3.first". Choices go to lower case."""
+    flat: dict[str, Any] = {}
+    for key, value in tree.items():
+        if isinstance(value, dict) and value:
+            flat |= _flattened(value, f"{prefix}{key}.")
+        else:
+            flat[f"{prefix}{key}"] = value.lower() if isinstance(value, str) else value
+    return flat
+
+
+def _differing_keys(old: dict[str, Any], new: dict[str, Any]) -> set[str]:
+    return {key for key in old.keys() | new.keys() if old.get(key) != new.get(key)}
+
+
+def _meaning(path: str, content: bytes | None) -> Any:
+    """The part of a file that can move a number. It is None for a file that is no input of ours."""
+    if content is None:
+        return None
+    if path in PUBLISHED:
+        return _published_numbers(path, content)
+    text = content.decode(errors="replace")
+    try:
+        if path.endswith(".py"):
+            return _statements(text)
+        if path.endswith(".ipynb"):
+            return _notebook_statements(text)
+        if path.endswith(".yaml"):
+            return YAML(typ="safe").load(text)
+    except (YAMLError, ValueError, KeyError):
+        raise InputError(f"{path} cannot be read. Mend it, and retry.") from None
+    if path == "requirements.lock":
+        return _without_comments(text)
+    return None
+
+
+def _published_numbers(path: str, content: bytes) -> dict[tuple[str, ...], str]:
+    """The numbers as they were printed, without their sources or a spreadsheet's formatting."""
+    keys, problems = PUBLISHED[path]
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder, Path(path).name)
+        file.write_bytes(content)
+        numbers = published.read_figures(file, keys, problems)
+    return {key: str(number) for key, number in numbers.items()}
+
+
+def _notebook_statements(text: str) -> list[str]:
+    """The code of a notebook, without its prose, outputs and metadata."""
+    statements: list[str] = []
+    for cell in json.loads(text)["cells"]:
+        if cell["cell_type"] == "code":
+            statements += _statements("".join(cell["source"]))
+    return statements
+
+
+def _statements(source: str) -> list[str]:
+    """Python code without its layout, comments, docstrings and the wording of its errors."""
+    try:
+        tree = ast.parse(source)
+    except (SyntaxError, ValueError):  # A notebook's cell may hold IPython's magics.
+        return _without_comments(source)
+    return [ast.dump(statement) for statement in _WithoutProse().visit(tree).body]
+
+
+def _without_comments(text: str) -> list[str]:
+    lines = [line.partition("#")[0].rstrip() for line in text.splitlines()]
+    return [line for line in lines if line]
+
+
+class _WithoutProse(ast.NodeTransformer):
+    """Removes the words that are meant for a reader from a syntax tree."""
+
+    def visit_Expr(self, node: ast.Expr) -> ast.Expr | None:
+        is_docstring = isinstance(node.value, ast.Constant)
+        return None if is_docstring else node
+
+    def visit_Raise(self, node: ast.Raise) -> ast.Raise:
+        if isinstance(node.exc, ast.Call):
+            messages = (ast.Constant, ast.JoinedStr)
+            node.exc.args = [arg for arg in node.exc.args if not isinstance(arg, messages)]
+        return node
