@@ -22,13 +22,21 @@ from psga.optimize.gauge import Gauge
 from psga.optimize.space import Space
 from psga.parallel import run_seeds
 from psga_study import published
-from psga_study.params import CEC_METHODS, CEC_PROBLEMS, Params
+from psga_study.params import CEC_PROBLEMS, Params
 from psga_study.running.cec_problems import SLACK, SUCCESS, problem
 
 if TYPE_CHECKING:
     import pandas as pd
 
 NAMES = CEC_PROBLEMS
+
+# The paper's algorithm has the paper's population, or so many members a variable if that is more.
+LEAST_POPULATION = 50
+MEMBERS_PER_VARIABLE = 4
+# Its 1 + ε is this many times √(n + 2), which is the value from which steering starts.
+WIDENING = 1.6
+# SLSQP's starts are drawn from the run's seed together with this number, so they are its own.
+SLSQP_STREAM = 2
 
 
 class _Finished(Exception):
@@ -37,20 +45,23 @@ class _Finished(Exception):
 
 @dataclass(frozen=True)
 class Trial:
+    """What one run is to do."""
+
     problem: str
     method: str
     seed: int
-    budget: int
-    starts: int  # for SLSQP alone
-    best_known: float  # for the observer: the search is never given it
+    budget: int  # evaluations
+    starts: int  # Only SLSQP uses this.
+    best_known: float  # It only tells us when to stop, and the optimiser never sees it.
 
     def solved(self, f: float, feasible: bool) -> bool:
         return feasible and f - self.best_known <= SUCCESS
 
 
 def run(trial: Trial) -> dict[str, Any]:
-    """A row of a run file. Evaluations are counted to the end of the batch that succeeded."""
-    found = METHODS[trial.method](problem(trial.problem), trial)
+    """Make a run, and return its row. Evaluations count to the end of the batch that succeeded."""
+    method = METHODS[trial.method]
+    found = method(problem(trial.problem), trial)
     return {
         "problem": trial.problem,
         "method": trial.method,
@@ -66,9 +77,12 @@ def run(trial: Trial) -> dict[str, Any]:
 
 
 def _fixed_epsilon(problem: Problem, trial: Trial) -> Any:
-    """The paper's algorithm, at the widening that steering starts from."""
-    size, epsilon = max(50, 4 * problem.n), round(1.6 * math.sqrt(problem.n + 2) - 1, 2)
-    generations = (trial.budget - size) // (size // 2 * Settings.offspring)
+    """Run the paper's algorithm, with an ε that depends only on the number of variables."""
+    size = max(LEAST_POPULATION, MEMBERS_PER_VARIABLE * problem.n)
+    epsilon = round(WIDENING * math.sqrt(problem.n + 2) - 1, 2)
+    broods_per_generation = size // 2
+    evaluations_per_generation = broods_per_generation * Settings.offspring
+    generations = (trial.budget - size) // evaluations_per_generation
     settings = Settings(epsilon=epsilon, population=size, generations=generations)
     for best in Evolution(problem, settings, new_stream(trial.seed)):
         if trial.solved(best.f, best.feasible):
@@ -76,42 +90,48 @@ def _fixed_epsilon(problem: Problem, trial: Trial) -> Any:
     return best.result("", epsilon=epsilon)
 
 
-def _watched(problem: Problem, trial: Trial, search: Callable[[Problem], object]) -> Any:
-    """Run a search under an observer, which sees every batch and ends it at the first success."""
-    seen = Record(problem)
+def _watched(problem: Problem, trial: Trial, optimise: Callable[[Problem], object]) -> Any:
+    """Call `optimise` on a copy of the problem that ends the run at a success or at the budget."""
+    record = Record(problem)
 
     def evaluator(x: Floats, values: Floats) -> None:
         points = problem.evaluate(x)
         values[:] = points.values
-        if seen.add(points) and trial.solved(seen.f, seen.feasible):
+        has_improved = record.add(points)
+        if has_improved and trial.solved(record.f, record.feasible):
             raise _Finished
-        if seen.evaluations >= trial.budget:
+        if record.evaluations >= trial.budget:
             raise _Finished
 
     with suppress(_Finished):
-        search(replace(problem, evaluator=evaluator))
-    return seen.result("")
+        optimise(replace(problem, evaluator=evaluator))
+    return record.result("")
 
 
 def _minimize(problem: Problem, trial: Trial) -> Any:
-    """`minimize` as a user would call it, with or without its polish."""
+    """Run `minimize` as a user would call it, with or without its polish."""
     from scipy.optimize import NonlinearConstraint
 
-    def search(watched: Problem) -> None:
-        values = problem.evaluate(problem.lower).values  # the first call only asks how many
+    def optimise(watched: Problem) -> None:
+        # pymoo computes f and the constraints together, and `minimize` asks for f first. So
+        # `objective` keeps all the values, and `constraints` hands on the rest. These first values
+        # only serve the call in which `minimize` counts the constraints.
+        values = problem.evaluate(problem.lower).values
 
         def objective(x: Floats) -> Floats:
-            """pymoo gives all values at once, and `minimize` calls the objective first."""
             nonlocal values
             values = np.empty((len(values), x.shape[1]))
             watched.evaluator(x, values)
             return values[0]
 
-        lb = [-np.inf] * problem.inequalities + [0] * problem.equalities
+        def constraints(x: Floats) -> Floats:
+            return values[1:]
+
+        lower_limits = [-np.inf] * problem.inequalities + [0] * problem.equalities
         minimize(
             objective,
             np.column_stack([problem.lower, problem.upper]),
-            constraints=NonlinearConstraint(lambda _: values[1:], lb, 0),
+            constraints=NonlinearConstraint(constraints, lb=lower_limits, ub=0),
             rng=trial.seed,
             vectorized=True,
             polish=trial.method == "minimize",
@@ -119,40 +139,55 @@ def _minimize(problem: Problem, trial: Trial) -> Any:
             eq_tol=SLACK,
         )
 
-    return _watched(problem, trial, search)
+    return _watched(problem, trial, optimise)
 
 
 def _slsqp(problem: Problem, trial: Trial) -> Any:
-    """The same SLSQP that polishes, from one random start after another."""
+    """Run the SLSQP with which `minimize` polishes, from one random start after another."""
 
-    def search(watched: Problem) -> None:
-        space, best = Space(problem.lower, problem.upper), math.inf
+    def optimise(watched: Problem) -> None:
+        space = Space(problem.lower, problem.upper)
         descent = Descent(Gauge(watched, space, watched.evaluate))
-        random = np.random.default_rng([trial.seed, 2])
+        random = np.random.default_rng([trial.seed, SLSQP_STREAM])
+        best = math.inf
         for _ in range(trial.starts):
             start = space.sample(1, random)[:, 0]
-            best = min(best, descent.run(start, Tolerance(), beat=best).end)
+            outcome = descent.run(start, Tolerance(), beat=best)
+            best = min(best, outcome.end)
 
-    return _watched(problem, trial, search)
+    return _watched(problem, trial, optimise)
 
 
-METHODS = dict(zip(CEC_METHODS, [_fixed_epsilon, _minimize, _minimize, _slsqp], strict=True))
+METHODS = {
+    "psga-fixed": _fixed_epsilon,
+    "minimize-unpolished": _minimize,
+    "minimize": _minimize,
+    "slsqp": _slsqp,
+}
 
 
 def cec_runs(
     params: Params, names: Sequence[str] = NAMES, progress: bool | str = False
 ) -> "pd.DataFrame":
-    """Each of the CEC methods on some problems of the suite."""
-    import pandas as pd  # only here, so that workers do without it
+    """Run each method on some problems of the suite, and return one row for each run."""
+    import pandas as pd  # It is imported here, so that the workers need not load it.
 
-    plan, figures, trials = params.cec, published.cec2006(), []
+    plan = params.cec
+    numbers = published.cec2006()
+    trials = []
     for name, method in product(names, METHODS):
-        fewer = [
-            runs for key, runs in plan.fewer_runs.items() if set(key.split()) <= {name, method}
-        ]
-        best_known = float(figures.number(name, "best_known"))
-        for seed in plan.seeds[: min(fewer, default=plan.runs)]:
-            trials.append(
-                Trial(name, method, seed, plan.evaluations, plan.slsqp_starts, best_known)
-            )
+        best_known = float(numbers.number(name, "best_known"))
+        count = _number_of_runs(params, name, method)
+        for seed in plan.seeds[:count]:
+            trial = Trial(name, method, seed, plan.evaluations, plan.slsqp_starts, best_known)
+            trials.append(trial)
     return pd.DataFrame(run_seeds(run, trials, progress=progress))
+
+
+def _number_of_runs(params: Params, name: str, method: str) -> int:
+    """The least count in `fewer_runs` whose key names this problem, this method or both."""
+    counts = []
+    for key, count in params.cec.fewer_runs.items():
+        if all(word in (name, method) for word in key.split()):
+            counts.append(count)
+    return min(counts, default=params.cec.runs)

@@ -8,43 +8,83 @@ import numpy as np
 from psga.core.jit import Floats
 from psga.core.problem import Problem
 
-SLACK = SUCCESS = 1e-4  # the protocol's tolerances, on |h| and on f
+# The protocol counts an equality as met if |h| is at most this.
+SLACK = 1e-4
+# It counts a feasible point as a success if f is at most this far above the best-known value.
+SUCCESS = 1e-4
 
 
 @cache
 def problem(name: str) -> Problem:
-    """pymoo's definition behind our interface."""
-    theirs = _theirs(name)
-    g_count, h_count = (0, 1) if name == "g11" else (theirs.n_ieq_constr, theirs.n_eq_constr)
-    lower, upper = theirs.xl.astype(float), theirs.xu.astype(float)
-    return Problem(name, lower, upper, g_count, h_count, partial(_evaluate, name), SLACK)
+    """A problem of the suite, such as "g07", as a `Problem` of ours."""
+    theirs = _pymoo_problem(name)
+    inequalities = theirs.n_ieq_constr
+    equalities = theirs.n_eq_constr
+    if name == "g11":  # pymoo takes its one constraint for an inequality.
+        inequalities = 0
+        equalities = 1
+    lower = theirs.xl.astype(float)
+    upper = theirs.xu.astype(float)
+    return Problem(name, lower, upper, inequalities, equalities, partial(_evaluate, name), SLACK)
 
 
 @cache
-def _theirs(name: str) -> Any:
+def _pymoo_problem(name: str) -> Any:
     from pymoo.problems import get_problem
     from pymoo.problems.single import g
 
-    g.anp = np  # what its switch between NumPy and autograd yields, without an import at each use
-    return get_problem(f"g{int(name[1:])}")
+    # `anp` chooses between NumPy and autograd with an import at each use, which is slow.
+    g.anp = np
+    number = int(name.removeprefix("g"))
+    return get_problem(f"g{number}")
 
 
 def _evaluate(name: str, x: Floats, values: Floats) -> None:
-    if name == "g12":  # pymoo tries all 729 spheres, and the nearest is found by rounding
-        values[0] = -1 + 0.01 * ((x - 5) ** 2).sum(axis=0)
-        values[1] = ((x - x.round().clip(1, 9)) ** 2).sum(axis=0) - 0.0625
-        return
-    if name == "g02":  # pymoo's fourth powers take most of the time of all the suite's runs
-        squares, i = np.cos(x) ** 2, np.arange(1, len(x) + 1)[:, None]
-        top, bottom = (squares**2).sum(axis=0) - 2 * squares.prod(axis=0), (i * x**2).sum(axis=0)
-        values[0] = -abs(top) / (np.sqrt(bottom) + (bottom == 0) * 1e-64)
-        values[1:] = 0.75 - x.prod(axis=0), x.sum(axis=0) - 7.5 * len(x)
-        return
+    """Fill the rows of `values` with f, each g and each h. A column of `x` is one point."""
+    if name == "g02":
+        _evaluate_g02(x, values)
+    elif name == "g12":
+        _evaluate_g12(x, values)
+    else:
+        _evaluate_with_pymoo(name, x, values)
+    if name == "g17":
+        _correct_g17(x, values)
+
+
+def _evaluate_with_pymoo(name: str, x: Floats, values: Floats) -> None:
     out: dict[str, Any] = {}
     with np.errstate(all="ignore"):
-        _theirs(name)._evaluate(x.T, out)  # `evaluate` would cost more than the formulas
-    parts = [out[key] for key in "FGH" if key in out]
+        # The checks in pymoo's public `evaluate` would cost more than the formulas.
+        _pymoo_problem(name)._evaluate(x.T, out)
+    # pymoo gives either a list of rows, or an array with one row for each point.
+    parts = [out[key] for key in ("F", "G", "H") if key in out]
     values[:] = np.vstack([part if isinstance(part, list) else part.T for part in parts])
-    if name == "g17":  # the official code prices the flows that h₁ and h₂ equate with x₁ and x₂
-        first, second = 30 + (x[0] >= 300), 28 + (x[1] >= 100) + (x[1] >= 200)
-        values[0] += first * values[1] + second * values[2]
+
+
+def _evaluate_g02(x: Floats, values: Floats) -> None:
+    """pymoo's formula with squares of squares, as its fourth powers would take most of our time."""
+    n = len(x)
+    i = np.arange(1, n + 1)[:, np.newaxis]
+    cos_squared = np.cos(x) ** 2
+    numerator = (cos_squared**2).sum(axis=0) - 2 * cos_squared.prod(axis=0)
+    denominator = np.sqrt((i * x**2).sum(axis=0))
+    denominator[denominator == 0] = 1e-64  # pymoo avoids a division by zero in this way.
+    values[0] = -abs(numerator) / denominator
+    values[1] = 0.75 - x.prod(axis=0)
+    values[2] = x.sum(axis=0) - 7.5 * n
+
+
+def _evaluate_g12(x: Floats, values: Floats) -> None:
+    """A point must lie in one of 729 spheres. pymoo tries them all, and we take the nearest."""
+    nearest_centre = x.round().clip(1, 9)
+    values[0] = -1 + 0.01 * ((x - 5) ** 2).sum(axis=0)
+    values[1] = ((x - nearest_centre) ** 2).sum(axis=0) - 0.0625
+
+
+def _correct_g17(x: Floats, values: Floats) -> None:
+    """pymoo puts a price on x₁ and x₂. The official code puts it on x₁ + h₁ and x₂ + h₂."""
+    first_price = np.where(x[0] >= 300, 31, 30)
+    second_price = np.select([x[1] >= 200, x[1] >= 100], [30, 29], default=28)
+    h1 = values[1]
+    h2 = values[2]
+    values[0] += first_price * h1 + second_price * h2
