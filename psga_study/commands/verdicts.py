@@ -20,8 +20,9 @@ def main() -> None:
         print(f"{row.claim}: {row.verdict}")
         print(fill(row.evidence, WIDTH, initial_indent=INDENT, subsequent_indent=INDENT))
 
-    overall = _result("verdict.md").replace("**", "")
-    _print_paragraph(overall)
+    overall = _result("verdict.md").replace("*", "")
+    for paragraph in overall.split("\n\n"):
+        _print_paragraph(paragraph)
     note_on_seeds = _result("claims.md").splitlines()[-1]
     _print_paragraph(note_on_seeds)
     if _may_be_stale():

@@ -11,6 +11,8 @@ from psga_study.report.style import GREY, ORANGE, PINK, legend, panels
 from psga_study.running.cec import SUCCESS
 
 WINNER = "εDE (published)"
+WINNER_RUNS = 25  # The protocol asks for so many runs on each problem.
+# Each method has a colour and a marker.
 STYLES = {
     "psga-fixed": (ORANGE, "v"),
     "minimize-unpolished": (PINK, "s"),
@@ -18,72 +20,97 @@ STYLES = {
     "slsqp": (GREY, "^"),
     WINNER: ("black", "*"),
 }
+# In the figure, each method takes this share of the space of one problem.
+METHOD_WIDTH = 0.14
 
 
 def summary(runs: pd.DataFrame) -> pd.DataFrame:
-    """Rates, and success performance: mean evaluations of the successes × runs / successes."""
-    rows, figures = [], published.cec2006()
+    """For each problem and method, the rates of feasible and of successful runs, and the cost.
+
+    The cost is the competition's "success performance": the mean evaluations of the successful
+    runs, divided by the rate of success.
+    """
+    numbers = published.cec2006()
+    rows = []
     for name, of_problem in runs.groupby("problem"):
-        for method, group in of_problem.groupby("method", sort=False):
-            solved = group.error <= SUCCESS
-            performance = (
-                group.evaluations[solved].mean() / solved.mean() if solved.any() else math.nan
-            )
-            rows.append(
-                (
-                    name,
-                    method,
-                    len(group),
-                    (group.error < math.inf).mean(),
-                    solved.mean(),
-                    performance,
-                )
-            )
-        rates = [
-            float(figures.number(name, f"{kind}_percent")) / 100 for kind in ("feasible", "success")
-        ]
-        performance = float(figures[name, "performance"] or math.nan)
-        rows.append((name, WINNER, 25, rates[0], rates[1], performance))
-    columns = ["problem", "method", "runs", "feasible_rate", "success_rate", "performance"]
-    return pd.DataFrame(rows, columns=columns).round({"performance": 0})
+        for method, of_method in of_problem.groupby("method", sort=False):
+            rows.append({"problem": name, "method": method} | _our_results(of_method))
+        rows.append({"problem": name, "method": WINNER} | _winners_results(numbers, name))
+    return pd.DataFrame(rows).round({"performance": 0})
+
+
+def _our_results(runs: pd.DataFrame) -> dict[str, float]:
+    feasible = runs.error < math.inf
+    solved = runs.error <= SUCCESS
+    performance = math.nan
+    if solved.any():
+        performance = runs.evaluations[solved].mean() / solved.mean()
+    return {
+        "runs": len(runs),
+        "feasible_rate": feasible.mean(),
+        "success_rate": solved.mean(),
+        "performance": performance,
+    }
+
+
+def _winners_results(numbers: published.Figures, name: str) -> dict[str, float]:
+    return {
+        "runs": WINNER_RUNS,
+        "feasible_rate": float(numbers.number(name, "feasible_percent")) / 100,
+        "success_rate": float(numbers.number(name, "success_percent")) / 100,
+        "performance": float(numbers[name, "performance"] or math.nan),
+    }
 
 
 def layout(table: pd.DataFrame) -> pd.DataFrame:
-    """Each cell: feasible runs / successes / runs, then the success performance."""
-    counts = [
-        (table[rate] * table.runs).round().astype(int).astype(str)
-        for rate in ("feasible_rate", "success_rate")
-    ]
-    cost = table.performance.map(lambda value: "" if math.isnan(value) else f": {value:,.0f}")
-    text = counts[0] + "/" + counts[1] + "/" + table.runs.astype(str) + cost
-    wide = table.assign(text=text).pivot(index="problem", columns="method", values="text")
+    """The summary with a row for each problem and a column for each method."""
+    cells = table.assign(text=table.apply(_cell, axis="columns"))
+    wide = cells.pivot(index="problem", columns="method", values="text")
     return wide[table.method.unique()].rename_axis(columns=None)
 
 
+def _cell(row: pd.Series) -> str:
+    """Feasible runs / successes / runs, and then the success performance, if there is one."""
+    feasible = round(row.feasible_rate * row.runs)
+    successes = round(row.success_rate * row.runs)
+    counts = f"{feasible}/{successes}/{row.runs}"
+    if math.isnan(row.performance):
+        return counts
+    return f"{counts}: {row.performance:,.0f}"
+
+
 def totals(table: pd.DataFrame) -> pd.DataFrame:
-    """Over the problems that the competition's winner solved.
+    """Each method's totals over the problems that the competition's winner solved.
 
     A method's mean covers the problems that it solved, so the winner's is taken over the same.
     """
-    winner = table[(table.method == WINNER) & (table.success_rate > 0)].set_index("problem")
+    table = table.set_index("problem")
+    winner = table[(table.method == WINNER) & (table.success_rate > 0)]
+    compared = table[table.index.isin(winner.index)]
     rows = []
-    for method, group in table[table.problem.isin(winner.index)].groupby("method", sort=False):
-        solved, usual = group.set_index("problem").performance.dropna(), group.runs.max()
-        unusual = group.loc[group.runs < usual, ["problem", "runs"]].to_numpy()
+    for method, results in compared.groupby("method", sort=False):
+        always = results.success_rate == 1
+        performance = results.performance.dropna()
+        winners_performance = winner.performance[performance.index]
         rows.append(
             {
                 "method": method,
-                "runs a problem": ", ".join(
-                    [str(usual), *(f"{k} on {name}" for name, k in unusual)]
-                ),
-                "solved in every run": f"{(group.success_rate == 1).sum()} of {len(group)}",
-                "solved at least once": str(len(solved)),
-                "geometric-mean success performance": _geometric_mean(solved),
-                "εDE's on the same problems": _geometric_mean(winner.performance[solved.index]),
-                "not in every run": ", ".join(group.problem[group.success_rate < 1]) or "–",
+                "runs a problem": _numbers_of_runs(results.runs),
+                "solved in every run": f"{always.sum()} of {len(results)}",
+                "solved at least once": str(len(performance)),
+                "geometric-mean success performance": _geometric_mean(performance),
+                "εDE's on the same problems": _geometric_mean(winners_performance),
+                "not in every run": ", ".join(results.index[~always]) or "–",
             }
         )
     return pd.DataFrame(rows)
+
+
+def _numbers_of_runs(runs_by_problem: pd.Series) -> str:
+    """The usual number of runs, and the exceptions, such as "25, 3 on g02"."""
+    usual = runs_by_problem.max()
+    exceptions = [f"{runs} on {name}" for name, runs in runs_by_problem.items() if runs < usual]
+    return ", ".join([str(usual), *exceptions])
 
 
 def _geometric_mean(values: pd.Series) -> str:
@@ -91,21 +118,25 @@ def _geometric_mean(values: pd.Series) -> str:
 
 
 def figure(table: pd.DataFrame) -> Figure:
+    """Each method's success performance on each problem, above its rate of success."""
     figure, axes = panels(2, 1, (11.5, 5.6), sharex=True, height_ratios=[3, 1])
-    cost, rate = axes[:, 0]
+    cost_axes, rate_axes = axes[:, 0]
     names = table.problem.unique()
-    for k, (method, group) in enumerate(table.groupby("method", sort=False)):
+    middle_method = len(STYLES) // 2
+    for place, (method, results) in enumerate(table.groupby("method", sort=False)):
         colour, marker = STYLES[method]
-        x = np.arange(len(names)) + 0.14 * (k - 2)
-        cost.plot(x, group.performance, marker, color=colour, ms=6, label=method)
-        rate.bar(x, group.success_rate, 0.14, color=colour)
-    for k in range(0, len(names), 2):
-        cost.axvspan(k - 0.5, k + 0.5, color="0.95", zorder=0)
-    cost.set(
-        yscale="log", ylabel="success performance (evaluations)", xlim=(-0.5, len(names) - 0.5)
-    )
-    rate.set_ylabel("success rate")
-    rate.set_xticks(range(len(names)), names)
+        x = np.arange(len(names)) + METHOD_WIDTH * (place - middle_method)
+        cost_axes.plot(x, results.performance, marker, color=colour, ms=6, label=method)
+        rate_axes.bar(x, results.success_rate, METHOD_WIDTH, color=colour)
+
+    # Every other problem is shaded, to guide the eye.
+    for place in range(0, len(names), 2):
+        cost_axes.axvspan(place - 0.5, place + 0.5, color="0.95", zorder=0)
+    cost_axes.set_yscale("log")
+    cost_axes.set_ylabel("success performance (evaluations)")
+    cost_axes.set_xlim(-0.5, len(names) - 0.5)
+    rate_axes.set_ylabel("success rate")
+    rate_axes.set_xticks(range(len(names)), names)
     figure.suptitle("CEC 2006: the cost of a success, lower being better (no mark: no success)")
     legend(figure)
     return figure

@@ -9,27 +9,44 @@ import pandas as pd
 
 from psga_study.params import root
 
+INDEX = "notebooks/00_index.ipynb"
+LINK_TO_NOTEBOOK = re.compile(r"\]\(([\w./-]+\.ipynb)")
+
 
 def every_notebook() -> list[Path]:
     """The project's notebooks, which are those that the index leads to. A scratch one is not."""
-    found = [root() / "notebooks/00_index.ipynb"]
-    for path in found:  # the list grows by what each links to
-        cells = json.loads(path.read_bytes())["cells"]
-        prose = "".join(
-            "".join(cell["source"]) for cell in cells if cell["cell_type"] == "markdown"
-        )
-        links = re.findall(r"\]\(([\w./-]+\.ipynb)", prose)
-        linked = {Path(os.path.normpath(path.parent / link)) for link in links}
-        found += filter(Path.is_file, linked - set(found))
+    found = set()
+    waiting = {root() / INDEX}
+    while waiting:
+        path = waiting.pop()
+        found.add(path)
+        waiting |= _linked_notebooks(path) - found
+    # The chapters come first, and then the notebooks in folders below them.
     return sorted(found, key=lambda path: (len(path.parts), path))
 
 
 def contents() -> pd.DataFrame:
     """Each chapter's number, title and opening question."""
     rows = []
-    for path in [path for path in every_notebook() if path.name[:2].isdigit()][1:]:
-        opening = "".join(json.loads(path.read_bytes())["cells"][0]["source"])
-        title, question, *_ = opening.split("\n\n")
-        link = f"[{title.lstrip('# ')}]({path.name})"
-        rows.append((int(path.name[:2]), link, " ".join(question.split()).strip("*")))
+    for path in every_notebook():
+        number, _, _ = path.name.partition("_")
+        if not number.isdigit() or path == root() / INDEX:
+            continue
+        opening = _prose(path)[0]
+        heading, question, *_ = opening.split("\n\n")
+        title = heading.removeprefix("# ")
+        question = " ".join(question.split()).strip("*")
+        rows.append((int(number), f"[{title}]({path.name})", question))
     return pd.DataFrame(rows, columns=["", "chapter", "asks"])
+
+
+def _prose(path: Path) -> list[str]:
+    """The text of each Markdown cell of a notebook."""
+    cells = json.loads(path.read_bytes())["cells"]
+    return ["".join(cell["source"]) for cell in cells if cell["cell_type"] == "markdown"]
+
+
+def _linked_notebooks(path: Path) -> set[Path]:
+    links = LINK_TO_NOTEBOOK.findall("\n".join(_prose(path)))
+    targets = {Path(os.path.normpath(path.parent / link)) for link in links}
+    return {target for target in targets if target.is_file()}
