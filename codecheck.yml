@@ -10,7 +10,7 @@ manifest:
   - file: data/results/optima.csv
     comment: The exact optima to 30 digits, with their multipliers
   - file: data/results/audit.csv
-    comment: The printed figures that are impossible
+    comment: The printed numbers that are impossible
   - file: data/results/paper_errors.csv
     comment: The largest errors that the paper's best, mean and worst could stand for
   - file: data/results/epsilon.csv
@@ -20,9 +20,13 @@ manifest:
   - file: data/results/table1.csv
     comment: Our Table 1, followed by the paper's
   - file: data/results/cells.csv
-    comment: The count of tables as good as the paper's, for each reading, change and control
+    comment: The count of repeats as good as the paper's, for each reading, change and control
   - file: data/results/together.csv
     comment: The count of repeats that are as good on all five problems at once
+  - file: data/results/unseen.csv
+    comment: The verdict on our reading, without the seeds that we had seen before we chose it
+  - file: data/results/second_reading.csv
+    comment: The verdict on the second reading, from its planned sample
   - file: data/results/convergence_plot.csv
     comment: The median error during Table 1's runs, for dvc plots
   - file: data/results/sensitivity.csv
@@ -38,7 +42,7 @@ manifest:
   - file: data/results/claims.csv
     comment: The verdict on each of the paper's claims, with its evidence
   - file: data/results/likeness.csv
-    comment: The appendix's count of tables near the paper's
+    comment: The appendix's count of repeats near the paper's
   - file: data/results/cec2006.csv
     comment: Rates and success performance of minimize on CEC 2006
   - file: figures/strength.png

@@ -19,6 +19,8 @@ def own_kernel() -> Iterator[dict[str, Any]]:
     )
     with tempfile.TemporaryDirectory() as empty:
         options = [f"--ipython-dir={empty}", "--HistoryManager.enabled=False"]
+        # Jupyter interrupts a kernel before it ends it, which the kernel may log as an error.
+        options.append("--IPKernelApp.log_level=CRITICAL")
         yield {"km": manager, "extra_arguments": options}
 
 
