@@ -5,6 +5,7 @@ with `table1_settings`, or on `Problem.from_function` with `adaptive_settings`. 
 SciPy's calls, and `run_seeds` repeats either over many seeds. The algorithm is in `psga.core`.
 """
 
+from importlib import import_module
 from typing import TYPE_CHECKING
 
 from psga import _moved, problems  # noqa: F401 (_moved keeps old import paths working)
@@ -16,11 +17,13 @@ from psga.paper import adaptive_settings, epsilon_for, paper_settings, table1_se
 from psga.parallel import run_seeds
 
 if TYPE_CHECKING:
+    from psga.callables.confirm import BatchWarning
     from psga.optimize.api import minimize
 
-__version__ = "1.1.0"  # pyproject.toml reads it here
+__version__ = "1.1.0"  # pyproject.toml reads it here.
 
 __all__ = [
+    "BatchWarning",
     "Evolution",
     "Problem",
     "Settings",
@@ -34,14 +37,14 @@ __all__ = [
     "table1_settings",
 ]
 
+# These names are loaded from their modules on first use, as the replication has no need of them.
+_LOADED_LATE = {"BatchWarning": "psga.callables.confirm", "minimize": "psga.optimize.api"}
+
 
 def __getattr__(name: str) -> object:
-    """Load `minimize` on its first use, as the replication has no need of it."""
-    if name != "minimize":
+    if name not in _LOADED_LATE:
         raise AttributeError(f"module 'psga' has no attribute {name!r}")
-    from psga.optimize.api import minimize
-
-    return minimize
+    return getattr(import_module(_LOADED_LATE[name]), name)
 
 
 def __dir__() -> list[str]:

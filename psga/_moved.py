@@ -9,73 +9,110 @@ from importlib.machinery import ModuleSpec
 from types import CodeType, ModuleType
 from typing import Any
 
-_COMMANDS = "compare html refresh verdicts"
-_KEPT = "audit cells claims readings rivals sensitivity table1 teaching"
-_REPORT = "audit cec claims contents convergence explorer rivals sensitivity style table1 teaching"
-# An old module, and the modules that hold its names now. A leading dot means psga_study.
+# Each key is an old module. Its value lists the modules that hold its names now, in the order in
+# which they are searched. A leading dot stands for psga_study.
 MOVED = {
-    "psga.core.solve": ["psga.methods"],
+    # These modules are gone. `_Importer` makes a stand-in for each when it is imported.
+    "psga.callables.plain": ["psga.callables.uncompiled"],
     "psga.core.checked": ["psga.callables.checked"],
-    "psga.core.plain": ["psga.callables.plain"],
-    "psga.core.probe": ["psga.callables.plain", "psga.callables.confirm"],
+    "psga.core.plain": ["psga.callables.uncompiled"],
+    "psga.core.probe": ["psga.callables.uncompiled"],
+    "psga.core.solve": ["psga.methods"],
+    "psga.pipeline": [".commands"],
+    "psga.pipeline.__main__": [".__main__"],
+    "psga.pipeline.compare": [".commands.compare"],
+    "psga.pipeline.html": [".commands.html"],
+    "psga.pipeline.refresh": [".commands.refresh"],
+    "psga.pipeline.verdicts": [".commands.verdicts"],
+    "psga.report": [".report"],
+    "psga.report.audit": [".report.audit"],
+    "psga.report.cec": [".report.cec"],
+    "psga.report.cells": [".legacy.cells"],
+    "psga.report.claims": [".report.claims"],
+    "psga.report.contents": [".report.contents"],
+    "psga.report.convergence": [".report.convergence"],
+    "psga.report.explorer": [".report.explorer"],
+    "psga.report.readings": [".legacy.readings"],
+    "psga.report.rivals": [".report.rivals"],
+    "psga.report.sensitivity": [".report.sensitivity"],
+    "psga.report.style": [".report.style"],
+    "psga.report.table1": [".report.table1"],
+    "psga.report.teaching": [".report.teaching"],
     "psga.study": ["psga_study"],
-    **{f"psga.study.{m}": [f".{m}"] for m in ("files", "optima", "params", "published")},
     "psga.study.cec": [".running.cec"],
     "psga.study.contest": [".running.rival_runs", ".running.cec"],
     "psga.study.convergence": [".running.courses"],
+    "psga.study.files": [".files"],
     "psga.study.job": [".running.one_run"],
+    "psga.study.optima": [".optima"],
+    "psga.study.params": [".params"],
+    "psga.study.published": [".published"],
     "psga.study.runs": [".running.many_runs"],
     "psga.study.tuning": [".running.tuning"],
     "psga.study.variants": [".legacy.variants"],
-    "psga.report": [".report"],
-    **{f"psga.report.{m}": [f".report.{m}"] for m in _REPORT.split()},
-    **{f"psga.report.{m}": [f".legacy.{m}"] for m in ("cells", "readings")},
-    "psga.pipeline": [".commands"],
-    "psga.pipeline.__main__": [".__main__"],
-    **{f"psga.pipeline.{m}": [f".commands.{m}"] for m in _COMMANDS.split()},
-    # These have lost only some names, but for the reports `cells` and `readings`.
+    "psga_study.report.cells": [".legacy.cells"],
+    "psga_study.report.readings": [".legacy.readings"],
+    # These modules have lost only some names. Each ends with `__getattr__ = moved_names(__name__)`.
+    "psga.core.problem": ["psga.core.formulas"],
     "psga.core.selection": [".plain", ".legacy.plain"],
     "psga_study.__main__": [".legacy.commands"],
     "psga_study.plain": [".legacy.plain"],
-    **{f"psga_study.report.{m}": [f".legacy.{m}"] for m in _KEPT.split()},
-    **{f"psga_study.running.{m}": [f".legacy.{m}"] for m in ("prediction", "variants")},
-    **{f"psga_study.running.{m}": [".legacy.runs"] for m in ("many_runs", "tuning")},
+    "psga_study.report.audit": [".legacy.audit"],
+    "psga_study.report.claims": [".legacy.claims"],
+    "psga_study.report.rivals": [".legacy.rivals"],
+    "psga_study.report.sensitivity": [".legacy.sensitivity"],
+    "psga_study.report.table1": [".legacy.table1"],
+    "psga_study.report.teaching": [".legacy.teaching"],
+    "psga_study.running.many_runs": [".legacy.runs"],
+    "psga_study.running.prediction": [".legacy.prediction"],
+    "psga_study.running.tuning": [".legacy.runs"],
+    "psga_study.running.variants": [".legacy.variants"],
 }
-
-
-def _warn(old: str, new: ModuleType) -> None:
-    warnings.warn(f"{old} has moved to {new.__name__}", DeprecationWarning, stacklevel=3)
 
 
 def moved_names(module: str) -> Callable[[str], Any]:
     """The `__getattr__` of a module that has lost some names."""
 
     def find(name: str) -> Any:
-        for place in [] if name.startswith("_") else MOVED[module]:
-            if name in vars(new := import_module(place, "psga_study")):
-                _warn(f"{module}.{name}", new)
-                return vars(new)[name]
+        if not name.startswith("_"):
+            for place in MOVED[module]:
+                new = import_module(place, "psga_study")
+                if name in vars(new):
+                    _warn(f"{module}.{name}", new)
+                    return vars(new)[name]
         raise AttributeError(f"module {module!r} has no attribute {name!r}")
 
     return find
 
 
+def _warn(old: str, new: ModuleType) -> None:
+    warnings.warn(f"{old} has moved to {new.__name__}", DeprecationWarning, stacklevel=3)
+
+
 class _Importer(Loader):
+    """Python asks this last, for a module that has no file. It finds and loads the old ones."""
+
     def find_spec(self, name: str, *_: object) -> ModuleSpec | None:
         if name not in MOVED:
             return None
-        return ModuleSpec(name, self, is_package=name.count(".") == 1)
+        is_package = any(other.startswith(name + ".") for other in MOVED)
+        return ModuleSpec(name, self, is_package=is_package)
 
     def exec_module(self, module: ModuleType) -> None:
+        """Fill the stand-in with the names of the new modules. The first of those wins a clash."""
         for place in reversed(MOVED[module.__name__]):
-            _warn(module.__name__, new := import_module(place, "psga_study"))
-            if not hasattr(new, "__path__"):  # a package's modules have rows of their own
-                names = [k for k in vars(new) if k[:2] != "__" or k == "__getattr__"]
-                vars(module).update({name: vars(new)[name] for name in names})
+            new = import_module(place, "psga_study")
+            _warn(module.__name__, new)
+            if hasattr(new, "__path__"):  # It is a package, whose modules have their own rows.
+                continue
+            for name, value in vars(new).items():
+                if name == "__getattr__" or not name.startswith("__"):
+                    setattr(module, name, value)
 
     def get_code(self, name: str) -> CodeType:
-        """What `python -m` runs."""
-        return compile(f"from psga_study{MOVED[name][0]} import main; main()", name, "exec")
+        """What `python -m` runs for an old module: the `main` of the new one."""
+        place = MOVED[name][0]
+        return compile(f"from psga_study{place} import main; main()", name, "exec")
 
 
 sys.meta_path.append(_Importer())

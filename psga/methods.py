@@ -1,22 +1,25 @@
 """One run of any method, from a seed to a result."""
 
-from array import array
+import warnings
+from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.lib.recfunctions import unstructured_to_structured
 
 from psga import rivals
-from psga.core.loop import Evolution
+from psga.core.loop import Evolution, is_trusted
 from psga.core.problem import Problem
 from psga.core.random import new_stream
+from psga.core.record import Record
 from psga.core.settings import Settings
+from psga.drivers import HISTORY, History, drive, drive_function, drive_metered
+from psga.parallel import enclosing
 
 if TYPE_CHECKING:
     from scipy.optimize import OptimizeResult
 
-MEASURES = "f", "violation", "spread", "epsilon"
-HISTORY = np.dtype([("evaluations", int), *((name, float) for name in MEASURES)])
+__all__ = ["HISTORY", "solve"]
 
 
 def solve(
@@ -25,13 +28,19 @@ def solve(
     seed: int | None = None,
     *,
     history: bool = True,
-    method: str | type[Evolution] = "psga",
+    method: str | type[Evolution] | Callable[..., Any] = "psga",
     options: dict[str, Any] | None = None,
+    evaluations: int | None = None,
 ) -> "OptimizeResult":
     """Run the algorithm of §3.2, or another `method`. A seed fixes the run to the last bit.
 
-    A method is a rival's name, such as "ry" or "deb", or a subclass of `Evolution`, and `options`
-    holds its keyword arguments. Each gets `settings.evaluations`.
+    The result depends much on `settings`, and the default `Settings()` miss the optimum of G4.
+    Take `table1_settings(problem)` for G1–G5, and `adaptive_settings()` for a problem of your own.
+
+    A method is a rival's name such as "ry" or "deb", a subclass of `Evolution`, or a function
+    `(problem, evaluations, seed)` that calls `problem.evaluate`. `options` holds its other
+    arguments. Its budget is `settings.evaluations`, unless `evaluations` gives one. The number of
+    generations then follows from that budget.
 
     The result has `x`, `fun`, `violation` (the paper's s₂), `maxcv` (its largest term), `feasible`,
     `nfev`, `nit`, `success` and `message`. Its `history` is a structured array with a row for the
@@ -43,19 +52,91 @@ def solve(
             "problem must be like psga.Problem.from_function(function, bounds) or "
             f"psga.problems.get('G1'), not {problem!r}"
         )
-    settings = Settings() if settings is None else settings
+    if settings is None:
+        settings = Settings()
     if not isinstance(settings, Settings):
         raise TypeError(f"settings must be a psga.Settings, not {settings!r}")
-    run = rivals.search(method, options or {})(problem, settings, new_stream(seed))
-    rows, spent, step, budget = array("d"), 0, 0, settings.evaluations
-    for nit, best in enumerate(run):  # noqa: B007
-        spent, step = best.evaluations, max(step, best.evaluations - spent)
-        if history:
-            inner = getattr(run, "spread", np.nan), getattr(run, "epsilon", np.nan)
-            rows.extend((spent, best.f, best.violation, *inner))
-        if spent + step > budget:  # a variant may spend more in a generation
-            break
-    if np.isfinite(best.violation):
-        problem.confirm(best.x)
-    course = unstructured_to_structured(np.array(rows).reshape(-1, 1 + len(MEASURES)), HISTORY)
-    return best.result(f"Ran {nit} generations.", nit=nit, history=course)
+    budget = settings.evaluations
+    if evaluations is not None:
+        settings = settings.with_budget(evaluations)
+        budget = int(evaluations)
+    options = options or {}
+    rows = History(keep=history)
+
+    if isinstance(method, str | type) or not callable(method):
+        best = _run_generations(method, options, problem, settings, seed, budget, rows)
+        message = f"Ran {rows.rows - 1} generations."
+    else:
+        best = _run_function(method, options, problem, seed, budget, rows)
+        message = f"Made {best.evaluations} evaluations."
+    return _confirmed_result(best, message, nit=rows.rows - 1, history=rows.as_array())
+
+
+def _run_generations(
+    method: Any,
+    options: dict[str, Any],
+    problem: Problem,
+    settings: Settings,
+    seed: int | None,
+    budget: int,
+    history: History,
+) -> Record:
+    """Run PSGA, a rival or a subclass."""
+    start = rivals.configured(method, options)
+    stream = new_stream(seed)
+    cls: Any = start.func
+    is_a_users_subclass = issubclass(cls, Evolution) and not is_trusted(cls)
+    # KM's decoder calls the problem's compiled formulas, which a meter does not have.
+    stops_within_a_generation = budget < settings.evaluations and method != "km"
+    if is_a_users_subclass or stops_within_a_generation:
+        best = drive_metered(start, problem, settings, stream, budget, history)
+    else:
+        run = start(problem, settings, stream)
+        if method in ("ry", "km") and run.size > budget:
+            raise ValueError(f"a generation of {method} needs {run.size} evaluations, not {budget}")
+        best = drive(run, budget, history)
+
+    asked = options.get("generations", 0) if method in ("ry", "km") else 0
+    if best.evaluations > 0 and history.rows < asked:
+        warnings.warn(
+            f"{method} was given generations={asked}, but its budget of {budget:,} evaluations "
+            f"held only {history.rows}. Raise the budget with solve(evaluations=…).",
+            stacklevel=3,
+        )
+    return best
+
+
+def _run_function(
+    function: Callable[..., Any],
+    options: dict[str, Any],
+    problem: Problem,
+    seed: int | None,
+    budget: int,
+    history: History,
+) -> Record:
+    rivals.check_options(function, options)
+    stream = new_stream(seed)  # This also checks the seed.
+    if seed is None:
+        seed = int(stream[0]) % 2**32  # Some libraries take no larger seed.
+    return drive_function(partial(function, **options), problem, int(seed), budget, history)
+
+
+def _confirmed_result(best: Record, message: str, **fields: Any) -> "OptimizeResult":
+    """The result, once a batch or a compiled copy has been held to the user's own function."""
+    result = best.result(message, **fields)
+    if not np.isfinite(best.violation):
+        return result
+    with enclosing() as is_one_of_many_runs:
+        try:
+            alone = best.problem.confirm(best.x, best.best.values[:, 0])
+        except KeyboardInterrupt:
+            if is_one_of_many_runs:  # Ctrl-C must stop all of `run_seeds`.
+                raise
+            return result
+        except Exception as error:  # A compiled function is false at x, so this is no answer.
+            error.result = result  # type: ignore[attr-defined]
+            raise
+    if alone is None:
+        return result
+    best.correct(alone)
+    return best.result(message + " The function's values depend on its batch.", **fields)

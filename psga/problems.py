@@ -9,8 +9,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from psga.core.formulas import BuiltIn, Evaluator, Formulas
 from psga.core.portable import exp, sin
-from psga.core.problem import Compiled, Evaluator, Formulas, Problem, checked_bounds
+from psga.core.problem import Problem, checked_bounds
 
 __all__ = ["ALL", "G1", "G2", "G3", "G4", "G5", "get"]
 
@@ -42,8 +43,9 @@ _VOUCHED = ("G1", "G2", "G3", "G4", "G5")
 
 def get(name: str) -> Benchmark:
     """A problem by the paper's name (G5 or g5) or by its CEC 2006 name (g07)."""
+    wanted = str(name).strip().lower()
     for problem in ALL.values():
-        if str(name).strip().lower() in (problem.name.lower(), problem.cec_name or None):
+        if wanted and wanted in (problem.name.lower(), problem.cec_name):
             return problem
     known = ", ".join(problem.label for problem in ALL.values())
     raise ValueError(f"unknown problem {name!r}; the problems are {known}")
@@ -52,18 +54,23 @@ def get(name: str) -> Benchmark:
 def _benchmark(
     name: str, bounds: Sequence[tuple[float, float]], **known: Any
 ) -> Callable[[Formulas], Formulas]:
+    """A decorator that enters a problem's formulas in `ALL`. They are compiled on first use."""
+
     def register(formulas: Formulas) -> Formulas:
         lower, upper = checked_bounds(bounds)
-        evaluator: Evaluator  # either is compiled on its first use
+        evaluator: Evaluator
         if name in _VOUCHED:
-            evaluator, (_, g, h) = Compiled(formulas), formulas(lower)
-            counts = len(g), len(h)
+            evaluator = BuiltIn(formulas)
+            _, g, h = formulas(lower)
+            inequalities, equalities = len(g), len(h)
         else:
             from psga.callables.checked import Checked
 
             evaluator = Checked(formulas, lower, upper)
-            counts = evaluator.counts
-        ALL[name] = Benchmark(name, lower, upper, *counts, evaluator, formulas=formulas, **known)
+            inequalities, equalities = evaluator.counts
+        ALL[name] = Benchmark(
+            name, lower, upper, inequalities, equalities, evaluator, formulas=formulas, **known
+        )
         return formulas
 
     return register

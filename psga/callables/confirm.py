@@ -1,88 +1,123 @@
-"""Whether a stand-in, such as a batch, is true to the function at an answer and just beside it."""
+"""After a run: does a vectorised function give a point the same values alone as in a batch?
 
+No trial can tell a forgotten `axis=0` from a sound simulation whose points share a step size or a
+generator. So a disagreement is a warning, and nothing here can cost the user a finished run.
+"""
+
+import warnings
 from collections.abc import Callable
-from typing import Any
+from contextlib import suppress
 
 import numpy as np
 
-from psga.callables.results import UNDEFINED, place
+from psga.callables.results import as_selection_sees, place
 from psga.core.jit import Floats
 
-Draw = Callable[[], Any]  # of f, each g and each h
-BESIDE = 1e-3  # of a variable's size: beyond the limit at which a search has stopped
-DRAWS = 30  # of one random value, so many draws all but never lie apart from as many others
-SCATTER = 1e-9  # values that vary by more of their typical size do so by a step, not by rounding
-FAR = 4  # points from all over the box, whose company shows a mean or a maximum with no axis
-# How far their company may move a value, as in a solver that steps all points at once; and how far
-# that of a copy of the point may, which shows a sum or a product. Both are shares of its scale.
-AMONG_OTHERS, AMONG_COPIES = 1e-3, 1e-5
-REACH = 1e4  # times a value's rise beside a minimum: the most that this adds to its scale
-IN_FLOAT32, ROUNDING = 1e-6, 1e-12  # shares of a value: room for a long sum in another order
+# A function from points, as columns, to their values: a row for f and one for each constraint.
+Batched = Callable[[Floats], Floats]
+
+# A batch may round otherwise than one point. This share of a number is a hundred times the rounding
+# of float32, and far below the effect of a forgotten axis. It applies to x and to the values alike.
+TOLERANCE = 1e-5
+# So many points are checked beside the answer, as a wrong batch can be right at the answer itself.
+OTHER_POINTS = 7
+# A point that disagrees is evaluated up to so many times, to see how far noise moves its values.
+DRAWS = 5
+# The range of so few draws can be small by chance, so a value may miss by this multiple of it.
+RANGES = 10
 
 
-def beside(x: Floats, lower: Floats, upper: Floats) -> Floats:
-    """A point, and a step to either side of it along each variable, as columns."""
-    steps = np.diag(BESIDE * np.minimum(upper - lower, np.maximum(abs(x), 1)))
-    return np.vstack([x, x + steps, x - steps]).clip(lower, upper).T
+class BatchWarning(UserWarning):
+    """A vectorised function's values at a point depend on the other points of its batch."""
 
 
-def confirm_batch(values: Callable[[Floats], Floats], near: Floats, far: Floats) -> None:
-    """Raise an error unless the points `near` have the same values alone as in company."""
-    try:
-        wrong = _mixed(values, near, far)
-    except UNDEFINED:  # it need have no value beside the answer
-        wrong = _mixed(values, near[:, :1], far)
-    if wrong:
-        raise ValueError(
-            f"the vectorized function's values {place(near[:, 0])} depend on the other points of "
-            "the batch: x has a column for each point, so give sums, norms and the like axis=0"
-        )
+def confirm_batch(
+    evaluate: Batched, x: Floats, batched: Floats, lower: Floats, upper: Floats, draws: int = DRAWS
+) -> Floats | None:
+    """Evaluate each column of x alone, and compare that with the values that it had in a batch.
 
-
-@np.errstate(all="ignore")
-def _mixed(values: Callable[[Floats], Floats], near: Floats, far: Floats) -> bool:
-    seen, count = values(np.hstack([near, far])), near.shape[1]
-    rises = np.ma.masked_invalid(seen - (answer := seen[:, :1]))
-    slope = abs(rises[:, :count]).max(axis=1, keepdims=True).filled(0) / BESIDE
-    bend = abs(rises[:, :count].sum(axis=1, keepdims=True)).filled(0)
-    across = np.ma.median(abs(rises[:, count:]), axis=1, keepdims=True).filled(0)
-    scale = np.maximum(slope, np.minimum(across, abs(answer) + REACH * bend))
-    rounding = np.where(answer == answer.astype(np.float32), IN_FLOAT32, ROUNDING)
-
-    def moves(points: Floats, company: Floats, share: float) -> bool:
-        row = apart(
-            lambda: np.hstack([values(x[:, None]) for x in points.T]),
-            lambda: values(np.hstack([points, company]))[:, : points.shape[1]],
-            rounding,
-            margin=share * scale,
-        )
-        return row is not None
-
-    return moves(near, far, AMONG_OTHERS) or moves(near[:, :1], near[:, :1], AMONG_COPIES)
-
-
-@np.errstate(all="ignore")
-def apart(one: Draw, other: Draw, rounding: Any, typical: Any = 0, margin: Any = 0) -> int | None:
-    """The first of f, g… and h… on which two computations disagree, if there is one.
-
-    Both are repeated until the ranges of their values meet, so a random one agrees with itself.
-    They may miss by a `margin` and a share `rounding` of their size. A value near 0 may be what is
-    left of larger terms, so given its `typical` size they may also miss by the first's own scatter.
+    The first column is the run's answer. If any column disagrees, this warns, and returns the
+    answer's values alone. Otherwise it returns None.
     """
-    draws = []
-    for _ in range(DRAWS):
-        draws.append([_ranked(one()), _ranked(other())])
-        low, high = np.min(draws, axis=0), np.max(draws, axis=0)
-        start, end = low.max(axis=0), high.min(axis=0)
-        scatter = np.fmin(high[0] - low[0], SCATTER * typical)
-        size = np.maximum(np.minimum(abs(start), abs(end)), np.minimum(typical, 1.0))
-        missed = (start > end) & ~(start - end < margin + scatter + rounding * size)
-        if not missed.any():
-            return None
-    return int(missed.argmax())
+    spread = spread_of(batched)
+    answer_alone = batched[:, 0]  # This stands if the function raises there.
+    for c, point in enumerate(x.T):
+        try:
+            with np.errstate(all="ignore"):
+                alone = _alone(evaluate, point)
+                if c == 0:
+                    answer_alone = alone
+                nudged = _nudged(point, lower, upper, draws - 1)
+                agrees = _agrees(evaluate, batched[:, c], alone, nudged, spread)
+        except Exception:  # A point without a value shows nothing either way.
+            continue
+        if not agrees:
+            warn(point, "The result has what the function gives at its x alone.")
+            return answer_alone
+    return None
 
 
-def _ranked(values: Any) -> Floats:
-    """Values as selection sees them: NaN is the worst, as is all of a point with no finite f."""
-    values = np.array(values, float)
-    return np.where(np.isnan(values) | ~np.isfinite(values[0]), np.inf, values)
+def warn(x: Floats, outcome: str) -> None:
+    warnings.warn(
+        f"The vectorized function's values {place(x)} depend on the other points of the batch. "
+        "Either a sum, a norm or a test lacks axis=0, or the points share a solver's step size or "
+        f"a random generator. {outcome} If that is meant, ignore psga.BatchWarning.",
+        BatchWarning,
+        stacklevel=2,
+    )
+
+
+def spread_of(values: Floats) -> Floats:
+    """For each row, the range of its finite values. It is 0 where there are none."""
+    finite = np.ma.masked_invalid(values)
+    with np.errstate(over="ignore"):
+        return finite.ptp(axis=1).filled(0.0)
+
+
+def gap(one: Floats, other: Floats) -> Floats:
+    """How far apart two sets of values are. Two that selection takes as the worst are equal."""
+    one = as_selection_sees(one)
+    other = as_selection_sees(other)
+    with np.errstate(all="ignore"):
+        return np.where(one == other, 0.0, abs(one - other))
+
+
+def _alone(evaluate: Batched, point: Floats) -> Floats:
+    """The values at one point. A function that cannot take one column gets two copies of it."""
+    with suppress(Exception):
+        return evaluate(point[:, None])[:, 0]
+    return evaluate(np.column_stack([point, point]))[:, 0]
+
+
+def _nudged(point: Floats, lower: Floats, upper: Floats, count: int) -> Floats:
+    """So many points within the tolerance of this one, as rows."""
+    size = np.minimum(np.maximum(abs(point), 1), upper - lower)
+    directions = np.random.default_rng(0).uniform(-1, 1, (count, len(point)))
+    return np.clip(point + TOLERANCE * size * directions, lower, upper)
+
+
+def _agrees(
+    evaluate: Batched, batched: Floats, alone: Floats, nudged: Floats, spread: Floats
+) -> bool:
+    """Whether rounding or noise explains the gap between a point's values in a batch and alone.
+
+    A value near 0 may be what is left of larger terms, and have their rounding. Its draws at the
+    nudged points show that, as they show noise.
+    """
+    # A constant added to a value must not hide a gap, unless the value is as coarse as float32.
+    in_float32 = alone == alone.astype(np.float32)
+    size = np.where(in_float32, abs(alone), np.minimum(abs(alone), spread))
+    rounding = TOLERANCE * np.nan_to_num(size, posinf=0.0)
+
+    least_gap = gap(batched, alone)
+    if (least_gap <= rounding).all():
+        return True
+    draws = [alone]
+    for point in nudged:
+        draw = _alone(evaluate, point)
+        draws.append(draw)
+        least_gap = np.minimum(least_gap, gap(batched, draw))
+        scatter = spread_of(np.column_stack(draws))
+        if (least_gap <= rounding + RANGES * scatter).all():
+            return True
+    return False

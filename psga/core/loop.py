@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from psga.core import handover
 from psga.core.adaptive import Adaptation, spread
 from psga.core.crossover import BOUNDS, WEIGHTS, breed
 from psga.core.jit import Floats
@@ -15,50 +16,68 @@ from psga.core.record import Record
 from psga.core.selection import STRENGTH, strongest, survivors
 from psga.core.settings import Settings
 
+NOT_CHOSEN = -1  # `chosen` holds this until `select` fills it.
+
+
+def is_trusted(method: type) -> bool:
+    """Whether this very class sets `_trusted`, as ours do. A subclass does not inherit that."""
+    return "_trusted" in vars(method)
+
 
 class Evolution:
     """One run. Iterating over it yields its record after each generation, the first included.
 
     A variant overrides a step: `objectives` to handle constraints in another way, `breed` to add
-    a mutation, or `select` and `replace` for another generation model.
+    a mutation, or `select` and `replace` for another generation model. Each step then begins by
+    checking what it was handed. A reader of the algorithm can skip those lines.
     """
 
-    steady_state = False  # a subclass that sets this changes its population after every mating
-    requires: ClassVar[dict[str, Any]] = {}  # settings that a subclass needs, whatever the reading
+    steady_state = False  # A subclass that sets this changes its population after every mating.
+    requires: ClassVar[dict[str, Any]] = {}  # A subclass gets these settings, whatever the reading.
+    _trusted = True  # Tests vouch for this class, so it runs without the checks.
 
     def __init__(
         self, problem: Problem, settings: Settings, stream: Stream, x0: Floats | None = None
     ) -> None:
         settings = replace(settings, **self.requires)
-        self.problem, self.settings, self.stream, self.x0 = problem, settings, stream, x0
+        self.problem = problem
+        self.settings = settings
+        self.stream = stream
+        self.x0 = x0
         self.mu = settings.mu(problem.n)
         self.brood = int(settings.offspring)
         self.epsilon = float(settings.epsilon)
         self.generation = 0
         self.record = Record(problem, settings.admit)
-        self.adaptation = Adaptation(problem, settings)  # ours; it does nothing unless asked to
-        matings = 1 if self.steady_state else settings.matings  # in one step
-        self._steps = settings.matings // matings  # in one generation
+        self.adaptation = Adaptation(problem, settings)  # Ours. It does nothing unless asked to.
+
+        matings = 1 if self.steady_state else settings.matings  # So many happen in one step.
+        self._steps_in_a_generation = settings.matings // matings
         self.population = problem.points(settings.population)
         self.offspring = problem.points(matings * self.brood)
-        self.parents = np.zeros((matings, self.mu), np.int64)  # their columns in `population`
-        self.chosen = np.zeros(2 * matings, np.int64)  # the survivors' columns in `offspring`
-        # The reading, as the kernels take it.
-        weights, bounds = WEIGHTS.index(settings.weights), BOUNDS.index(settings.bounds)
-        self._crossover = self.parents, self.brood, weights, bounds, stream
-        ranks = (
-            STRENGTH.index(settings.strength),
-            settings.ties == "f",
-            settings.second == "strength",
-        )
-        self._selection = self.parents, self.brood, *ranks, self.chosen
+        # A row of `parents` holds the indices in `population` of one mating's parents.
+        self.parents = np.zeros((matings, self.mu), np.int64)
+        # `chosen` holds the indices in `offspring` of the survivors, two for each mating.
+        self.chosen = np.full(2 * matings, NOT_CHOSEN, np.int64)
+
+        # The kernels get these, so that their sizes agree whatever a subclass assigns.
+        self._brood = self.brood
+        self._parents = self.parents
+        self._chosen = self.chosen
+        # The kernels take each choice of the reading as a number or a truth.
+        self._weights = WEIGHTS.index(settings.weights)
+        self._bounds = BOUNDS.index(settings.bounds)
+        self._strength = STRENGTH.index(settings.strength)
+        self._ties_by_f = settings.ties == "f"
+        self._second_by_strength = settings.second == "strength"
+        self._checking = not is_trusted(type(self))
 
     def __iter__(self) -> Iterator[Record]:
         self.initialise()  # (1) N random points, and t = 0
         yield self.record
         while self.generation < self.settings.generations:  # (6) stop, or go on with t + 1
             self.generation += 1
-            for _ in range(self._steps):
+            for _ in range(self._steps_in_a_generation):
                 self.step()
             yield self.report()
 
@@ -70,6 +89,9 @@ class Evolution:
         self.replace()  # (5) the N survivors are the next population
 
     def initialise(self) -> None:
+        """Fill `population` with random points, and evaluate them."""
+        if self._checking:
+            handover.before_initialise(self)
         scatter(self.stream, self.problem.lower, self.problem.upper, self.population.x)
         if self.x0 is not None:
             self.population.x[:, 0] = self.x0
@@ -79,12 +101,26 @@ class Evolution:
         """Fill `offspring` with one brood after another."""
         if self.settings.steer:
             self.epsilon = self.adaptation.epsilon(self.generation, self.spread)
-        lower, upper = self.problem.lower, self.problem.upper
-        breed(self.population.x, self.offspring.x, lower, upper, self.epsilon, *self._crossover)
+        if self._checking:
+            handover.before_breed(self)
+        breed(
+            self.population.x,
+            self.offspring.x,
+            self.problem.lower,
+            self.problem.upper,
+            self.epsilon,
+            self._parents,
+            self._brood,
+            self._weights,
+            self._bounds,
+            self.stream,
+        )
         self.adaptation.restart(self.generation, self.stream, self.offspring)
 
     def evaluate(self, points: Points) -> None:
         """Compute both objectives of some new points, and record the best."""
+        if self._checking:
+            handover.before_evaluate(self, points)
         problem = self.problem
         problem.update(points)
         if self.settings.bounds == "constrain":
@@ -96,18 +132,38 @@ class Evolution:
         return points.f, self.adaptation.violation(points, self.offspring)
 
     def select(self) -> None:
-        """Choose two survivors from each brood."""
-        f, violation = others = self.objectives(self.offspring)
-        if self.settings.strength != "brood":
-            others = self.objectives(self.population)
-        survivors(f, violation, others[0], others[1], *self._selection)
+        """Fill `chosen` with the indices of two survivors from each brood."""
+        if self._checking:
+            handover.before_select(self)
+        f, violation = self._objectives_of(self.offspring)
+        if self.settings.strength == "brood":  # The kernel will not look at the population.
+            population_f, population_violation = f, violation
+        else:
+            population_f, population_violation = self._objectives_of(self.population)
+        self.chosen = self._chosen
+        survivors(
+            f,
+            violation,
+            population_f,
+            population_violation,
+            self._parents,
+            self._brood,
+            self._strength,
+            self._ties_by_f,
+            self._second_by_strength,
+            self.chosen,
+        )
 
     def replace(self) -> None:
         """Replace the whole population with the survivors."""
+        if self._checking:
+            handover.before_replace(self)
         gather(self.offspring.table, self.chosen, self.population.table)
 
     def report(self) -> Record:
         """The record, holding the point that the run would report if it ended now."""
+        if self._checking:
+            handover.check_population(self)
         if self.settings.report == "last":
             self.record.keep_only(self.population)
         elif self.settings.report == "strongest":
@@ -118,4 +174,12 @@ class Evolution:
     @property
     def spread(self) -> float:
         """The width of the population, as a share of the box."""
+        if self._checking:
+            handover.check_population(self)
         return spread(self.population.x, self.problem.lower, self.problem.upper)
+
+    def _objectives_of(self, points: Points) -> tuple[Floats, Floats]:
+        objectives = self.objectives(points)
+        if self._checking:
+            return handover.checked_objectives(objectives, points)
+        return objectives

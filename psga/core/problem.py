@@ -2,21 +2,18 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cache
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from psga.core.jit import LANES, Floats, Ints, copy_columns, inline, kernel
-
-Formulas = Callable[[Any], tuple[Any, tuple[Any, ...], tuple[Any, ...]]]
-Evaluator = Callable[[Floats, Floats], None]
-Kernels = tuple[Formulas, Evaluator]  # for one point, as another kernel can call it, and for many
+from psga._moved import moved_names
+from psga.core.formulas import Evaluator, Formulas
+from psga.core.jit import Floats, Ints, inline, kernel
 
 MAX_VARIABLES = 250
-MAX_BOUND = 1e150  # so that no sum of squares of coordinates overflows
-PAPER_TOLERANCE = 1e-11  # §4: the violation that the paper accepts on G1
+MAX_BOUND = 1e150  # Within this, no sum of squares of coordinates overflows.
+PAPER_TOLERANCE = 1e-11  # The paper accepts this violation on G1 (§4).
 
 
 class Points:
@@ -24,11 +21,13 @@ class Points:
 
     def __init__(self, n: int, constraints: int, m: int) -> None:
         self.table = np.zeros((n + constraints + 2, m))
+        self.values = self.table[n:-1]  # These are f, then each g, then each h.
         self.x = self.table[:n]
-        self.values = self.table[n:-1]  # f, then each g, then each h
         self.f = self.table[n]
         self.constraints = self.table[n + 1 : -1]
         self.violation = self.table[-1]
+        # With this record, `handover` can tell if a subclass assigns another array to a name.
+        self.own_arrays: dict[str, Floats] = dict(vars(self))
 
     def __repr__(self) -> str:
         return f"Points(f={self.f}, violation={self.violation})"
@@ -43,9 +42,9 @@ class Problem:
     upper: Floats
     inequalities: int
     equalities: int
-    evaluator: Evaluator  # given x of shape (n, m), fills the rows f, g…, h… of its second argument
-    slack: float = 0.0  # |h| up to this counts as met; the paper allows none
-    accuracy: float = PAPER_TOLERANCE  # the violation accepted where there is no slack on h = 0
+    evaluator: Evaluator
+    slack: float = 0.0  # |h| up to this counts as met. The paper allows none.
+    accuracy: float = PAPER_TOLERANCE  # This violation is accepted where h = 0 has no slack.
 
     def __post_init__(self) -> None:
         if not 0 <= self.slack < np.inf:
@@ -66,14 +65,16 @@ class Problem:
         g and h are each a number, a list, a tuple or an array. If `vectorized`, x has the shape
         (n, m), and f and each constraint the shape (m,). Where it is undefined, return NaN.
         """
-        from psga.callables.plain import plain
+        from psga.callables.uncompiled import evaluator_of  # The paper's runs do without it.
 
         if not callable(function):
             raise TypeError(f"function must be callable, not {function!r:.80}")
         lower, upper = checked_bounds(bounds)
-        evaluator = plain(function, lower, upper, vectorized)
-        name = fields.pop("name", getattr(function, "__name__", type(function).__name__))
-        return cls(name, lower, upper, *evaluator.counts, evaluator, **fields)
+        evaluator = evaluator_of(function, lower, upper, vectorized)
+        inequalities, equalities = evaluator.counts
+        own_name = getattr(function, "__name__", type(function).__name__)
+        name = fields.pop("name", own_name)
+        return cls(name, lower, upper, inequalities, equalities, evaluator, **fields)
 
     @classmethod
     def compile(cls, formulas: Formulas, /, bounds: ArrayLike, **fields: Any) -> Self:
@@ -81,13 +82,14 @@ class Problem:
 
         It is compiled as it is now. Where it then differs from Python, an error says so.
         """
-        from psga.callables.checked import Checked
+        from psga.callables.checked import Checked  # The paper's runs do without it.
 
         lower, upper = checked_bounds(bounds)
         evaluator = Checked(formulas, lower, upper)
-        evaluator.kernels()
+        evaluator.kernels()  # It is compiled here, so that any error comes before a run.
+        inequalities, equalities = evaluator.counts
         name = fields.pop("name", formulas.__name__)
-        return cls(name, lower, upper, *evaluator.counts, evaluator, **fields)
+        return cls(name, lower, upper, inequalities, equalities, evaluator, **fields)
 
     @property
     def n(self) -> int:
@@ -97,7 +99,9 @@ class Problem:
     @property
     def tolerance(self) -> float:
         """The largest violation of a feasible point: 0, unless equalities must be met exactly."""
-        return self.accuracy if self.equalities and not self.slack else 0.0
+        if self.equalities and not self.slack:
+            return self.accuracy
+        return 0.0
 
     def relaxed(self, slack: float) -> Self:
         """The same problem, with |h| ≤ slack in place of h = 0."""
@@ -107,25 +111,43 @@ class Problem:
         """Room for m points."""
         return Points(self.n, self.inequalities + self.equalities, m)
 
+    def inside(self, x: Floats) -> Any:
+        """For each column of x, whether it lies within the bounds."""
+        within = (self.lower[:, None] <= x) & (x <= self.upper[:, None])
+        return within.all(axis=0)
+
     def update(self, points: Points) -> None:
         """Compute f, the constraints and the violation of points whose x is set."""
         self.evaluator(points.x, points.values)
-        sum_violation(points.values, self.inequalities, self.slack, points.violation)
+        self.update_violation(points)
 
-    def confirm(self, x: Floats) -> None:
-        """Raise an error if the evaluator stands in for a function, and is not true to it at x."""
-        if hasattr(self.evaluator, "confirm"):
-            self.evaluator.confirm(x, self.lower, self.upper)
+    def update_violation(self, points: Points) -> None:
+        """Compute the violation of points whose f and constraints are set."""
+        sum_violation(points.values, self.inequalities, self.slack, points.violation)
 
     def evaluate(self, x: ArrayLike) -> Points:
         """Evaluate one point of shape (n,), or m of shape (n, m)."""
         x = np.asarray(x, float)
         if x.ndim not in (1, 2) or len(x) != self.n:
             raise ValueError(f"x must have shape ({self.n},) or ({self.n}, m), not {x.shape}")
-        points = self.points(1 if x.ndim == 1 else x.shape[1])
-        points.x[:] = x.reshape(points.x.shape)
+        if x.ndim == 1:
+            x = x[:, None]
+        points = self.points(x.shape[1])
+        points.x[:] = x
         self.update(points)
         return points
+
+    def confirm(self, x: Floats, values: Floats | None = None) -> Floats | None:
+        """Hold a batch or a compiled copy to the user's own function, after a run that found x.
+
+        `values` are f and the constraints as the run had them at x. If the function disagrees,
+        this warns, and returns what the function gives at x alone. Otherwise it returns None.
+        """
+        if not hasattr(self.evaluator, "confirm"):
+            return None
+        if values is None:
+            values = self.evaluate(x).values[:, 0]
+        return self.evaluator.confirm(x, values, self.lower, self.upper)
 
 
 def checked_bounds(bounds: ArrayLike) -> tuple[Floats, Floats]:
@@ -135,7 +157,7 @@ def checked_bounds(bounds: ArrayLike) -> tuple[Floats, Floats]:
         pairs = np.array(bounds, float)
     except (TypeError, ValueError):
         raise ValueError(expected) from None
-    if pairs.ndim != 2 or pairs.shape[1] != 2 or not len(pairs):
+    if pairs.ndim != 2 or pairs.shape[1] != 2 or len(pairs) == 0:
         raise ValueError(f"{expected}, not {pairs.shape}")
     if len(pairs) > MAX_VARIABLES:
         raise ValueError(f"psga takes at most {MAX_VARIABLES} variables, not {len(pairs)}")
@@ -149,58 +171,15 @@ def checked_bounds(bounds: ArrayLike) -> tuple[Floats, Floats]:
     return pairs[:, 0].copy(), pairs[:, 1].copy()
 
 
-@dataclass(frozen=True)
-class Compiled:
-    """The evaluator of G1–G5, whose tests vouch for it: vectorised, unchecked and cached on disk.
-
-    It pickles as the formulas, so workers use that cache. Any other formulas go to `Checked`.
-    """
-
-    formulas: Formulas
-
-    def __call__(self, x: Floats, values: Floats) -> None:
-        _compile(self.formulas)(x, values)
-
-    def kernels(self) -> Kernels:
-        return self.formulas, _compile(self.formulas)
-
-
-jitable = cache(inline)  # lets kernels call a problem's formulas, once however often it is asked
-
-
-@cache
-def _compile(formulas: Formulas) -> Evaluator:
-    evaluate = in_blocks(jitable(formulas))
-    evaluate.__qualname__ = f"evaluate_{formulas.__name__}"
-    return kernel(evaluate)
-
-
-def in_blocks(formulas: Formulas) -> Evaluator:
-    """The loop over a batch of points, for Numba to compile."""
-
-    def evaluate(x: Floats, values: Floats) -> None:
-        # The compiler vectorises the formulas only between blocks that it knows cannot overlap.
-        block_x, block_values = np.empty((len(x), LANES)), np.empty((len(values), LANES))
-        for start in range(0, x.shape[1], LANES):
-            count = min(LANES, x.shape[1] - start)
-            copy_columns(x, start, block_x, 0, count)
-            for c in range(count, LANES):  # a spare lane too must hold a point of the box
-                copy_columns(x, start, block_x, c, 1)
-            for c in range(LANES):
-                f, g, h = formulas(block_x[:, c])
-                row = (f,) + g + h  # noqa: RUF005 (Numba cannot unpack an empty tuple)
-                for j in range(len(row)):
-                    block_values[j, c] = row[j]
-            copy_columns(block_values, 0, values, start, count)
-
-    return evaluate
-
-
 @inline
 def excess(value: float, is_equality: bool, slack: float) -> float:
     """fⱼ of §1: by how much one constraint is missed. NaN misses by infinity."""
     over = abs(value) - slack if is_equality else value
-    return over if over > 0 else 0.0 if over <= 0 else np.inf
+    if over > 0:
+        return over
+    if over <= 0:
+        return 0.0
+    return np.inf
 
 
 @kernel
@@ -210,9 +189,10 @@ def sum_violation(values: Floats, inequalities: int, slack: float, violation: Fl
         finite = abs(values[0, c]) < np.inf
         values[0, c] = values[0, c] if finite else np.inf
         violation[c] = 0.0 if finite else np.inf
-    for j in range(len(values) - 1):
+    for j in range(len(values) - 1):  # Constraint j is in row j + 1, after f.
+        is_equality = j >= inequalities
         for c in range(len(violation)):
-            violation[c] += excess(values[j + 1, c], j >= inequalities, slack)
+            violation[c] += excess(values[j + 1, c], is_equality, slack)
 
 
 @kernel
@@ -221,7 +201,8 @@ def add_overshoot(x: Floats, lower: Floats, upper: Floats, violation: Floats) ->
     for i in range(len(x)):
         low, high = lower[i], upper[i]
         for c in range(len(violation)):
-            violation[c] += max(max(low - x[i, c], x[i, c] - high), 0.0)
+            outside = max(low - x[i, c], x[i, c] - high)
+            violation[c] += max(outside, 0.0)
 
 
 @kernel
@@ -229,4 +210,8 @@ def gather(source: Floats, columns: Ints, target: Floats) -> None:
     """Fill a table of points with the given columns of another."""
     for row in range(len(target)):
         for c in range(target.shape[1]):
+            # An unsigned index spares Numba's check for a negative one.
             target[row, c] = source[row, np.uint64(columns[c])]
+
+
+__getattr__ = moved_names(__name__)

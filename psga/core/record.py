@@ -4,22 +4,29 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from psga.core.jit import Floats, kernel
+from psga.core.jit import Floats, inline, kernel
 from psga.core.problem import Points, Problem, excess
 
 if TYPE_CHECKING:
     from scipy.optimize import OptimizeResult
 
+NONE_BETTER = -1  # `_keep_best` holds this in place of a column until it finds a better point.
+
 
 class Record:
-    """The best point seen: the feasible one of least f, or else the least violating."""
+    """The best point seen: the feasible one of least f, or else the least violating.
+
+    Where there are equalities, a point whose violation is within `admit` counts as feasible.
+    """
 
     def __init__(self, problem: Problem, admit: float = 0.0) -> None:
         self.problem = problem
         self.evaluations = 0
         self.best = problem.points(1)
         self.best.table[:] = np.nan
-        self._tolerance = max(problem.tolerance, float(admit) if problem.equalities else 0.0)
+        self._tolerance = problem.tolerance
+        if problem.equalities:
+            self._tolerance = max(problem.tolerance, float(admit))
 
     def add(self, points: Points) -> bool:
         """Count some newly evaluated points, and say whether one is the best so far."""
@@ -30,6 +37,11 @@ class Record:
         """Forget the best so far, and take the best of these points."""
         self.best.table[:] = np.nan
         _keep_best(points.table, self.problem.n, self._tolerance, self.best.table)
+
+    def correct(self, values: Floats) -> None:
+        """Give the best point these values of f and the constraints."""
+        self.best.values[:, 0] = values
+        self.problem.update_violation(self.best)
 
     @property
     def x(self) -> Floats:
@@ -49,13 +61,12 @@ class Record:
 
     def result(self, message: str, completed: bool = True, **fields: Any) -> "OptimizeResult":
         """The best point in SciPy's form. An infeasible one is never a success."""
-        from scipy.optimize import OptimizeResult  # slow to import, and workers do without it
+        from scipy.optimize import OptimizeResult  # It is slow to import, and workers need none.
 
-        problem = self.problem
-        missed = [
-            excess(value, j >= problem.inequalities, 0.0)
-            for j, value in enumerate(self.best.constraints[:, 0].tolist())
-        ]
+        largest_miss = 0.0
+        for j, value in enumerate(self.best.constraints[:, 0].tolist()):
+            is_equality = j >= self.problem.inequalities
+            largest_miss = max(largest_miss, excess(value, is_equality, slack=0.0))
         if not np.isfinite(self.f):
             message += " No point with a finite objective was found."
         elif not self.feasible:
@@ -63,7 +74,7 @@ class Record:
         return OptimizeResult(
             x=self.x,
             fun=self.f,
-            maxcv=float(max(missed, default=0.0)),
+            maxcv=float(largest_miss),
             violation=self.violation,
             feasible=self.feasible,
             nfev=self.evaluations,
@@ -75,19 +86,41 @@ class Record:
 
 @kernel
 def _keep_best(table: Floats, n: int, tolerance: float, best: Floats) -> bool:
-    f, violation = table[n], table[-1]
-    found, least_f, least = -1, best[n, 0], max(best[-1, 0], tolerance)
-    if least_f != least_f:  # nothing is recorded yet
-        found, least_f, least = 0, f[0], max(violation[0], tolerance)
-    better = 0  # counting vectorises and searching does not, so search only if there is a need
+    """Copy the best column of a table of points into `best` if it is better, and say if it was.
+
+    Violations are raised to the tolerance before they are compared, so feasible points tie on them.
+    """
+    if len(table) != len(best):
+        raise ValueError("a record takes only points of its own problem")
+    f = table[n]
+    violation = table[-1]
+    best_column = NONE_BETTER
+    best_f = best[n, 0]
+    best_violation = max(best[-1, 0], tolerance)
+    if np.isnan(best_f) and len(f) > 0:  # Nothing is recorded yet.
+        best_column = 0
+        best_f = f[0]
+        best_violation = max(violation[0], tolerance)
+
+    # Counting vectorises and searching does not, so we search only if there is something to find.
+    count_better = 0
     for c in range(len(f)):
-        over = max(violation[c], tolerance)
-        better += (over < least) | ((over == least) & (f[c] < least_f))
-    for c in range(len(f) if better else 0):
-        over = max(violation[c], tolerance)  # all feasible points are level
-        if (over < least) | ((over == least) & (f[c] < least_f)):
-            found, least_f, least = c, f[c], over
-    if found >= 0:
-        for row in range(len(table)):
-            best[row, 0] = table[row, found]
-    return found >= 0
+        count_better += _is_better(f[c], max(violation[c], tolerance), best_f, best_violation)
+    if count_better > 0:
+        for c in range(len(f)):
+            if _is_better(f[c], max(violation[c], tolerance), best_f, best_violation):
+                best_column = c
+                best_f = f[c]
+                best_violation = max(violation[c], tolerance)
+
+    if best_column == NONE_BETTER:
+        return False
+    for row in range(len(table)):
+        best[row, 0] = table[row, best_column]
+    return True
+
+
+@inline
+def _is_better(f: float, violation: float, best_f: float, best_violation: float) -> bool:
+    """Whether a point violates less, or as much with a smaller f. `|` and `&` need no branch."""
+    return (violation < best_violation) | ((violation == best_violation) & (f < best_f))

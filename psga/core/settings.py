@@ -1,8 +1,9 @@
 """What a run can be told: the paper's numbers, the points it leaves open, and our additions."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral, Real
+from typing import Self
 
 from psga.core.crossover import BOUNDS, WEIGHTS
 from psga.core.selection import SECOND, STRENGTH, TIES
@@ -23,7 +24,7 @@ RANGES = {
 }
 MAX_EPSILON = 1000
 LIMITS = {"epsilon": MAX_EPSILON, "depth": 700, "scale_beyond": 1e100, "admit": 1}
-MAX_OFFSPRING = 1_000_000  # in one generation, all of which is held in memory
+MAX_OFFSPRING = 1_000_000  # All the offspring of a generation are held in memory at once.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,10 +61,11 @@ class Settings:
             value = getattr(self, name)
             if name == "parents" and value is None:
                 continue
-            if not (_is_number(value, Integral) and least <= value <= most):
+            if not (is_number(value, Integral) and least <= value <= most):
                 self._refuse(name, f"a whole number from {least} to {most:,}")
         for name, limit in LIMITS.items():
-            if not (_is_number(getattr(self, name), Real) and 0 <= getattr(self, name) <= limit):
+            value = getattr(self, name)
+            if not (is_number(value, Real) and 0 <= value <= limit):
                 self._refuse(name, f"a number from 0 to {limit:g}")
         for name in ("steer", "restart", "scale"):
             if getattr(self, name) not in (True, False):
@@ -94,6 +96,15 @@ class Settings:
         """The evaluations in a whole run."""
         return self.population + self.generations * self.matings * self.offspring
 
+    def with_budget(self, evaluations: int) -> Self:
+        """These settings, with the fewest generations that spend at least so many evaluations."""
+        if not (is_number(evaluations, Integral) and evaluations >= 1):
+            raise ValueError(f"evaluations must be a whole number from 1, not {evaluations!r}")
+        after_the_first_population = max(evaluations - self.population, 0)
+        in_a_generation = self.matings * self.offspring
+        return replace(self, generations=math.ceil(after_the_first_population / in_a_generation))
 
-def _is_number(value: object, kind: type) -> bool:
+
+def is_number(value: object, kind: type) -> bool:
+    """Whether a value is of a kind such as `Real`. Python counts True as 1, and we do not."""
     return isinstance(value, kind) and not isinstance(value, bool)

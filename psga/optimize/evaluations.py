@@ -27,6 +27,7 @@ class Budget:
     maxtime: float
     start: float  # by the wall clock, which workers on other machines share
     spent: int = 0
+    held_back: int = 0  # The search plans with these, but they are kept for the confirmation.
 
     @property
     def left(self) -> int:
@@ -48,7 +49,7 @@ class Evaluations:
     workers: Map | None
     checkpoint: Checkpoint | None
     finished: tuple[Floats, Floats] | None = None  # the part of a batch before a stop
-    advanced: bool = False  # whether any point has been evaluated, and not just recalled
+    advanced: bool = False  # This turns true at the first point that no earlier call evaluated.
 
     def __post_init__(self) -> None:
         lb, ub = self.functions.lb, self.functions.ub
@@ -107,10 +108,16 @@ class Evaluations:
                 budget.start = time.time()
             checkpoint.recall(x[:, :room], raw, done)
             room, wanted = room - done.sum() - checkpoint.unused, wanted[~done]
-        if (allowed := wanted[: max(room, 0)]).size:
+        allowed = wanted[: max(room, 0)]
+        if len(allowed) > room - budget.held_back:
+            allowed = _most_central(x, allowed, room - budget.held_back)
+        if allowed.size:
             self._call(x, allowed, raw, done, budget.start + budget.maxtime)
-            if not self.advanced:  # every call evaluates one new point, however late
-                self._call(x, allowed[:1], raw, done, np.inf)
+            for column in allowed:  # Every call evaluates one new point, however late.
+                if self.advanced:
+                    break
+                if not done[column]:
+                    self._call(x, np.array([column]), raw, done, np.inf)
         if not done.all():
             raise Stop(Ending.MAXFEV if done[allowed].all() else Ending.MAXTIME)
 
@@ -125,9 +132,22 @@ class Evaluations:
         results = self.workers(call, points) if self.workers else (call(p) for p in points)
         for block, part, point in zip(results, parts, points, strict=True):
             if block is not None:
-                raw[:, part], done[part], self.advanced = block, True, True
+                raw[:, part] = block
+                done[part] = True
+                is_new = True
                 if self.checkpoint:
-                    self.checkpoint.write(point, block)
+                    is_new = self.checkpoint.write(point, block)
+                self.advanced |= is_new
+
+
+def _most_central(x: Floats, columns: Ints, count: int) -> Ints:
+    """So many of some columns of x, in order. The outermost go, as they are seldom the best."""
+    if count <= 0:
+        return columns[:0]
+    offsets = x[:, columns] - x.mean(axis=1, keepdims=True)
+    widths = np.ptp(x, axis=1, keepdims=True)
+    distances = (abs(offsets) / np.where(widths > 0, widths, 1)).sum(axis=0)
+    return np.sort(columns[np.argsort(distances)[:count]])
 
 
 def _in_time(functions: Functions, deadline: float, x: Floats) -> Floats | None:

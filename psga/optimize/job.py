@@ -10,9 +10,10 @@ from numba.core import event
 from scipy.optimize import Bounds, OptimizeResult
 from tqdm import tqdm
 
-from psga.callables.confirm import FAR, beside, confirm_batch
+from psga.callables.confirm import warn
 from psga.core.jit import CompilingNotice, Floats
 from psga.core.problem import Problem
+from psga.optimize.confirmation import Confirmation
 from psga.optimize.evaluations import Evaluations, Memory, Stop
 from psga.optimize.evidence import COMPLETED, CONVERGED, Ending, Tolerance
 from psga.optimize.functions import WORST
@@ -42,8 +43,12 @@ class Job:
     def __post_init__(self) -> None:
         if self.space.discrete and self.space.n:
             self.problem = replace(self.problem, evaluator=Memory(self.problem))
+        self.confirmation = Confirmation(self.problem, self.space, self.evaluations)
+        if self.evaluations.functions.vectorized:
+            self.problem = self.confirmation.problem
         self.budget, cost = self.evaluations.budget, (self.size + 1) // 2 * brood_for(self.problem)
         self.progress = Progress(self.problem, self.space, cost, self.report)
+        self.confirmation.record = self.progress.record
         polishing = bool(self.polish) and not callable(self.polish)
         self.schedule = Schedule(self.progress, self.budget, self.tolerance, self.seed, polishing)
         self.extra: dict[str, Any] = {}
@@ -53,15 +58,42 @@ class Job:
         bar = tqdm(total=self.budget.maxfev, unit="eval") if disp else nullcontext()
         notice = event.install_listener("numba:compile", CompilingNotice())
         with bar as self.bar, notice, enclosing() as self.enclosed:
-            result = self.result(ending := self.search(first, guess))
+            ending = self.search(first, guess)
+        passed = self.confirm(ending)
+        result = self.result(ending)
+        if not passed:
+            result.converged = False
+            result.message += " The functions' values depend on their batch."
         functions, raised = self.evaluations.functions, self.progress.population.f == WORST
         if result.fun == np.inf and raised.all() and ending in COMPLETED and not functions.guarded:
             functions.length(functions.objective, result.x[:, None])  # to raise its error at last
-        space, batched = self.space, functions.vectorized and self.evaluations.advanced
-        if batched and result.fun < np.inf and ending not in STOPPED:
-            near = space.nearest(beside(self.progress.record.x, space.lower, space.upper))
-            confirm_batch(functions, *map(self.evaluations.with_fixed, (near, first[:, :FAR])))
         return result
+
+    def confirm(self, ending: Ending) -> bool:
+        """Hold vectorised functions to their values at single points. False means a warning."""
+        evaluations = self.evaluations
+        record = self.progress.record
+        if not evaluations.functions.vectorized or not np.isfinite(record.f):
+            return True
+        if ending in STOPPED:
+            is_noisy = self.schedule.evidence.tolerance.noise > 0
+            if is_noisy or not self.confirmation.in_doubt:
+                return True
+            x = evaluations.with_fixed(record.best.x)[:, 0]
+            warn(x, "The run was stopped, so the result's values may be those of a batch.")
+            return False
+
+        room = self.budget.left
+        if evaluations.checkpoint:
+            room -= evaluations.checkpoint.unused
+        if ending is Ending.MAXFEV:  # The points that were held back count as spent.
+            self.budget.spent += max(room, 0)
+        try:
+            return self.confirmation.confirm(room)
+        except KeyboardInterrupt:
+            if self.enclosed:  # Ctrl-C must stop all of `run_seeds`.
+                raise
+            return True
 
     def search(self, first: Floats, guess: Floats | None) -> Ending:
         """Do all the work, and say how it ended."""

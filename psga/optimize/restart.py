@@ -34,6 +34,8 @@ def brood_for(problem: Problem) -> int:
 class Restart(Evolution):
     """An evolution from points that are evaluated already, which narrows by `depth` at least."""
 
+    _trusted = True
+
     def __init__(
         self, problem: Problem, first: Points, generations: int, depth: float, stream: Stream
     ) -> None:
@@ -57,6 +59,8 @@ class Restart(Evolution):
 
 class IntegerRestart(Restart):
     """Selection is the paper's. Integers are inherited and stepped, as a simplex cannot do."""
+
+    _trusted = True
 
     def __init__(
         self, *plan: Any, integer: np.ndarray, groups: np.ndarray, random: np.random.Generator

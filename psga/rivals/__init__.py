@@ -7,32 +7,74 @@ A module defines `Search(problem, settings, stream, *, options…)`. Iterating o
 import importlib
 import inspect
 import pkgutil
+from collections.abc import Callable
 from functools import partial
+from inspect import Parameter
 from numbers import Real
 from typing import Any
 
 from psga.core.loop import Evolution
+from psga.core.settings import is_number
+
+FIXED_ARGUMENTS = 3  # Every method takes so many before its options, the problem first.
+MAX_OPTION = 1e15  # Up to this, a whole number is exact as a float.
 
 
 def names() -> list[str]:
-    return [*(m.name for m in pkgutil.iter_modules(__path__) if m.name[0] != "_"), "psga"]
+    """The name of each rival, and "psga"."""
+    modules = [module.name for module in pkgutil.iter_modules(__path__)]
+    return [name for name in modules if not name.startswith("_")] + ["psga"]
 
 
-def search(method: str | type[Evolution], options: dict[str, Any]) -> partial[Any]:
-    """A method with its options, which `solve` and the study alike start on a problem."""
-    cls: Any = Evolution if method == "psga" else method
-    if isinstance(cls, str) and cls in names():
-        cls = importlib.import_module(f"{__name__}.{method}").Search
-    elif not (isinstance(cls, type) and issubclass(cls, Evolution)):
-        allowed = f"{', '.join(names())}, or a subclass of psga.Evolution"
-        raise ValueError(f"unknown method {method!r}; allowed: {allowed}")
-    kinds = cls.__mro__[:-1] if options else ()  # a subclass may pass options on to its parent
-    taken = [p for k in kinds for p in inspect.signature(k).parameters.values() if p.name != "x0"]
-    own = {p.name: p for p in taken if p.kind == p.KEYWORD_ONLY or p.default is not p.empty}
-    for key, value in options.items():
-        if key not in own:
-            raise ValueError(f"unknown key {key!r}; allowed: {', '.join(own) or 'none'}")
-        number = isinstance(value, Real) and not isinstance(value, bool)
-        if isinstance(method, str) and not (number and 0 <= value < 1e15):
-            raise ValueError(f"{key} must be a number from 0 to 1e15, not {value!r}")
+def configured(method: str | type[Evolution], options: dict[str, Any]) -> partial[Any]:
+    """A method's class with its options checked and bound, for `solve` or the study to start."""
+    cls = _class_of(method)
+    check_options(cls, options)
+    if isinstance(method, str):
+        for key, value in options.items():
+            if not (is_number(value, Real) and 0 <= value < MAX_OPTION):
+                raise ValueError(f"{key} must be a number from 0 to 1e15, not {value!r}")
     return partial(cls, **options)
+
+
+search = configured  # Earlier releases have this name.
+
+
+def check_options(method: Callable[..., Any], options: dict[str, Any]) -> None:
+    """Refuse an option that a class or a function does not take, and the lack of one it needs."""
+    parameters = _options_of(method)
+    for option in parameters:
+        is_required = option.default is Parameter.empty and option.kind != Parameter.VAR_KEYWORD
+        if is_required and option.name not in options:
+            raise ValueError(f"the method needs the option {option.name!r}")
+
+    if any(option.kind == Parameter.VAR_KEYWORD for option in parameters):
+        return  # Only the method can say what it takes.
+    allowed = [option.name for option in parameters]
+    for key in options:
+        if key not in allowed:
+            raise ValueError(f"unknown key {key!r}; allowed: {', '.join(allowed) or 'none'}")
+
+
+def _class_of(method: Any) -> Any:
+    if isinstance(method, type) and issubclass(method, Evolution):
+        return method
+    if method == "psga":
+        return Evolution
+    if method in names():
+        return importlib.import_module(f"{__name__}.{method}").Search
+    allowed = f"{', '.join(names())}, or a subclass of psga.Evolution, or a function"
+    raise ValueError(f"unknown method {method!r}; allowed: {allowed}")
+
+
+def _options_of(method: Callable[..., Any]) -> list[Parameter]:
+    """The parameters of a method after the fixed ones. `Evolution`'s own `x0` is no option."""
+    if isinstance(method, type) and method.__init__ is Evolution.__init__:  # type: ignore[misc]
+        return []
+    options = []
+    for place, parameter in enumerate(inspect.signature(method).parameters.values()):
+        only_by_keyword = parameter.kind in (Parameter.KEYWORD_ONLY, Parameter.VAR_KEYWORD)
+        is_fixed = place < FIXED_ARGUMENTS and not only_by_keyword
+        if not is_fixed and parameter.kind != Parameter.VAR_POSITIONAL:
+            options.append(parameter)
+    return options

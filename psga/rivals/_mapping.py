@@ -7,9 +7,10 @@ import numba
 import numpy as np
 from numba.extending import is_jitted
 
+from psga.core.formulas import Formulas, jitable
 from psga.core.jit import LANES, Floats, copy_columns, inline, kernel
 from psga.core.lanes import greater, lesser, load, repeat, store, where
-from psga.core.problem import Formulas, excess, jitable
+from psga.core.problem import excess
 
 
 @cache

@@ -11,6 +11,7 @@ class Search(Evolution):
     """The best two offspring survive: the feasible by f, and after them the rest by violation."""
 
     requires = {"ties": "f"}  # or the second survivor would be any feasible offspring
+    _trusted = True
 
     def objectives(self, points: Points) -> tuple[Floats, Floats]:
         """A pair that dominance orders as eq. 3 does. Adding f_max would round small s₂ away."""

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from psga.core import handover
 from psga.core.jit import Floats, kernel
 from psga.core.loop import Evolution
 from psga.core.random import Stream, below
@@ -15,11 +16,17 @@ class Search(Evolution):
 
     steady_state = True
     requires = {"ties": "f"}  # as `choose` breaks them
+    _trusted = True
 
     def select(self) -> None:
+        if self._checking:
+            handover.before_select(self)
+        self.chosen = self._chosen
         choose(self.offspring.f, self.offspring.violation, self.stream, self.chosen)
 
     def replace(self) -> None:
+        if self._checking:
+            handover.before_replace(self, survivors=2)
         insert(self.offspring.table, self.chosen, self.stream, self.population.table)
 
 

@@ -14,6 +14,7 @@ class Search(Evolution):
     """The two offspring of least f + (C·t)^α Σ fⱼ^β survive."""
 
     requires = {"ties": "f"}  # or the second survivor would be any offspring
+    _trusted = True
 
     def __init__(
         self,

@@ -14,6 +14,7 @@ class Search(Evolution):
     """The two offspring of least f + r Σ fⱼ^β + θ survive, where θ puts the infeasible last."""
 
     requires = {"ties": "f"}  # or the second survivor would be any feasible offspring
+    _trusted = True
 
     def __init__(
         self, problem: Problem, settings: Settings, stream: Stream, *, r: float = 1e4, beta: int = 1

@@ -29,19 +29,67 @@ def test_no_option_and_no_variant_outspends_the_budget():
             super().step()
             super().step()
 
-    for how in {"method": Twice}, {"method": "ry", "options": {"generations": 10**6}}:
-        assert 0.9 < solve(problems.G3, SHORT, 1, **how).nfev / SHORT.evaluations <= 1
+    assert 0.9 < solve(problems.G3, SHORT, 1, method=Twice).nfev / SHORT.evaluations <= 1
+    with pytest.warns(UserWarning, match="generations=1750, but its budget .* held only 75"):
+        cut = solve(problems.G3, SHORT, 1, method="ry", options={"generations": 1750})
+    assert 0.9 < cut.nfev / SHORT.evaluations <= 1
+
+
+@pytest.mark.filterwarnings("error")
+def test_generations_that_fit_get_no_warning():
+    assert solve(problems.G3, SHORT, 1, method="ry", options={"generations": 75}).nfev == 15_000
+
+
+@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("budget", [333, 2000])
+def test_a_budget_may_be_given_directly(name, budget):
+    result = solve(problems.G3, SHORT, 1, method=name, evaluations=budget)
+    least = budget - 70 if name == "km" else budget  # KM ends with a whole generation.
+    assert least <= result.nfev <= budget
+    assert result.history["evaluations"][-1] == result.nfev
+    assert problems.G3.evaluate(result.x).f.item() == result.fun
+
+
+def test_the_budget_of_the_settings_gives_their_bits():
+    given = solve(problems.G3, replace(SHORT, generations=1), 1, evaluations=SHORT.evaluations)
+    assert given.history.tobytes() == solve(problems.G3, SHORT, 1).history.tobytes()
+
+
+@pytest.mark.parametrize("budget", [0, 2.5, "100", True])
+def test_a_budget_is_a_whole_number(budget):
+    with pytest.raises(ValueError, match="evaluations must be a whole number"):
+        solve(problems.G3, evaluations=budget)
+
+
+@pytest.mark.parametrize("pf", [1.5, 2])
+def test_a_probability_is_at_most_1(pf):
+    with pytest.raises(ValueError, match="pf must be from 0 to 1"):
+        solve(problems.G3, SHORT, 1, method="ry", options={"pf": pf})
 
 
 @pytest.mark.parametrize(
-    "settings", [SHORT, psga.adaptive_settings(20), psga.Settings(generations=0)]
+    "settings",
+    [
+        SHORT,
+        psga.adaptive_settings(20),
+        psga.Settings(generations=0),
+        replace(SHORT, bounds="constrain", strength="family", population=31),
+        replace(SHORT, report="strongest", epsilon=6),
+    ],
 )
 def test_a_subclass_that_overrides_nothing_gives_the_same_bits_on_workers_too(settings):
     class Same(psga.Evolution):
         pass
 
     def run(seed, **how):
-        return solve(problems.G4, settings, seed, **how).history.tobytes()
+        result = solve(problems.G4, settings, seed, **how)
+        return (
+            result.history.tobytes(),
+            result.x.tolist(),
+            result.fun,
+            result.violation,
+            result.nfev,
+        )
 
     found = psga.run_seeds(lambda seed: run(seed, method=Same), [1, 2], workers=2, progress=False)
     assert found == [run(1), run(2)]
@@ -64,6 +112,24 @@ def test_options_reach_the_method():
     assert set(result.history["epsilon"]) == {2.5}
 
 
+class NeedsOne(psga.Evolution):
+    def __init__(self, problem, settings, stream, width):
+        super().__init__(problem, settings, stream)
+        self.epsilon = width
+
+
+class TakesAny(psga.Evolution):
+    def __init__(self, *arguments, **options):
+        super().__init__(*arguments)
+        self.epsilon = options["width"]
+
+
+@pytest.mark.parametrize("method", [NeedsOne, TakesAny])
+def test_an_option_may_be_positional_or_one_of_any(method):
+    result = solve(problems.G3, SHORT, 1, method=method, options={"width": 2})
+    assert set(result.history["epsilon"]) == {2}
+
+
 @pytest.mark.parametrize(
     ("method", "options", "said"),
     [
@@ -72,6 +138,8 @@ def test_options_reach_the_method():
         ("ry", {"fp": 0.4}, "'fp'; allowed: parents, offspring, pf, generations"),
         ("psga", {"x0": 0}, "'x0'; allowed: none"),
         (Mine, {"rat": 0}, "'rat'; allowed: kind, rate"),
+        (NeedsOne, {}, "needs the option 'width'"),
+        (lambda problem, evaluations, seed, *, size=5: None, {"siz": 1}, "'siz'; allowed: size"),
         ("ry", {"pf": "0.4"}, "pf must be a number"),
         ("km", {}, "Problem.compile; these methods take any: deb, mgg, penalty, powell, ry, psga"),
     ],

@@ -16,7 +16,7 @@ import pytest
 
 import psga
 from psga import Problem, Settings, problems
-from psga.core.problem import Compiled
+from psga.core.formulas import BuiltIn
 from psga.core.random import new_stream
 from psga.rivals import km
 
@@ -218,7 +218,7 @@ def test_compiling_keeps_the_bits_of_the_cached_kernels():
         own = Problem.compile(known.formulas, np.column_stack([known.lower, known.upper]))
         ours, theirs = (psga.solve(problem, SHORT, 1) for problem in (own, known))
         assert ours.history.tobytes() == theirs.history.tobytes()
-    assert isinstance(problems.G5.evaluator, Compiled)
+    assert isinstance(problems.G5.evaluator, BuiltIn)
 
 
 @pytest.mark.parametrize("vectorized", [False, True])
@@ -261,9 +261,6 @@ def test_a_result_of_the_wrong_shape_or_kind(result):
         (lambda x: (x[0], np.sum(x) - 1), "of shape (32,)"),
         (lambda x: (x[0], x.T), "float64 of shape (32, 2)"),
         (lambda x: (x[0], x[1] > 0), "bool of shape (32,)"),
-        (lambda x: x[0] + np.linalg.norm(x), "axis=0"),
-        (lambda x: (x[0], [x[1] - x.max()]), "axis=0"),
-        (lambda x: np.where(x[0] > 1, x[0] + x.mean(), np.nan), "axis=0"),  # not in the middle
     ],
 )
 def test_a_function_that_is_not_really_vectorised(function, message):

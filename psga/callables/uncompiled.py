@@ -1,0 +1,157 @@
+"""A user's function, run as the plain Python that it is, at one point or at a batch of them."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from psga.callables.confirm import OTHER_POINTS, confirm_batch
+from psga.callables.results import UNDEFINED, place, split
+from psga.core.jit import Floats
+
+Function = Callable[[Any], Any]
+
+# We look for a finite f at so many points. A run would seldom find a smaller share of the box.
+TRIES = 10_000
+# A trial batch has so many points, and a compiled function is compared with Python at so many.
+SAMPLE = 32
+
+
+@dataclass(frozen=True)
+class Uncompiled:
+    """The evaluator of `Problem.from_function`."""
+
+    function: Function
+    counts: tuple[int, int]  # These are the numbers of inequalities and of equalities.
+    vectorized: bool = False
+
+    def __call__(self, x: Floats, values: Floats) -> None:
+        if self.vectorized:
+            result = call(self.function, x)
+            for j, row in enumerate(self._read(result, x)):
+                values[j] = row
+            return
+
+        # This does what `call` does for each point, but it is faster to copy them all at once.
+        copies = x.T.copy()
+        numbers: list[float] = []
+        for point, copy in zip(x.T, copies, strict=True):
+            try:
+                result = self.function(copy)
+            except Exception as error:
+                _note_the_point(error, point)
+                raise
+            numbers += self._read(result, point)
+        by_point = np.fromiter(numbers, float, values.size).reshape(-1, len(values))
+        values[:] = by_point.T
+
+    def at(self, x: Floats) -> Floats:
+        """f, each g and each h at x. For a batch, each is a row."""
+        result = call(self.function, x)
+        return np.array(self._read(result, x), float)
+
+    def confirm(self, x: Floats, values: Floats, lower: Floats, upper: Floats) -> Floats | None:
+        """See `Problem.confirm`. A function of one point has nothing to be compared with."""
+        if not self.vectorized:
+            return None
+        others = trial_points(lower, upper, SAMPLE).T
+        try:
+            with np.errstate(all="ignore"):
+                other_values = self.at(others)
+        except Exception:  # The run is over, and it must not be lost to a check.
+            return None
+        points = np.column_stack([x, others[:, :OTHER_POINTS]])
+        batched = np.column_stack([values, other_values[:, :OTHER_POINTS]])
+        return confirm_batch(self.at, points, batched, lower, upper)
+
+    def _read(self, result: Any, x: Floats) -> list[Any]:
+        """f, each g and each h, from what the function returned at x."""
+        f, g, h = split(result, x)
+        if (len(g), len(h)) == self.counts:
+            return [f, *g, *h]
+        inequalities, equalities = self.counts
+        if x.ndim == 1 and not math.isfinite(f):  # Such a point is the worst in any case.
+            return [math.nan] * (1 + inequalities + equalities)
+        raise ValueError(
+            f"the function must always return as many constraints as at first, {inequalities} in "
+            f"g and {equalities} in h, but it returned {len(g)} and {len(h)} {place(x)}"
+        )
+
+
+@np.errstate(all="ignore")
+def evaluator_of(function: Function, lower: Floats, upper: Floats, vectorized: bool) -> Uncompiled:
+    """The evaluator of a function, whose constraints are counted at some trial points."""
+    if vectorized:
+        x = trial_points(lower, upper, SAMPLE).T
+        result = call(function, x)
+    else:
+        x, result = first_result(function, lower, upper)
+    _, g, h = split(result, x)
+    return Uncompiled(function, (len(g), len(h)), vectorized)
+
+
+def trial_points(lower: Floats, upper: Floats, count: int) -> Floats:
+    """The box's middle and then random points, as rows. They are the same at every call."""
+    points = np.random.default_rng(0).uniform(lower, upper, (count, len(lower)))
+    points[0] = (lower + upper) / 2
+    return points.clip(lower, upper)
+
+
+def first_result(
+    function: Function, lower: Floats, upper: Floats, skip_domain_errors: bool = False
+) -> tuple[Floats, Any]:
+    """A trial point, and a result of the function there that shows all its constraints.
+
+    Where f is not finite, a function may leave its constraints out. So this takes the first point
+    with a finite f or, if there is none, a point whose result has the most constraints.
+    """
+    by_constraint_count = {}
+    first_error = None
+    for x in trial_points(lower, upper, TRIES):
+        try:
+            result = call(function, x)
+        except UNDEFINED as error:
+            if not skip_domain_errors:
+                raise
+            first_error = first_error or error
+            continue
+        f, g, h = split(result, x)
+        if math.isfinite(f):
+            return x, result
+        by_constraint_count[len(g) + len(h)] = x, result
+    if first_error and not by_constraint_count:
+        raise first_error
+    most = max(by_constraint_count)
+    return by_constraint_count[most]
+
+
+def call(function: Function, x: Floats) -> Any:
+    """The function's result on a copy of x. If it raises, the exception gets a note of where."""
+    try:
+        return function(x.copy())
+    except Exception as error:
+        if x.ndim == 2:
+            x = _point_to_blame(function, x, error)
+        _note_the_point(error, x)
+        raise
+
+
+def _point_to_blame(function: Function, batch: Floats, error: Exception) -> Floats:
+    """The first point of a batch that raises such an error alone, or else the whole batch."""
+    for point in batch.T:
+        try:
+            function(point[:, None].copy())
+        except Exception as error_alone:
+            if type(error_alone) is type(error):
+                return point
+    return batch
+
+
+def _note_the_point(error: Exception, x: Floats) -> None:
+    if isinstance(error, IndexError):
+        advice = f"Check its indices, which count from 0: x ends at x[{len(x) - 1}]."
+    else:
+        advice = "Where it is undefined, return NaN."
+    error.add_note(f"The function raised this {place(x)}. {advice}")

@@ -1,0 +1,71 @@
+"""A problem's formulas, compiled into a loop over many points."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from psga.core.jit import LANES, Floats, copy_columns, inline, kernel
+
+# Formulas take one point, and return f, a tuple of each g and a tuple of each h.
+Formulas = Callable[[Any], tuple[Any, tuple[Any, ...], tuple[Any, ...]]]
+# An evaluator takes points as the columns of x, and fills the rows f, g… and h… of `values`.
+Evaluator = Callable[[Floats, Floats], None]
+# A compiled problem has both, as KM's decoder calls the formulas from a kernel of its own.
+Kernels = tuple[Formulas, Evaluator]
+
+
+@dataclass(frozen=True)
+class BuiltIn:
+    """The evaluator of G1–G5. Tests vouch for these, so it is unchecked and cached on disk.
+
+    It pickles as the formulas alone, and a worker finds the compiled code in that cache.
+    """
+
+    formulas: Formulas
+
+    def __call__(self, x: Floats, values: Floats) -> None:
+        evaluate = _compile(self.formulas)
+        evaluate(x, values)
+
+    def kernels(self) -> Kernels:
+        return self.formulas, _compile(self.formulas)
+
+
+@cache
+def jitable(formulas: Formulas) -> Formulas:
+    """Let kernels call these formulas. The cache keeps Numba from registering them twice."""
+    return inline(formulas)
+
+
+@cache
+def _compile(formulas: Formulas) -> Evaluator:
+    evaluate = in_blocks(jitable(formulas))
+    # Numba names its cache file after the function, so each problem needs a name of its own.
+    evaluate.__qualname__ = f"evaluate_{formulas.__name__}"
+    return kernel(evaluate)
+
+
+def in_blocks(formulas: Formulas) -> Evaluator:
+    """A function, for Numba to compile, that applies the formulas to LANES points at a time."""
+
+    def evaluate(x: Floats, values: Floats) -> None:
+        # The compiler vectorises the formulas only between arrays that it knows cannot overlap.
+        block_x = np.empty((len(x), LANES))
+        block_values = np.empty((len(values), LANES))
+        for start in range(0, x.shape[1], LANES):
+            count = min(LANES, x.shape[1] - start)
+            copy_columns(x, start, block_x, 0, count)
+            # The formulas run on the spare lanes too, so those must hold a point of the box.
+            for c in range(count, LANES):
+                copy_columns(x, start, block_x, c, 1)
+            for c in range(LANES):
+                f, g, h = formulas(block_x[:, c])
+                point_values = (f,) + g + h  # noqa: RUF005 (Numba cannot unpack an empty tuple)
+                for j in range(len(point_values)):
+                    block_values[j, c] = point_values[j]
+            copy_columns(block_values, 0, values, start, count)
+
+    return evaluate

@@ -1,0 +1,144 @@
+"""Driving a method to its end, for `solve`. Each driver returns the record of the run."""
+
+import math
+from array import array
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.lib.recfunctions import unstructured_to_structured
+
+from psga.core.loop import Evolution
+from psga.core.problem import Problem
+from psga.core.random import Stream
+from psga.core.record import Record
+from psga.core.settings import Settings
+from psga.meter import Meter, MustStop, Remembering, seen_through
+
+FIELDS = [
+    ("evaluations", int),
+    ("f", float),
+    ("violation", float),
+    ("spread", float),
+    ("epsilon", float),
+]
+HISTORY = np.dtype(FIELDS)
+
+
+class History:
+    """The rows of a run's history, as they come. Without `keep`, they are only counted."""
+
+    def __init__(self, keep: bool) -> None:
+        self.keep = keep
+        self.rows = 0
+        self._numbers = array("d")  # A list of tuples would take several times the memory.
+
+    def add(self, best: Record, run: Any) -> None:
+        """Add a row for a run as it stands. RY and KM have neither a spread nor an ε."""
+        if not self.keep:
+            self.rows += 1
+            return
+        spread = getattr(run, "spread", math.nan)
+        epsilon = getattr(run, "epsilon", math.nan)
+        if isinstance(epsilon, np.ndarray) and epsilon.ndim:  # A subclass may keep several.
+            epsilon = math.nan
+        self.add_row(best.evaluations, best.f, best.violation, spread, epsilon)
+
+    def add_row(
+        self,
+        evaluations: int,
+        f: float,
+        violation: float,
+        spread: float = math.nan,
+        epsilon: float = math.nan,
+    ) -> None:
+        self.rows += 1
+        if self.keep:
+            self._numbers.extend((evaluations, f, violation, spread, epsilon))
+
+    def as_array(self) -> np.ndarray:
+        table = np.array(self._numbers).reshape(-1, len(FIELDS))
+        return unstructured_to_structured(table, HISTORY)
+
+
+def drive(run: Any, budget: float, history: History, watched: Record | None = None) -> Any:
+    """Go through a run's generations, until the costliest of them would no longer fit the budget.
+
+    The record is the one that the run yields, unless another is `watched` in its place.
+    """
+    best = watched
+    spent = 0
+    costliest = 0
+    for yielded in run:
+        best = watched or yielded
+        if not isinstance(best, Record):
+            raise ValueError(f"report must return the run's record, not {best!r:.80}")
+        history.add(best, run)
+        costliest = max(costliest, best.evaluations - spent)
+        spent = best.evaluations
+        if spent + costliest > budget:
+            break
+    return best
+
+
+def drive_metered(
+    start: partial[Any],
+    problem: Problem,
+    settings: Settings,
+    stream: Stream,
+    budget: int,
+    history: History,
+) -> Record:
+    """Drive a method whose problem has a `Meter`, so that no slip of it can pass for a result."""
+    method: Any = start.func
+    reading = Settings()  # A method with a loop of its own reports its best point in the box.
+    reports_the_best = True
+    if issubclass(method, Evolution):
+        reading = replace(settings, **method.requires)
+        reports_the_best = reading.report == "best" and method.report is Evolution.report
+    meter = Meter(problem, budget, reading.admit, overshoot=reading.bounds == "constrain")
+    watched = meter.record if reports_the_best else None
+
+    run = None
+    try:
+        run = start(seen_through(problem, meter), settings, stream)
+        if isinstance(run, Evolution) and not hasattr(run, "_checking"):
+            raise ValueError("__init__ must call super().__init__(problem, settings, stream)")
+        # A budget that ends within a generation is spent to the last point, as the meter stops it.
+        reported = drive(run, settings.evaluations, history, watched)
+    except MustStop:
+        history.add(meter.record, run)
+        reported = meter.record
+
+    _refuse_an_empty_record(meter, "initialise or evaluate")
+    meter.adopt(reported)
+    return meter.record
+
+
+def drive_function(
+    function: Callable[..., Any], problem: Problem, seed: int, budget: int, history: History
+) -> Record:
+    """Call a method that is a function. Its history has a row for each new best point."""
+    meter = Meter(problem, budget)
+    evaluator = Remembering(meter)
+    try:
+        with suppress(MustStop):
+            function(seen_through(problem, evaluator), budget, seed)
+    except Exception:
+        # A library in another language may turn the order to stop into an error of its own.
+        if not meter.has_refused:
+            raise
+
+    _refuse_an_empty_record(meter, "the method")
+    for evaluations, f, violation in meter.improvements:
+        history.add_row(evaluations, f, violation)
+    history.add(meter.record, None)
+    return meter.record
+
+
+def _refuse_an_empty_record(meter: Meter, step: str) -> None:
+    if math.isnan(meter.record.f):
+        raise ValueError(f"{step} must evaluate a point within the bounds, through its problem")

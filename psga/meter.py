@@ -1,0 +1,141 @@
+"""Standing between a user's method and its problem, so that the result does not rest on the method.
+
+Whatever the method does with the values, the `Meter` has its own count and its own best point.
+"""
+
+from collections import OrderedDict
+from dataclasses import replace
+from typing import Any, NoReturn, Self
+
+import numpy as np
+
+from psga.core.formulas import Evaluator
+from psga.core.jit import Floats
+from psga.core.problem import Points, Problem, add_overshoot
+from psga.core.record import Record
+
+# So many of the latest points are remembered. SciPy's differential evolution asks again for a whole
+# population, which has up to 3,750 points by default.
+REMEMBERED = 10_000
+# A method that asks for so many remembered points in a row is going round in circles.
+CIRCLING = 10 * REMEMBERED
+
+
+class MustStop(BaseException):
+    """The method may evaluate no more. Its own `except Exception` does not catch this."""
+
+
+class Meter:
+    """An evaluator that counts points, stops at the budget, and records the best point in the box.
+
+    With `overshoot`, as under `bounds="constrain"`, a point outside the box is recorded too, with
+    its distance from the box added to its violation.
+    """
+
+    def __init__(
+        self, problem: Problem, budget: int, admit: float = 0.0, overshoot: bool = False
+    ) -> None:
+        self.problem = problem
+        self.budget = budget
+        self.overshoot = overshoot
+        self.record = Record(problem, admit)
+        self.has_refused = False  # This turns true once a point past the budget is asked for.
+        # Each entry holds the evaluations so far, and the f and violation of a new best point.
+        self.improvements: list[tuple[int, float, float]] = []
+
+    def __call__(self, x: Floats, values: Floats) -> None:
+        wanted = values.shape[1]
+        if np.shape(x) != (self.problem.n, wanted):
+            raise ValueError(
+                f"evaluate needs x of shape {(self.problem.n, wanted)}, not {np.shape(x)}"
+            )
+        allowed = min(wanted, self.budget - self.record.evaluations)
+        if allowed > 0:
+            points = self.problem.evaluate(x[:, :allowed])
+            values[:, :allowed] = points.values
+            self._record(points)
+        if allowed < wanted:
+            self.has_refused = True
+            raise MustStop
+
+    def adopt(self, reported: Record) -> None:
+        """Make the record hold the point that a run reports, with values that are its own.
+
+        If that is not the best point, it is evaluated once more, outside the budget.
+        """
+        if np.array_equal(reported.x, self.record.x):
+            return
+        if not self._may_be_recorded(reported.best.x).all():
+            raise ValueError("report handed over a point outside the bounds")
+        points = self.problem.evaluate(reported.x)
+        self._add_overshoot(points)
+        self.record.keep_only(points)
+
+    def _may_be_recorded(self, x: Floats) -> Any:
+        if self.overshoot:
+            return np.isfinite(x).all(axis=0)
+        return self.problem.inside(x)
+
+    def _add_overshoot(self, points: Points) -> None:
+        if self.overshoot:
+            add_overshoot(points.x, self.problem.lower, self.problem.upper, points.violation)
+
+    def _record(self, points: Points) -> None:
+        self._add_overshoot(points)
+        eligible = self._may_be_recorded(points.x)
+        if not eligible.all():
+            self.record.evaluations += int(np.count_nonzero(~eligible))
+            table = points.table[:, eligible]
+            points = self.problem.points(table.shape[1])
+            points.table[:] = table
+        best = self.record
+        if best.add(points):
+            self.improvements.append((best.evaluations, best.f, best.violation))
+
+    def __deepcopy__(self, memo: dict) -> Self:
+        """A library that copies the problem must still be counted by this meter."""
+        return self
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError("a method must evaluate in its own process, where it can be counted")
+
+
+class Remembering:
+    """An evaluator that passes on only new points, for a library that asks for f and g apart."""
+
+    def __init__(self, meter: Meter) -> None:
+        self.meter = meter
+        self.known: OrderedDict[bytes, Floats] = OrderedDict()  # The latest point comes last.
+        self.known_in_a_row = 0
+
+    def __call__(self, x: Floats, values: Floats) -> None:
+        keys = [point.tobytes() for point in x.T]
+        new_columns = []
+        for column, key in enumerate(keys):
+            if key in self.known:
+                values[:, column] = self.known[key]
+                self.known.move_to_end(key)
+            else:
+                new_columns.append(column)
+
+        if not new_columns:
+            self.known_in_a_row += max(len(keys), 1)
+            if self.known_in_a_row > CIRCLING:
+                raise MustStop
+            return
+        self.known_in_a_row = 0
+
+        new_values = np.empty((len(values), len(new_columns)))
+        self.meter(x[:, new_columns], new_values)
+        values[:, new_columns] = new_values
+        for column in new_columns:
+            self.known[keys[column]] = values[:, column].copy()
+        while len(self.known) > REMEMBERED:
+            self.known.popitem(last=False)
+
+
+def seen_through(problem: Problem, evaluator: Evaluator) -> Problem:
+    """The problem with another evaluator, and with copies of the bounds for a method to spoil."""
+    return replace(
+        problem, evaluator=evaluator, lower=problem.lower.copy(), upper=problem.upper.copy()
+    )

@@ -1,0 +1,118 @@
+"""The confirmation of vectorised functions at the end of `minimize`, within its limits.
+
+The confirmation needs a few evaluations, but a search may use all of `maxfev`. So the last few are
+held back from the search, unless a descent is still improving the best point and needs them. They
+are held back even then after a sign of trouble: the search has asked for its best point again,
+alone, and got other values than it had in a batch.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from psga.callables.confirm import DRAWS, OTHER_POINTS, TOLERANCE, confirm_batch, gap, spread_of
+from psga.core.jit import Floats
+from psga.core.problem import Problem
+from psga.core.record import Record
+from psga.optimize.evaluations import Evaluations, Stop
+from psga.optimize.evidence import Ending
+from psga.optimize.functions import WORST
+from psga.optimize.restart import population_for
+from psga.optimize.space import Space
+
+# So many points of `maxfev` are held back: one for each point that the confirmation checks.
+HELD_BACK = 1 + OTHER_POINTS
+# After a sign of trouble, so many are. That is enough for every draw at five of those points.
+HELD_BACK_IN_DOUBT = 25
+# A descent counts as still improving for so many evaluations after its last new best point. The
+# start of a run counts as one, so that a very small budget goes wholly to the search.
+PATIENCE = 200
+# The search's first look at its best point is from within this share of each variable's size.
+FIRST_LOOK = 1e-9
+
+
+class Confirmation:
+    """An evaluator that passes every call on, and watches the values for a sign of trouble."""
+
+    def __init__(self, problem: Problem, space: Space, evaluations: Evaluations) -> None:
+        self.evaluator = problem.evaluator
+        self.problem = replace(problem, evaluator=self)  # The search must use this problem.
+        self.space = space
+        self.evaluations = evaluations
+        self.record = Record(problem)  # The job puts the record of its search here.
+        self.in_doubt = False
+        self.has_looked = False  # This turns true at the first call with a single point.
+        self.first_batch: tuple[Floats, Floats] | None = None  # It holds some x and their values.
+        self.improving_until = PATIENCE  # This is a number of evaluations.
+        self.room = 0  # The confirmation may still evaluate so many points.
+
+    def __call__(self, x: Floats, values: Floats) -> None:
+        budget = self.evaluations.budget
+        if x.shape[1] >= population_for(len(x)):  # An evolution is running, and no descent.
+            self.improving_until = PATIENCE
+        if self.in_doubt:
+            budget.held_back = HELD_BACK_IN_DOUBT
+        elif budget.maxfev - HELD_BACK > self.improving_until:
+            budget.held_back = HELD_BACK
+        else:
+            budget.held_back = 0
+
+        self.evaluator(x, values)
+
+        if self.first_batch is None:
+            self.first_batch = x[:, :OTHER_POINTS].copy(), values[:, :OTHER_POINTS].copy()
+        elif x.shape[1] == 1:  # Only descents and the gauge ask for single points.
+            self._watch(x[:, 0], values[:, 0])
+
+    def _watch(self, x: Floats, values: Floats) -> None:
+        """Learn what a call with a single point shows."""
+        if values[0] < self.record.f or not self.record.feasible:
+            self.improving_until = self.evaluations.budget.spent + PATIENCE
+        if self._is_the_best_point(x) and self._differs_from_the_best(values):
+            self.in_doubt = True
+        self.has_looked = True
+
+    def confirm(self, room: int) -> bool:
+        """Whether the functions pass, as far as `room` evaluations can tell.
+
+        If they fail, this warns, and gives the record the values at its point alone.
+        """
+        self.room = room
+        x = self.record.best.x
+        values = self.record.best.values
+        if self.first_batch is not None:
+            first_x, first_values = self.first_batch
+            x = np.hstack([x, first_x])
+            values = np.hstack([values, first_values])
+        full = self.evaluations.with_fixed(x)
+        corners = np.column_stack([self.space.lower, self.space.upper])
+        lower, upper = self.evaluations.with_fixed(corners).T
+        # With no sign of noise and little room, one more draw must do to show a point's rounding.
+        draws = DRAWS if self.in_doubt or room >= HELD_BACK_IN_DOUBT else 2
+        alone = confirm_batch(self._evaluate, full, values, lower, upper, draws)
+        if alone is not None:
+            self.record.correct(alone)
+        return alone is None
+
+    def _evaluate(self, full: Floats) -> Floats:
+        """The values at some points, which are neither stored nor counted in `nfev`."""
+        evaluations = self.evaluations
+        if full.shape[1] > self.room:
+            raise Stop(Ending.MAXFEV)
+        self.room -= full.shape[1]
+        full = evaluations.with_fixed(self.space.nearest(full[evaluations.free]))
+        return evaluations.arranged(full, evaluations.functions(full))
+
+    def _is_the_best_point(self, x: Floats) -> bool:
+        best = self.record.best.x[:, 0]
+        if self.has_looked:
+            return x.tobytes() == best.tobytes()
+        return bool((abs(x - best) <= FIRST_LOOK * self.space.size(best)).all())
+
+    def _differs_from_the_best(self, values: Floats) -> bool:
+        assert self.first_batch is not None
+        _, first_values = self.first_batch
+        best_values = self.record.best.values[:, 0]
+        spread = spread_of(np.where(abs(first_values) < WORST, first_values, np.nan))
+        size = np.where(spread > 0, spread, np.nan_to_num(abs(best_values), posinf=0.0))
+        return bool((gap(values, best_values) > TOLERANCE * size).any())
