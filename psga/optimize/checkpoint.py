@@ -77,13 +77,18 @@ class Checkpoint:
                 raise refusal(file, f"it differs in {key}")
 
         rows, torn = _intact(file.read(), n + functions.height)
+        # Version 1 has the same records, but from a search that took another path.
+        inherited = len(rows) if stored.get("version") == 1 else stored.get("inherited", 0)
+        # A value that is not finite may be a passing failure, so its point is tried again.
+        finite: Any = np.isfinite(rows).all(axis=1)
+        self.failed = {row.tobytes() for row in rows[~finite, :n]}
+        self.inherited = int(finite[:inherited].sum())
+        rows = rows[finite]
         self.x, self.raw = rows[:, :n].T, rows[:, n:].T
         if len(rows) and _changed(functions, self.x, self.raw):
             raise refusal(file, "fun or a constraint now gives other values")
-        # Version 1 has the same records, but from a search that took another path.
-        self.inherited = len(rows) if stored.get("version") == 1 else stored.get("inherited", 0)
         if stored.get("version") != VERSION:
-            header = {"format": FORMAT, "version": VERSION, "inherited": self.inherited} | run
+            header = {"format": FORMAT, "version": VERSION, "inherited": inherited} | run
             file.seek(0)
             file.write(json.dumps(header).encode().ljust(start - 1) + b"\n")  # the old is longer
         file.seek(-torn, os.SEEK_END)
@@ -105,11 +110,19 @@ class Checkpoint:
         column = [self.functions.best(self.x[:, :count], self.raw[:, :count])]
         return self.x[:, column], self.raw[:, column]
 
-    def write(self, x: Floats, values: Floats) -> None:
+    def write(self, x: Floats, values: Floats) -> bool:
+        """Append a record for each point, unless it has only failed again. Say if any was new."""
         rows = np.atleast_2d(np.concatenate([x, values]).T).astype("<f8")
-        for data in map(np.ndarray.tobytes, rows):
+        any_new = False
+        for row in rows:
+            failed_before = row[: len(x)].tobytes() in self.failed
+            if failed_before and not np.isfinite(row).all():
+                continue
+            data = row.tobytes()
             self.file.write(data + zlib.crc32(data).to_bytes(4, "little"))
+            any_new = True
         self.file.flush()
+        return any_new
 
 
 def _intact(data: bytes, width: int) -> tuple[Floats, int]:

@@ -62,8 +62,7 @@ def test_a_killed_run_resumes_without_repeating_anything(path, options):
             run(Costly(dies_at), checkpoint=path, **options)
         calls += Costly.calls
     assert run(Costly(), checkpoint=path, **options) == whole
-    confirming = 26 if options.get("vectorized") else 0  # points, in 9 calls
-    assert calls + Costly.calls <= 1500 + 3 * CHECKS + confirming
+    assert calls + Costly.calls <= 1500 + 3 * CHECKS
     assert run(Costly(), checkpoint=path, **options) == whole and Costly.calls <= CHECKS
 
 
@@ -163,7 +162,6 @@ def test_other_data_behind_the_same_function_is_noticed(path, model):
 @pytest.mark.parametrize(
     "beyond",
     [
-        lambda x: np.nan if x[0] > 1 else 0,
         lambda x: 1e10 * (x[0] > 1),
         lambda x: 100 * max(0, x[0] - 1),
         lambda x: 100 * max(0, x[0] + x[1] - 2),
@@ -179,6 +177,43 @@ def test_a_limit_that_has_gone_is_seen_beside_the_best_point(path, beyond, seed)
     with pytest.raises(ValueError, match="other values"):
         minimize(bowl, BOX, **options)
     assert path.read_bytes() == stored
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_spell_of_failures_is_forgotten(path, seed):
+    calls = itertools.count(1)
+    options = {"bounds": [(-5, 5)] * 4, "rng": seed, "checkpoint": path}
+    minimize(lambda x: np.nan if 200 < next(calls) <= 230 else rosen(x), maxfev=300, **options)
+    stored = path.read_bytes()
+    assert minimize(rosen, maxfev=5000, **options).fun < 1e-8
+    assert path.read_bytes().startswith(stored)
+
+
+def test_a_point_without_a_value_is_tried_again_and_stored_once(path):
+    def left_only(x):
+        return np.nan if x[0] > 1 else rosen(x - 1)
+
+    first = run(left_only, checkpoint=path, maxfev=300)
+    stored = path.read_bytes()
+    assert run(left_only, checkpoint=path, maxfev=300) == first and path.read_bytes() == stored
+
+
+def test_the_best_point_may_lie_where_the_function_used_to_fail(path):
+    def bowl(x):
+        return (x[0] - 2) ** 2 + (x[1] - 1) ** 2
+
+    options = {"rng": 1, "checkpoint": path}
+    assert minimize(lambda x: np.nan if x[0] > 1 else bowl(x), BOX, maxfev=500, **options).fun > 0.9
+    assert minimize(bowl, BOX, maxfev=3000, **options).fun < 1e-12
+
+
+def test_points_that_fail_again_do_not_use_up_maxtime(path):
+    def left_only(x):
+        return np.nan if x[0] > 0 else rosen(x)
+
+    run(left_only, checkpoint=path, maxfev=10)
+    spent = [run(left_only, checkpoint=path, maxtime=0)[2] for _ in range(3)]
+    assert spent == [11, 12, 13]
 
 
 def test_neither_noise_nor_failures_hide_a_change(path):
