@@ -15,6 +15,7 @@ from operator import getitem
 import nbformat
 import papermill
 import pytest
+from promised import broken_promises, promised_names
 from ruamel.yaml import YAML
 
 import psga
@@ -26,7 +27,8 @@ from psga_study.legacy.commands import upgrade
 from psga_study.params import load_params
 from psga_study.running import many_runs, variants
 
-RELEASES = {"72b1dc8": 19, "7b716be": 21, "b995327": 25, "c41dd5c": 26}  # with their notebooks
+# Each release, with the number of its notebooks.
+RELEASES = {"72b1dc8": 19, "7b716be": 21, "b995327": 25, "c41dd5c": 26, "3a59df4": 27}
 pytestmark = pytest.mark.filterwarnings("ignore:psga.* has moved:DeprecationWarning")
 
 
@@ -76,6 +78,44 @@ def test_what_a_release_defined_and_still_exists_imports_from_its_old_place(root
             checked += 1
             assert hasattr(importlib.import_module(module), name), (module, name)
     assert checked > 100
+
+
+@pytest.mark.parametrize("commit", RELEASES)
+def test_every_promised_name_and_argument_is_still_there(files_of, commit):
+    promised = promised_names(files_of(commit))
+    assert len(promised) > 50 and broken_promises(promised) == []
+
+
+def without_history(problem, settings=None, seed=None, *, method="psga", options=None): ...
+
+
+def in_another_order(n=1, gain=1.5): ...
+
+
+def with_a_new_argument(n, weights, gain=1.5): ...
+
+
+@pytest.mark.parametrize(
+    ("owner", "name", "replacement"),
+    [
+        ("psga", "epsilon_for", None),
+        ("psga", "solve", without_history),
+        ("psga", "epsilon_for", with_a_new_argument),
+        ("psga", "adaptive_settings", in_another_order),
+        ("psga.Problem", "relaxed", None),
+        ("psga.Evolution", "objectives", None),
+        ("psga.Settings", "admit", None),
+        ("psga_study.shares", "counted", None),
+        ("psga_study.report.table1", "layout", None),
+    ],
+)
+def test_a_deleted_name_or_argument_is_noticed(files_of, monkeypatch, owner, name, replacement):
+    promised = promised_names(files_of("3a59df4"))
+    if replacement:
+        monkeypatch.setattr(f"{owner}.{name}", replacement)
+    else:
+        monkeypatch.delattr(f"{owner}.{name}")
+    assert any(name in complaint for complaint in broken_promises(promised))
 
 
 def test_an_old_path_warns_and_names_the_new_one():
