@@ -1,9 +1,19 @@
 """The algorithm. It knows nothing of files, tables or plots.
 
-Read `loop` with §3.2 of the paper beside you, then `crossover` (§3.3) and `selection` (§2).
-`problem` and `settings` are its inputs, and `adaptive` is our addition. `jit`, `lanes`, `portable`,
-`random` and `scorecard` make a run fast, and the same to the last bit on any CPU.
+To follow the paper, read these in order:
 
-Points are stored variable by variable, in arrays of shape (n, m), so that inner loops run across
-points and compile to vector instructions.
+    loop        the generations of §3.2
+    crossover   simplex crossover (§3.3)
+    selection   the two survivors of a brood (§3.2, step 4)
+    scorecard   dominance and strength (§2)
+
+`problem` and `settings` are a run's inputs, and `record` keeps its best point. `adaptive` is our
+addition to the algorithm, and `handover` checks the steps of a user's subclass.
+
+The rest make a run fast, and the same to the last bit on any CPU. `jit` compiles our kernels, and
+`formulas` a problem's. `lanes` has vector arithmetic, `portable` has sin, exp and log, and
+`random` has the random numbers.
+
+Points are the columns of arrays of shape (n, m), and a loop's `c` is always such a column. Inner
+loops then run across points, and compile to vector instructions.
 """

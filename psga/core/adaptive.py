@@ -1,4 +1,8 @@
-"""Our additions, which leave nothing to tune: a steered ε, restarts and scaled constraints."""
+"""Our additions, which leave nothing to tune: a steered ε, restarts and scaled constraints.
+
+A run is cut into rounds, each of which starts from random points. Within a round, a controller
+sets ε so that the population's spread follows a falling target. Trials on G1–G5 chose the numbers.
+"""
 
 import math
 
@@ -10,10 +14,22 @@ from psga.core.problem import Points, Problem, excess
 from psga.core.random import Stream, scatter
 from psga.core.settings import Settings
 
-HEAD_START = 0.7  # the target for log(spread) starts this far below the first population's
-GAIN, DRIFT_GAIN = 0.15, 0.005  # on the error, and on its running sum
-MAX_ERROR, MAX_DRIFT = 2.0, 0.6
-ROUND = 10  # times n²: the generations that a steered search needs to converge
+# The target for log(spread) starts this far below the first population's, which fills the box.
+HEAD_START = 0.7
+# At a widening of this times √(μ + 1), crossover roughly makes up for what selection takes away.
+NEUTRAL_WIDENING = 1.6
+# The controller adds this share of the error in log(spread) to the log of the widening.
+ERROR_WEIGHT = 0.15
+# It adds this share of each error to a running sum, the drift, which removes a lasting offset.
+DRIFT_WEIGHT = 0.005
+# A larger error counts only as this much, so that one generation cannot throw ε far.
+MAX_ERROR = 2.0
+# The drift stays within this, so that it can recover soon after a long spell off target.
+MAX_DRIFT = 0.6
+# A steered round needs this times n² generations to converge.
+ROUND_LENGTH = 10
+# Smaller positive numbers are taken as this, so that their logarithm and inverse are finite.
+TINY = 1e-300
 
 
 @kernel
@@ -30,22 +46,34 @@ class Adaptation:
     """What `steer`, `restart` and `scale` do to a run. With all three off, that is nothing."""
 
     def __init__(self, problem: Problem, settings: Settings) -> None:
-        self.problem, self.settings, self.generations = problem, settings, settings.generations
-        n, self.mu = problem.n, settings.mu(problem.n)
-        self.rounds = max(self.generations // (ROUND * n * n), 1) if settings.restart else 1
-        self.first_spread, self.drift = 0.0, 0.0
-        self.steered, self.latest = 0, float(settings.epsilon)  # the last generation, and its ε
+        self.problem = problem
+        self.settings = settings
+        self.mu = settings.mu(problem.n)
+        self.rounds = 1
+        if settings.restart:
+            round_length = ROUND_LENGTH * problem.n**2
+            self.rounds = max(settings.generations // round_length, 1)
+        self.first_spread = 0.0  # It is measured at the first generation.
+        self.drift = 0.0
+        self.latest_generation = 0
+        self.latest_epsilon = float(settings.epsilon)
 
     def epsilon(self, generation: int, now: float) -> float:
-        """The steered ε, from the spread at a generation's first mating."""
-        if self.steered != generation:
-            self.steered = generation
-            self.first_spread = self.first_spread or now or 1.0
-            t = (self._elapsed(generation) + self.rounds) / self.generations
-            drift = 0.0 if self._restarts_at(generation) else self.drift
-            depth = float(self.settings.depth)
-            self.latest, self.drift = _steer(now / self.first_spread, t, depth, self.mu, drift)
-        return self.latest
+        """The steered ε, given the population's spread `now`. It changes once in a generation."""
+        if generation == self.latest_generation:
+            return self.latest_epsilon
+        self.latest_generation = generation
+        if self.first_spread == 0:
+            self.first_spread = now or 1.0
+        if self._restarts_at(generation):
+            self.drift = 0.0
+        ticks_at_its_end = self._ticks_into_round(generation) + self.rounds
+        share_of_round = ticks_at_its_end / self.settings.generations
+        depth = float(self.settings.depth)
+        self.latest_epsilon, self.drift = _steer(
+            now / self.first_spread, share_of_round, depth, self.mu, self.drift
+        )
+        return self.latest_epsilon
 
     def restart(self, generation: int, stream: Stream, offspring: Points) -> None:
         """At the start of a round, put random points in the place of the offspring."""
@@ -57,29 +85,46 @@ class Adaptation:
         if not self.settings.scale:
             return points.violation
         scaled = np.empty_like(points.violation)
-        how = self.problem.inequalities, self.problem.slack, float(self.settings.scale_beyond)
-        scaled_violation(points.values, offspring.values, *how, scaled)
+        scaled_violation(
+            points.values,
+            offspring.values,
+            self.problem.inequalities,
+            self.problem.slack,
+            float(self.settings.scale_beyond),
+            scaled,
+        )
         return scaled
 
-    def _elapsed(self, generation: int) -> int:
-        """How far into its round a generation starts, where a round is `generations` long."""
-        return (generation - 1) * self.rounds % self.generations
+    def _ticks_into_round(self, generation: int) -> int:
+        """How far into its round a generation starts.
+
+        A round need not be a whole number of generations, so we count in smaller ticks. A
+        generation is `rounds` ticks long, which makes a round `settings.generations` ticks long.
+        """
+        ticks_into_run = (generation - 1) * self.rounds
+        return ticks_into_run % self.settings.generations
 
     def _restarts_at(self, generation: int) -> bool:
-        return generation > 1 and self._elapsed(generation) < self.rounds
+        """Whether a generation is the first of a round, the first round aside."""
+        return generation > 1 and self._ticks_into_round(generation) < self.rounds
 
 
 @kernel
 def _steer(spread: float, t: float, depth: float, mu: int, drift: float) -> tuple[float, float]:
     """ε and the new drift, given the spread relative to the first and the share t of the round.
 
-    A proportional–integral controller makes log(spread) fall by depth·t². It works about the
-    widening 1.6·√(μ + 1), at which crossover roughly makes up for what selection takes away.
+    This is a proportional–integral controller, which makes log(spread) fall by depth·t².
     """
-    error = -HEAD_START - depth * t * t - log(max(spread, 1e-300))
-    error = min(max(error, -MAX_ERROR), MAX_ERROR)
-    drift = min(max(drift + DRIFT_GAIN * error, -MAX_DRIFT), MAX_DRIFT)
-    return 1.6 * math.sqrt(mu + 1) * exp(GAIN * error + drift) - 1, drift
+    target = -HEAD_START - depth * t * t
+    error = _clip(target - log(max(spread, TINY)), MAX_ERROR)
+    drift = _clip(drift + DRIFT_WEIGHT * error, MAX_DRIFT)
+    widening = NEUTRAL_WIDENING * math.sqrt(mu + 1) * exp(ERROR_WEIGHT * error + drift)
+    return widening - 1, drift
+
+
+@inline
+def _clip(value: float, limit: float) -> float:
+    return min(max(value, -limit), limit)
 
 
 @kernel
@@ -91,31 +136,42 @@ def scaled_violation(
     beyond: float,
     violation: Floats,
 ) -> None:
-    """The violation, with each constraint divided by its standard deviation over a sample.
+    """Fill `violation`, with each constraint divided by its standard deviation over a sample.
 
     If the deviations differ by less than the factor `beyond`, the constraints stay as they are.
+    Row 0 of `values` and of `sample` is f, so the constraints begin at row 1.
     """
-    weights, least, most = np.empty(len(values)), np.inf, 0.0
-    for j in range(1, len(values)):
-        deviation = math.sqrt(_variance(sample[j]))
-        weights[j] = 1 / deviation if 1e-300 < deviation < np.inf else 1.0
-        least, most = min(least, weights[j]), max(most, weights[j])
+    weights = np.empty(len(values))
+    least = np.inf
+    most = 0.0
+    for row in range(1, len(values)):
+        deviation = math.sqrt(_variance(sample[row]))
+        weights[row] = 1 / deviation if TINY < deviation < np.inf else 1.0
+        least = min(least, weights[row])
+        most = max(most, weights[row])
+    differ_enough = most >= beyond * least
+
     for c in range(len(violation)):
         violation[c] = 0.0 if values[0, c] < np.inf else np.inf
-    for j in range(1, len(values)):
-        weight = weights[j] if most >= beyond * least else 1.0
+    for row in range(1, len(values)):
+        weight = weights[row] if differ_enough else 1.0
+        is_equality = row > inequalities
         for c in range(len(violation)):
-            violation[c] += weight * excess(values[j, c], j > inequalities, slack)
+            violation[c] += weight * excess(values[row, c], is_equality, slack)
 
 
 @inline
 def _variance(row: Floats) -> float:
-    """The variance of the finite entries."""
-    total, squares, count = 0.0, 0.0, 0
-    for value in row:  # adding 0 is faster than skipping the addition
-        total += value if abs(value) < np.inf else 0.0
-        count += abs(value) < np.inf
-    mean = total / count
+    """The variance of the finite entries. The others add 0, which is faster than skipping them."""
+    total = 0.0
+    count = 0
     for value in row:
-        squares += (value - mean) ** 2 if abs(value) < np.inf else 0.0
+        finite = abs(value) < np.inf
+        total += value if finite else 0.0
+        count += 1 if finite else 0
+    mean = total / count
+    squares = 0.0
+    for value in row:
+        finite = abs(value) < np.inf
+        squares += (value - mean) ** 2 if finite else 0.0
     return squares / count

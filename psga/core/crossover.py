@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from psga.core.jit import LANES, Floats, Ints, inline, kernel
+from psga.core.jit import LANES, Floats, Ints, inline, kernel, whole_lanes
 from psga.core.lanes import copy_blocks, greater, lesser, load, repeat, store
 from psga.core.random import Stream, below, fill, uniform
 
@@ -12,7 +12,8 @@ UNIFORM, NORMALISED, STICK = range(3)
 BOUNDS = ("clip", "reflect", "redraw", "resample", "parent", "constrain")
 CLIP, REFLECT, REDRAW, RESAMPLE, PARENT, CONSTRAIN = range(6)
 
-RESAMPLE_ROUNDS = 10  # after so many blocks of candidates, the offspring still missing are clipped
+# After so many blocks of candidates, `resample` gives up and clips the offspring still missing.
+RESAMPLE_ROUNDS = 10
 
 
 @kernel
@@ -32,29 +33,34 @@ def breed(
 
     Each row of `parents`, of shape (matings, μ), receives the members that one mating drew.
     """
-    (n, size), (matings, mu) = population.shape, parents.shape
-    width = -(-brood // LANES) * LANES
+    n, size = population.shape
+    matings, mu = parents.shape
     members = np.arange(size)
-    centre, y = np.empty(n), np.empty((n, mu))
-    k, z, inside = np.empty((mu, width)), np.empty((n, width)), np.empty(width, np.bool_)
+    # These are the symbols of §3.3. Candidates are made in blocks of whole lanes.
+    width = whole_lanes(brood)
+    centre = np.empty(n)  # o
+    y = np.empty((n, mu))  # Each column is a vertex of the widened simplex, measured from o.
+    k = np.empty((mu, width))  # Each column holds one candidate's weights.
+    z = np.empty((n, width))  # Each column is a candidate.
+    inside = np.empty(width, np.bool_)
 
     for mating in range(matings):
-        for j in range(mu):  # μ distinct members, shuffled to the front
+        for j in range(mu):  # Shuffle μ distinct members to the front.
             other = j + below(stream, size - j)
             members[j], members[other] = members[other], members[j]
             parents[mating, j] = members[j]
         _widen(population, members, epsilon, centre, y)
-        born = rounds = 0
-        while born < brood:
+        born = 0
+        rounds = 0
+        while born < brood:  # Only `resample` needs more than one round.
             _draw_weights(weights, stream, k)
             _combine(centre, y, k, z)
             rounds += 1
             if bounds == PARENT:
                 _inherit(z, lower, upper, population, members, mu, stream)
+            count = brood - born
             if bounds == RESAMPLE and rounds <= RESAMPLE_ROUNDS:
-                count = min(_pack_inside(z, lower, upper, inside), brood - born)
-            else:
-                count = brood - born
+                count = min(count, _pack_inside(z, lower, upper, inside))
             copy_blocks(z, 0, offspring, mating * brood + born, count)
             born += count
     if bounds != CONSTRAIN:
@@ -63,14 +69,15 @@ def breed(
 
 @inline
 def _widen(population: Floats, members: Ints, epsilon: float, centre: Floats, y: Floats) -> None:
-    """The parents' centre o, and the vertices yⱼ = (1 + ε)(xⱼ − o)."""
+    """Fill `centre` with o, the mean of the first μ members, and y with yⱼ = (1 + ε)(xⱼ − o)."""
     n, mu = y.shape
     for i in range(n):
         total = 0.0
         for j in range(mu):
             y[i, j] = population[i, np.uint64(members[j])]
             total += y[i, j]
-        o = centre[i] = total / mu
+        o = total / mu
+        centre[i] = o
         for j in range(mu):
             y[i, j] = (1 + epsilon) * (y[i, j] - o)
 
@@ -79,7 +86,8 @@ def _widen(population: Floats, members: Ints, epsilon: float, centre: Floats, y:
 def _draw_weights(weights: int, stream: Stream, k: Floats) -> None:
     """Fill each column of k with μ weights that sum to 1."""
     mu, width = k.shape
-    fill(stream, k, mu if weights == NORMALISED else mu - 1)
+    draws = mu if weights == NORMALISED else mu - 1  # Otherwise the last weight is what is left.
+    fill(stream, k, draws)
     for c in range(0, width, LANES):
         if weights == NORMALISED:
             _normalise(k, c)
@@ -116,7 +124,7 @@ def _take_gaps(k: Floats, c: int) -> None:
 
     The sort is a bubble sort without branches. Each pass finds the next largest, and so one gap.
     """
-    above = repeat(1.0)
+    above = repeat(1.0)  # This is the upper end of the next gap.
     for end in range(len(k) - 2, -1, -1):
         largest = load(k, 0, c)
         for j in range(end):
@@ -172,12 +180,16 @@ def _inherit(
 ) -> None:
     """Give each coordinate outside its bounds the value that a random parent has there."""
     for i in range(len(z)):
-        low, high, outside = lower[i], upper[i], 0
+        low, high = lower[i], upper[i]
+        any_outside = False
+        for c in range(z.shape[1]):  # This quick look vectorises, and most rows need no more.
+            any_outside |= (z[i, c] < low) | (z[i, c] > high)
+        if not any_outside:
+            continue
         for c in range(z.shape[1]):
-            outside += (z[i, c] < low) | (z[i, c] > high)
-        for c in range(z.shape[1] if outside else 0):
             if not low <= z[i, c] <= high:
-                z[i, c] = population[i, members[below(stream, mu)]]
+                parent = members[below(stream, mu)]
+                z[i, c] = population[i, parent]
 
 
 @inline
@@ -188,11 +200,19 @@ def _repair(x: Floats, lower: Floats, upper: Floats, bounds: int, stream: Stream
         low, high = lower[i], upper[i]
         if bounds == REFLECT:
             for c in range(m):
-                v = x[i, c]
-                x[i, c] = low + (low - v) if v < low else high - (v - high) if v > high else v
+                x[i, c] = _reflected(x[i, c], low, high)
         elif bounds == REDRAW:
             for c in range(m):
                 if not low <= x[i, c] <= high:
                     x[i, c] = low + uniform(stream) * (high - low)
         for c in range(m):
             x[i, c] = min(max(x[i, c], low), high)
+
+
+@inline
+def _reflected(value: float, low: float, high: float) -> float:
+    if value < low:
+        return low + (low - value)
+    if value > high:
+        return high - (value - high)
+    return value

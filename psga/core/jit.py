@@ -19,7 +19,8 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 F = TypeVar("F", bound=Callable[..., Any])
 
-LANES = 32  # kernels work on so many points at once: whole vectors, with any surplus left unused
+# Kernels work on so many points at once. That fills whole vector registers on any CPU.
+LANES = 32
 _CORE = Path(__file__).parent
 
 
@@ -32,20 +33,22 @@ def inline(function: F) -> F:
 def kernel(function: F) -> F:
     """Compile a function on first use. `fastmath` stays off, as it would reorder sums by CPU."""
     compiled: Any = numba.njit(function, error_model="numpy")
-    with suppress(OSError, RuntimeError):  # no source file, or no folder that can hold the cache
+    # Without a source file, or a folder that can hold the cache, the kernel goes uncached.
+    with suppress(OSError, RuntimeError):
         # Numba watches only the kernel's own file, so its name carries a digest of the others.
-        function.__qualname__ += "_" + _digest(Path(function.__code__.co_filename).parent)
-        compiled._cache = _MendingCache(function)  # what `cache=True` does, but for the class
+        folder = Path(function.__code__.co_filename).parent
+        function.__qualname__ += "_" + _digest(folder)
+        compiled._cache = _MendingCache(function)  # `cache=True` would put Numba's own class here.
     return cast(F, compiled)
 
 
 class _MendingCache(FunctionCache):
-    """A torn file is compiled again, and a full disk costs only the next compilation."""
+    """Numba's disk cache, made to survive a damaged file or a full disk by compiling again."""
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
             return super().load_overload(sig, target_context)
-        except Exception:  # broken data can make unpickling raise anything
+        except Exception:  # Broken data can make unpickling raise anything.
             with suppress(OSError):
                 self.flush()
             return None
@@ -74,14 +77,21 @@ class CompilingNotice(event.Listener):
 
 @cache
 def _digest(folder: Path) -> str:
-    """Of all that a kernel may call: its own folder, the core and the problems' formulas."""
+    """A short hash of all the code that a kernel in this folder may call."""
     files = {*folder.glob("*.py"), *_CORE.glob("*.py"), _CORE.with_name("problems.py")}
-    return hashlib.sha256(b"".join(map(Path.read_bytes, sorted(files)))).hexdigest()[:8]
+    code = b"".join(file.read_bytes() for file in sorted(files))
+    return hashlib.sha256(code).hexdigest()[:8]
+
+
+@inline
+def whole_lanes(count: int) -> int:
+    """A count rounded up to a multiple of LANES."""
+    return (count + LANES - 1) // LANES * LANES
 
 
 @inline
 def copy_columns(source: Floats, start: int, target: Floats, to: int, count: int) -> None:
     """target[:, to : to + count] = source[:, start : start + count], without Numba's overheads."""
     for row in range(len(source)):
-        for c in range(count):  # an unsigned index spares the check for a negative one
+        for c in range(count):  # An unsigned index spares the check for a negative one.
             target[row, np.uint64(to + c)] = source[row, np.uint64(start + c)]

@@ -46,9 +46,9 @@ def least(a: Floats) -> float:
     return a.min()
 
 
-def gains(a: Floats, b: Floats) -> np.ndarray:
+def improves(a: Floats, b: Floats) -> np.ndarray:
     """Where neither is negative and one is positive. They must not be NaN or −0."""
-    return a.view(np.int64) | b.view(np.int64) > 0  # one comparison of bits, in place of four
+    return a.view(np.int64) | b.view(np.int64) > 0  # One test of bits stands for four.
 
 
 @inline
@@ -122,7 +122,7 @@ def _least(builder: Any, lanes: Any) -> Any:
     return builder.extract_element(lanes, ir.IntType(32)(0))
 
 
-def _gains(builder: Any, a: Any, b: Any) -> Any:
+def _improves(builder: Any, a: Any, b: Any) -> Any:
     bits = builder.or_(builder.bitcast(a, _BITS), builder.bitcast(b, _BITS))
     return builder.icmp_signed(">", bits, _BITS(None))
 
@@ -133,7 +133,7 @@ _teach(repeat, (types.float64,), _LANES, _repeat)
 _teach(lesser, (_LANES, _LANES), _LANES, _choose("<"))
 _teach(greater, (_LANES, _LANES), _LANES, _choose(">"))
 _teach(least, (_LANES,), types.float64, _least)
-_teach(gains, (_LANES, _LANES), _MASK, _gains)
+_teach(improves, (_LANES, _LANES), _MASK, _improves)
 _teach(where, (_MASK, _LANES, _LANES), _LANES, ir.IRBuilder.select)
 _teach(operator.lt, (_LANES, _LANES), _MASK, _compare("<"))
 _teach(operator.eq, (_LANES, _LANES), _MASK, _compare("=="))

@@ -105,7 +105,8 @@ def _keep_best(table: Floats, n: int, tolerance: float, best: Floats) -> bool:
     # Counting vectorises and searching does not, so we search only if there is something to find.
     count_better = 0
     for c in range(len(f)):
-        count_better += _is_better(f[c], max(violation[c], tolerance), best_f, best_violation)
+        if _is_better(f[c], max(violation[c], tolerance), best_f, best_violation):
+            count_better += 1
     if count_better > 0:
         for c in range(len(f)):
             if _is_better(f[c], max(violation[c], tolerance), best_f, best_violation):

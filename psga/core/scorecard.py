@@ -1,43 +1,62 @@
-"""A table on which selection scores a whole brood at once, with no branch to mispredict."""
+"""Dominance and strength (§2), for a whole brood at once and with no branch to mispredict.
+
+A scorecard is an array with a column for each point, and the rows named below.
+"""
 
 import numpy as np
 
-from psga.core.jit import LANES, Floats, Ints, inline, kernel
-from psga.core.lanes import gains, least, lesser, load, repeat, store, where
+from psga.core.jit import LANES, Floats, Ints, inline, kernel, whole_lanes
+from psga.core.lanes import improves, least, lesser, load, repeat, store, where
 
-# The rows of a scorecard. The first four rank its points, least first; weakness is −strength.
-WEAKNESS, VIOLATION, F, PLACE, OUT, SCORES = range(6)
+# The first four rows rank the points, in this order. In each, the least value is the best.
+WEAKNESS = 0  # This is minus the strength.
+VIOLATION = 1
+F = 2
+PLACE = 3  # This is the point's own column, so that the first of equal points wins.
+OUT = 4  # This is 1 for a column that may not win, and else 0.
+SCORES = 5  # `winner` works in this row.
+ROWS = 6
+
+# These are the rows of the array that `objectives` makes.
+F_ROW = 0
+VIOLATION_ROW = 1
+
 LARGEST = float(np.finfo(float).max)
 
 
 @kernel
 def objectives(f: Floats, violation: Floats) -> Floats:
-    """Both as rows, with spare lanes at the end.
-
-    Inf and NaN become the largest number, and −0 becomes 0, so that no difference is NaN or −0.
-    """
+    """f and the violation as the two rows of one array, with spare lanes at its end."""
     rows = np.zeros((2, len(f) + LANES))
     for c in range(len(f)):
-        rows[0, c] = (max(f[c], -LARGEST) if f[c] < LARGEST else LARGEST) + 0.0
-        rows[1, c] = (max(violation[c], -LARGEST) if violation[c] < LARGEST else LARGEST) + 0.0
+        rows[F_ROW, c] = _comparable(f[c])
+        rows[VIOLATION_ROW, c] = _comparable(violation[c])
     return rows
+
+
+@inline
+def _comparable(value: float) -> float:
+    """A value made safe for `improves`, as no difference of two such values is NaN or −0."""
+    finite = max(value, -LARGEST) if value < LARGEST else LARGEST  # NaN too becomes the largest.
+    return finite + 0.0  # This turns −0 into 0.
 
 
 @kernel
 def scorecard(count: int) -> Floats:
-    """A column for each of some points. The spare columns that fill the last lanes are out."""
-    card = np.zeros((6, -(-count // LANES) * LANES))
+    """An empty card for so many points. The spare columns that fill its last lanes are out."""
+    card = np.zeros((ROWS, whole_lanes(count)))
     for c in range(card.shape[1]):
-        card[PLACE, c], card[OUT, c] = c, c >= count
+        card[PLACE, c] = c
+        card[OUT, c] = 1 if c >= count else 0
     return card
 
 
 @inline
 def enter(card: Floats, points: Floats, start: int, count: int) -> None:
-    """Put some points on a scorecard, with no strength yet."""
+    """Put some columns of an array of `objectives` on a card, with no strength yet."""
     for c in range(0, count, LANES):
-        store(card, F, c, load(points, 0, start + c))
-        store(card, VIOLATION, c, load(points, 1, start + c))
+        store(card, F, c, load(points, F_ROW, start + c))
+        store(card, VIOLATION, c, load(points, VIOLATION_ROW, start + c))
         store(card, WEAKNESS, c, repeat(0.0))
 
 
@@ -45,25 +64,35 @@ def enter(card: Floats, points: Floats, start: int, count: int) -> None:
 def add_strength(card: Floats, others: Floats, columns: range | Ints) -> None:
     """Eq. 4: add to each point's strength the number of these others that it dominates."""
     for c in range(0, card.shape[1], LANES):
-        f, violation, weakness = load(card, F, c), load(card, VIOLATION, c), load(card, WEAKNESS, c)
-        for k in columns:
-            j = np.uint64(k)
+        f = load(card, F, c)
+        violation = load(card, VIOLATION, c)
+        weakness = load(card, WEAKNESS, c)
+        for column in columns:
+            other = np.uint64(column)  # An unsigned index spares the check for a negative one.
+            lead_in_f = repeat(others[F_ROW, other]) - f
+            lead_in_violation = repeat(others[VIOLATION_ROW, other]) - violation
             # Definition 1: worse in neither objective, and better in one.
-            dominant = gains(repeat(others[0, j]) - f, repeat(others[1, j]) - violation)
-            weakness = where(dominant, weakness - repeat(1.0), weakness)
+            dominates = improves(lead_in_f, lead_in_violation)
+            weakness = where(dominates, weakness - repeat(1.0), weakness)
         store(card, WEAKNESS, c, weakness)
 
 
 @inline
 def winner(card: Floats, first_row: int, ties_by_f: bool) -> int:
-    """The point that is least in one row. Each later row breaks the ties that are left."""
-    last, best, out = OUT, 0.0, repeat(np.inf)
+    """The column that is least in `first_row`. Each later row breaks the ties that are left."""
+    # A point is still in the race if it has the value `lead` in the row `race_row`.
+    race_row = OUT
+    lead = 0.0
+    beaten = repeat(np.inf)
     for row in range(first_row, PLACE + 1):
-        if row != F or ties_by_f:
-            lowest = out
-            for c in range(0, card.shape[1], LANES):
-                scores = where(load(card, last, c) == repeat(best), load(card, row, c), out)
-                store(card, SCORES, c, scores)
-                lowest = lesser(lowest, scores)
-            last, best = SCORES, least(lowest)
-    return int(best)
+        if row == F and not ties_by_f:
+            continue
+        lowest = beaten
+        for c in range(0, card.shape[1], LANES):
+            in_the_race = load(card, race_row, c) == repeat(lead)
+            scores = where(in_the_race, load(card, row, c), beaten)
+            store(card, SCORES, c, scores)
+            lowest = lesser(lowest, scores)
+        race_row = SCORES
+        lead = least(lowest)
+    return int(lead)  # The last row was PLACE, so the lead is a column.

@@ -33,9 +33,18 @@ def survivors(
     second_by_strength: bool,
     chosen: Ints,
 ) -> None:
-    """Fill `chosen` with each brood's strongest offspring and the least violating of its rest."""
-    offspring, card = objectives(f, violation), scorecard(brood)
-    members = offspring if against == BROOD else objectives(population_f, population_violation)
+    """Fill `chosen` with each brood's strongest offspring and the least violating of its rest.
+
+    `against` says whom strength is counted against. BOTH is the brood and the population, and
+    FAMILY is the brood and its parents.
+    """
+    card = scorecard(brood)
+    offspring = objectives(f, violation)
+    members = offspring  # Under BROOD the population is not looked at.
+    if against != BROOD:
+        members = objectives(population_f, population_violation)
+    second_ranked_by = WEAKNESS if second_by_strength else VIOLATION
+
     for mating in range(len(f) // brood):
         start = mating * brood
         enter(card, offspring, start, brood)
@@ -48,15 +57,17 @@ def survivors(
 
         first = winner(card, WEAKNESS, ties_by_f)
         card[OUT, first] = 1
-        second = winner(card, WEAKNESS if second_by_strength else VIOLATION, ties_by_f)
-        card[OUT, first] = 0
-        chosen[2 * mating], chosen[2 * mating + 1] = start + first, start + second
+        second = winner(card, second_ranked_by, ties_by_f)
+        card[OUT, first] = 0  # The next brood uses the same card.
+        chosen[2 * mating] = start + first
+        chosen[2 * mating + 1] = start + second
 
 
 @kernel
 def scored(f: Floats, violation: Floats) -> Floats:
     """A scorecard of some points, with the strength of each among them."""
-    points, card = objectives(f, violation), scorecard(len(f))
+    points = objectives(f, violation)
+    card = scorecard(len(f))
     enter(card, points, 0, len(f))
     add_strength(card, points, range(len(f)))
     return card
@@ -64,8 +75,8 @@ def scored(f: Floats, violation: Floats) -> Floats:
 
 @kernel
 def strongest(f: Floats, violation: Floats) -> int:
-    """The first of some points in §2's ranking: by strength among them, then by violation."""
-    return winner(scored(f, violation), WEAKNESS, True)
+    """The first of some points in §2's ranking: by strength, then violation, then f."""
+    return winner(scored(f, violation), WEAKNESS, ties_by_f=True)
 
 
 __getattr__ = moved_names(__name__)

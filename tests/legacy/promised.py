@@ -111,7 +111,7 @@ def _members(cls):
 
 
 def _is_a_field(dotted):
-    """Whether a name is a field without a default, which its class does not have as an attribute."""
+    """Whether a name is a field that only instances have as an attribute."""
     owner, _, name = dotted.rpartition(".")
     try:
         parameter = inspect.signature(pkgutil.resolve_name(owner)).parameters[name]
