@@ -1,4 +1,9 @@
-"""KM's decoder: from the cube [−1, 1]ⁿ to feasible points, along rays from a reference point."""
+"""KM's decoder: from the cube [−1, 1]ⁿ to feasible points, along rays from a reference point.
+
+A point y of the cube gives a ray, on which t runs from 0 at the reference point to 1 at the edge of
+the box. The decoder finds the ray's feasible stretches, and lays them end to end. It then goes
+along them by the share max|yᵢ| of their length.
+"""
 
 from collections.abc import Callable
 from functools import cache
@@ -11,6 +16,10 @@ from psga.core.formulas import Formulas, jitable
 from psga.core.jit import LANES, Floats, copy_columns, inline, kernel
 from psga.core.lanes import greater, lesser, load, repeat, store, where
 from psga.core.problem import excess
+
+# These are the rows of the decoder's array `image`.
+STRETCH_START = 0
+T = 1
 
 
 @cache
@@ -31,64 +40,91 @@ def decoder(formulas: Formulas) -> Callable[..., int]:
         bisections: int,
         x: Floats,
     ) -> int:
-        (n, m), probes = y.shape, 0
-        point, direction = np.empty((n, LANES)), np.zeros((n, LANES))
-        feasible, found = np.empty((1, LANES)), np.zeros((2, LANES))
-        reach, count = np.empty(LANES), np.empty(LANES, np.int64)
+        """Fill x with the images of the columns of y, and count the tests of the constraints."""
+        n, m = y.shape
+        probes = 0
+        # Each of these arrays has a lane for each ray.
+        direction = np.zeros((n, LANES))
+        point = np.empty((n, LANES))
+        feasible = np.empty((1, LANES))
+        share = np.empty(LANES)
+        image = np.zeros((2, LANES))
         # Ray c is feasible from ends[0, c] to ends[1, c], from ends[2, c] to ends[3, c], and so on.
-        ends, beyond = np.zeros((subintervals + 2, LANES)), np.zeros((subintervals + 2, LANES))
+        ends = np.zeros((subintervals + 2, LANES))
+        end_count = np.empty(LANES, np.int64)
+        # Each end is a feasible t. This holds an infeasible t near it, for the bisection.
+        beyond = np.zeros((subintervals + 2, LANES))
 
-        # Nested, because as a function apart it would not know its arrays' shapes, and run slower.
+        # This is nested, as it runs faster where the compiler knows the shapes of its arrays.
         def probe(t: Floats) -> np.ndarray:
             """Move each ray's point to its t, and say where that is feasible."""
             for i in range(len(point)):
                 moved = repeat(reference[i]) + t * load(direction, i, 0)
-                store(point, i, 0, lesser(repeat(upper[i]), greater(repeat(lower[i]), moved)))
+                clipped = lesser(repeat(upper[i]), greater(repeat(lower[i]), moved))
+                store(point, i, 0, clipped)
             for c in range(LANES):
                 _, g, h = formulas(point[:, c])
-                constraints, violation = (0.0,) + g + h, 0.0  # noqa: RUF005
+                # Numba cannot index an empty tuple, so a constraint that is always met goes first.
+                constraints = (0.0,) + g + h  # noqa: RUF005
+                violation = 0.0
                 for j in range(len(constraints)):
-                    violation += excess(constraints[j], j > len(g), slack)
+                    is_equality = j > len(g)
+                    violation += excess(constraints[j], is_equality, slack)
                 feasible[0, c] = violation <= tolerance
             return load(feasible, 0, 0) == repeat(1.0)
 
         for start in range(0, m, LANES):
-            used, most = min(LANES, m - start), 1
-            for c in range(used):
-                reach[c] = _aim(y[:, start + c], reference, lower, upper, direction[:, c])
-                count[c] = 1
+            rays = min(LANES, m - start)
+            for c in range(rays):
+                share[c] = _aim(y[:, start + c], reference, lower, upper, direction[:, c])
+                end_count[c] = 1  # The first stretch begins at the reference point.
 
-            for k in range(subintervals):  # find the subintervals that hold an end
-                a, b = k / subintervals, (k + 1) / subintervals
-                probe(repeat(b))
-                for c in range(used):
-                    inside = count[c] & 1
-                    if feasible[0, c] != inside:
-                        ends[count[c], c], beyond[count[c], c] = (a, b) if inside else (b, a)
-                        count[c] += 1
-                        most = max(most, count[c])
-            for k in range(1, most):  # close in on each end
-                good, bad = load(ends, k, 0), load(beyond, k, 0)
+            # Find the subintervals in which a ray enters or leaves the feasible set.
+            most_ends = 1
+            for k in range(subintervals):
+                left = k / subintervals
+                right = (k + 1) / subintervals
+                probe(repeat(right))
+                for c in range(rays):
+                    end = end_count[c]
+                    left_is_feasible = end % 2 == 1
+                    if feasible[0, c] != left_is_feasible:
+                        ends[end, c] = left if left_is_feasible else right
+                        beyond[end, c] = right if left_is_feasible else left
+                        end_count[c] += 1
+                        most_ends = max(most_ends, end_count[c])
+
+            # Close in on each end by bisection.
+            for end in range(1, most_ends):
+                good = load(ends, end, 0)
+                bad = load(beyond, end, 0)
                 for _ in range(bisections):
                     middle = (good + bad) / repeat(2.0)
                     met = probe(middle)
-                    good, bad = where(met, middle, good), where(met, bad, middle)
-                store(ends, k, 0, good)
+                    good = where(met, middle, good)
+                    bad = where(met, bad, middle)
+                store(ends, end, 0, good)
 
-            for c in range(used):
-                probes += subintervals + bisections * (count[c] - 1) + 1
-                ends[count[c], c] = 1.0  # closes a stretch that reaches the box
-                found[0, c], found[1, c] = _along(ends[:, c], count[c], reach[c])
-            # A gap narrower than a subinterval goes unseen. Then take the stretch's start.
-            t = load(found, 1, 0)
-            for _ in range(2):
-                t = where(probe(t), t, load(found, 0, 0))
-            copy_columns(point, 0, x, start, used)
+            # Go along each ray's stretches.
+            for c in range(rays):
+                probes += subintervals + bisections * (end_count[c] - 1) + 1
+                ends[end_count[c], c] = 1.0  # This closes a stretch that reaches the box.
+                stretch_start, t = _along(ends[:, c], end_count[c], share[c])
+                image[STRETCH_START, c] = stretch_start
+                image[T, c] = t
+
+            # A gap narrower than a subinterval goes unseen, so an image may be infeasible.
+            # The start of its stretch then takes its place.
+            wanted = load(image, T, 0)
+            safe = where(probe(wanted), wanted, load(image, STRETCH_START, 0))
+            probe(safe)  # This moves the points there.
+            copy_columns(point, 0, x, start, rays)
         return probes
 
     if is_jitted(formulas):
         return numba.njit(decode, error_model="numpy")
     jitable(formulas)
+    # Numba names its cache file after the function, so each problem needs a name of its own.
     decode.__qualname__ = f"decode_{formulas.__name__}"
     return kernel(decode)
 
@@ -96,21 +132,24 @@ def decoder(formulas: Formulas) -> Callable[..., int]:
 @inline
 def _aim(y: Floats, reference: Floats, lower: Floats, upper: Floats, direction: Floats) -> float:
     """Point `direction` at where y's ray leaves the box, and say what share of the way y lies."""
-    reach = 1e-300
+    share = 1e-300  # At y = 0, this avoids a division by zero.
     for i in range(len(y)):
-        reach = max(reach, abs(y[i]))
+        share = max(share, abs(y[i]))
     for i in range(len(y)):
-        direction[i] = lower[i] + (y[i] / reach + 1) / 2 * (upper[i] - lower[i]) - reference[i]
-    return reach
+        on_the_cube = y[i] / share
+        on_the_box = lower[i] + (on_the_cube + 1) / 2 * (upper[i] - lower[i])
+        direction[i] = on_the_box - reference[i]
+    return share
 
 
 @inline
 def _along(ends: Floats, count: int, share: float) -> tuple[float, float]:
-    """Go a share of the way along the feasible stretches: the start of the one reached, and t."""
-    left = 0.0
+    """Go a share of the way along the stretches. Return the start of the last one, and t there."""
+    to_go = 0.0
     for k in range(0, count, 2):
-        left += share * (ends[k + 1] - ends[k])
+        to_go += share * (ends[k + 1] - ends[k])
     k = 0
-    while k + 2 < count and left > ends[k + 1] - ends[k]:
-        left, k = left - (ends[k + 1] - ends[k]), k + 2
-    return ends[k], ends[k] + left
+    while k + 2 < count and to_go > ends[k + 1] - ends[k]:
+        to_go -= ends[k + 1] - ends[k]
+        k += 2
+    return ends[k], ends[k] + to_go

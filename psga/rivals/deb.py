@@ -10,7 +10,7 @@ from psga.core.problem import Points
 class Search(Evolution):
     """The best two offspring survive: the feasible by f, and after them the rest by violation."""
 
-    requires = {"ties": "f"}  # or the second survivor would be any feasible offspring
+    requires = {"ties": "f"}  # Otherwise the second survivor would be any feasible offspring.
     _trusted = True
 
     def objectives(self, points: Points) -> tuple[Floats, Floats]:

@@ -1,28 +1,31 @@
 """KM: the homomorphous mapping of Koziel and Michalewicz (1999).
 
 A Gray-coded genetic algorithm searches the cube [−1, 1]ⁿ, and a decoder maps each of its points to
-a feasible one. The defaults are unconfirmed; docs/replication.md lists them.
+a feasible one. The defaults are unconfirmed; chapter 9 lists them.
 """
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from psga.core.jit import Floats, Ints, kernel
+from psga.core.jit import Floats, Ints, inline, kernel
 from psga.core.portable import log
 from psga.core.problem import Problem
 from psga.core.random import Stream, below, scatter, uniform
 from psga.core.record import Record
 from psga.core.settings import Settings
 from psga.rivals import names
-from psga.rivals._common import probability, spin, whole
+from psga.rivals._common import MAX_GENERATIONS, MAX_POPULATION, probability, spin, whole
 from psga.rivals._mapping import decoder
 
-BITS = 25
-BATCH = 1000  # random points tried at once, in the search for a reference point
+BITS = 25  # A gene codes one variable in so many bits.
+BATCH = 1000  # The search for a reference point tries so many random points at once.
+LEAST_FITNESS = 1e-300  # This is added to every fitness, so that a roulette wheel is never empty.
 
 
 class Search:
+    """One run. Iterating over it yields its record after each generation."""
+
     def __init__(
         self,
         problem: Problem,
@@ -37,67 +40,96 @@ class Search:
         first_mutation: float = 0.005,
         last_mutation: float = 0.00005,
         reference_tries: int = 5_000_000,
-        generations: int | None = None,  # None spends the budget of `settings`
+        generations: int | None = None,  # None spends the budget of `settings`.
     ) -> None:
         if not hasattr(problem.evaluator, "kernels"):
+            others = ", ".join(name for name in names() if name != "km")
             raise TypeError(
                 "KM's decoder is compiled, so it needs a problem from Problem.compile; "
-                f"these methods take any: {', '.join(name for name in names() if name != 'km')}"
+                f"these methods take any: {others}"
             )
-        self.problem, self.stream = problem, stream
-        self.decoder = decoder(problem.evaluator.kernels()[0])
-        self.size = whole(2, 10_000, population=population)
-        self.grid = whole(1, 1000, subintervals=subintervals), whole(0, 50, bisections=bisections)
-        self.baseline = probability(baseline=baseline)
-        self.crossover = probability(crossover=crossover)
-        self.mutation = (
-            probability(first_mutation=first_mutation),
-            probability(last_mutation=last_mutation),
-        )
-        self.tries = whole(BATCH, 10**10, reference_tries=reference_tries)
-        self.generations = whole(
-            1, 10**8, generations=generations or settings.evaluations // population
-        )
-        self.probes = 0  # evaluations of the constraints alone, which the budget does not count
+        self.problem = problem
+        self.stream = stream
+        formulas, _ = problem.evaluator.kernels()
+        self.decoder = decoder(formulas)
+        self.size = whole("population", population, 2, MAX_POPULATION)
+        self.subintervals = whole("subintervals", subintervals, 1, 1000)
+        self.bisections = whole("bisections", bisections, 0, 50)
+        self.baseline = probability("baseline", baseline)
+        self.crossover = probability("crossover", crossover)
+        self.first_mutation = probability("first_mutation", first_mutation)
+        self.last_mutation = probability("last_mutation", last_mutation)
+        self.tries = whole("reference_tries", reference_tries, BATCH, 10**10)
+        generations = generations or settings.evaluations // population
+        self.generations = whole("generations", generations, 1, MAX_GENERATIONS)
+        self.probes = 0  # This counts tests of the constraints alone, which are outside the budget.
 
     def __iter__(self) -> Iterator[Record]:
-        problem, stream = self.problem, self.stream
-        record = self.find_reference()
-        if not record.feasible:
-            yield record
+        problem = self.problem
+        start = self.find_reference()
+        if not start.feasible:
+            yield start
             return
-        reference, record, points = record.x, Record(problem), problem.points(self.size)
-        y = np.empty_like(points.x)
-        scatter(stream, np.zeros(problem.n), np.full(problem.n, 2.0**BITS), y)
-        genes = y.astype(np.int64)
+        reference = start.x
+        record = Record(problem)
+        points = problem.points(self.size)
+        y = np.empty_like(points.x)  # These are the points in the cube.
+        genes = self.random_genes()
         for t in range(self.generations):
             to_cube(genes, y)
             self.decode(y, reference, points.x)
             problem.update(points)
             record.add(points)
             yield record
-            (first, last), share = self.mutation, t / self.generations
-            rate = first - (first - last) * share * share * share * share
-            genes = next_generation(genes, self.fitness(points.f), self.crossover, rate, stream)
+            fitness = self.fitness(points.f)
+            rate = self.mutation_rate(t)
+            genes = next_generation(genes, fitness, self.crossover, rate, self.stream)
+
+    def random_genes(self) -> Ints:
+        n = self.problem.n
+        genes = np.empty((n, self.size))
+        scatter(self.stream, np.zeros(n), np.full(n, 2.0**BITS), genes)
+        return genes.astype(np.int64)
+
+    def mutation_rate(self, t: int) -> float:
+        """The chance that a bit flips in generation t. It falls as the fourth power of the time."""
+        share = t / self.generations
+        fall = self.first_mutation - self.last_mutation
+        # `**` would call the C library, whose last bit can depend on the CPU.
+        return self.first_mutation - fall * share * share * share * share
 
     def fitness(self, f: Floats) -> Floats:
         """The scaling: how far each f lies below the value at the `baseline` quantile."""
-        return np.maximum(np.sort(f)[int(self.baseline * (len(f) - 1))] - f, 0.0)
+        place = int(self.baseline * (len(f) - 1))
+        baseline_f = np.sort(f)[place]
+        return np.maximum(baseline_f - f, 0.0)
 
     def find_reference(self) -> Record:
         """Try random points until one is feasible. Failing that, keep the least violating."""
-        record, points = Record(self.problem), self.problem.points(BATCH)
+        record = Record(self.problem)
+        points = self.problem.points(BATCH)
         while record.evaluations < self.tries and not record.feasible:
             scatter(self.stream, self.problem.lower, self.problem.upper, points.x)
             self.problem.update(points)
             record.add(points)
-        self.probes, record.evaluations = record.evaluations, 0
+        self.probes = record.evaluations
+        record.evaluations = 0  # The budget does not count them.
         return record
 
     def decode(self, y: Floats, reference: Floats, x: Floats) -> None:
         """Fill x with the feasible images of the columns of y."""
-        limits = self.problem.lower, self.problem.upper, self.problem.slack, self.problem.tolerance
-        self.probes += self.decoder(y, reference, *limits, *self.grid, x)
+        problem = self.problem
+        self.probes += self.decoder(
+            y,
+            reference,
+            problem.lower,
+            problem.upper,
+            problem.slack,
+            problem.tolerance,
+            self.subintervals,
+            self.bisections,
+            x,
+        )
 
 
 @kernel
@@ -106,7 +138,7 @@ def to_cube(genes: Ints, y: Floats) -> None:
     for i in range(len(genes)):
         for c in range(genes.shape[1]):
             value = genes[i, c]
-            for shift in 1, 2, 4, 8, 16:
+            for shift in 1, 2, 4, 8, 16:  # Each bit becomes the XOR of itself and all above it.
                 value ^= value >> shift
             y[i, c] = 2 * value / (2**BITS - 1) - 1
 
@@ -117,20 +149,39 @@ def next_generation(
 ) -> Ints:
     """Roulette, one-point crossover, then bit flips."""
     n, size = genes.shape
-    wheel, children = np.cumsum(fitness + 1e-300), np.empty_like(genes)
+    wheel = np.cumsum(fitness + LEAST_FITNESS)
+    children = np.empty_like(genes)
     for c in range(0, size, 2):
-        a, b = spin(wheel, stream), spin(wheel, stream)
-        cut = 1 + below(stream, n * BITS - 1) if uniform(stream) < crossover else n * BITS
+        mother = spin(wheel, stream)
+        father = spin(wheel, stream)
+        cut = n * BITS  # A cut at the very end exchanges nothing.
+        if uniform(stream) < crossover:
+            cut = 1 + below(stream, n * BITS - 1)
+        sibling = min(c + 1, size - 1)  # An odd population keeps only the second of the last pair.
         for i in range(n):
-            tail = (1 << min(max((i + 1) * BITS - cut, 0), BITS)) - 1
-            exchange = (genes[i, a] ^ genes[i, b]) & tail
-            children[i, c] = genes[i, a] ^ exchange
-            children[i, min(c + 1, size - 1)] = genes[i, b] ^ exchange
-    position = -1.0
-    while rate > 0:  # jump from one flipped bit to the next
-        position += 1 + np.floor(log(1 - uniform(stream)) / log(1 - rate))
-        if not 0 <= position < n * size * BITS:
-            break
-        gene, bit = divmod(int(position), BITS)
-        children[gene % n, gene // n] ^= 1 << bit
+            end_of_gene = (i + 1) * BITS
+            bits_after_cut = min(max(end_of_gene - cut, 0), BITS)
+            tail = (1 << bits_after_cut) - 1
+            # Flipping the tail's bits in which the parents differ exchanges their tails.
+            differing = (genes[i, mother] ^ genes[i, father]) & tail
+            children[i, c] = genes[i, mother] ^ differing
+            children[i, sibling] = genes[i, father] ^ differing
+    _flip_bits(children, rate, stream)
     return children
+
+
+@inline
+def _flip_bits(genes: Ints, rate: float, stream: Stream) -> None:
+    """Flip each bit with this chance. Few flip, so we draw the geometric gaps between them."""
+    if rate <= 0:
+        return
+    n, size = genes.shape
+    position = -1.0  # Bits are numbered gene after gene, and member after member.
+    while True:
+        gap = np.floor(log(1 - uniform(stream)) / log(1 - rate))
+        position += 1 + gap
+        if not 0 <= position < n * size * BITS:
+            return
+        gene, bit = divmod(int(position), BITS)
+        member, variable = divmod(gene, n)
+        genes[variable, member] ^= 1 << bit

@@ -15,7 +15,7 @@ class Search(Evolution):
     """After each mating, the strongest offspring and one by roulette replace two random members."""
 
     steady_state = True
-    requires = {"ties": "f"}  # as `choose` breaks them
+    requires = {"ties": "f"}  # `choose` always breaks ties in this way.
     _trusted = True
 
     def select(self) -> None:
@@ -33,12 +33,17 @@ class Search(Evolution):
 @kernel
 def choose(f: Floats, violation: Floats, stream: Stream, chosen: np.ndarray) -> None:
     """The strongest, and one of the rest with a chance in proportion to its strength + 1."""
-    card, wheel = scored(f, violation), np.empty(len(f))
-    first, total = winner(card, WEAKNESS, True), 0.0
+    card = scored(f, violation)
+    strongest = winner(card, WEAKNESS, ties_by_f=True)
+    wheel = np.empty(len(f))
+    total = 0.0
     for c in range(len(f)):
-        total += 0 if c == first else 1 - card[WEAKNESS, c]
+        if c != strongest:
+            strength = -card[WEAKNESS, c]
+            total += strength + 1
         wheel[c] = total
-    chosen[0], chosen[1] = first, spin(wheel, stream)
+    chosen[0] = strongest
+    chosen[1] = spin(wheel, stream)
 
 
 @kernel
@@ -46,7 +51,7 @@ def insert(offspring: Floats, chosen: np.ndarray, stream: Stream, population: Fl
     """Put the two survivors in the places of two distinct random members."""
     size = population.shape[1]
     a = below(stream, size)
-    b = (a + 1 + below(stream, size - 1)) % size
+    b = (a + 1 + below(stream, size - 1)) % size  # This is any member but a.
     for row in range(len(population)):
         population[row, a] = offspring[row, chosen[0]]
         population[row, b] = offspring[row, chosen[1]]

@@ -13,7 +13,7 @@ from psga.rivals._common import penalty, whole
 class Search(Evolution):
     """The two offspring of least f + (C·t)^α Σ fⱼ^β survive."""
 
-    requires = {"ties": "f"}  # or the second survivor would be any offspring
+    requires = {"ties": "f"}  # Otherwise the second survivor would be any offspring.
     _trusted = True
 
     def __init__(
@@ -27,7 +27,9 @@ class Search(Evolution):
         beta: int = 2,
     ) -> None:
         super().__init__(problem, settings, stream)
-        self.c, self.alpha, self.beta = c, whole(0, 4, alpha=alpha), whole(1, 2, beta=beta)
+        self.c = c
+        self.alpha = whole("alpha", alpha, 0, 4)
+        self.beta = whole("beta", beta, 1, 2)
 
     def objectives(self, points: Points) -> tuple[Floats, Floats]:
         """The fitness and a constant, so that the strongest offspring is the fittest."""

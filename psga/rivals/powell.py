@@ -13,14 +13,15 @@ from psga.rivals._common import penalty, whole
 class Search(Evolution):
     """The two offspring of least f + r Σ fⱼ^β + θ survive, where θ puts the infeasible last."""
 
-    requires = {"ties": "f"}  # or the second survivor would be any feasible offspring
+    requires = {"ties": "f"}  # Otherwise the second survivor would be any feasible offspring.
     _trusted = True
 
     def __init__(
         self, problem: Problem, settings: Settings, stream: Stream, *, r: float = 1e4, beta: int = 1
     ) -> None:
         super().__init__(problem, settings, stream)
-        self.r, self.beta = r, whole(1, 2, beta=beta)
+        self.r = r
+        self.beta = whole("beta", beta, 1, 2)
 
     def objectives(self, points: Points) -> tuple[Floats, Floats]:
         """A pair that dominance orders as eq. 2 does, without the rounding that adding θ brings."""

@@ -1,0 +1,118 @@
+"""RY's stochastic ranking: a bubble sort in which each comparison tosses a coin.
+
+It gives the order of the plain sort in tests/rivals/test_rivals.py, but runs many sweeps at once.
+"""
+
+import numpy as np
+
+from psga.core.jit import LANES, Floats, Ints, kernel
+from psga.core.lanes import load, repeat, store, where
+from psga.core.random import Stream, ahead, skip
+
+# Each point is packed into one integer, its key, so that a swap moves one number. From the top, a
+# key holds the point's place by f, its place by penalty, and its index, in 16 bits each.
+F_SHIFT = 32
+PENALTY_SHIFT = 16
+INDEX = 0xFFFF
+BY_F = INDEX << F_SHIFT
+BY_PENALTY = INDEX << PENALTY_SHIFT
+
+VECTOR = 8  # The widest register holds so many keys.
+
+
+def stochastic_ranking(f: Floats, penalty: Floats, pf: float, stream: Stream) -> Ints:
+    """The points' indices, best first.
+
+    Two neighbours are compared by f if both are feasible or with the chance pf, and otherwise by
+    penalty. There are as many sweeps as points, unless a sweep with no swap ends the sort.
+    """
+    size = len(f)
+    keys = _keys(f, penalty)
+    order, sweeps = _sort(keys, size, pf, stream[0])
+    if sweeps < size:  # The sort ran on past a sweep with no swap, so we do it again up to there.
+        order, _ = _sort(keys, sweeps, pf, stream[0])
+    skip(stream, sweeps * size)  # `_sort` read its coins without moving the stream.
+    return order
+
+
+@kernel
+def _keys(f: Floats, penalty: Floats) -> Ints:
+    size = len(f)
+    by_f = _places(f)
+    # A feasible point gets a negative penalty in the order of f. Both orders then agree on them.
+    signed_penalty = np.empty(size)
+    for c in range(size):
+        signed_penalty[c] = penalty[c] if penalty[c] != 0 else by_f[c] - size
+    by_penalty = _places(signed_penalty)
+
+    keys = np.empty(size, np.int64)
+    for c in range(size):
+        keys[c] = (by_f[c] << F_SHIFT) + (by_penalty[c] << PENALTY_SHIFT) + c
+    return keys
+
+
+@kernel
+def _places(values: Floats) -> Ints:
+    """How many of the values lie below each."""
+    row = np.zeros((1, len(values) + LANES))  # It holds the values, and then their places.
+    for c in range(len(values)):
+        row[0, c] = values[c]
+    for c in range(0, len(values), LANES):
+        these = load(row, 0, c)
+        places = repeat(0.0)
+        for value in values:
+            places = where(repeat(value) < these, places + repeat(1.0), places)
+        store(row, 0, c, places)
+    return row[0, : len(values)].astype(np.int64)
+
+
+@kernel
+def _sort(keys: Ints, sweeps: int, pf: float, state: np.uint64) -> tuple[Ints, int]:
+    """The order after so many sweeps, and the count of sweeps up to the first without a swap.
+
+    All sweeps run at once, each two places behind the one before. At step s, sweep k compares the
+    keys at the places s − 2k and s − 2k + 1. Those pairs do not overlap, so their loop vectorises.
+    """
+    size = len(keys)
+    # The even places are in row 0 and the odd in row 1, so that the left keys of all the pairs of
+    # one step lie side by side in one row, and the right keys in the other.
+    rows = np.zeros((2, size // 2 + 1 + VECTOR), np.int64)
+    for place in range(size):
+        rows[place % 2, place // 2] = keys[place]
+    # This counts each sweep's swaps. The last sweep comes first, as its pair is furthest left.
+    swaps = np.zeros(sweeps + VECTOR, np.int64)
+
+    steps = size - 1 + 2 * (sweeps - 1)
+    for step in range(steps):
+        # Sweep 0 leads. Its left key is in the row `odd`, at the column `lead`.
+        lead, odd = divmod(step, 2)
+        first_column = max(lead - sweeps + 1, 0)
+        end_column = min(lead + 1, (size - odd) // 2)
+        pairs = end_column - first_column
+        left = rows[odd, first_column:]
+        right = rows[1 - odd, first_column + odd :]
+
+        # The first pair belongs to the latest sweep that has begun.
+        sweep = lead - first_column
+        place = 2 * first_column + odd
+        swaps_of_pair = swaps[sweeps - 1 - sweep :]
+        coin = sweep * size + place  # In the stream, each sweep has a coin for each place.
+
+        whole_vectors = (pairs + VECTOR - 1) // VECTOR * VECTOR
+        for i in range(whole_vectors):
+            by = BY_F if ahead(state, coin) < pf else BY_PENALTY
+            a = left[i]
+            b = right[i]
+            swap = ((a & by) > (b & by)) & (i < pairs)  # The surplus of a vector swaps nothing.
+            left[i] = b if swap else a
+            right[i] = a if swap else b
+            swaps_of_pair[i] += 1 if swap else 0
+            coin += 2 - size  # The next pair is two places on, in the sweep before.
+
+    order = np.empty(size, np.int64)
+    for place in range(size):
+        order[place] = rows[place % 2, place // 2] & INDEX
+    count = 1
+    while count < sweeps and swaps[sweeps - count] > 0:
+        count += 1
+    return order, count
