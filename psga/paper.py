@@ -1,17 +1,20 @@
 """Settings for the paper's algorithm: for its five problems, and for any other."""
 
 import math
-from dataclasses import replace
 from numbers import Integral, Real
 
 from psga import problems
 from psga.core.problem import MAX_VARIABLES, Problem
 from psga.core.settings import Settings
 
-GENERATIONS = {"G1": 500, "G2": 500, "G3": 500, "G4": 1000, "G5": 1000}  # the paper's (§4)
-TUNED = {"G1": 4.1, "G2": 4.0, "G3": 2.7, "G4": 3.0, "G5": 3.4}  # ε, by the rule of chapter 3
-EPSILON = {"G1": 4.7, "G2": 6.1, "G3": 4.8, "G4": 5.0, "G5": 5.7}  # ε, by the appendix's fit
-GAIN = 1.5  # where G3, G4 and G5 work (chapter 8)
+# The paper gives each problem so many generations (§4).
+GENERATIONS = {"G1": 500, "G2": 500, "G3": 500, "G4": 1000, "G5": 1000}
+# The rule of chapter 3 chose these values of ε for our Table 1.
+TUNED = {"G1": 4.1, "G2": 4.0, "G3": 2.7, "G4": 3.0, "G5": 3.4}
+# The appendix fitted these values of ε to the paper's errors.
+EPSILON = {"G1": 4.7, "G2": 6.1, "G3": 4.8, "G4": 5.0, "G5": 5.7}
+# G3, G4 and G5 all work where crossover multiplies the variance by about this (chapter 8).
+GAIN = 1.5
 
 
 def table1_settings(problem: str | Problem) -> Settings:
@@ -30,8 +33,17 @@ def paper_settings(problem: str | Problem) -> Settings:
 
 def adaptive_settings(generations: int = 500) -> Settings:
     """Our extension, which has no ε to tune. A generation costs as much as one of the paper's."""
-    adaptive = Settings(steer=True, depth=26, restart=True, scale=True, scale_beyond=100)
-    return replace(adaptive, bounds="reflect", population=20, offspring=75, generations=generations)
+    return Settings(
+        steer=True,
+        depth=26,
+        restart=True,
+        scale=True,
+        scale_beyond=100,
+        bounds="reflect",
+        population=20,
+        offspring=75,
+        generations=generations,
+    )
 
 
 def epsilon_for(n: int, gain: float = GAIN) -> float:
@@ -42,15 +54,19 @@ def epsilon_for(n: int, gain: float = GAIN) -> float:
     """
     if not (isinstance(n, Integral) and 1 <= n <= MAX_VARIABLES):
         raise ValueError(f"n must be a number of variables from 1 to {MAX_VARIABLES}, not {n!r}")
-    least = 2 / (n + 2)  # the gain at ε = 0
+    least = 2 / (n + 2)  # This is the gain at ε = 0.
     if not (isinstance(gain, Real) and least <= gain < math.inf):
         raise ValueError(f"no ε gives a gain of {gain!r}: for n = {n}, ε = 0 gives {least:.4g}")
+    # Chapter 8 derives gain = 1/μ + (1 + ε)² (μ − 1) / (μ (μ + 1)). This solves it for ε.
     mu = n + 1
-    return max(math.sqrt((gain - 1 / mu) * mu * (mu + 1) / (mu - 1)) - 1, 0.0)
+    widening = math.sqrt((gain - 1 / mu) * mu * (mu + 1) / (mu - 1))
+    return max(widening - 1, 0.0)
 
 
 def _name(problem: str | Problem) -> str:
-    name = problems.get(problem.name if isinstance(problem, Problem) else problem).name
+    """The paper's name for a problem that is given by either of its names, or as itself."""
+    given = problem.name if isinstance(problem, Problem) else problem
+    name = problems.get(given).name
     if name not in GENERATIONS:
         raise ValueError(f"{name} is not in the paper, whose problems are {', '.join(GENERATIONS)}")
     return name

@@ -12,8 +12,11 @@ T = TypeVar("T")
 R = TypeVar("R")
 Map = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
 
-_LOCK = threading.RLock()  # the number of BLAS threads is one setting for the whole process
-_UNDO: ContextVar[ExitStack | None] = ContextVar("undo", default=None)  # of the present limit
+# The number of BLAS threads is one setting for the whole process, so threads take turns at it.
+_LOCK = threading.RLock()
+# While BLAS is limited to one thread, closing this stack lifts the limit.
+_UNDO: ContextVar[ExitStack | None] = ContextVar("undo", default=None)
+# This is true within `enclosing`.
 _ENCLOSED = ContextVar("enclosed", default=False)
 
 
@@ -32,16 +35,21 @@ def run_seeds(
     seeds = list(seeds)
     with enclosing(), _joblib_map(workers) as on_workers:
         results = on_workers(run, seeds)
-        if not progress:  # even a disabled bar leaves a thread running
+        if not progress:  # Even a disabled bar would leave a thread running.
             return list(results)
         label = progress if isinstance(progress, str) else None
-        return list(tqdm(results, label, len(seeds), unit="run", mininterval=1))
+        return list(tqdm(results, desc=label, total=len(seeds), unit="run", mininterval=1))
 
 
 @contextmanager
 def enclosing() -> Iterator[bool]:
-    """Mark work that Ctrl-C stops as a whole, and say whether it is itself a part of such work."""
-    enclosed, token = _ENCLOSED.get(), _ENCLOSED.set(True)
+    """Mark a piece of work, and say whether it runs inside another that is marked so.
+
+    On Ctrl-C, a run returns its best point. Inside `run_seeds` or another run it must raise
+    instead, or the outer work would go on.
+    """
+    enclosed = _ENCLOSED.get()
+    token = _ENCLOSED.set(True)
     try:
         yield enclosed
     finally:
@@ -67,13 +75,16 @@ def _joblib_map(workers: int) -> Iterator[Map]:
 
     if not isinstance(workers, Integral) or workers == 0:
         raise ValueError(f"workers must be a count, or −1 for every core, not {workers!r}")
-    try:  # without `max_nbytes`, a large array would reach the workers read-only
-        parallel, streams = Parallel(workers, return_as="generator", max_nbytes=None), True
-    except ValueError:  # "multiprocessing" gives only whole lists
-        parallel, streams = Parallel(workers, max_nbytes=None), False
+    # Without `max_nbytes=None`, a large array would reach the workers read-only.
+    try:
+        parallel = Parallel(workers, return_as="generator", max_nbytes=None)
+        is_multiprocessing = False
+    except ValueError:  # The backend "multiprocessing" gives only whole lists.
+        parallel = Parallel(workers, max_nbytes=None)
+        is_multiprocessing = True
 
     def on_workers(call: Callable[[Any], Any], items: Iterable[Any]) -> Iterable[Any]:
-        if not streams:  # nor can it send a lambda by itself
+        if is_multiprocessing:  # It cannot send a lambda without help.
             call = wrap_non_picklable_objects(call, keep_wrapper=False)
         return parallel(delayed(call)(item) for item in items)
 
@@ -83,7 +94,7 @@ def _joblib_map(workers: int) -> Iterator[Map]:
 
 @contextmanager
 def one_blas_thread() -> Iterator[None]:
-    """With more, SLSQP is slower, and its rounding depends on their number."""
+    """Limit BLAS to one thread. With more, SLSQP is slower and rounds by their number."""
     with ExitStack() as undo:
         token = _UNDO.set(undo)
         try:
@@ -96,7 +107,8 @@ def one_blas_thread() -> Iterator[None]:
 @contextmanager
 def all_blas_threads() -> Iterator[None]:
     """Lift the limit, if there is one, for the user's own code."""
-    if undo := _UNDO.get():
+    undo = _UNDO.get()
+    if undo:
         undo.close()
     token = _UNDO.set(None)
     try:
@@ -108,9 +120,11 @@ def all_blas_threads() -> Iterator[None]:
 
 
 def _limit(undo: ExitStack) -> None:
+    """Give each BLAS library one thread, and put on the stack what will undo that."""
     undo.enter_context(_LOCK)
     for library in _libraries():
-        if (threads := library.num_threads) != 1:
+        threads = library.num_threads
+        if threads != 1:
             undo.callback(library.set_num_threads, threads)
             library.set_num_threads(1)
 
