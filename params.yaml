@@ -59,6 +59,18 @@ open_points:
   strength: [population]
   bounds: [reflect, redraw, resample]
 
+# Does a second reading reach the paper's results? It is ours, except that an offspring outside the
+# bounds is bred again. We chose it after a trial on seeds from 9,100,001 had looked good, and we
+# fixed this plan before any run on the seeds below, which nothing else uses. It is run once.
+# Each problem gets 50 repeats of 20 runs, and G2 gets 200, at the epsilon that chapter 3 tuned.
+# The bar is the verdict's: on each problem, the 95% interval of the share of repeats that are as
+# good as the paper's must lie above a half. The reading holds only if all five problems pass.
+second_reading:
+  change: {bounds: resample}
+  epsilon: {G1: 4.1, G2: 3.8, G3: 2.7, G4: 3.0, G5: 3.4}
+  first_seed: 12000001
+  runs: {G1: 1000, G2: 4000, G3: 1000, G4: 1000, G5: 1000}
+
 # ---- Tuning, and the sensitivity to epsilon --------------------------------------------------
 
 # Every reading gets these runs at every fine step of the span.

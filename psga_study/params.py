@@ -145,6 +145,21 @@ class Retest(Batch, frozen=True):
     runs: Annotated[Runs, Field(ge=20)] = 4000
 
 
+class SecondReading(Section, frozen=True):
+    change: Changes = {"bounds": "resample"}
+    epsilon: dict[str, Epsilon] = {"G1": 4.1, "G2": 3.8, "G3": 2.7, "G4": 3.0, "G5": 3.4}
+    first_seed: Whole = 12_000_001
+    runs: dict[str, Runs] = {"G1": 1000, "G2": 4000, "G3": 1000, "G4": 1000, "G5": 1000}
+
+    @property
+    def method(self) -> str:
+        """The reading's `method` in the run files, such as "bounds=resample"."""
+        return " ".join(f"{point}={choice}" for point, choice in self.change.items())
+
+    def seeds_of(self, problem: str) -> range:
+        return range(self.first_seed, self.first_seed + self.runs[problem])
+
+
 class Edges(Batch, frozen=True):
     problems: Names = ["G3", "G5"]
     first_seed: Whole = 5001
@@ -269,6 +284,7 @@ class Params(Section, frozen=True):
     contest: Contest = Contest()
     controls: Controls = Controls()
     retest: Retest = Retest()
+    second_reading: SecondReading = SecondReading()
     edges: Edges = Edges()
     prediction: Prediction = Prediction()
     fits: Fits = Fits()
