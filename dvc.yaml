@@ -136,6 +136,18 @@ stages:
     outs:
       - data/runs/retest/G2.csv: *in_git
 
+  second_reading:
+    cmd: >-
+      papermill --engine psga --log-level WARNING
+      notebooks/runs/second_reading.ipynb build/executed/second_reading.ipynb -p output .
+    deps: [notebooks/runs/second_reading.ipynb, requirements.lock, psga/core, psga/parallel.py,
+      psga/problems.py, psga/rivals/__init__.py, psga_study/files.py, psga_study/params.py,
+      psga_study/running/many_runs.py, psga_study/running/one_run.py, data/results/optima.csv]
+    params: [algorithm, generations, "readings.${table1.readings[0]}", judge, table1.readings,
+      reference.stop_at, second_reading]
+    outs:
+      - data/runs/second_reading.csv: *in_git
+
   controls:
     cmd: >-
       papermill --engine psga --log-level WARNING
