@@ -10,9 +10,10 @@ stages:
       notebooks/01_method.ipynb build/executed/method.ipynb -p output .
     deps: [notebooks/01_method.ipynb, requirements.lock, psga/callables, psga/core, psga/methods.py,
       psga/paper.py, psga/parallel.py, psga/problems.py, psga/rivals/__init__.py,
-      psga_study/files.py, psga_study/params.py, psga_study/plain.py, psga_study/report/explorer.py,
-      psga_study/report/style.py, psga_study/report/teaching.py, psga_study/running/many_runs.py,
-      psga_study/running/one_run.py, data/results/optima.csv]
+      psga_study/files.py, psga_study/params.py, psga_study/params_sections.py,
+      psga_study/params_values.py, psga_study/plain.py, psga_study/project.py,
+      psga_study/report/explorer.py, psga_study/report/style.py, psga_study/report/teaching.py,
+      psga_study/running/many_runs.py, psga_study/running/one_run.py, data/results/optima.csv]
     outs:
       - figures/strength.png: &in_git {cache: false, persist: true}
       - figures/crossover.png: *in_git
@@ -23,7 +24,8 @@ stages:
       papermill --engine psga --log-level WARNING
       notebooks/02_optima.ipynb build/executed/optima.ipynb -p output .
     deps: [notebooks/02_optima.ipynb, requirements.lock, psga/core, psga/problems.py,
-      psga/rivals/__init__.py, psga_study/files.py, psga_study/optima.py, psga_study/params.py,
+      psga_study/files.py, psga_study/optima.py, psga_study/params.py,
+      psga_study/params_sections.py, psga_study/params_values.py, psga_study/project.py,
       psga_study/published.py, psga_study/report/audit.py, psga_study/report/style.py,
       data/published/table1.csv, data/published/text.csv]
     params: [judge.slack, judge.success]
@@ -38,10 +40,10 @@ stages:
       papermill --engine psga --log-level WARNING
       notebooks/runs/sweep.ipynb build/executed/sweep.ipynb -p output .
     deps: [notebooks/runs/sweep.ipynb, requirements.lock, psga/core, psga/parallel.py,
-      psga/problems.py, psga/rivals/__init__.py, psga_study/files.py, psga_study/likeness.py,
-      psga_study/params.py, psga_study/published.py, psga_study/running/many_runs.py,
-      psga_study/running/one_run.py, psga_study/running/tuning.py, data/results/optima.csv,
-      data/published/table1.csv]
+      psga/problems.py, psga_study/files.py, psga_study/likeness.py, psga_study/params.py,
+      psga_study/params_sections.py, psga_study/params_values.py, psga_study/project.py,
+      psga_study/published.py, psga_study/running/many_runs.py, psga_study/running/one_run.py,
+      psga_study/running/tuning.py, data/results/optima.csv, data/published/table1.csv]
     params: [algorithm, generations, readings, judge, thresholds.hopeless, sweep]
     outs:
       - data/runs/sweep.csv: *in_git
@@ -52,7 +54,8 @@ stages:
       notebooks/runs/variants.ipynb build/executed/variants.ipynb -p output .
     deps: [notebooks/runs/variants.ipynb, requirements.lock, psga/core, psga/parallel.py,
       psga/problems.py, psga/rivals, psga_study/files.py, psga_study/likeness.py,
-      psga_study/params.py, psga_study/published.py, psga_study/running/many_runs.py,
+      psga_study/params.py, psga_study/params_sections.py, psga_study/params_values.py,
+      psga_study/project.py, psga_study/published.py, psga_study/running/many_runs.py,
       psga_study/running/one_run.py, psga_study/running/rival_runs.py, psga_study/running/tuning.py,
       psga_study/running/variants.py, data/results/optima.csv, data/published/table1.csv]
     params: [algorithm, generations, readings, judge, thresholds.hopeless, sweep, table1.readings,
@@ -66,7 +69,8 @@ stages:
       papermill --engine psga --log-level WARNING
       notebooks/03_readings.ipynb build/executed/readings.ipynb -p output .
     deps: [notebooks/03_readings.ipynb, requirements.lock, params.yaml, psga/core, psga/problems.py,
-      psga/rivals/__init__.py, psga_study/files.py, psga_study/params.py, psga_study/published.py,
+      psga_study/files.py, psga_study/params.py, psga_study/params_sections.py,
+      psga_study/params_values.py, psga_study/project.py, psga_study/published.py,
       psga_study/report/style.py, data/published/table1.csv, data/results/paper_errors.csv,
       data/runs/sweep.csv, data/runs/tuning/readings.csv, data/runs/tuning/open_points.csv]
     outs:
@@ -82,8 +86,9 @@ stages:
         notebooks/runs/seeds.ipynb build/executed/runs-${key}.ipynb
         -p batch table1 -p problem ${key} -p output .
       deps: [notebooks/runs/seeds.ipynb, requirements.lock, psga/core, psga/parallel.py,
-        psga/problems.py, psga/rivals/__init__.py, psga_study/files.py, psga_study/params.py,
-        psga_study/running/many_runs.py, psga_study/running/one_run.py, data/results/optima.csv]
+        psga/problems.py, psga_study/files.py, psga_study/params.py, psga_study/params_sections.py,
+        psga_study/params_values.py, psga_study/project.py, psga_study/running/many_runs.py,
+        psga_study/running/one_run.py, data/results/optima.csv]
       params: [algorithm, "generations.${key}", readings, "epsilon.${key}", judge, table1]
       outs:
         - data/runs/table1/${key}.csv: *in_git
@@ -93,11 +98,11 @@ stages:
       papermill --engine psga --log-level WARNING
       notebooks/04_table1.ipynb build/executed/table1.ipynb -p output .
     deps: [notebooks/04_table1.ipynb, requirements.lock, psga/core, psga/parallel.py,
-      psga/problems.py, psga/rivals/__init__.py, psga_study/files.py, psga_study/params.py,
-      psga_study/published.py, psga_study/report/claims.py, psga_study/report/style.py,
-      psga_study/report/table1.py, psga_study/running/many_runs.py, psga_study/running/one_run.py,
-      data/results/optima.csv, data/results/paper_errors.csv, data/published/table1.csv,
-      data/runs/table1]
+      psga/problems.py, psga_study/files.py, psga_study/params.py, psga_study/params_sections.py,
+      psga_study/params_values.py, psga_study/project.py, psga_study/published.py,
+      psga_study/report/claims.py, psga_study/report/style.py, psga_study/report/table1.py,
+      psga_study/running/many_runs.py, psga_study/running/one_run.py, data/results/optima.csv,
+      data/results/paper_errors.csv, data/published/table1.csv, data/runs/table1]
     params: [judge, table1]
     outs:
       - data/results/table1.csv: *in_git
@@ -116,8 +121,9 @@ stages:
         notebooks/runs/seeds.ipynb build/executed/reference-${key}.ipynb
         -p batch reference -p problem ${key} -p output .
       deps: [notebooks/runs/seeds.ipynb, requirements.lock, psga/core, psga/parallel.py,
-        psga/problems.py, psga/rivals/__init__.py, psga_study/files.py, psga_study/params.py,
-        psga_study/running/many_runs.py, psga_study/running/one_run.py, data/results/optima.csv]
+        psga/problems.py, psga_study/files.py, psga_study/params.py, psga_study/params_sections.py,
+        psga_study/params_values.py, psga_study/project.py, psga_study/running/many_runs.py,
+        psga_study/running/one_run.py, data/results/optima.csv]
       params: [algorithm, "generations.${key}", readings, "epsilon.${key}", judge, table1.readings,
         reference]
       outs:
@@ -129,8 +135,9 @@ stages:
       notebooks/runs/seeds.ipynb build/executed/retest.ipynb
       -p batch retest -p problem G2 -p output .
     deps: [notebooks/runs/seeds.ipynb, requirements.lock, psga/core, psga/parallel.py,
-      psga/problems.py, psga/rivals/__init__.py, psga_study/files.py, psga_study/params.py,
-      psga_study/running/many_runs.py, psga_study/running/one_run.py, data/results/optima.csv]
+      psga/problems.py, psga_study/files.py, psga_study/params.py, psga_study/params_sections.py,
+      psga_study/params_values.py, psga_study/project.py, psga_study/running/many_runs.py,
+      psga_study/running/one_run.py, data/results/optima.csv]
     params: [algorithm, generations.G2, readings, epsilon.G2, judge, table1.readings,
       reference.stop_at, retest]
     outs:
@@ -141,8 +148,9 @@ stages:
       papermill --engine psga --log-level WARNING
       notebooks/runs/second_reading.ipynb build/executed/second_reading.ipynb -p output .
     deps: [notebooks/runs/second_reading.ipynb, requirements.lock, psga/core, psga/parallel.py,
-      psga/problems.py, psga/rivals/__init__.py, psga_study/files.py, psga_study/params.py,
-      psga_study/running/many_runs.py, psga_study/running/one_run.py, data/results/optima.csv]
+      psga/problems.py, psga_study/files.py, psga_study/params.py, psga_study/params_sections.py,
+      psga_study/params_values.py, psga_study/project.py, psga_study/running/many_runs.py,
+      psga_study/running/one_run.py, data/results/optima.csv]
     params: [algorithm, generations, "readings.${table1.readings[0]}", judge, table1.readings,
       reference.stop_at, second_reading]
     outs:
@@ -154,7 +162,8 @@ stages:
       notebooks/runs/controls.ipynb build/executed/controls.ipynb -p output .
     deps: [notebooks/runs/controls.ipynb, requirements.lock, psga/core, psga/parallel.py,
       psga/problems.py, psga/rivals, psga_study/files.py, psga_study/likeness.py,
-      psga_study/params.py, psga_study/published.py, psga_study/running/many_runs.py,
+      psga_study/params.py, psga_study/params_sections.py, psga_study/params_values.py,
+      psga_study/project.py, psga_study/published.py, psga_study/running/many_runs.py,
       psga_study/running/one_run.py, psga_study/running/rival_runs.py, psga_study/running/tuning.py,
       psga_study/running/variants.py, data/results/optima.csv, data/results/epsilon.csv]
     params: [algorithm, generations, readings, epsilon, judge, table1.readings, reference, controls,
@@ -169,7 +178,8 @@ stages:
       papermill --engine psga --log-level WARNING
       notebooks/06_cells.ipynb build/executed/cells.ipynb -p output .
     deps: [notebooks/06_cells.ipynb, requirements.lock, params.yaml, psga/core, psga/problems.py,
-      psga/rivals/__init__.py, psga_study/files.py, psga_study/params.py, psga_study/published.py,
+      psga_study/files.py, psga_study/params.py, psga_study/params_sections.py,
+      psga_study/params_values.py, psga_study/project.py, psga_study/published.py,
       psga_study/report/claims.py, psga_study/report/style.py, psga_study/shares.py,
       data/published/table1.csv, data/results/paper_errors.csv, data/runs/reference,
       data/runs/retest, data/runs/readings.csv, data/runs/open_points.csv, data/runs/controls.csv,
@@ -187,9 +197,9 @@ stages:
       papermill --engine psga --log-level WARNING
       notebooks/runs/courses.ipynb build/executed/courses.ipynb -p output .
     deps: [notebooks/runs/courses.ipynb, requirements.lock, psga/core, psga/parallel.py,
-      psga/problems.py, psga/rivals/__init__.py, psga_study/files.py, psga_study/params.py,
-      psga_study/running/courses.py, psga_study/running/many_runs.py, psga_study/running/one_run.py,
-      data/results/optima.csv]
+      psga/problems.py, psga_study/files.py, psga_study/params.py, psga_study/params_sections.py,
+      psga_study/params_values.py, psga_study/project.py, psga_study/running/courses.py,
+      psga_study/running/many_runs.py, psga_study/running/one_run.py, data/results/optima.csv]
     params: [algorithm, generations, "readings.${table1.readings[0]}", epsilon, adaptive, judge,
       table1, convergence]
     outs:
@@ -205,7 +215,8 @@ stages:
       notebooks/07_convergence.ipynb build/executed/convergence.ipynb -p output .
     deps: [notebooks/07_convergence.ipynb, requirements.lock, psga/callables, psga/core,
       psga/methods.py, psga/paper.py, psga/parallel.py, psga/problems.py, psga/rivals/__init__.py,
-      psga_study/files.py, psga_study/params.py, psga_study/plain.py,
+      psga_study/files.py, psga_study/params.py, psga_study/params_sections.py,
+      psga_study/params_values.py, psga_study/plain.py, psga_study/project.py,
       psga_study/report/convergence.py, psga_study/report/explorer.py, psga_study/report/style.py,
       psga_study/report/teaching.py, psga_study/running/many_runs.py, psga_study/running/one_run.py,
       data/results/optima.csv, data/runs/convergence]
@@ -221,8 +232,9 @@ stages:
       papermill --engine psga --log-level WARNING
       notebooks/runs/edges.ipynb build/executed/edges.ipynb -p output .
     deps: [notebooks/runs/edges.ipynb, requirements.lock, psga/core, psga/parallel.py,
-      psga/problems.py, psga/rivals/__init__.py, psga_study/files.py, psga_study/params.py,
-      data/results/optima.csv, data/results/paper_errors.csv]
+      psga/problems.py, psga_study/files.py, psga_study/params.py, psga_study/params_sections.py,
+      psga_study/params_values.py, psga_study/project.py, data/results/optima.csv,
+      data/results/paper_errors.csv]
     params: [algorithm, generations, "readings.${table1.readings[0]}", epsilon, judge,
       table1.readings, sweep.fine_step, edges]
     outs:
@@ -233,10 +245,11 @@ stages:
       papermill --engine psga --log-level WARNING
       notebooks/runs/prediction.ipynb build/executed/prediction.ipynb -p output .
     deps: [notebooks/runs/prediction.ipynb, requirements.lock, psga/core, psga/paper.py,
-      psga/parallel.py, psga/problems.py, psga/rivals/__init__.py, psga_study/files.py,
-      psga_study/params.py, psga_study/published.py, psga_study/running/cec_problems.py,
-      psga_study/running/many_runs.py, psga_study/running/one_run.py,
-      psga_study/running/prediction.py, data/results/optima.csv, data/published/cec2006.csv]
+      psga/parallel.py, psga/problems.py, psga_study/files.py, psga_study/params.py,
+      psga_study/params_sections.py, psga_study/params_values.py, psga_study/project.py,
+      psga_study/published.py, psga_study/running/cec_problems.py, psga_study/running/many_runs.py,
+      psga_study/running/one_run.py, psga_study/running/prediction.py, data/results/optima.csv,
+      data/published/cec2006.csv]
     params: [algorithm, generations, "readings.${table1.readings[0]}", adaptive, judge,
       table1.readings, prediction]
     outs:
@@ -250,9 +263,10 @@ stages:
       papermill --engine psga --log-level WARNING
       notebooks/08_sensitivity.ipynb build/executed/sensitivity.ipynb -p output .
     deps: [notebooks/08_sensitivity.ipynb, requirements.lock, params.yaml, psga/core, psga/paper.py,
-      psga/parallel.py, psga/problems.py, psga/rivals/__init__.py, psga_study/files.py,
-      psga_study/likeness.py, psga_study/params.py, psga_study/published.py,
-      psga_study/report/claims.py, psga_study/report/sensitivity.py, psga_study/report/style.py,
+      psga/parallel.py, psga/problems.py, psga_study/files.py, psga_study/likeness.py,
+      psga_study/params.py, psga_study/params_sections.py, psga_study/params_values.py,
+      psga_study/project.py, psga_study/published.py, psga_study/report/claims.py,
+      psga_study/report/sensitivity.py, psga_study/report/style.py,
       psga_study/running/cec_problems.py, psga_study/running/many_runs.py,
       psga_study/running/one_run.py, psga_study/shares.py, data/results/optima.csv,
       data/results/paper_errors.csv, data/published/table1.csv, data/runs/sweep.csv,
@@ -281,6 +295,7 @@ stages:
       deps: [notebooks/runs/rivals.ipynb, requirements.lock, psga/core, psga/parallel.py,
         psga/problems.py, "psga/rivals/${key}.py", psga/rivals/__init__.py, psga/rivals/_common.py,
         psga/rivals/_mapping.py, psga_study/files.py, psga_study/likeness.py, psga_study/params.py,
+        psga_study/params_sections.py, psga_study/params_values.py, psga_study/project.py,
         psga_study/published.py, psga_study/running/many_runs.py, psga_study/running/one_run.py,
         psga_study/running/rival_runs.py, psga_study/running/tuning.py, data/results/optima.csv,
         data/published/table1.csv]
@@ -297,7 +312,8 @@ stages:
       -p method psga -p output .
     deps: [notebooks/runs/rivals.ipynb, requirements.lock, psga/core, psga/parallel.py,
       psga/problems.py, psga/rivals/__init__.py, psga_study/files.py, psga_study/likeness.py,
-      psga_study/params.py, psga_study/published.py, psga_study/running/many_runs.py,
+      psga_study/params.py, psga_study/params_sections.py, psga_study/params_values.py,
+      psga_study/project.py, psga_study/published.py, psga_study/running/many_runs.py,
       psga_study/running/one_run.py, psga_study/running/rival_runs.py, psga_study/running/tuning.py,
       data/results/optima.csv]
     params: [algorithm, generations, "readings.${table1.readings[0]}", judge, table1, sweep,
@@ -311,7 +327,8 @@ stages:
       papermill --engine psga --log-level WARNING
       notebooks/09_rivals.ipynb build/executed/rivals.ipynb -p output .
     deps: [notebooks/09_rivals.ipynb, requirements.lock, params.yaml, psga/core, psga/problems.py,
-      psga/rivals, psga_study/files.py, psga_study/params.py, psga_study/published.py,
+      psga/rivals, psga_study/files.py, psga_study/params.py, psga_study/params_sections.py,
+      psga_study/params_values.py, psga_study/project.py, psga_study/published.py,
       psga_study/report/rivals.py, psga_study/report/style.py, psga_study/running/one_run.py,
       psga_study/shares.py, data/results/optima.csv, data/published/table1.csv, data/runs/rivals,
       data/runs/reference, data/results/sensitivity.csv]
@@ -329,7 +346,8 @@ stages:
       papermill --engine psga --log-level WARNING
       notebooks/10_claims.ipynb build/executed/claims.ipynb -p output .
     deps: [notebooks/10_claims.ipynb, requirements.lock, params.yaml, psga/core, psga/problems.py,
-      psga/rivals/__init__.py, psga_study/files.py, psga_study/optima.py, psga_study/params.py,
+      psga_study/files.py, psga_study/optima.py, psga_study/params.py,
+      psga_study/params_sections.py, psga_study/params_values.py, psga_study/project.py,
       psga_study/published.py, psga_study/report/audit.py, psga_study/report/claims.py,
       psga_study/report/style.py, psga_study/shares.py, data/results/optima.csv,
       data/published/table1.csv, data/published/text.csv, data/runs/table1, data/runs/reference,
@@ -349,10 +367,11 @@ stages:
       papermill --engine psga --log-level WARNING
       notebooks/runs/search.ipynb build/executed/search.ipynb -p output .
     deps: [notebooks/runs/search.ipynb, requirements.lock, psga/core, psga/parallel.py,
-      psga/problems.py, psga/rivals/__init__.py, psga_study/files.py, psga_study/likeness.py,
-      psga_study/params.py, psga_study/published.py, psga_study/running/many_runs.py,
-      psga_study/running/one_run.py, psga_study/running/search.py, psga_study/running/tuning.py,
-      data/results/optima.csv, data/published/table1.csv]
+      psga/problems.py, psga_study/files.py, psga_study/likeness.py, psga_study/params.py,
+      psga_study/params_sections.py, psga_study/params_values.py, psga_study/project.py,
+      psga_study/published.py, psga_study/running/many_runs.py, psga_study/running/one_run.py,
+      psga_study/running/search.py, psga_study/running/tuning.py, data/results/optima.csv,
+      data/published/table1.csv]
     params: [algorithm, generations, judge, likeness, resampling.seed, search, sweep.span,
       sweep.within]
     outs:
@@ -364,7 +383,8 @@ stages:
       notebooks/runs/fits.ipynb build/executed/fits.ipynb -p output .
     deps: [notebooks/runs/fits.ipynb, requirements.lock, psga/core, psga/parallel.py,
       psga/problems.py, psga/rivals, psga_study/files.py, psga_study/likeness.py,
-      psga_study/params.py, psga_study/published.py, psga_study/running/many_runs.py,
+      psga_study/params.py, psga_study/params_sections.py, psga_study/params_values.py,
+      psga_study/project.py, psga_study/published.py, psga_study/running/many_runs.py,
       psga_study/running/one_run.py, psga_study/running/rival_runs.py, psga_study/running/tuning.py,
       psga_study/running/variants.py, data/results/optima.csv, data/published/table1.csv,
       data/runs/sweep.csv, data/runs/tuning/readings.csv]
@@ -378,10 +398,11 @@ stages:
       papermill --engine psga --log-level WARNING
       notebooks/11_appendix.ipynb build/executed/appendix.ipynb -p output .
     deps: [notebooks/11_appendix.ipynb, requirements.lock, params.yaml, psga/core, psga/parallel.py,
-      psga/problems.py, psga/rivals/__init__.py, psga_study/files.py, psga_study/likeness.py,
-      psga_study/params.py, psga_study/published.py, psga_study/report/style.py,
-      psga_study/running/many_runs.py, psga_study/running/one_run.py, psga_study/shares.py,
-      data/results/optima.csv, data/published/table1.csv, data/runs/fits.csv, data/runs/search.csv]
+      psga/problems.py, psga_study/files.py, psga_study/likeness.py, psga_study/params.py,
+      psga_study/params_sections.py, psga_study/params_values.py, psga_study/project.py,
+      psga_study/published.py, psga_study/report/style.py, psga_study/running/many_runs.py,
+      psga_study/running/one_run.py, psga_study/shares.py, data/results/optima.csv,
+      data/published/table1.csv, data/runs/fits.csv, data/runs/search.csv]
     outs:
       - data/results/likeness.csv: *in_git
       - data/results/likeness.md: *in_git
@@ -391,9 +412,10 @@ stages:
       papermill --engine psga --log-level WARNING
       notebooks/runs/cec.ipynb build/executed/cec_runs.ipynb -p output .
     deps: [notebooks/runs/cec.ipynb, requirements.lock, psga/callables, psga/core, psga/optimize,
-      psga/parallel.py, psga/problems.py, psga/rivals/__init__.py, psga_study/files.py,
-      psga_study/params.py, psga_study/published.py, psga_study/running/cec.py,
-      psga_study/running/cec_problems.py, data/published/cec2006.csv]
+      psga/parallel.py, psga/problems.py, psga_study/files.py, psga_study/params.py,
+      psga_study/params_sections.py, psga_study/params_values.py, psga_study/project.py,
+      psga_study/published.py, psga_study/running/cec.py, psga_study/running/cec_problems.py,
+      data/published/cec2006.csv]
     params: [cec]
     outs:
       - data/runs/cec2006.csv: *in_git
@@ -403,10 +425,11 @@ stages:
       papermill --engine psga --log-level WARNING
       notebooks/optimiser/cec.ipynb build/executed/cec.ipynb -p output .
     deps: [notebooks/optimiser/cec.ipynb, requirements.lock, psga/callables, psga/core,
-      psga/optimize, psga/parallel.py, psga/problems.py, psga/rivals/__init__.py,
-      psga_study/files.py, psga_study/params.py, psga_study/published.py, psga_study/report/cec.py,
-      psga_study/report/style.py, psga_study/running/cec.py, psga_study/running/cec_problems.py,
-      data/published/cec2006.csv, data/runs/cec2006.csv]
+      psga/optimize, psga/parallel.py, psga/problems.py, psga_study/files.py, psga_study/params.py,
+      psga_study/params_sections.py, psga_study/params_values.py, psga_study/project.py,
+      psga_study/published.py, psga_study/report/cec.py, psga_study/report/style.py,
+      psga_study/running/cec.py, psga_study/running/cec_problems.py, data/published/cec2006.csv,
+      data/runs/cec2006.csv]
     outs:
       - data/results/cec2006.csv: *in_git
       - data/results/cec2006.md: *in_git

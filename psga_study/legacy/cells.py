@@ -1,5 +1,8 @@
 """Reached as `report.cells`: where each ZW cell of Table 1 falls among resampled tables."""
 
+# This reads keys that only `legacy.params` declares.
+# mypy: disable-error-code="attr-defined"
+
 from decimal import Decimal
 
 import numpy as np

@@ -9,7 +9,8 @@ from functools import partial
 
 from ruamel.yaml import YAML
 
-from psga_study.params import UNREAD, InputError, load_params, root
+from psga_study.params import InputError, load_params, root
+from psga_study.params_values import UNREAD
 
 
 def upgrade() -> None:

@@ -1,5 +1,8 @@
 """The searches over ε and the gain, under our reading's rule for ties alone."""
 
+# This reads keys that only `legacy.params` declares.
+# mypy: disable-error-code="attr-defined, call-arg"
+
 import math
 from collections.abc import Iterable
 from dataclasses import replace

@@ -1,5 +1,8 @@
 """Reached through `running.many_runs` and `running.tuning`."""
 
+# This reads keys that only `legacy.params` declares.
+# mypy: disable-error-code="attr-defined"
+
 from dataclasses import replace
 
 import pandas as pd

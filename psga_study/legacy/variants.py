@@ -1,5 +1,8 @@
 """Reached through `running.variants`: changes to one reading, alone or combined."""
 
+# This reads keys that only `legacy.params` declares.
+# mypy: disable-error-code="attr-defined"
+
 import math
 from itertools import product
 

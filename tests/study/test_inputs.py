@@ -3,10 +3,13 @@
 from decimal import Decimal
 
 import pytest
+from ruamel.yaml import YAML
 
 from psga import Settings
 from psga_study import published
-from psga_study.params import InputError, load_params
+from psga_study.files import read
+from psga_study.legacy.commands import upgrade
+from psga_study.params import InputError, Params, load_params
 
 KEYS = ["problem", "method", "statistic"]
 
@@ -47,7 +50,7 @@ def test_other_spellings_mean_the_same(edited, change):
         (("population: 50", "populaton: 50"), "algorithm: unknown key 'populaton'.*population"),
         (("judge:", "Judge:"), "unknown key 'Judge'.*judge"),
         (("  slack:", "  slak:"), "judge: unknown key 'slak'; allowed: feasible, success, slack"),
-        (("G5: 1000}", "G5: 1000, G9: 5}"), r"generations: unknown problem 'G9'.*G5 \(g07\)"),
+        (("{G1: 500,", "{G9: 5, G1: 500,"), r"generations: unknown problem 'G9'.*G5 \(g07\)"),
         (("G5: 1000}", "g07: 1000}"), "generations: write g07 as G5"),
         ((", G5: 1000}", "}"), "generations: G5 is missing"),
         (
@@ -73,6 +76,15 @@ def test_other_spellings_mean_the_same(edited, change):
         (("[31, 150]", "[150, 31]"), "edges: measured must give the earlier generation first"),
         (("[31, 150]", "[31, 2500]"), "edges.measured: G3 has only 500 generations"),
         (("7000001, runs: 4000", "2500, runs: 20"), "retest.first_seed: .* those of reference"),
+        (("seed: 12000001", "seed: 7004000"), "second_reading.first_seed: .* those of retest"),
+        (("seed: 12000001", "seed: 6996002"), "second_reading.first_seed: .* those of retest"),
+        (("seed: 12000001", "seed: 5020"), "second_reading.first_seed: .* those of edges"),
+        (("{bounds: resample}", "{bounds: wrap}"), "second_reading.change: bounds must be one of"),
+        (("G2: 3.8, ", ""), "second_reading.epsilon: G2 is missing"),
+        (("G2: 4000", "G2: 19"), "second_reading.runs.G2: must be greater than or equal to 20"),
+        (("{factor: 10", "{tighter: 0, factor: 10"), "likeness.tighter: must be greater than 1"),
+        (("variants:\n", "variants:\n  base: brod\n"), "variants.base: unknown key 'brod'"),
+        (("variants:\n", "variants:\n  first_seed: 1001\n"), "variants.first_seed: .* of sweep"),
         (("rules: {deb", "rules: {dab"), "variants.rules.dab: unknown method"),
         (("  strength: [population]\n  bounds: [reflect, redraw, resample]", ""), "at least one"),
         (("works: 0.8", "works: 80"), "thresholds.works: must be less than or equal to 1"),
@@ -99,6 +111,56 @@ def test_a_mistake_gets_a_short_error_that_names_it(edited, change, message):
     with pytest.raises(InputError, match=message) as caught:
         edited(*change)
     assert len(str(caught.value)) < 250
+
+
+@pytest.mark.parametrize("first_seed", [6_996_001, 7_004_001])
+def test_seeds_may_border_on_those_of_another_section(edited, first_seed):
+    params = edited("seed: 12000001", f"seed: {first_seed}")
+    assert params.second_reading.seeds[0] == first_seed
+
+
+def test_the_checks_change_no_value(root):
+    """Otherwise the stages would have to depend on them."""
+    unchecked = Params.model_validate(YAML(typ="safe").load(root / "params.yaml"))
+    assert load_params() == unchecked
+
+
+def test_the_second_reading_runs_at_its_tuned_epsilon():
+    plan = load_params().second_reading
+    tuned = read("data/results/epsilon.csv").set_index(["method", "problem"]).epsilon
+    assert plan.epsilon == {problem: tuned[plan.method, problem] for problem in plan.runs}
+
+
+@pytest.mark.parametrize(
+    ("section", "expected"),
+    [
+        ({}, 12_000_001),
+        ({"retest": {"first_seed": 12_000_001, "runs": 100}}, 12_000_101),
+        ({"variants": {"one_at_a_time": {}, "first_seed": 12_004_000}}, 12_004_020),
+    ],
+)
+def test_an_older_file_gets_unused_seeds_for_the_second_reading(
+    root, tmp_path, monkeypatch, section, expected
+):
+    yaml = YAML(typ="safe")
+    older = yaml.load(root / "params.yaml") | section | {"fits": {}}
+    del older["second_reading"]
+    yaml.dump(older, tmp_path / "params.yaml")
+    monkeypatch.chdir(tmp_path)
+    before = load_params()
+    assert before.second_reading.first_seed == expected
+    upgrade()
+    assert "second_reading" in yaml.load(tmp_path / "params.yaml")
+    assert load_params() == before
+
+
+def test_an_old_program_still_finds_the_defaults_of_old_keys():
+    params = load_params()
+    assert params.free_epsilon is None
+    assert params.likeness.tighter == 3
+    assert params.variants.but(runs=2).seeds == range(2_000_001, 2_000_003)
+    assert not hasattr(params.variants, "no_such_key")
+    assert not hasattr(params.judge, "no_such_key")
 
 
 @pytest.fixture
