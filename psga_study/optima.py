@@ -1,8 +1,12 @@
-"""The exact optima, from the Karush–Kuhn–Tucker conditions in 90-digit arithmetic."""
+"""The exact optima, from the Karush–Kuhn–Tucker (KKT) conditions in 90-digit arithmetic.
+
+A constraint is active if it is at its limit. At a KKT point, the gradient of f and the gradients
+of the active constraints, each times a multiplier, add up to zero. We see which constraints are
+active at the paper's point, solve for that balance by Newton's method, and check the solution.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import count
 from types import FunctionType
 from typing import Any
 
@@ -14,110 +18,193 @@ from psga.problems import Benchmark
 
 mp = mpmath.mp.clone()
 mp.dps = 90
-DIGITS = 30
-STEP = mp.mpf(10) ** -30  # central differences are then good to 60 digits
-RESIDUAL, STEPS = 1e-45, 100  # for Newton's method
-NEAR = 0.01  # an inequality this close to the starting point is taken to be active
+
+DIGITS = 30  # The results are written with this many digits.
+STEP = mp.mpf(10) ** -30  # With this step, central differences are good to 60 digits.
+RESIDUAL = 1e-45  # Newton's method stops here, well beyond the digits that are written.
+STEPS = 100  # If Newton's method needs more steps than this, it has failed.
+NEAR = 0.01  # An inequality whose limit is this close to the paper's point is taken to be active.
 
 
 @dataclass(frozen=True)
 class Optimum:
     f: Any
     x: list[Any]
-    multipliers: dict[str, Any]  # of the active constraints, by name: "g1", "h2"
-
-
-def exact_formulas(problem: Benchmark) -> Callable[[Sequence[Any]], Any]:
-    """The problem's own function, with mpmath's sin and exp and its constants read as decimals."""
-    code = problem.formulas.__code__
-    constants = tuple(mp.mpf(repr(c)) if isinstance(c, float) else c for c in code.co_consts)
-    return FunctionType(code.replace(co_consts=constants), {"sin": mp.sin, "exp": mp.exp})
-
-
-def exact_values(problem: Benchmark, x: Sequence[Any]) -> tuple[Any, Any]:
-    """f and the violation at a point given in decimals, with no rounding to speak of."""
-    f, g, h = exact_formulas(problem)([mp.mpf(str(value)) for value in x])
-    return f, mp.fsum(max(value, 0) for value in g) + mp.fsum(abs(value) for value in h)
-
-
-def solve_kkt(problem: Benchmark, slack: float = 0.0, near: float = NEAR) -> Optimum:
-    """The KKT point next to the paper's, with |h| ≤ slack. It is checked, or an error is raised."""
-    formulas, n = exact_formulas(problem), problem.n
-    lower, upper = ([mp.mpf(repr(v)) for v in b.tolist()] for b in (problem.lower, problem.upper))
-
-    def values(x: Sequence[Any]) -> dict[str, Any]:
-        f, g, h = formulas(x)
-        below = [low - v for v, low in zip(x, lower, strict=True)]
-        above = [v - high for v, high in zip(x, upper, strict=True)]
-        rows = {"g": g, "h": h, "lower": below, "upper": above}
-        return {"f": f} | {f"{k}{j + 1}": v for k, row in rows.items() for j, v in enumerate(row)}
-
-    def gradients(x: list[Any]) -> dict[str, list[Any]]:
-        ends = [[values([*x[:i], x[i] + d, *x[i + 1 :]]) for d in (STEP, -STEP)] for i in range(n)]
-        return {name: [(a[name] - b[name]) / (2 * STEP) for a, b in ends] for name in ends[0][0]}
-
-    def conditions(*unknowns: Any) -> list[Any]:
-        x, multipliers = list(unknowns[:n]), unknowns[n:]
-        at, slope = values(x), gradients(x)
-        pull = [mp.fdot(multipliers, [slope[name][i] for name in level]) for i in range(n)]
-        stationary = [slope["f"][i] + pull[i] for i in range(n)]
-        return stationary + [at[name] - level[name] for name in level]
-
-    x = [mp.mpf(repr(value)) for value in problem.paper_x]
-    at, slope = values(x), gradients(x)
-    active = [k for k in at if k[0] == "h" or (k != "f" and at[k] > -near * mp.norm(slope[k]))]
-    if len(active) > n:
-        raise ArithmeticError(f"{problem.name}: {active} are active, which is more than n = {n}")
-    normals = [slope[k] for k in active]
-    guess = mp.lu_solve(mp.matrix(normals).T, -mp.matrix(slope["f"])) if active else []
-    # With slack, each equality settles on the side where its multiplier says f is smaller.
-    side = {k: mp.sign(m) if k[0] == "h" else 0 for k, m in zip(active, guess, strict=True)}
-    level = {k: side[k] * mp.mpf(repr(slack)) for k in active}
-
-    # Newton's method. The start is so close that its Jacobian serves for every step.
-    solution = mp.matrix([*x, *guess])
-    try:
-        inverse = mp.jacobian(conditions, solution) ** -1
-    except ZeroDivisionError:
-        raise ArithmeticError(f"{problem.name}: f and {active} do not fix one point") from None
-    for step in count():
-        residual = mp.matrix(conditions(*solution))
-        if mp.norm(residual) < RESIDUAL:
-            break
-        solution -= inverse * residual
-        # Far outside the box, mpmath would spend minutes on the sine of one huge number.
-        lost = any(abs(solution[i] - x[i]) > upper[i] - lower[i] for i in range(n))
-        if lost or step == STEPS:
-            raise ArithmeticError(f"{problem.name}: no KKT point was found near paper_x")
-    solution = list(solution)
-    x, multipliers = solution[:n], dict(zip(active, solution[n:], strict=True))
-    at = values(x)
-    if wrong := [k for k, m in multipliers.items() if m * (side[k] or 1) <= 0]:
-        raise ArithmeticError(f"{problem.name}: the multipliers of {wrong} have the wrong sign")
-    if broken := [k for k in at if k != "f" and k not in active and at[k] >= 0]:
-        raise ArithmeticError(f"{problem.name}: the KKT point breaks {broken}")
-    return Optimum(at["f"], x, multipliers)
+    multipliers: dict[str, Any]  # Each active constraint has one, under a name such as "g1".
 
 
 def optima(slack: float) -> pd.DataFrame:
-    """Each problem's optimum, the optimum with slack on its equalities, and the certificate."""
+    """Return each problem's optimum, its point and multipliers, and its optimum with slack."""
     rows = []
     for problem in problems.ALL.values():
         exact = solve_kkt(problem)
         relaxed = solve_kkt(problem, slack) if problem.equalities else exact
+        multipliers = [f"{name}={mp.nstr(value, 4)}" for name, value in exact.multipliers.items()]
         rows.append(
             {
                 "problem": problem.name,
                 "cec_name": problem.cec_name,
                 "optimum": _digits(exact.f),
                 "relaxed_optimum": _digits(relaxed.f),
-                "multipliers": " ".join(
-                    f"{k}={mp.nstr(m, 4)}" for k, m in exact.multipliers.items()
-                ),
-                "x": " ".join(map(_digits, exact.x)),
+                "multipliers": " ".join(multipliers),
+                "x": " ".join(_digits(value) for value in exact.x),
             }
         )
     return pd.DataFrame(rows)
+
+
+def exact_formulas(problem: Benchmark) -> Callable[[Sequence[Any]], Any]:
+    """Return a copy of the problem's own function that computes in 90 digits.
+
+    It uses mpmath's sin and exp, and takes each constant, such as 0.1, as the decimal written.
+    """
+    code = problem.formulas.__code__
+    constants = [_exact(value) if isinstance(value, float) else value for value in code.co_consts]
+    exact_code = code.replace(co_consts=tuple(constants))
+    return FunctionType(exact_code, globals={"sin": mp.sin, "exp": mp.exp})
+
+
+def exact_values(problem: Benchmark, x: Sequence[Any]) -> tuple[Any, Any]:
+    """Return f and the violation at a point given in decimals, with no rounding to speak of."""
+    formulas = exact_formulas(problem)
+    f, g, h = formulas([_exact(value) for value in x])
+    violation = mp.fsum(max(value, 0) for value in g) + mp.fsum(abs(value) for value in h)
+    return f, violation
+
+
+def solve_kkt(problem: Benchmark, slack: float = 0.0, near: float = NEAR) -> Optimum:
+    """Return the KKT point next to the paper's, where an equality h = 0 means |h| ≤ slack.
+
+    Raise an ArithmeticError if none is found, or if the one that is found fails its checks.
+    """
+    functions = _Functions(problem)
+    start = [_exact(value) for value in problem.paper_x]
+    guesses = _guess_multipliers(functions, start, near)
+
+    # An inequality is active at 0, and its multiplier must be positive. An equality with slack is
+    # active at +slack or at −slack, whichever makes f smaller. Its multiplier's sign says which.
+    signs = {name: mp.sign(guess) if _is_equality(name) else 1 for name, guess in guesses.items()}
+    limits = {name: signs[name] * _exact(slack) if _is_equality(name) else 0 for name in guesses}
+
+    x, multipliers = _newton(functions, start, guesses, limits)
+    f, constraints = functions.values(x)
+
+    wrong = [name for name in multipliers if multipliers[name] * signs[name] <= 0]
+    if wrong:
+        raise ArithmeticError(f"{problem.name}: the multipliers of {wrong} have the wrong sign")
+    inactive = [name for name in constraints if name not in multipliers]
+    broken = [name for name in inactive if constraints[name] >= 0]
+    if broken:
+        raise ArithmeticError(f"{problem.name}: the KKT point breaks {broken}")
+    return Optimum(f, x, multipliers)
+
+
+class _Functions:
+    """A problem's objective and constraints in 90 digits. Its bounds count as inequalities."""
+
+    def __init__(self, problem: Benchmark) -> None:
+        self.name = problem.name
+        self.formulas = exact_formulas(problem)
+        self.lower = [_exact(value) for value in problem.lower.tolist()]
+        self.upper = [_exact(value) for value in problem.upper.tolist()]
+
+    def values(self, x: list[Any]) -> tuple[Any, dict[str, Any]]:
+        """Return f, and each constraint's value by a name such as "g1", "h2" or "lower3"."""
+        f, g, h = self.formulas(x)
+        below = [bound - value for value, bound in zip(x, self.lower, strict=True)]
+        above = [value - bound for value, bound in zip(x, self.upper, strict=True)]
+        constraints = {}
+        for kind, values in {"g": g, "h": h, "lower": below, "upper": above}.items():
+            for number, value in enumerate(values, start=1):
+                constraints[f"{kind}{number}"] = value
+        return f, constraints
+
+    def gradients(self, x: list[Any]) -> tuple[list[Any], dict[str, list[Any]]]:
+        """Return the gradient of f and that of each constraint, by central differences."""
+        of_f = []
+        of_constraints: dict[str, list[Any]] = {}
+        for variable in range(len(x)):
+            f_ahead, ahead = self.values(_shifted(x, variable, STEP))
+            f_behind, behind = self.values(_shifted(x, variable, -STEP))
+            of_f.append((f_ahead - f_behind) / (2 * STEP))
+            for name in ahead:
+                slope = (ahead[name] - behind[name]) / (2 * STEP)
+                of_constraints.setdefault(name, []).append(slope)
+        return of_f, of_constraints
+
+
+def _guess_multipliers(functions: _Functions, x: list[Any], near: float) -> dict[str, Any]:
+    """Return a multiplier for each constraint that is active at x, by least squares."""
+    _, constraints = functions.values(x)
+    f_gradient, gradients = functions.gradients(x)
+    active = []
+    for name, value in constraints.items():
+        # To first order, the distance to an inequality's limit is its value over its slope.
+        is_near = -value < near * mp.norm(gradients[name])
+        if _is_equality(name) or is_near:
+            active.append(name)
+    if len(active) > len(x):
+        raise ArithmeticError(
+            f"{functions.name}: {active} are active, which is more than n = {len(x)}"
+        )
+    if not active:
+        return {}
+    normals = mp.matrix([gradients[name] for name in active]).T
+    multipliers = mp.lu_solve(normals, -mp.matrix(f_gradient))
+    return dict(zip(active, multipliers, strict=True))
+
+
+def _newton(
+    functions: _Functions, start: list[Any], guesses: dict[str, Any], limits: dict[str, Any]
+) -> tuple[list[Any], dict[str, Any]]:
+    """Return the point and multipliers at which the gradients balance and the limits are met."""
+    n = len(start)
+    active = list(guesses)
+
+    def residuals(*unknowns: Any) -> list[Any]:
+        """Return how far each condition is from holding. The multipliers come after the point."""
+        x = list(unknowns[:n])
+        multipliers = unknowns[n:]
+        _, constraints = functions.values(x)
+        f_gradient, gradients = functions.gradients(x)
+        imbalance = []
+        for variable in range(n):
+            slopes = [gradients[name][variable] for name in active]
+            imbalance.append(f_gradient[variable] + mp.fdot(multipliers, slopes))
+        return imbalance + [constraints[name] - limits[name] for name in active]
+
+    unknowns = mp.matrix([*start, *guesses.values()])
+    try:  # The start is so close to the solution that its Jacobian serves for every step.
+        inverse_jacobian = mp.jacobian(residuals, unknowns) ** -1
+    except ZeroDivisionError:
+        raise ArithmeticError(f"{functions.name}: f and {active} do not fix one point") from None
+
+    widths = [high - low for low, high in zip(functions.lower, functions.upper, strict=True)]
+    for _ in range(STEPS + 1):
+        residual = mp.matrix(residuals(*unknowns))
+        if mp.norm(residual) < RESIDUAL:
+            solution = list(unknowns)
+            return solution[:n], dict(zip(active, solution[n:], strict=True))
+        unknowns -= inverse_jacobian * residual
+        # Far outside the box, mpmath would spend minutes on the sine of one huge number.
+        if any(abs(unknowns[i] - start[i]) > widths[i] for i in range(n)):
+            break
+    raise ArithmeticError(f"{functions.name}: no KKT point was found near paper_x")
+
+
+def _is_equality(name: str) -> bool:
+    return name.startswith("h")
+
+
+def _shifted(x: list[Any], variable: int, step: Any) -> list[Any]:
+    shifted = list(x)
+    shifted[variable] += step
+    return shifted
+
+
+def _exact(value: Any) -> Any:
+    """Return the decimal that a number is written as, and not the nearest binary fraction."""
+    return mp.mpf(str(value))
 
 
 def _digits(value: Any) -> str:

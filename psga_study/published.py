@@ -1,4 +1,4 @@
-"""Figures from papers, read as text so that their printed digits survive."""
+"""Numbers from papers, read as text so that their printed digits survive."""
 
 import codecs
 import csv
@@ -8,129 +8,187 @@ from decimal import Decimal
 from pathlib import Path
 
 from psga import problems
-from psga_study.params import CEC_PROBLEMS, InputError, root
+from psga._moved import moved_names
+from psga_study.params import CEC_PROBLEMS
+from psga_study.project import InputError, root
 
-Printed = Decimal | None  # None is a dash in the paper
+Printed = Decimal | None  # None stands for a dash in the paper.
+
+PAPER_RUNS = 20  # Each column of Table 1 sums up this many runs.
 STATISTICS = ("best", "mean", "worst")
-PAPER_RUNS = 20  # in each column of Table 1
 METHODS = ("ZW", "RY", "KM")
-QUANTITIES = (  # besides the coordinates x1, x2, …
-    *("f", "runs", "hits", "violation", "violation_limit"),
-    *("best_known", "feasible_percent", "success_percent", "performance"),
-)
-SPREADSHEET_WIDTH = 11  # Excel saves what it shows, and shows a longer number rounded
+TEXT_QUANTITIES = ("f", "runs", "hits", "violation", "violation_limit")
+CEC_QUANTITIES = ("best_known", "feasible_percent", "success_percent", "performance")
+QUANTITIES = TEXT_QUANTITIES + CEC_QUANTITIES
+
+COORDINATE = re.compile(r"x[1-9]\d*")  # The coordinates x1, x2, … are quantities too.
+NUMBER = re.compile(r"[+-]?\d*\.?\d+(e[+-]?\d{1,2})?")
+DECIMALS = re.compile(r"(?P<count>\d{1,2})([.,]0+)?")  # A spreadsheet may save 3 as 3.0 or 3,0.
+DASHES = ("-", "–", "—")
+DELIMITERS = (",", ";", "\t", "|")
+
+# Excel saves what it shows, and it shows a number of more characters than this rounded.
+SPREADSHEET_WIDTH = 11
 
 
-class Figures(dict[tuple[str, ...], Printed]):
-    """The figures of one file, by their keys in any letter case."""
+class PrintedNumbers(dict[tuple[str, ...], Printed]):
+    """The numbers of one file, by labels such as ("G1", "ZW", "best") in any letter case."""
 
-    name = ""
+    name = ""  # This is the file's name, for messages.
 
     def __missing__(self, key: tuple[str, ...]) -> Printed:
-        lower = tuple(part.lower() for part in key)
-        if lower not in self:
+        lower_case = tuple(label.lower() for label in key)
+        if lower_case not in self:
             raise InputError(f"{self.name}: the row for {', '.join(key)} is missing")
-        return self[lower]
+        return self[lower_case]
 
     @property
     def problems(self) -> list[str]:
-        """Those of `psga.problems` that have figures here."""
-        listed = {key[0] for key in self}
+        """Those of `psga.problems` that have numbers here."""
+        listed = {problem for problem, *_ in self}
         return [name for name in problems.ALL if name.lower() in listed]
 
     def number(self, *key: str) -> Decimal:
-        """A figure that cannot be a dash."""
-        if (value := self[key]) is None:
+        """Return the number with these labels, and refuse a dash."""
+        value = self[key]
+        if value is None:
             raise InputError(f"{self.name}: {', '.join(key)} must be a number")
         return value
 
 
-def table1() -> Figures:
-    """The paper's Table 1, by problem, method and statistic."""
-    return read_figures(root() / "data/published/table1.csv", ["problem", "method", "statistic"])
+def table1() -> PrintedNumbers:
+    """Return the paper's Table 1, by problem, method and statistic."""
+    return read_numbers(root() / "data/published/table1.csv", ["problem", "method", "statistic"])
 
 
-def text() -> Figures:
-    """The figures in the text of §4, by problem and quantity."""
-    return read_figures(root() / "data/published/text.csv", ["problem", "quantity"])
+def text() -> PrintedNumbers:
+    """Return the numbers in the text of §4, by problem and quantity."""
+    return read_numbers(root() / "data/published/text.csv", ["problem", "quantity"])
 
 
-def cec2006() -> Figures:
-    """The best-known values of CEC 2006 and the results of εDE, by problem and quantity."""
+def cec2006() -> PrintedNumbers:
+    """Return the best-known values of CEC 2006 and the results of εDE, by problem and quantity."""
     path = root() / "data/published/cec2006.csv"
-    return read_figures(path, ["problem", "quantity"], CEC_PROBLEMS)
+    return read_numbers(path, ["problem", "quantity"], CEC_PROBLEMS)
 
 
 def paper_problems() -> list[str]:
-    """The problems that Table 1 has columns for, as opposed to any added since."""
+    """Return the problems that Table 1 has columns for, as opposed to any added since."""
     return table1().problems
 
 
 def window(printed: Decimal) -> tuple[float, float]:
-    """The values that could have been printed so. The paper rounds some figures and cuts others."""
-    unit = Decimal(1).scaleb(int(printed.as_tuple().exponent))
-    return float(printed - unit / 2), float(printed + unit)
+    """Return the least and the greatest value that could have been printed as this number.
+
+    The paper rounds some numbers and cuts others short, so the window is wider on the upper side.
+    """
+    last_digit = Decimal(1).scaleb(_exponent(printed))
+    return float(printed - last_digit / 2), float(printed + last_digit)
 
 
-def read_figures(path: Path, keys: list[str], names: Sequence[str] = ()) -> Figures:
-    """Read figures on these problems, by default ours, however a spreadsheet has saved them."""
-    raw = path.read_bytes()
-    utf16 = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    lines = raw.decode("utf-16" if utf16 else "utf-8-sig", "replace").splitlines()
-    columns, figures = [*keys, "value", "decimals"], Figures()
-    figures.name = path.name
-    first = next((i for i, line in enumerate(lines) if "decimals" in line.lower()), None)
-    if first is None:
-        raise InputError(f"{path.name}: no header with the columns {', '.join(columns)}")
-    delimiter = max(",;\t|", key=lines[first].count)
-    reader = csv.reader(lines[first:], delimiter=delimiter, skipinitialspace=True)
-    header, *rows = ([cell.strip().lower() for cell in row] for row in reader)
-    if missing := [column for column in columns if header.count(column) != 1]:
-        raise InputError(f"{path.name}: the header must have one column {missing[0]!r}")
-    for number, row in enumerate(rows, first + 2):
-        if not any(row):
-            continue
+def read_numbers(path: Path, keys: list[str], names: Sequence[str] = ()) -> PrintedNumbers:
+    """Read a CSV file of printed numbers, however a spreadsheet has saved it.
+
+    `keys` are the columns whose labels identify a row. `names` are the problems that the file may
+    name, which by default are those of `psga.problems`.
+    """
+    columns = [*keys, "value", "decimals"]
+    header, rows = _read_rows(path, columns)
+    numbers = PrintedNumbers()
+    numbers.name = path.name
+    for line_number, row in rows.items():
         try:
-            if any(row[len(header) :]) or len(row) <= max(map(header.index, columns)):
-                raise ValueError(f"{len(row)} fields, where the header has {len(header)}")
-            *key, value, decimals = (row[header.index(column)] for column in columns)
-            for column, label in zip(keys, key, strict=True):
-                _check_label(column, label, names or list(problems.ALL))
-            if tuple(key) in figures:
-                raise ValueError(f"a second row for {', '.join(key)}")
-            figures[tuple(key)] = _printed(value, decimals)
+            cells = _by_column(row, header, needed=columns)
+            for column in keys:
+                _check_label(column, cells[column], names or list(problems.ALL))
+            labels = tuple(cells[column] for column in keys)
+            if labels in numbers:
+                raise ValueError(f"a second row for {', '.join(labels)}")
+            numbers[labels] = _printed(cells["value"], cells["decimals"])
         except ValueError as error:
-            raise InputError(f"{path.name}, line {number}: {error}") from None
-    if not figures:
+            raise InputError(f"{path.name}, line {line_number}: {error}") from None
+    if not numbers:
         raise InputError(f"{path.name}: there are no rows below the header")
-    return figures
+    return numbers
+
+
+def _read_rows(path: Path, columns: list[str]) -> tuple[list[str], dict[int, list[str]]]:
+    """Return a file's header, and its filled rows by line number, all in lower case."""
+    raw = path.read_bytes()
+    is_utf16 = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    encoding = "utf-16" if is_utf16 else "utf-8-sig"
+    lines = raw.decode(encoding, errors="replace").lower().splitlines()
+
+    # A spreadsheet may put a line such as "sep=;" above the header.
+    start = next((index for index, line in enumerate(lines) if "decimals" in line), None)
+    if start is None:
+        raise InputError(f"{path.name}: no header with the columns {', '.join(columns)}")
+    delimiter = max(DELIMITERS, key=lines[start].count)
+    reader = csv.reader(lines[start:], delimiter=delimiter, skipinitialspace=True)
+
+    header = [cell.strip() for cell in next(reader)]
+    for column in columns:
+        if header.count(column) != 1:
+            raise InputError(f"{path.name}: the header must have one column {column!r}")
+
+    rows = {}
+    for row in reader:
+        cells = [cell.strip() for cell in row]
+        if any(cells):
+            rows[start + reader.line_num] = cells
+    return header, rows
+
+
+def _by_column(row: list[str], header: list[str], needed: list[str]) -> dict[str, str]:
+    """Return a row's cells by column. Refuse a row that lacks a needed one or has extra ones."""
+    cells = dict(zip(header, row, strict=False))
+    too_short = any(column not in cells for column in needed)
+    too_long = any(row[len(header) :])
+    if too_short or too_long:
+        raise ValueError(f"{len(row)} fields, where the header has {len(header)}")
+    return cells
 
 
 def _check_label(column: str, label: str, names: Sequence[str]) -> None:
-    """A row with a mistyped label would be passed over, and its figure lost."""
-    labels = {"problem": names, "method": METHODS, "statistic": STATISTICS, "quantity": QUANTITIES}
-    allowed = labels.get(column, [label])
-    is_coordinate = column == "quantity" and re.fullmatch(r"x[1-9]\d*", label)
-    if not is_coordinate and label not in map(str.lower, allowed):
-        raise ValueError(f"unknown {column} {label!r}; allowed: {', '.join(allowed)}")
+    """Refuse a mistyped label, as its row would be passed over and its number lost."""
+    known = {"problem": names, "method": METHODS, "statistic": STATISTICS, "quantity": QUANTITIES}
+    if column not in known:
+        return
+    if column == "quantity" and COORDINATE.fullmatch(label):
+        return
+    if label not in [allowed.lower() for allowed in known[column]]:
+        raise ValueError(f"unknown {column} {label!r}; allowed: {', '.join(known[column])}")
 
 
 def _printed(text: str, decimals: str) -> Printed:
-    """A value with the decimals it was printed with, which a spreadsheet may have dropped."""
-    if text in ("-", "–", "—"):
+    """Return a value as it was printed, with any trailing zeros that a spreadsheet has dropped."""
+    if text in DASHES:
         return None
-    if not (places := re.fullmatch(r"(\d{1,2})([.,]0+)?", decimals)):
+    stated = DECIMALS.fullmatch(decimals)
+    if not stated:
         raise ValueError(f"decimals must be a whole number below 100, not {decimals!r}")
-    plain = re.sub(r"\s", "", text).replace("−", "-").replace(",", ".")
-    if not re.fullmatch(r"[+-]?\d*\.?\d+(e[+-]?\d{1,2})?", plain):
+    count = int(stated["count"])
+
+    tidied = re.sub(r"\s", "", text).replace("−", "-").replace(",", ".")
+    if not NUMBER.fullmatch(tidied):
         raise ValueError(f"{text!r} is not a number without thousands separators, or a dash")
-    value, count = Decimal(plain), int(places[1])
+    value = Decimal(tidied)
+
     padded = Decimal(f"{value:.{count}f}")
     if padded != value:
         raise ValueError(f"{text} has more than the {count} decimals stated")
-    if int(value.as_tuple().exponent) > -count and len(f"{padded:f}") > SPREADSHEET_WIDTH:
+    decimals_written = -_exponent(value)
+    if decimals_written < count and len(f"{padded:f}") > SPREADSHEET_WIDTH:
         raise ValueError(
             f"{text} has fewer than the {count} decimals stated, so a spreadsheet may have rounded "
             "it; restore the file, and import this column as text"
         )
     return padded
+
+
+def _exponent(number: Decimal) -> int:
+    """Return the power of ten of a number's last digit, such as −3 for 680.630."""
+    return int(number.as_tuple().exponent)
+
+
+__getattr__ = moved_names(__name__)

@@ -41,7 +41,7 @@ def verdict(printed: Decimal, low: float, middle: float, high: float) -> str:
 
 def resample(f: np.ndarray, tables: int, seed: int) -> dict[str, np.ndarray]:
     """The best, mean and worst of many tables of runs drawn with replacement."""
-    return dict(zip(STATISTICS, likeness.tables(f, tables, seed).T, strict=True))
+    return dict(zip(STATISTICS, likeness.draw_repeats(f, tables, seed).T, strict=True))
 
 
 def judge(runs: pd.DataFrame, params: Params) -> pd.DataFrame:

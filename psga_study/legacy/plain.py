@@ -1,4 +1,4 @@
-"""Reached through `plain` and `psga.core.selection`."""
+"""Reached through `psga_study.plain` and `psga.core.selection`."""
 
 import numpy as np
 

@@ -168,7 +168,7 @@ def resaved(root, tmp_path):
     def load(change, encoding="utf-8"):
         text = change((root / "data/published/table1.csv").read_text())
         (tmp_path / "table1.csv").write_bytes(text.encode(encoding))
-        return published.read_figures(tmp_path / "table1.csv", KEYS)
+        return published.read_numbers(tmp_path / "table1.csv", KEYS)
 
     return load
 

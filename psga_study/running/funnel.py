@@ -1,0 +1,168 @@
+"""The appendix's funnel, which looks among many readings for repeats near the paper's results.
+
+The readings meet the problems in turn, and only the best go on to the next problem. The section
+`search` of params.yaml has the plan.
+"""
+
+from functools import partial
+from itertools import product
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from psga.core.settings import Settings
+from psga.parallel import run_seeds
+from psga_study import likeness
+from psga_study.params import Changes, Params
+from psga_study.params_sections import Funnel, label_of
+from psga_study.running import one_run
+from psga_study.running.many_runs import Progress, case, labelled
+from psga_study.running.one_run import Case
+from psga_study.running.tuning import grid
+
+Readings = dict[str, Changes]  # Each reading has a name, which is its `method` in the run file.
+
+
+def crossed(choices: dict[str, list[Any]]) -> Readings:
+    """Return every combination of some choices, by a name such as "brood clip uniform f"."""
+    combinations = product(*choices.values())
+    return {" ".join(values): dict(zip(choices, values, strict=True)) for values in combinations}
+
+
+def run_funnel(params: Params, progress: Progress = False) -> pd.DataFrame:
+    """Return a row for each problem, reading and ε that was tried, with the errors of its runs.
+
+    The column `part` is "funnel" for the funnel itself. The plan may ask for two more parts. In
+    "reports", the winner runs with other ways to report its result. In "attempt", every reading
+    gets a second chance on the hardest problem.
+    """
+    plan = params.search
+    tables = []
+
+    readings = crossed(plan.cross)
+    shares = pd.DataFrame(index=list(readings))
+    for problem, count in plan.keep.items():
+        rows = _sweep(params, "funnel", problem, readings, params.sweep.within, progress)
+        tables.append(rows)
+        shares[problem] = _mean_shares(rows)
+        scores = likeness.score(shares.loc[list(readings)], params)
+        readings = _best(readings, scores, count)
+    winner = _best(readings, scores, count=1)
+
+    if plan.reports:
+        reporting = _with_reports(winner, plan.reports)
+        for problem in plan.keep:
+            rows = _sweep(params, "reports", problem, reporting, params.sweep.within, progress)
+            tables.append(rows)
+    if plan.hardest:
+        tables += _second_chance(params, plan.hardest, winner, progress)
+    return pd.concat(tables)[["part", "problem", "method", "epsilon", "errors"]]
+
+
+def _second_chance(
+    params: Params, problem: str, winner: Readings, progress: Progress
+) -> list[pd.DataFrame]:
+    """Run every reading on a problem, outside the paper's range of ε too.
+
+    The best of them, and the funnel's winner, then run with each way to report a result.
+    """
+    plan = params.search
+    choices = dict(plan.cross)
+    if "ties" in choices:
+        choices["ties"] = choices["ties"][-1:]  # Only the last rule for ties takes part.
+    readings = crossed(choices)
+    rows = _sweep(params, "attempt", problem, readings, params.sweep.span, progress)
+    if not plan.reports:
+        return [rows]
+
+    best = _best(readings, _mean_shares(rows), plan.hardest_keep)
+    reporting = _with_reports(winner | best, plan.reports)
+    return [rows, _sweep(params, "attempt", problem, reporting, params.sweep.span, progress)]
+
+
+def _mean_shares(rows: pd.DataFrame) -> pd.Series:
+    """Return each reading's share of near repeats, averaged over its values of ε."""
+    return rows.groupby("method", sort=False).share.mean()
+
+
+def _best(readings: Readings, scores: pd.Series, count: int) -> Readings:
+    """Return the readings with the highest scores, best first. A tie keeps the present order."""
+    ranked = scores.round(likeness.TIE_DECIMALS).sort_values(ascending=False, kind="stable")
+    return {name: readings[name] for name in ranked.index[:count]}
+
+
+def _with_reports(readings: Readings, reports: list[Changes]) -> Readings:
+    """Return each reading with each way to report a result."""
+    return {
+        f"{name} + {label_of(report)}": readings[name] | report
+        for name, report in product(readings, reports)
+    }
+
+
+def _sweep(
+    params: Params,
+    part: str,
+    problem: str,
+    readings: Readings,
+    span: tuple[float, float],
+    progress: Progress,
+) -> pd.DataFrame:
+    """Return a row for each reading and ε, with its errors and its share of near repeats."""
+    plan = params.search
+    paper = likeness.target(problem)
+    hopeless = params.likeness.factor * paper.worst  # No repeat with a larger error is near.
+
+    low, high = span
+    settings_of = {
+        (name, epsilon): _settings(params, problem, readings[name], epsilon)
+        for name, epsilon in product(readings, grid(low, high, plan.step))
+    }
+    # Readings that come to the same settings on this problem share their runs.
+    distinct = list(dict.fromkeys(settings_of.values()))
+    cases = [case(params, problem, "", settings, hopeless=hopeless) for settings in distinct]
+    run_case = partial(_errors, plan=plan, stop_at=paper.floor)
+    results = run_seeds(run_case, cases, progress=labelled(progress, f"{part} {problem}"))
+    errors_of = dict(zip(distinct, results, strict=True))
+
+    rows = []
+    for (name, epsilon), settings in settings_of.items():
+        errors = errors_of[settings]
+        dropped = len(errors) < plan.runs
+        rows.append(
+            {
+                "part": part,
+                "problem": problem,
+                "method": name,
+                "epsilon": epsilon,
+                "errors": " ".join(f"{error:.2g}" for error in errors),
+                "share": 0.0 if dropped else likeness.share(np.array(errors), paper, params),
+            }
+        )
+    return pd.DataFrame(rows)
+
+
+def _settings(params: Params, problem: str, reading: Changes, epsilon: float) -> Settings:
+    """Return a reading's settings, with one fixed value for what cannot matter on this problem."""
+    if params.problem(problem).equalities:
+        # No two violations are equal until the run is over, so any rule for ties will do.
+        reading = reading | {"ties": "first"}
+    else:
+        # A reported point may have some violation only where there are equalities.
+        reading = reading | {"admit": 0}
+    return params.settings(problem, **reading, epsilon=epsilon)
+
+
+def _errors(case: Case, plan: Funnel, stop_at: float) -> list[float]:
+    """Return the errors of a case's runs, to two digits. Stop once too many are hopeless."""
+    errors = []
+    hopeless_runs = 0
+    for seed in plan.seeds:
+        row = one_run.run((case, seed, stop_at))
+        error = float(f"{row['error']:.2g}")
+        errors.append(error)
+        if abs(error) > case.hopeless:
+            hopeless_runs += 1
+        if hopeless_runs == plan.hopeless:
+            break
+    return errors
