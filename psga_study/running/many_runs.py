@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import cache, partial
+from itertools import chain, product
 from pathlib import Path
 from typing import Any
 
@@ -12,32 +13,45 @@ from psga._moved import moved_names
 from psga.core.settings import Settings
 from psga.parallel import run_seeds
 from psga_study.files import read
-from psga_study.params import Params, root
+from psga_study.params import Params
+from psga_study.project import root
 from psga_study.running import one_run
 from psga_study.running.one_run import Case
 
+# A large run file keeps only these columns.
 BRIEF = ["problem", "method", "epsilon", "seed", "evaluations", "f", "violation", "slack", "error"]
-Progress = bool | str
+# A computed ε is rounded to this many decimals, so that 4.1 + 0.1 is written as 4.2.
+EPSILON_DECIMALS = 6
+
+Progress = bool | str  # This says whether to show a progress bar. A string is the bar's label.
+
+
+def labelled(progress: Progress, label: str) -> Progress:
+    """Return the label for a progress bar, or False if no bar is wanted."""
+    return label if progress else False
 
 
 def optimum(problem: str, relaxed: bool = False) -> float:
-    """The exact optimum that the `optima` stage derived, or that with slack on the equalities."""
+    """Return the exact optimum that chapter 2 derived, or that with slack on the equalities."""
     path = root() / "data/results/optima.csv"
-    return _optima(path, path.stat().st_mtime_ns)[problem][
-        "relaxed_optimum" if relaxed else "optimum"
-    ]
+    optima = _read_optima(path, path.stat().st_mtime_ns)
+    column = "relaxed_optimum" if relaxed else "optimum"
+    return optima[problem][column]
 
 
 @cache
-def _optima(path: Path, changed: int) -> dict[str, dict[str, float]]:
-    """The file, read again only when it has changed."""
+def _read_optima(path: Path, modified: int) -> dict[str, dict[str, float]]:
+    """Return the rows by problem. `modified` makes the cache read a changed file again."""
     return read(str(path)).set_index("problem").to_dict("index")
 
 
 def case(
     params: Params, name: str, method: str, settings: Settings, relaxed: bool = False, **rest: Any
 ) -> Case:
-    """A method on the problem of this name. `relaxed` gives its equalities some slack."""
+    """Return a case on the problem of this name. Any further keywords go to `Case`.
+
+    If `relaxed` is true, the problem's equalities get the slack that params.yaml gives.
+    """
     problem = params.problem(name)
     if relaxed and problem.equalities:
         problem = problem.relaxed(params.judge.slack)
@@ -45,12 +59,13 @@ def case(
 
 
 def reading_case(params: Params, problem: str, reading: str, relaxed: bool = False) -> Case:
-    """A reading on a problem, at its ε from params.yaml."""
-    return case(params, problem, f"psga-{reading}", params.reading(problem, reading), relaxed)
+    """Return the case of a reading on a problem, at its ε from params.yaml."""
+    settings = params.reading(problem, reading)
+    return case(params, problem, f"psga-{reading}", settings, relaxed)
 
 
 def adaptive_case(params: Params, problem: str, relaxed: bool = False) -> Case:
-    """Our adaptive form on a problem, at the paper's budget."""
+    """Return the case of our adaptive form on a problem, at the paper's budget."""
     settings = params.settings(problem, **params.adaptive)
     return case(params, problem, "psga-adaptive", settings, relaxed)
 
@@ -59,10 +74,16 @@ def with_epsilon(case: Case, epsilon: float) -> Case:
     return replace(case, settings=replace(case.settings, epsilon=epsilon))
 
 
+def with_epsilon_moved(case: Case, offset: float) -> Case:
+    """Return the case with an offset added to its ε, which stays at 0 or above."""
+    epsilon = round(case.settings.epsilon + offset, EPSILON_DECIMALS)
+    return with_epsilon(case, max(epsilon, 0))
+
+
 def run_each(
     jobs: Iterable[tuple[Case, int]], progress: Progress = False, stop_at: float | None = None
 ) -> pd.DataFrame:
-    """One row for each (case, seed), in that order."""
+    """Run each pair of a case and a seed, and return their rows in the same order."""
     jobs_with_stop = [(case, seed, stop_at) for case, seed in jobs]
     return pd.DataFrame(run_seeds(one_run.run, jobs_with_stop, progress=progress))
 
@@ -70,8 +91,8 @@ def run_each(
 def run_cases(
     cases: Iterable[Case], seeds: range, progress: Progress = False, stop_at: float | None = None
 ) -> pd.DataFrame:
-    """Every case with every seed."""
-    return run_each([(case, seed) for case in cases for seed in seeds], progress, stop_at)
+    """Run every case with every seed, and return the rows case by case."""
+    return run_each(product(cases, seeds), progress, stop_at)
 
 
 def run_or_give_up(
@@ -82,12 +103,12 @@ def run_or_give_up(
     limit: float,
     progress: Progress = False,
 ) -> pd.DataFrame:
-    """The same, but a case is dropped if its first `give_up` errors are all above `limit`."""
-    run = partial(
+    """Run every case with every seed, but leave one whose first `give_up` errors exceed `limit`."""
+    run_case = partial(
         one_run.run_unless_hopeless, seeds=seeds, stop_at=stop_at, give_up=give_up, limit=limit
     )
-    batches = run_seeds(run, cases, progress=progress)
-    return pd.DataFrame([row for batch in batches for row in batch])[BRIEF]
+    rows_by_case = run_seeds(run_case, cases, progress=progress)
+    return pd.DataFrame(chain.from_iterable(rows_by_case))[BRIEF]
 
 
 __getattr__ = moved_names(__name__)

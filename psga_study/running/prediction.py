@@ -9,15 +9,17 @@ from psga_study.params import Params
 from psga_study.running import cec_problems
 from psga_study.running.one_run import Case
 
-LARGE = 8  # variables, from which the paper doubles its generations: G4 has as many
+LARGE = 8  # The paper gives twice the generations to its problems with this many variables or more.
 
 
 def cec_case(params: Params, name: str, method: str) -> Case:
-    """Our reading on a CEC 2006 problem, at the predicted ε and the paper's budget for its size."""
+    """Return our reading on a CEC 2006 problem, at the predicted ε and the paper's budget."""
     problem = cec_problems.problem(name)
-    like = params.reading("G4" if problem.n >= LARGE else "G3", params.ours)
     best_known = float(published.cec2006().number(name, "best_known"))
-    return Case(problem, best_known, method, replace(like, epsilon=epsilon_for(problem.n)))
+    # G4 has the paper's larger budget, and G3 its smaller one.
+    similar_problem = "G4" if problem.n >= LARGE else "G3"
+    settings = params.reading(similar_problem, params.ours)
+    return Case(problem, best_known, method, replace(settings, epsilon=epsilon_for(problem.n)))
 
 
 __getattr__ = moved_names(__name__)

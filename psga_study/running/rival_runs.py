@@ -1,116 +1,192 @@
-"""PSGA against other methods, on G1–G5 at the same budget, with the same tuning for each."""
+"""PSGA against other methods, on G1–G5 at the same budget, with the same tuning for each.
+
+A task is a problem as it stands, or a problem with slack on its equalities. An entry is one way in
+which a method takes part, such as "ry" or "ry (own budget)", and it has a case for each task.
+"""
 
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from psga import rivals
 from psga.core.loop import Evolution
 from psga.core.settings import Settings
 from psga_study import published
+from psga_study.likeness import TIE_DECIMALS
 from psga_study.params import Params, option_sets
 from psga_study.running.many_runs import BRIEF, Progress, case, run_cases
 from psga_study.running.one_run import MORE, ONE, OWN, TIES, Case
-from psga_study.running.tuning import key, merit, tune
+from psga_study.running.tuning import KEY, key, merit, tune
+
+Entries = dict[str, list[Case]]  # An entry's name is its `method` in the run file.
 
 
 def searches(params: Params, name: str, grid: dict[str, list[Any]]) -> dict[str, partial[Any]]:
-    """A rival at PSGA's budget, with each combination of some options."""
-    given = {k: v for k, v in params.rivals.get(name, {}).items() if k != "generations"}
-    sets = option_sets(name, grid)
-    return {label: rivals.search(name, given | options) for label, options in sets.items()}
+    """Return a rival's Search with each combination of the options in a grid, by its label."""
+    given = dict(params.rivals.get(name, {}))
+    given.pop("generations", None)  # Without a budget of its own, the rival gets PSGA's.
+    return {
+        label: rivals.search(name, given | options)
+        for label, options in option_sets(name, grid).items()
+    }
 
 
 def rival_runs(
     params: Params, name: str, progress: Progress = False
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """A rival's tuning runs, and its runs on Table 1's seeds.
-
-    If `contest.options` lists values for its options, it runs with the best for each task, and
-    again with the one setting that is best over all. A rival whose options give `generations` also
-    runs so many, with slack and untuned, to compare with its published figures. One in
-    `contest.repeats` also runs on more seeds, until it has solved the problem.
-    """
-    given, grid = params.rivals[name], params.contest.options.get(name, {})
-    cases = []
-    for label, search in searches(params, name, grid).items():
-        cases += [replace(task, search=search) for task in _tasks(params, label)]
-
-    plan, success = params.contest_sweep, params.judge.success
-    if issubclass(search.func, Evolution):  # type: ignore[arg-type]
-        tuning, cases = tune(cases, plan, success, progress)
-    else:
-        tuning = (
-            run_cases(cases, plan.seeds, progress, success)[BRIEF]
-            if grid
-            else pd.DataFrame(columns=BRIEF)
-        )
-    entries = _best_options(cases, tuning, success) if grid else {name: cases}
-    if "generations" in given:
-        own = rivals.search(name, given)
-        entries[name + OWN] = [
-            case(params, problem, name, params.settings(problem), True, search=own)
-            for problem in params.generations
-        ]
-    tables = [_run(entries, params, progress)]
-    for c in (c for c in entries[name] if not c.problem.slack):
-        if count := params.contest.repeats.get(name, {}).get(c.problem.name):
-            more = run_cases([c], params.reference.seeds[:count], progress, success)
-            tables.append(more.assign(method=name + MORE, options=c.method.partition(" ")[2]))
+    """Tune a rival, and return its tuning runs and its runs for the contest."""
+    tuning, entries = _tune_rival(params, name, progress)
+    if "generations" in params.rivals[name]:
+        entries[name + OWN] = _at_own_budget(params, name)
+    tables = [_run_entries(entries, params, progress)]
+    tables += _run_more_seeds(params, name, entries[name], progress)
     return tuning, pd.concat(tables, ignore_index=True)
 
 
 def psga_runs(params: Params, progress: Progress = False) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The same for PSGA: as "psga" in our reading, and again with the other rule for ties."""
-    other = "f" if Settings(**params.readings[params.ours]).ties == "first" else "first"
-    cases = _tasks(params, "psga") + _tasks(params, f"psga ties={other}", ties=other)
+    """Tune PSGA as a rival is tuned, and return its tuning runs and its runs for the contest.
+
+    It has two entries: our reading, and our reading with the other rule for ties.
+    """
+    our_ties = Settings(**params.readings[params.ours]).ties
+    other_ties = "f" if our_ties == "first" else "first"
+    cases = _tasks(params, "psga") + _tasks(params, f"psga ties={other_ties}", ties=other_ties)
     tuning, cases = tune(cases, params.contest_sweep, params.judge.success, progress)
-    half = len(cases) // 2
-    entries = {"psga": cases[:half], "psga" + TIES[other]: cases[half:]}
-    return tuning, _run(entries, params, progress)
+    entries = {
+        "psga": [case for case in cases if case.method == "psga"],
+        "psga" + TIES[other_ties]: [case for case in cases if case.method != "psga"],
+    }
+    return tuning, _run_entries(entries, params, progress)
 
 
 def _tasks(params: Params, method: str, **changes: Any) -> list[Case]:
-    """Each problem as it stands, and again with slack if it has equalities, in our reading."""
-    changes = params.readings[params.ours] | changes
-    return [
-        case(params, problem, method, params.settings(problem, **changes), relaxed)
-        for problem in params.generations
-        for relaxed in ([False, True] if params.problem(problem).equalities else [False])
-    ]
+    """Return a case for each task, with the settings of our reading and any changes to them."""
+    reading = params.readings[params.ours] | changes
+    cases = []
+    for problem in params.generations:
+        settings = params.settings(problem, **reading)
+        cases.append(case(params, problem, method, settings))
+        if params.problem(problem).equalities:
+            cases.append(case(params, problem, method, settings, relaxed=True))
+    return cases
 
 
-def _best_options(cases: list[Case], tuning: pd.DataFrame, success: float) -> dict[str, list[Case]]:
-    """The best case for each task; and the cases of the options that do best on the paper's."""
-    rows, groups = [], tuning.groupby(["problem", "method", "slack"])
-    for c in cases:
-        runs = groups.get_group(key(c))
-        runs = runs[runs.epsilon.isna() | (runs.epsilon == c.settings.epsilon)]
-        score = (
-            *merit(runs.error.to_numpy(), runs.violation.to_numpy(), success),
-            runs.evaluations.mean(),
+def _tune_rival(params: Params, name: str, progress: Progress) -> tuple[pd.DataFrame, Entries]:
+    """Tune a rival's ε and its options, where it has them. Return the runs and its entries."""
+    grid = params.contest.options.get(name, {})
+    cases = []
+    for label, start in searches(params, name, grid).items():
+        cases += [replace(task, search=start) for task in _tasks(params, label)]
+
+    plan = params.contest_sweep
+    success = params.judge.success
+    if _has_epsilon(name):
+        tuning, cases = tune(cases, plan, success, progress)
+    elif grid:
+        tuning = run_cases(cases, plan.seeds, progress, stop_at=success)[BRIEF]
+    else:
+        tuning = pd.DataFrame(columns=BRIEF)
+
+    if not grid:
+        return tuning, {name: cases}
+    for_each_task, for_all_tasks = _best_options(cases, tuning, success)
+    return tuning, {name: for_each_task, name + ONE: for_all_tasks}
+
+
+def _has_epsilon(name: str) -> bool:
+    """Say whether a rival is built on PSGA's loop, and so shares its crossover."""
+    rival_class: Any = rivals.search(name, {}).func
+    return issubclass(rival_class, Evolution)
+
+
+def _best_options(
+    cases: list[Case], tuning: pd.DataFrame, success: float
+) -> tuple[list[Case], list[Case]]:
+    """Return the best case for each task, and the cases of the one setting that is best overall.
+
+    That setting is chosen on the paper's own tasks. The highest sum of success rates wins, and
+    then the lowest sum of places.
+    """
+    table = _scored(cases, tuning, success)
+    task = ["problem", "slack"]
+    table["place"] = table.groupby(task).score.transform(lambda scores: scores.rank())
+    winners = table.groupby(task, sort=False).place.idxmin()
+
+    in_paper = (table.slack == 0) & table.problem.isin(published.paper_problems())
+    totals = table[in_paper].groupby("method", sort=False)[["success_rate", "place"]].sum()
+    totals = totals.round(TIE_DECIMALS)
+    ranking = totals.sort_values(["success_rate", "place"], ascending=[False, True])
+    best_overall = ranking.index[0]
+    return list(table.case[winners]), list(table.case[table.method == best_overall])
+
+
+def _scored(cases: list[Case], tuning: pd.DataFrame, success: float) -> pd.DataFrame:
+    """Return a row for each case, with its success rate and its score. A lower score is better."""
+    by_case = tuning.groupby(KEY)
+    rows = []
+    for tuned in cases:
+        runs = by_case.get_group(key(tuned))
+        # If the method has an ε, only the runs at its tuned value count.
+        runs = runs[runs.epsilon.isna() | (runs.epsilon == tuned.settings.epsilon)]
+        quality = merit(runs.error.to_numpy(), runs.violation.to_numpy(), success)
+        rows.append(
+            {
+                "case": tuned,
+                "problem": tuned.problem.name,
+                "slack": tuned.problem.slack,
+                "method": tuned.method,
+                "success_rate": (runs.error <= success).mean(),
+                "score": (quality, runs.evaluations.mean()),  # At equal merit, the sooner wins.
+            }
         )
-        rows.append((c, c.problem.name, c.problem.slack, c.method, -score[0], score))
-    table = pd.DataFrame(rows, columns=["case", "problem", "slack", "options", "solved", "score"])
-    table["place"] = table.groupby(["problem", "slack"]).score.transform(lambda s: s.rank())
-    best = table.loc[table.groupby(["problem", "slack"], sort=False).place.idxmin()]
-    judged = table[(table.slack == 0) & table.problem.isin(published.paper_problems())]
-    totals = judged.groupby("options", sort=False)[["solved", "place"]].sum()
-    one = totals.round(9).sort_values(["solved", "place"], ascending=[False, True]).index[0]
-    name = one.partition(" ")[0]
-    return {name: list(best.case), name + ONE: list(table.case[table.options == one])}
+    return pd.DataFrame(rows)
 
 
-def _run(entries: dict[str, list[Case]], params: Params, progress: Progress) -> pd.DataFrame:
-    """Each entry's runs, with its options in a column. A case in two entries is run only once."""
-    unique = {id(c): c for cases in entries.values() for c in cases}
-    runs, count = run_cases(unique.values(), params.table1.seeds, progress), params.table1.runs
-    place = {number: k * count for k, number in enumerate(unique)}
-    tables = [
-        runs[place[id(c)] :][:count].assign(method=method, options=c.method.partition(" ")[2])
-        for method, cases in entries.items()
-        for c in cases
+def _at_own_budget(params: Params, name: str) -> list[Case]:
+    """Return a rival as its authors ran it: untuned, with slack, and for its own generations."""
+    start = rivals.search(name, params.rivals[name])
+    return [
+        case(params, problem, name, params.settings(problem), relaxed=True, search=start)
+        for problem in params.generations
     ]
+
+
+def _run_entries(entries: Entries, params: Params, progress: Progress) -> pd.DataFrame:
+    """Run each entry on Table 1's seeds. A case that two entries share is run only once."""
+    distinct: dict[int, Case] = {}
+    for cases in entries.values():
+        distinct |= {id(case): case for case in cases}
+    seeds = params.table1.seeds
+    runs = run_cases(distinct.values(), seeds, progress)
+    case_of_each_run = np.repeat(list(distinct), len(seeds))
+    runs_by_case = runs.groupby(case_of_each_run)
+
+    tables = []
+    for entry, cases in entries.items():
+        for each in cases:
+            its_runs = runs_by_case.get_group(id(each))
+            tables.append(its_runs.assign(method=entry, options=_options_of(each)))
     return pd.concat(tables, ignore_index=True)
+
+
+def _run_more_seeds(
+    params: Params, name: str, cases: list[Case], progress: Progress
+) -> list[pd.DataFrame]:
+    """Return the further runs that `contest.repeats` asks for. Each stops at its first success."""
+    runs_by_problem = params.contest.repeats.get(name, {})
+    tables = []
+    for tuned in cases:
+        if tuned.problem.name in runs_by_problem and not tuned.problem.slack:
+            seeds = params.reference.seeds[: runs_by_problem[tuned.problem.name]]
+            runs = run_cases([tuned], seeds, progress, stop_at=params.judge.success)
+            tables.append(runs.assign(method=name + MORE, options=_options_of(tuned)))
+    return tables
+
+
+def _options_of(case: Case) -> str:
+    """Return the options in a case's label: "c=0.5 beta=1" from "penalty c=0.5 beta=1"."""
+    _name, _, options = case.method.partition(" ")
+    return options

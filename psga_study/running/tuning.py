@@ -1,7 +1,12 @@
-"""The sweep over ε, and the shorter race by which a method finds its most successful ε."""
+"""Two ways to tune ε: a whole sweep over a grid, and the contest's shorter race.
 
+The sweep gives every ε the same runs, and chapter 3 chooses from them. The race first scouts with a
+few runs at each ε, and then gives the promising values only the runs that can change its choice.
+"""
+
+import math
 from dataclasses import replace
-from typing import Self
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -12,7 +17,9 @@ from psga_study import likeness, published
 from psga_study.params import Params, Sweep
 from psga_study.running.many_runs import (
     BRIEF,
+    EPSILON_DECIMALS,
     Progress,
+    labelled,
     reading_case,
     run_cases,
     run_each,
@@ -21,159 +28,237 @@ from psga_study.running.many_runs import (
 )
 from psga_study.running.one_run import Case
 
-KEY = ["problem", "method", "slack"]
+KEY = ["problem", "method", "slack"]  # These columns tell one case's runs from another's.
+ALWAYS_RACED = 2  # This many of the best ε enter the race, even if their first runs all failed.
+BEST_ERROR = -1e300  # No run does better. Unlike −inf, it leaves a median with +inf defined.
+
+
+def key(case: Case) -> tuple[str, str, float]:
+    """Return what a case's runs have in the columns `KEY`."""
+    return case.problem.name, case.method, case.problem.slack
+
+
+def grid(start: float, stop: float, step: float) -> list[float]:
+    """Return the values from `start` to `stop`, inclusive, at even steps."""
+    margin = 1e-6  # Without it, rounding in the division could lose the last value.
+    steps = int((stop - start) / step + margin)
+    return [round(start + k * step, EPSILON_DECIMALS) for k in range(steps + 1)]
+
+
+def _ordered(tables: list[pd.DataFrame]) -> pd.DataFrame:
+    """Join tables of runs, in the order of their case, ε and seed."""
+    return pd.concat(tables).sort_values([*KEY, "epsilon", "seed"], ignore_index=True)[BRIEF]
+
+
+# ---- The sweep -----------------------------------------------------------------------------------
+
+
+def sweep(params: Params, cases: list[Case], progress: Progress = False) -> pd.DataFrame:
+    """Run some methods on one problem, with the same seeds at every ε of one even grid."""
+    plan = params.sweep
+    problem = cases[0].problem.name
+    if problem in published.paper_problems():
+        aim = likeness.target(problem).worst
+    else:
+        aim = params.judge.success
+    hopeless = params.thresholds.hopeless * aim
+
+    low, high = plan.span
+    at_each_epsilon = [
+        with_epsilon(replace(case, hopeless=hopeless), epsilon)
+        for case, epsilon in product(cases, grid(low, high, plan.fine_step))
+    ]
+    return run_or_give_up(
+        at_each_epsilon,
+        plan.seeds,
+        stop_at=plan.stop_at,
+        give_up=plan.give_up,
+        limit=hopeless,
+        progress=labelled(progress, problem),
+    )
+
+
+def sweep_readings(params: Params, names: list[str], progress: Progress = False) -> pd.DataFrame:
+    """Run the sweep of every reading, on the problems of these names."""
+    tables = []
+    for problem in names:
+        cases = [reading_case(params, problem, reading) for reading in params.readings]
+        tables.append(sweep(params, cases, progress))
+    return _ordered(tables)
+
+
+# ---- The contest's rule --------------------------------------------------------------------------
 
 
 def merit(error: Floats, violation: Floats, success: float) -> tuple[float, ...]:
-    """A score for some runs. Lower is better.
+    """Return a score for some runs. Scores compare item by item, and the lower is the better.
 
     The highest success rate wins, then the smallest median error (all successes being equal), then
     the highest feasible rate, then the smallest median violation.
     """
-    return (
-        -(error <= success).mean(),
-        max(float(np.median(error)), success),
-        -(error < np.inf).mean(),
-        float(np.median(np.where(error < np.inf, 0, violation))),
-    )
+    feasible = error < math.inf
+    success_rate = (error <= success).mean()
+    median_error = max(float(np.median(error)), success)
+    median_violation = float(np.median(np.where(feasible, 0, violation)))
+    return -success_rate, median_error, -feasible.mean(), median_violation
 
 
 def scores(runs: pd.DataFrame, success: float) -> dict[float, tuple[float, ...]]:
-    """The merit of each ε in one case's runs, in ascending order of ε."""
-    epsilon, error, violation = runs[["epsilon", "error", "violation"]].to_numpy().T
-    return {
-        float(e): merit(error[epsilon == e], violation[epsilon == e], success)
-        for e in np.unique(epsilon)
-    }
+    """Return the merit of each ε in one case's runs, in ascending order of ε."""
+    epsilons, errors, violations = runs[["epsilon", "error", "violation"]].to_numpy().T
+    scored = {}
+    for epsilon in np.unique(epsilons):
+        its_runs = epsilons == epsilon
+        scored[float(epsilon)] = merit(errors[its_runs], violations[its_runs], success)
+    return scored
 
 
 def leaders(runs: pd.DataFrame, within: tuple[float, float], success: float) -> list[float]:
-    """The ε in a range that tie for the best score."""
-    scored = scores(runs[runs.epsilon.between(*within)], success)
-    return [epsilon for epsilon, score in scored.items() if score == min(scored.values())]
+    """Return the ε in a range that tie for the best score, in ascending order."""
+    scored = scores(_in_range(runs, within), success)
+    best = min(scored.values(), default=None)
+    return [epsilon for epsilon, score in scored.items() if score == best]
 
 
 def choose(runs: pd.DataFrame, plan: Sweep, success: float) -> float:
-    """The rule: of the leaders among the ε that got every run, the one nearest their middle."""
-    complete = runs[runs.groupby("epsilon").seed.transform("size") == plan.runs]
+    """Return the rule's ε for one case: the middle leader, among the ε that had all their runs."""
+    runs_at_epsilon = runs.groupby("epsilon").seed.transform("size")
+    complete = runs[runs_at_epsilon == plan.runs]
     return _middle(leaders(complete, plan.within, success))
 
 
-def _middle(tied: list[float]) -> float:
-    return min(tied, key=lambda epsilon: round(abs(epsilon - (tied[0] + tied[-1]) / 2), 6))
-
-
-def _scout(
-    cases: list[Case], plan: Sweep, success: float, stop_at: float, progress: Progress
-) -> list[tuple[Case, pd.DataFrame]]:
-    """Each case with its first few runs, at coarse and at fine steps."""
-
-    def fine(runs: pd.DataFrame) -> list[float]:
-        tied = leaders(runs, plan.within, success)
-        below = grid(tied[0], tied[0] - plan.coarse_step, -plan.fine_step)
-        above = grid(tied[-1], tied[-1] + plan.coarse_step, plan.fine_step)
-        neighbours = tied[-1] - tied[0] < 1.5 * plan.coarse_step  # which may straddle the window
-        between = grid(tied[0], tied[-1], plan.fine_step) if neighbours else []
-        new = {*below, *between, *above} - set(runs.epsilon)
-        return [epsilon for epsilon in new if plan.span[0] <= epsilon <= plan.span[1]]
-
-    few, coarse = plan.seeds[: plan.first_runs], grid(*plan.span, plan.coarse_step)
-    runs = run_cases([with_epsilon(c, e) for c in cases for e in coarse], few, progress, stop_at)
-    groups = runs.groupby(KEY)
-    picked = [with_epsilon(c, e) for c in cases for e in fine(groups.get_group(key(c)))]
-    groups = pd.concat([runs, run_cases(picked, few, progress, stop_at)]).groupby(KEY)
-    return [(case, groups.get_group(key(case))) for case in cases]
-
-
-def _promising(runs: pd.DataFrame, plan: Sweep, success: float) -> set[float]:
-    """Every ε with a success, and the best two in range in case there is none."""
-    scored = scores(runs[runs.epsilon.between(*plan.within)], success)
-    return {*runs.epsilon[runs.error <= success], *sorted(scored, key=scored.__getitem__)[:2]}
-
-
 def tuned(cases: list[Case], runs: pd.DataFrame, plan: Sweep, success: float) -> list[Case]:
-    """Each case at the ε that the rule picks from its sweep."""
-    groups = runs.groupby(KEY)
-    return [with_epsilon(c, choose(groups.get_group(key(c)), plan, success)) for c in cases]
+    """Return each case at the ε that the rule chooses from its runs."""
+    by_case = runs.groupby(KEY)
+    chosen = []
+    for case in cases:
+        epsilon = choose(by_case.get_group(key(case)), plan, success)
+        chosen.append(with_epsilon(case, epsilon))
+    return chosen
+
+
+def _in_range(runs: pd.DataFrame, within: tuple[float, float]) -> pd.DataFrame:
+    low, high = within
+    return runs[runs.epsilon.between(low, high)]
+
+
+def _middle(tied: list[float]) -> float:
+    """Return the ε nearest to the midpoint of the lowest and the highest. Of two, the first."""
+    midpoint = (min(tied) + max(tied)) / 2
+    return min(tied, key=lambda epsilon: round(abs(epsilon - midpoint), EPSILON_DECIMALS))
+
+
+# ---- The race ------------------------------------------------------------------------------------
 
 
 def tune(
     cases: list[Case], plan: Sweep, success: float, progress: Progress = False
 ) -> tuple[pd.DataFrame, list[Case]]:
-    """The runs of a sweep that can change its choice, and the cases at the ε that it picks."""
-    scouted = _scout(cases, plan, success, success, progress)
+    """Scout and race each case's ε. Return the runs, and the cases at the ε that they choose."""
+    scouted = _scout(cases, plan, success, progress)
     tables = [runs for _, runs in scouted]
-    races = {key(c): _Race(c, runs, plan, success) for c, runs in scouted}
-    waiting = list(races.values())
-    while jobs := [job for race in waiting for job in race.next_runs()]:
-        tables.append(run_each(jobs, stop_at=success))
-        waiting = [races[name].record(runs) for name, runs in tables[-1].groupby(KEY)]
+    races = {key(case): _Race(case, runs, plan, success) for case, runs in scouted}
+
+    # In each round, the runs that all the races ask for share the workers.
+    while True:
+        jobs = []
+        for race in races.values():
+            jobs += race.next_runs
+        if not jobs:
+            break
+        new_runs = run_each(jobs, stop_at=success)
+        tables.append(new_runs)
+        for case_key, its_runs in new_runs.groupby(KEY):
+            races[case_key].record(its_runs)
+
     runs = _ordered(tables)
     return runs, tuned(cases, runs, plan, success)
 
 
-class _Race:
-    """The promising ε of one case, with every run still to come taken as a success.
+def _scout(
+    cases: list[Case], plan: Sweep, success: float, progress: Progress
+) -> list[tuple[Case, pd.DataFrame]]:
+    """Return each case with a few runs at coarse steps of ε, and at fine steps near the best."""
+    few_seeds = plan.seeds[: plan.first_runs]
+    low, high = plan.span
+    coarse_steps = grid(low, high, plan.coarse_step)
+    coarse = [with_epsilon(case, epsilon) for case, epsilon in product(cases, coarse_steps)]
+    coarse_runs = run_cases(coarse, few_seeds, progress, stop_at=success)
 
-    The rule reads only the lowest leader, the highest and the middle one. Once those three have had
-    all their runs, no other run can change its choice.
+    fine = []
+    by_case = coarse_runs.groupby(KEY)
+    for case in cases:
+        fine_steps = _fine_steps(by_case.get_group(key(case)), plan, success)
+        fine += [with_epsilon(case, epsilon) for epsilon in fine_steps]
+    fine_runs = run_cases(fine, few_seeds, progress, stop_at=success)
+
+    by_case = pd.concat([coarse_runs, fine_runs]).groupby(KEY)
+    return [(case, by_case.get_group(key(case))) for case in cases]
+
+
+def _fine_steps(coarse_runs: pd.DataFrame, plan: Sweep, success: float) -> list[float]:
+    """Return the untried ε within one coarse step below the lowest leader or above the highest."""
+    tied = leaders(coarse_runs, plan.within, success)
+    lowest = min(tied)
+    highest = max(tied)
+    steps = grid(lowest, lowest - plan.coarse_step, -plan.fine_step)
+    steps += grid(highest, highest + plan.coarse_step, plan.fine_step)
+    # If the leaders are two neighbours, the values that work may all lie between them.
+    if round((highest - lowest) / plan.coarse_step) == 1:
+        steps += grid(lowest, highest, plan.fine_step)
+
+    untried = set(steps) - set(coarse_runs.epsilon)
+    low, high = plan.span
+    return [epsilon for epsilon in untried if low <= epsilon <= high]
+
+
+def _promising(runs: pd.DataFrame, plan: Sweep, success: float) -> set[float]:
+    """Return the ε that enter the race: each that has had a success, and the best few in range."""
+    successful = runs.epsilon[runs.error <= success]
+    scored = scores(_in_range(runs, plan.within), success)
+    best_first = sorted(scored, key=lambda epsilon: scored[epsilon])
+    return set(successful) | set(best_first[:ALWAYS_RACED])
+
+
+class _Race:
+    """The race between the promising ε of one case. It is over when `next_runs` is empty.
+
+    Every run that is still to come is taken to be a success, so an ε that is behind cannot catch
+    up. The rule reads only the lowest leader, the highest and the middle one. Once those three have
+    had all their runs, no other run can change its choice.
     """
 
     def __init__(self, case: Case, runs: pd.DataFrame, plan: Sweep, success: float) -> None:
-        self.case, self.plan, self.success = case, plan, success
-        self.done: dict[float, list[tuple[float, float]]] = {
-            epsilon: [] for epsilon in _promising(runs, plan, success)
-        }
-        self.record(runs[runs.epsilon.isin(self.done)])
+        self.case = case
+        self.plan = plan
+        self.success = success
+        promising = _promising(runs, plan, success)
+        # For each ε, this holds the error and the violation of each run so far.
+        self.results: dict[float, list[tuple[float, float]]] = {each: [] for each in promising}
+        self.next_runs: list[tuple[Case, int]] = []
+        self.record(runs[runs.epsilon.isin(promising)])
 
-    def record(self, runs: pd.DataFrame) -> Self:
+    def record(self, runs: pd.DataFrame) -> None:
+        """Take in some runs, and work out the cases and seeds to run next."""
         for epsilon, error, violation in zip(runs.epsilon, runs.error, runs.violation, strict=True):
-            self.done[epsilon].append((error, violation))
-        return self
+            self.results[epsilon].append((error, violation))
 
-    def next_runs(self) -> list[tuple[Case, int]]:
-        plan = self.plan
-        hoped = [
-            (epsilon, *run)
-            for epsilon, done in self.done.items()
-            for run in done + [(-1e300, 0.0)] * (plan.runs - len(done))
-        ]
-        table = pd.DataFrame(hoped, columns=["epsilon", "error", "violation"])
-        tied = leaders(table, plan.within, self.success)
-        return [
-            (with_epsilon(self.case, epsilon), seed)
-            for epsilon in {tied[0], tied[-1], _middle(tied)}
-            for seed in plan.seeds[len(self.done[epsilon]) :][: plan.first_runs]
-        ]
+        tied = leaders(self._hoped_for(), self.plan.within, self.success)
+        self.next_runs = []
+        for epsilon in {min(tied), max(tied), _middle(tied)}:
+            done = len(self.results[epsilon])
+            seeds = self.plan.seeds[done : done + self.plan.first_runs]
+            self.next_runs += [(with_epsilon(self.case, epsilon), seed) for seed in seeds]
 
-
-def sweep(params: Params, cases: list[Case], progress: Progress = False) -> pd.DataFrame:
-    """Some methods on one problem, with the same seeds at every step of one even grid of ε."""
-    plan, name = params.sweep, cases[0].problem.name
-    in_paper = name in published.paper_problems()
-    aim = likeness.target(name).errors[-1] if in_paper else params.judge.success
-    limit = params.thresholds.hopeless * aim
-    steps = grid(*plan.span, plan.fine_step)
-    cases = [with_epsilon(replace(c, hopeless=limit), e) for c in cases for e in steps]
-    return run_or_give_up(cases, plan.seeds, plan.stop_at, plan.give_up, limit, progress and name)
-
-
-def sweep_readings(params: Params, names: list[str], progress: Progress = False) -> pd.DataFrame:
-    """The sweep of every reading, on some problems."""
-    cases = [[reading_case(params, name, r) for r in params.readings] for name in names]
-    return _ordered([sweep(params, each, progress) for each in cases])
-
-
-def key(case: Case) -> tuple[str, str, float]:
-    return case.problem.name, case.method, case.problem.slack
-
-
-def _ordered(tables: list[pd.DataFrame]) -> pd.DataFrame:
-    return pd.concat(tables).sort_values([*KEY, "epsilon", "seed"], ignore_index=True)[BRIEF]
-
-
-def grid(start: float, stop: float, step: float) -> list[float]:
-    return [round(start + k * step, 6) for k in range(int((stop - start) / step + 1e-6) + 1)]
+    def _hoped_for(self) -> pd.DataFrame:
+        """Return the runs so far, with a perfect run in the place of each that is still to come."""
+        perfect = (BEST_ERROR, 0.0)
+        rows = []
+        for epsilon, results in self.results.items():
+            to_come = self.plan.runs - len(results)
+            for error, violation in results + [perfect] * to_come:
+                rows.append((epsilon, error, violation))
+        return pd.DataFrame(rows, columns=["epsilon", "error", "violation"])
 
 
 __getattr__ = moved_names(__name__)

@@ -1,45 +1,55 @@
-"""Our reading's loop with other rules of selection, and the controls of the verdict."""
+"""Our reading with one thing changed: the rule of selection, an open point or ε."""
 
 from dataclasses import replace
+from typing import Any
 
 from psga._moved import moved_names
 from psga_study.params import Params
-from psga_study.running.many_runs import reading_case, with_epsilon
+from psga_study.running.many_runs import reading_case, with_epsilon_moved
 from psga_study.running.one_run import Case
 from psga_study.running.rival_runs import searches
 
 
 def variant_cases(params: Params, problem: str) -> list[Case]:
-    """Each change to our reading, and each rival rule in its loop. ε is still to be set."""
-    ours, cases = reading_case(params, problem, params.ours), []
-    for point, choices in params.variants.one_at_a_time.items():
-        for choice in choices:
-            settings = replace(ours.settings, **{point: choice})
-            cases.append(replace(ours, method=f"{point}={choice}", settings=settings))
-    for name, grid in params.variants.rules.items():
-        for label, search in searches(params, name, grid).items():
-            cases.append(replace(ours, method=label, search=search))
+    """Return our reading under each other rule of selection. The caller sets each one's ε."""
+    ours = reading_case(params, problem, params.ours)
+    cases = []
+    for setting, choices in params.variants.one_at_a_time.items():
+        cases += [_changed(ours, setting, choice) for choice in choices]
+    for rival, grid in params.variants.rules.items():
+        for label, start in searches(params, rival, grid).items():
+            cases.append(replace(ours, method=label, search=start))
     return cases
 
 
 def open_point_cases(params: Params, problem: str) -> list[Case]:
-    """Each change to one open point, unless it is a reading of its own. ε is still to be set."""
+    """Return our reading with each change to one open point. The caller sets each one's ε.
+
+    A change that gives another of the `readings` is left out, as that reading has its own runs.
+    """
     ours = reading_case(params, problem, params.ours)
-    return [
-        replace(ours, method=method, settings=replace(ours.settings, **{point: choice}))
-        for (point, choice), method in params.single_changes.items()
-        if not method.startswith("psga-")
-    ]
+    cases = []
+    for (point, choice), method in params.single_changes.items():
+        is_a_reading = method.startswith("psga-")
+        if not is_a_reading:
+            cases.append(_changed(ours, point, choice))
+    return cases
 
 
 def wrong_epsilon_cases(params: Params, problem: str) -> list[Case]:
-    """Our reading, with ε moved each way from its tuned value."""
-    ours, offset = reading_case(params, problem, params.ours), params.controls.offset
-    moves = {f"ε − {offset:g}": -offset, f"ε + {offset:g}": offset}
+    """Return our reading with ε below its tuned value, and with ε above it."""
+    ours = reading_case(params, problem, params.ours)
+    offset = params.controls.offset
     return [
-        with_epsilon(replace(ours, method=name), max(round(ours.settings.epsilon + move, 6), 0))
-        for name, move in moves.items()
+        replace(with_epsilon_moved(ours, -offset), method=f"ε − {offset:g}"),
+        replace(with_epsilon_moved(ours, offset), method=f"ε + {offset:g}"),
     ]
+
+
+def _changed(case: Case, setting: str, choice: Any) -> Case:
+    """Return the case with one setting changed, under a label such as "bounds=reflect"."""
+    settings = replace(case.settings, **{setting: choice})
+    return replace(case, method=f"{setting}={choice}", settings=settings)
 
 
 __getattr__ = moved_names(__name__)

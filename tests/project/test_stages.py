@@ -160,7 +160,7 @@ def test_the_papers_runs_do_without_the_code_for_a_users_function():
     assert stages_staled_by(ROOT / "psga/callables") == ["cec_runs"]
     code = """
 import sys, psga
-from psga_study.running import courses, prediction, rival_runs, search, variants
+from psga_study.running import courses, funnel, prediction, rival_runs, variants
 for name in psga.rivals.names():
     psga.solve(psga.problems.G3, psga.Settings(generations=1), 1, method=name)
 print(len(psga.problems.ALL) > 5 or "psga.callables" not in sys.modules)  # A sixth would load it.

@@ -1,4 +1,4 @@
-"""Run files made by hand."""
+"""Made-up runs, for tests of the rules that read run files."""
 
 from math import inf
 
@@ -9,8 +9,18 @@ from psga_study.running.many_runs import optimum
 
 
 def runs_of(errors, problem="G3", method="psga-brood", epsilon=4.0, **columns):
-    errors = np.array(errors, float)
+    """Return a run for each error, where an infinite error stands for an infeasible run."""
+    errors = np.array(errors, dtype=float)
     feasible = errors < inf
-    table = {"f": optimum("G3") + np.where(feasible, errors, -5), "violation": 1.0 * ~feasible}
-    keys = {"problem": problem, "method": method, "epsilon": epsilon, "seed": range(len(errors))}
-    return pd.DataFrame(keys | table | {"error": errors} | columns)
+    # An infeasible run gets an f below the optimum, which misleads code that reads only f.
+    above_optimum = np.where(feasible, errors, -5)
+    table = {
+        "problem": problem,
+        "method": method,
+        "epsilon": epsilon,
+        "seed": range(len(errors)),
+        "f": optimum("G3") + above_optimum,
+        "violation": np.where(feasible, 0.0, 1.0),
+        "error": errors,
+    }
+    return pd.DataFrame(table | columns)

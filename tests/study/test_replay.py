@@ -1,7 +1,7 @@
 """Each stage that computes runs still gives the committed ones, to the bit, on a sample."""
 
 import math
-from collections import Counter
+from typing import NamedTuple
 
 import joblib
 import pytest
@@ -13,19 +13,30 @@ from psga_study.files import read
 from psga_study.running import cec, one_run
 
 params = params_module.load_params()
-# These four get less to do. The others run whole, but look most of their runs up.
+
+COMPUTING = [stage for stage in LOCK if "runs/" in notebook_of(stage)]
+FIRST_CHOICES = {point: choices[:1] for point, choices in params.search.cross.items()}
+# These four stages get less to do. The others run whole, but look most of their runs up.
 SMALLER = {
     "courses": {"generations": {"G1": params.generations["G1"]}},
     "edges": {"edges": params.edges.but(runs=2, reach=0.1)},
-    "search": {
-        "search": params.search.but(
-            cross={point: choices[:1] for point, choices in params.search.cross.items()}, step=1.5
-        )
-    },
+    "search": {"search": params.search.but(cross=FIRST_CHOICES, step=1.5)},
     "cec_runs": {"cec": params.cec.but(runs=1, fewer_runs={})},
 }
-COMPUTING = [stage for stage in LOCK if "runs/" in notebook_of(stage)]
-PORTABLE = {*psga.problems.ALL, "g01", "g11"}  # pymoo's other formulas may round by CPU
+# Only these problems are run again, as pymoo's other formulas may round differently by CPU.
+PORTABLE = {*psga.problems.ALL, "g01", "g11"}
+
+
+class Request(NamedTuple):
+    """What `one_run.run` is asked for. It identifies a row among a stage's files."""
+
+    problem: str
+    method: str
+    slack: float
+    epsilon: float | None
+    seed: int
+    stops_early: bool
+    own_budget: bool
 
 
 @pytest.fixture(autouse=True)
@@ -34,64 +45,101 @@ def in_this_process():
         yield
 
 
+def request_of(job):
+    case, seed, stop_at = job
+    has_epsilon = name_of(case.method) not in ("ry", "km") and not case.settings.steer
+    return Request(
+        problem=case.problem.name,
+        method=case.method,
+        slack=case.problem.slack,
+        epsilon=case.settings.epsilon if has_epsilon else None,
+        seed=seed,
+        stops_early=bool(stop_at),
+        own_budget="generations" in getattr(case.search, "keywords", {}),
+    )
+
+
+def name_of(method):
+    """Return a method's name without its options or remarks: "ry" from "ry (own budget)"."""
+    return method.split()[0]
+
+
 def stored_runs(stage):
-    """The rows of a stage's files, by what `one_run.run` is asked for."""
+    """Return the rows of a stage's files as `one_run.run` gave them, by their request."""
     rows = {}
     for out in LOCK[stage]["outs"]:
         for row in read(out["path"]).to_dict("records"):
-            own, more = (row["method"].endswith(end) for end in (one_run.OWN, one_run.MORE))
-            if isinstance(options := row.pop("options", None), str):
-                row["method"] = f"{row['method'].split()[0]} {options}"
-            row["method"] = row["method"].split(" (")[0]
-            epsilon = None if math.isnan(row["epsilon"]) else row["epsilon"]
-            whole = "hits" in row and not more
-            rows[row["problem"], row["method"], row["slack"], epsilon, row["seed"], whole, own] = (
-                row
+            # The contest labels a row after its run, so the label is changed back here.
+            label = row["method"]
+            options = row.pop("options", None)
+            if isinstance(options, str):
+                row["method"] = f"{name_of(label)} {options}"
+            else:
+                row["method"] = label.split(" (")[0]
+            request = Request(
+                problem=row["problem"],
+                method=row["method"],
+                slack=row["slack"],
+                epsilon=None if math.isnan(row["epsilon"]) else row["epsilon"],
+                seed=row["seed"],
+                stops_early="hits" not in row or label.endswith(one_run.MORE),
+                own_budget=label.endswith(one_run.OWN),
             )
+            rows[request] = row
     return rows
 
 
 @pytest.mark.parametrize("stage", [stage for stage in COMPUTING if stage not in SMALLER])
 def test_a_stage_asks_for_the_committed_runs_and_a_sample_recurs(stage, tmp_path, monkeypatch):
-    stored, run, kinds = stored_runs(stage), one_run.run, Counter()
+    stored = stored_runs(stage)
+    really_run = one_run.run
+    kinds_run = set()
 
-    def looked_up(job):
-        case, seed, stop_at = job
-        problem, own = case.problem, "generations" in getattr(case.search, "keywords", {})
-        fixed = case.method.split()[0] not in ("ry", "km") and not case.settings.steer
-        epsilon = case.settings.epsilon if fixed else None
-        row = stored[problem.name, case.method, problem.slack, epsilon, seed, not stop_at, own]
-        # A failed and a good run of each method, with and without equalities and slack.
-        kind = case.method.split()[0], bool(problem.equalities), problem.slack, row["error"] < 1e-4
-        if problem.name in PORTABLE and not own and not kinds[kind]:
-            kinds[kind] += 1
-            return run(job)
-        return row
+    def run_or_look_up(job):
+        """Run the first job of each kind, and give the stored row for every other."""
+        case, _, _ = job
+        request = request_of(job)
+        row = stored[request]
+        solved = row["error"] < params.judge.success
+        kind = name_of(case.method), bool(case.problem.equalities), request.slack, solved
+        if kind in kinds_run or request.own_budget or request.problem not in PORTABLE:
+            return row
+        kinds_run.add(kind)
+        return really_run(job)
 
-    monkeypatch.setattr(one_run, "run", looked_up)
+    monkeypatch.setattr(one_run, "run", run_or_look_up)
     for path, (now, committed) in written(stage, tmp_path).items():
         assert now == committed, path
-    assert kinds
+    assert kinds_run
 
 
 @pytest.mark.parametrize("stage", SMALLER)
 def test_a_smaller_stage_gives_committed_rows(stage, tmp_path, monkeypatch):
-    monkeypatch.setattr(params_module, "load_params", lambda: params.but(**SMALLER[stage]))
+    without_slsqp = {name: cec.METHODS[name] for name in ("psga-fixed", "minimize-unpolished")}
+    monkeypatch.setattr(cec, "METHODS", without_slsqp)
     monkeypatch.setattr(cec, "NAMES", ["g11"])
-    monkeypatch.setattr(
-        cec, "METHODS", {m: cec.METHODS[m] for m in list(cec.METHODS)[:2]}
-    )  # no SLSQP
+    monkeypatch.setattr(params_module, "load_params", lambda: params.but(**SMALLER[stage]))
     for path, (now, committed) in written(stage, tmp_path).items():
-        assert len(now) > 2 and set(now) <= set(committed), path
+        assert len(now) > 2, path
+        assert set(now) <= set(committed), path
 
 
 @pytest.mark.parametrize("name", ["psga", *params.rivals])
 def test_solve_gives_the_contests_runs(name):
-    row = read(f"data/runs/rivals/{name}.csv").query("method == @name and problem == 'G3'").iloc[0]
-    options = {k: v for k, v in params.rivals.get(name, {}).items() if k != "generations"}
-    tuned = row.options.split() if isinstance(row.options, str) else []
-    options |= {key: float(value) for key, value in (pair.split("=") for pair in tuned)}
-    epsilon = {} if math.isnan(row.epsilon) else {"epsilon": row.epsilon}
-    settings = params.settings("G3", **params.readings[params.ours], **epsilon)
+    runs = read(f"data/runs/rivals/{name}.csv")
+    row = runs.query("method == @name and problem == 'G3'").iloc[0]
+
+    options = dict(params.rivals.get(name, {}))
+    options.pop("generations", None)
+    if isinstance(row.options, str):
+        for tuned in row.options.split():
+            option, value = tuned.split("=")
+            options[option] = float(value)
+    changes = dict(params.readings[params.ours])
+    if not math.isnan(row.epsilon):
+        changes["epsilon"] = row.epsilon
+
+    settings = params.settings("G3", **changes)
     result = psga.solve(psga.problems.G3, settings, int(row.seed), method=name, options=options)
-    assert (" ".join(map(repr, result.x.tolist())), result.nfev) == (row.x, row.evaluations)
+    assert " ".join(map(repr, result.x.tolist())) == row.x
+    assert result.nfev == row.evaluations
