@@ -1,8 +1,13 @@
-# Each stage is a notebook, run by papermill. Our engine puts its results in place only once it has
-# succeeded, and `persist` keeps the old ones until then. Git tracks them, so no remote is needed.
-# A stage's deps are its notebook, the lock, the code that it imports and the data that it reads.
-# DVC copies every listed parameter into dvc.lock, which it rewrites after each stage. So a chapter
-# that reads many, and takes seconds, depends on all of params.yaml instead.
+# Each stage is a notebook, which papermill runs. Our engine puts a stage's results in place only
+# once it has succeeded, and `persist` keeps the old ones until then. Git tracks the results, so
+# DVC needs no remote.
+#
+# A stage depends on its notebook, on requirements.lock, on the code that it imports and on the data
+# that it reads. tests/project/test_stages.py checks the lists of code. No stage lists
+# psga_study/params_checks.py, as a check can refuse the parameters but cannot change a result.
+#
+# DVC copies every listed parameter into dvc.lock, and rewrites that file after each stage. To keep
+# it small, a quick chapter that reads many parameters depends on all of params.yaml instead.
 stages:
   method:
     cmd: >-
@@ -11,9 +16,9 @@ stages:
     deps: [notebooks/01_method.ipynb, requirements.lock, psga/callables, psga/core, psga/methods.py,
       psga/paper.py, psga/parallel.py, psga/problems.py, psga/rivals/__init__.py,
       psga_study/files.py, psga_study/params.py, psga_study/params_sections.py,
-      psga_study/params_values.py, psga_study/plain.py, psga_study/project.py,
-      psga_study/report/explorer.py, psga_study/report/style.py, psga_study/report/teaching.py,
-      psga_study/running/many_runs.py, psga_study/running/one_run.py, data/results/optima.csv]
+      psga_study/params_values.py, psga_study/project.py, psga_study/report/explorer.py,
+      psga_study/report/style.py, psga_study/report/teaching.py, psga_study/running/many_runs.py,
+      psga_study/running/one_run.py, data/results/optima.csv]
     outs:
       - figures/strength.png: &in_git {cache: false, persist: true}
       - figures/crossover.png: *in_git
@@ -216,10 +221,10 @@ stages:
     deps: [notebooks/07_convergence.ipynb, requirements.lock, psga/callables, psga/core,
       psga/methods.py, psga/paper.py, psga/parallel.py, psga/problems.py, psga/rivals/__init__.py,
       psga_study/files.py, psga_study/params.py, psga_study/params_sections.py,
-      psga_study/params_values.py, psga_study/plain.py, psga_study/project.py,
-      psga_study/report/convergence.py, psga_study/report/explorer.py, psga_study/report/style.py,
-      psga_study/report/teaching.py, psga_study/running/many_runs.py, psga_study/running/one_run.py,
-      data/results/optima.csv, data/runs/convergence]
+      psga_study/params_values.py, psga_study/project.py, psga_study/report/convergence.py,
+      psga_study/report/explorer.py, psga_study/report/style.py, psga_study/report/teaching.py,
+      psga_study/running/many_runs.py, psga_study/running/one_run.py, data/results/optima.csv,
+      data/runs/convergence]
     params: [table1.readings]
     outs:
       - data/results/convergence_plot.csv: *in_git
@@ -369,8 +374,8 @@ stages:
     deps: [notebooks/runs/search.ipynb, requirements.lock, psga/core, psga/parallel.py,
       psga/problems.py, psga_study/files.py, psga_study/likeness.py, psga_study/params.py,
       psga_study/params_sections.py, psga_study/params_values.py, psga_study/project.py,
-      psga_study/published.py, psga_study/running/many_runs.py, psga_study/running/one_run.py,
-      psga_study/running/search.py, psga_study/running/tuning.py, data/results/optima.csv,
+      psga_study/published.py, psga_study/running/funnel.py, psga_study/running/many_runs.py,
+      psga_study/running/one_run.py, psga_study/running/tuning.py, data/results/optima.csv,
       data/published/table1.csv]
     params: [algorithm, generations, judge, likeness, resampling.seed, search, sweep.span,
       sweep.within]

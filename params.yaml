@@ -1,15 +1,16 @@
-# Every choice of the study. `dvc repro` reruns the stages that a change touches.
+# This file holds every choice of the study. `dvc repro` reruns the stages that a change touches.
+# A run's error is its f less the optimum. A repeat is a set of 20 runs, as in the paper's Table 1.
 
 # ---- Table 1 ---------------------------------------------------------------------------------
 
-# The paper's numbers (section 4). parents: null means n + 1.
+# These are the paper's numbers (section 4). `parents: null` means n + 1, for n variables.
 algorithm: {population: 50, offspring: 30, parents: null}
 generations: {G1: 500, G2: 500, G3: 500, G4: 1000, G5: 1000}
 
 # The reading listed first is the one that the study reports.
 table1: {first_seed: 1, runs: 20, readings: [first]}
 
-# Tuned by the rule in notebooks/03_readings.ipynb. A test holds these to it.
+# The rule in notebooks/03_readings.ipynb chose these from the sweep. A test checks that they agree.
 epsilon:
   G1: {first: 4.1, brood: 4.2, population: 4.5, normalised: 6.1, both: 6.6, family: 6.2}
   G2: {first: 4.0, brood: 4.0, population: 4.3, normalised: 6.3, both: 4.3, family: 5.1}
@@ -27,32 +28,32 @@ readings:
   family: {strength: family, bounds: reflect, weights: normalised, ties: first, report: best}
 
 judge:
-  feasible: 1e-11 # the largest violation of a feasible point, where there are equalities
-  success: 1e-4 # the largest error of a run that solves its problem
-  slack: 1e-4 # |h| up to this counts as met, in the relaxed problems of RY and CEC 2006
+  feasible: 1e-11 # Where there are equalities, a feasible point may have this much violation.
+  success: 1e-4 # A run has solved its problem if its error is no larger than this.
+  slack: 1e-4 # In the relaxed problems of RY and CEC 2006, an equality may be off by this much.
 
 thresholds:
-  works: 0.8 # an epsilon works if this share of its runs is no worse than the paper's worst
-  hopeless: 10 # a run of a sweep is hopeless at so many times the error of the paper's worst
-  like_quoted: 10 # our RY or KM is like the quoted one if its errors are within this factor
+  works: 0.8 # An epsilon works if this share of its runs is no worse than the paper's worst.
+  hopeless: 10 # A run of a sweep is hopeless beyond this many times the paper's worst error.
+  like_quoted: 10 # Our RY or KM is like the quoted one if its errors are within this factor.
 
 # ---- The verdict -----------------------------------------------------------------------------
 
-# Our reading's runs, cut into tables of 20. A run stops at an error of stop_at, as going on could
-# change no digit that the paper prints.
+# These runs of our reading are cut into repeats. A run stops at an error of `stop_at`, as going on
+# could change no digit that the paper prints.
 reference: {first_seed: 2001, runs: 1000, stop_at: 5e-13}
 
-# G2 gets more tables, on seeds that nothing else uses, and its verdict rests on those alone.
-# The bar is the same for every problem: the 95% interval of the share of tables as good as the
-# paper's must lie above a half. "All five at once" pairs the k-th table of each problem.
+# G2 gets more repeats, on seeds that nothing else uses, and its verdict rests on those alone.
+# The bar is the same for every problem: the 95% interval of the share of repeats as good as the
+# paper's must lie above a half. "All five at once" takes the k-th repeat of each problem together.
 retest: {first_seed: 7000001, runs: 4000}
 
-# The controls and the other readings get the first of those seeds. The wrong epsilon is off by
-# this offset.
+# Each control gets `runs` runs and each other reading `reading_runs`, on the first reference seeds.
+# Two of the controls are our reading, with `offset` taken from its epsilon or added to it.
 controls: {runs: 120, reading_runs: 200, offset: 0.5}
 
-# Our reading with one open point changed. Each is tuned and judged as the other readings are, and
-# one that is among those readings shares their runs.
+# Each of these changes one open point of our reading, and is tuned and judged as a reading is.
+# If a change gives one of the `readings` above, that reading's runs serve for it.
 open_points:
   ties: [f]
   weights: [normalised]
@@ -73,56 +74,58 @@ second_reading:
 
 # ---- Tuning, and the sensitivity to epsilon --------------------------------------------------
 
-# Every reading gets these runs at every fine step of the span.
+# Every reading gets these runs at each epsilon in `span`, at steps of `fine_step`.
 sweep:
   first_seed: 1001
   runs: 20
   span: [1.5, 7]
   fine_step: 0.1
-  give_up: 4 # an epsilon gets no more runs if its first so many are all hopeless
-  stop_at: 1e-10 # an error that none of Table 1's digits could show
-  within: [3, 6] # the paper's range
-  first_runs: 2 # these two are for the contest's shorter tuning
-  coarse_step: 0.5
+  give_up: 4 # An epsilon gets no more runs if this many first runs are all hopeless.
+  stop_at: 1e-10 # A run stops at this error, which none of Table 1's digits could show.
+  within: [3, 6] # This is the range of epsilon that the paper gives.
+  first_runs: 2 # The contest's shorter tuning gives an epsilon this many runs at a time.
+  coarse_step: 0.5 # That tuning starts with steps of this size.
 
-# Other rules of selection, in our reading's loop. Each gets the same sweep.
+# These are other rules of selection, in our reading's loop. Each gets the same sweep.
 variants:
-  one_at_a_time: {second: [strength]} # changes to Settings
-  rules: {deb: {}, penalty: {c: [0.5, 0.01], beta: [1]}} # modules of psga/rivals, with options
+  one_at_a_time: {second: [strength]} # Each value is one change to `Settings`.
+  rules: {deb: {}, penalty: {c: [0.5, 0.01], beta: [1]}} # These are rivals, with their options.
 
-# The runs that show epsilon too small and too large, by this offset.
+# These runs show what happens when epsilon is too small, or too large, by `offset`.
 convergence: {runs: 10, offset: 1}
 
-# The edges of a window: our reading at each fine step within `reach` of its tuned epsilon, for
-# `longer` times the paper's generations. Variances are compared over the generations `measured`.
+# Why does a run fail just outside the window of epsilon that works? Our reading runs at each fine
+# step within `reach` of its tuned epsilon, for up to `longer` times the paper's generations.
+# `measured` gives the first and the last generation over which its variances are compared.
 edges: {problems: [G3, G5], first_seed: 5001, runs: 20, reach: 0.4, longer: 4, measured: [31, 150]}
 
-# The test of psga.epsilon_for on other CEC 2006 problems. Each rule for ties has the gain that the
-# paper's own problems gave. The better rule is the one that solves more of `problems` and
-# `with_equalities` in most runs or, if they are level, more runs.
+# This tests psga.epsilon_for on other CEC 2006 problems. The gain is the factor by which crossover
+# multiplies variance, and each rule for ties has the gain that the paper's own problems gave.
+# The better rule is the one that solves more problems in most of their runs, counting `problems`
+# and `with_equalities`. If the two are level, it is the one with more successful runs.
 prediction:
   first_seed: 1
   runs: 20
   gain_by_ties: {first: 1.5, f: 3}
   problems: [g01, g02, g04, g06, g08, g12, g16, g18, g19, g24]
   with_equalities: [g03, g11, g14, g15]
-  compared: [3, 4.5, 6] # values from the paper's range
-  hindsight: {f: 2.75} # chosen after trial runs on `problems`, so it explains and does not predict
-  give_up: 10 # a compared value gets no more runs if its first so many all fail
-  resized: [G3, G5]
+  compared: [3, 4.5, 6] # The prediction is compared with these values from the paper's range.
+  hindsight: {f: 2.75} # We chose this gain after trial runs on `problems`, so it is no prediction.
+  give_up: 10 # A compared value gets no more runs if this many first runs all fail.
+  resized: [G3, G5] # These problems also run with each of the sizes below.
   sizes: {population: [25, 50, 100]}
 
 # ---- The rivals ------------------------------------------------------------------------------
 
 # Each key is a module of psga/rivals, with its options. `generations` is a method's own budget,
-# for the comparison with its published figures; everywhere else it gets PSGA's.
+# for the comparison with its published results; everywhere else it gets PSGA's.
 rivals:
   ry: {parents: 30, offspring: 200, pf: 0.45, generations: 1750}
   km:
     population: 70
     subintervals: 20
     bisections: 16
-    baseline: 0.8 # the quantile of f from which fitness is measured
+    baseline: 0.8 # Fitness is measured from this quantile of f.
     crossover: 0.9
     first_mutation: 0.005
     last_mutation: 0.00005
@@ -133,8 +136,8 @@ rivals:
   deb: {}
   mgg: {}
 
-# Every method of the contest, ours too, is tuned on so many of the sweep's seeds: each combination
-# of its options, with epsilon from the sweep's span if it has one.
+# Every method of the contest, ours too, is tuned on the first `runs` seeds of the sweep. It tries
+# each combination of its options and, if it has an epsilon, values from the sweep's span.
 contest:
   runs: 6
   options:
@@ -142,13 +145,14 @@ contest:
     km: {baseline: [0.5, 0.8, 0.95]}
     penalty: {c: [0.001, 0.01, 0.5], beta: [1, 2]}
     powell: {r: [0.1, 10, 10000], beta: [1, 2]}
-  # Runs on the first of the reference seeds, as 20 are too few to count rare failures.
+  # These are numbers of further runs, on the first reference seeds. 20 runs miss rare failures.
   repeats: {ry: {G2: 400}}
 
 # ---- The appendix ----------------------------------------------------------------------------
 
-# A table is near the paper's if its best, mean and worst errors are each within `factor` of the
-# paper's. Epsilon is fitted on so many `tables`, drawn from the sweep with the seed below.
+# A repeat is near the paper's if its best, mean and worst errors are each within `factor` of the
+# paper's. To fit epsilon, we draw repeats from the sweep's runs. `tables` is the number of repeats,
+# and `resampling` has the seed of the draws.
 likeness: {factor: 10, tables: 1000}
 resampling: {seed: 1}
 
@@ -157,7 +161,8 @@ fits:
   runs: 200
   methods: [psga-normalised, psga-first, penalty c=0.5 beta=1, penalty c=0.01 beta=1]
 
-# Every combination of these choices meets G1. An epsilon is dropped once so many runs are hopeless.
+# Each combination of the choices in `cross` is a reading, and runs at steps of epsilon within the
+# paper's range. `hopeless` is the number of hopeless runs at which an epsilon is dropped.
 search:
   first_seed: 4001
   runs: 20
@@ -167,15 +172,15 @@ search:
     strength: [brood, population, both, parents, family]
     bounds: [clip, reflect]
     weights: [uniform, normalised, stick]
-    ties: [first] # violations on G1 seldom tie
-  keep: {G1: 30} # the problems in the order met, and how many readings go on from each
+    ties: [first] # Violations on G1 seldom tie, so one rule is enough.
+  keep: {G1: 30} # The readings meet these problems in turn, and this many go on from each.
 
-# No stage reads this. It is for callers who make psga.paper_settings surer by replacing its epsilon.
+# No stage reads this. With these values of epsilon, psga.paper_settings succeeds more often.
 tuned_epsilon: {G1: 6.0, G2: 6.3, G3: 4.8, G4: 5.3, G5: 6.0}
 
 # ---- Our optimiser ---------------------------------------------------------------------------
 
-# The adaptive form: one setting for all problems, within the paper's budget.
+# Our adaptive form has one setting for all problems, and keeps to the paper's budget.
 adaptive:
   steer: true
   depth: 26
@@ -191,7 +196,7 @@ cec:
   runs: 25
   evaluations: 500000
   slsqp_starts: 100
-  # For methods, problems and pairs that mostly fail, and so spend the whole budget.
+  # These methods and problems get fewer runs, as they mostly fail and so spend the whole budget.
   fewer_runs:
     psga-fixed: 3
     g20: 1
