@@ -15,10 +15,10 @@ stages:
       notebooks/01_method.ipynb build/executed/method.ipynb -p output .
     deps: [notebooks/01_method.ipynb, requirements.lock, psga/callables, psga/core, psga/methods.py,
       psga/paper.py, psga/parallel.py, psga/problems.py, psga/rivals/__init__.py,
-      psga_study/files.py, psga_study/params.py, psga_study/params_sections.py,
-      psga_study/params_values.py, psga_study/project.py, psga_study/report/explorer.py,
-      psga_study/report/style.py, psga_study/report/teaching.py, psga_study/running/many_runs.py,
-      psga_study/running/one_run.py, data/results/optima.csv]
+      psga_study/dominance.py, psga_study/files.py, psga_study/params.py,
+      psga_study/params_sections.py, psga_study/params_values.py, psga_study/project.py,
+      psga_study/report/explorer.py, psga_study/report/style.py, psga_study/report/teaching.py,
+      psga_study/running/many_runs.py, psga_study/running/one_run.py, data/results/optima.csv]
     outs:
       - figures/strength.png: &in_git {cache: false, persist: true}
       - figures/crossover.png: *in_git
@@ -105,7 +105,8 @@ stages:
     deps: [notebooks/04_table1.ipynb, requirements.lock, psga/core, psga/parallel.py,
       psga/problems.py, psga_study/files.py, psga_study/params.py, psga_study/params_sections.py,
       psga_study/params_values.py, psga_study/project.py, psga_study/published.py,
-      psga_study/report/claims.py, psga_study/report/style.py, psga_study/report/table1.py,
+      psga_study/report/claims.py, psga_study/report/prose.py, psga_study/report/style.py,
+      psga_study/report/table1.py, psga_study/report/table1_text.py,
       psga_study/running/many_runs.py, psga_study/running/one_run.py, data/results/optima.csv,
       data/results/paper_errors.csv, data/published/table1.csv, data/runs/table1]
     params: [judge, table1]
@@ -182,13 +183,16 @@ stages:
     cmd: >-
       papermill --engine psga --log-level WARNING
       notebooks/06_cells.ipynb build/executed/cells.ipynb -p output .
-    deps: [notebooks/06_cells.ipynb, requirements.lock, params.yaml, psga/core, psga/problems.py,
-      psga_study/files.py, psga_study/params.py, psga_study/params_sections.py,
+    deps: [notebooks/06_cells.ipynb, requirements.lock, params.yaml, psga/core, psga/parallel.py,
+      psga/problems.py, psga_study/files.py, psga_study/params.py, psga_study/params_sections.py,
       psga_study/params_values.py, psga_study/project.py, psga_study/published.py,
-      psga_study/report/claims.py, psga_study/report/style.py, psga_study/shares.py,
+      psga_study/repeats.py, psga_study/report/claims.py, psga_study/report/prose.py,
+      psga_study/report/share_text.py, psga_study/report/style.py, psga_study/report/table1.py,
+      psga_study/report/table1_text.py, psga_study/report/verdict.py,
+      psga_study/running/many_runs.py, psga_study/running/one_run.py, psga_study/shares.py,
       data/published/table1.csv, data/results/paper_errors.csv, data/runs/reference,
       data/runs/retest, data/runs/readings.csv, data/runs/open_points.csv, data/runs/controls.csv,
-      data/results/epsilon.csv, data/results/table1.csv, data/results/table1_short.md]
+      data/results/epsilon.csv, data/results/table1_short.md, data/runs/second_reading.csv]
     outs:
       - data/results/cells.csv: *in_git
       - data/results/cells.md: *in_git
@@ -196,6 +200,11 @@ stages:
       - data/results/open_points.md: *in_git
       - data/results/controls.md: *in_git
       - data/results/headline.md: *in_git
+      - data/results/unseen.csv: *in_git
+      - data/results/unseen.md: *in_git
+      - data/results/second_reading.csv: *in_git
+      - data/results/second_reading.md: *in_git
+      - data/results/repeats.md: *in_git
 
   courses:
     cmd: >-
@@ -220,17 +229,16 @@ stages:
       notebooks/07_convergence.ipynb build/executed/convergence.ipynb -p output .
     deps: [notebooks/07_convergence.ipynb, requirements.lock, psga/callables, psga/core,
       psga/methods.py, psga/paper.py, psga/parallel.py, psga/problems.py, psga/rivals/__init__.py,
-      psga_study/files.py, psga_study/params.py, psga_study/params_sections.py,
-      psga_study/params_values.py, psga_study/project.py, psga_study/report/convergence.py,
-      psga_study/report/explorer.py, psga_study/report/style.py, psga_study/report/teaching.py,
-      psga_study/running/many_runs.py, psga_study/running/one_run.py, data/results/optima.csv,
-      data/runs/convergence]
+      psga_study/dominance.py, psga_study/files.py, psga_study/params.py,
+      psga_study/params_sections.py, psga_study/params_values.py, psga_study/project.py,
+      psga_study/report/convergence.py, psga_study/report/explorer.py, psga_study/report/style.py,
+      psga_study/report/teaching.py, psga_study/running/many_runs.py, psga_study/running/one_run.py,
+      data/results/optima.csv, data/runs/convergence]
     params: [table1.readings]
     outs:
       - data/results/convergence_plot.csv: *in_git
       - figures/convergence.png: *in_git
       - figures/convergence_epsilon.png: *in_git
-      - figures/convergence_adaptive.png: *in_git
 
   edges:
     cmd: >-
@@ -271,19 +279,17 @@ stages:
       psga/parallel.py, psga/problems.py, psga_study/files.py, psga_study/likeness.py,
       psga_study/params.py, psga_study/params_sections.py, psga_study/params_values.py,
       psga_study/project.py, psga_study/published.py, psga_study/report/claims.py,
-      psga_study/report/sensitivity.py, psga_study/report/style.py,
+      psga_study/report/recipe.py, psga_study/report/sensitivity.py, psga_study/report/style.py,
       psga_study/running/cec_problems.py, psga_study/running/many_runs.py,
       psga_study/running/one_run.py, psga_study/shares.py, data/results/optima.csv,
       data/results/paper_errors.csv, data/published/table1.csv, data/runs/sweep.csv,
       data/runs/tuning/readings.csv, data/runs/cec2006_epsilon.csv, data/runs/cec2006_slack.csv,
-      data/runs/sizes.csv, data/runs/adaptive.csv, data/runs/edges.csv]
+      data/runs/edges.csv]
     outs:
       - data/results/sensitivity.csv: *in_git
       - data/results/sensitivity_plot.csv: *in_git
       - data/results/windows.md: *in_git
       - data/results/edges.md: *in_git
-      - data/results/recipe.md: *in_git
-      - data/results/adaptive.md: *in_git
       - data/results/cec2006_epsilon.csv: *in_git
       - data/results/cec2006_epsilon.md: *in_git
       - figures/sensitivity.png: *in_git
@@ -353,12 +359,14 @@ stages:
     deps: [notebooks/10_claims.ipynb, requirements.lock, params.yaml, psga/core, psga/problems.py,
       psga_study/files.py, psga_study/optima.py, psga_study/params.py,
       psga_study/params_sections.py, psga_study/params_values.py, psga_study/project.py,
-      psga_study/published.py, psga_study/report/audit.py, psga_study/report/claims.py,
+      psga_study/published.py, psga_study/repeats.py, psga_study/report/answer.py,
+      psga_study/report/audit.py, psga_study/report/claims.py, psga_study/report/evidence.py,
+      psga_study/report/findings.py, psga_study/report/prose.py, psga_study/report/share_text.py,
       psga_study/report/style.py, psga_study/shares.py, data/results/optima.csv,
       data/published/table1.csv, data/published/text.csv, data/runs/table1, data/runs/reference,
       data/runs/retest, data/runs/readings.csv, data/runs/controls.csv, data/results/audit.csv,
       data/results/cells.csv, data/results/sensitivity.csv, data/results/cec2006_epsilon.csv,
-      data/results/together.csv, data/results/rank_tests.csv]
+      data/results/rank_tests.csv, data/results/unseen.csv, data/results/second_reading.csv]
     outs:
       - data/results/claims.csv: *in_git
       - data/results/claims.md: *in_git
@@ -366,6 +374,7 @@ stages:
       - data/results/verdict.md: *in_git
       - data/results/answer.md: *in_git
       - data/results/findings.md: *in_git
+      - data/results/findings_in_full.md: *in_git
 
   search:
     cmd: >-
@@ -405,12 +414,17 @@ stages:
     deps: [notebooks/11_appendix.ipynb, requirements.lock, params.yaml, psga/core, psga/parallel.py,
       psga/problems.py, psga_study/files.py, psga_study/likeness.py, psga_study/params.py,
       psga_study/params_sections.py, psga_study/params_values.py, psga_study/project.py,
-      psga_study/published.py, psga_study/report/style.py, psga_study/running/many_runs.py,
+      psga_study/published.py, psga_study/report/claims.py, psga_study/report/convergence.py,
+      psga_study/report/recipe.py, psga_study/report/style.py, psga_study/running/many_runs.py,
       psga_study/running/one_run.py, psga_study/shares.py, data/results/optima.csv,
-      data/published/table1.csv, data/runs/fits.csv, data/runs/search.csv]
+      data/published/table1.csv, data/runs/fits.csv, data/runs/search.csv, data/runs/sizes.csv,
+      data/runs/adaptive.csv, data/runs/convergence, data/results/cec2006_epsilon.csv]
     outs:
       - data/results/likeness.csv: *in_git
       - data/results/likeness.md: *in_git
+      - data/results/recipe.md: *in_git
+      - data/results/adaptive.md: *in_git
+      - figures/convergence_adaptive.png: *in_git
 
   cec_runs:
     cmd: >-
