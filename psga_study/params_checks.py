@@ -149,7 +149,7 @@ def _check_grids(params: Params, key: str, grids: dict[str, dict[str, list[Any]]
 
 def _start_rival(params: Params, name: str, options: Changes) -> None:
     """Set up a run of a rival, which checks its own options as it starts. Any problem will do."""
-    start = rivals.search(name, options)
+    start = rivals.configured(name, options)
     start(params.problem("G3"), Settings(), new_stream(0))
 
 

@@ -53,7 +53,7 @@ def warm(with_rivals: bool) -> None:
     from psga.core.random import new_stream
 
     params = load_params()
-    searches = [rivals.search(*rival) for rival in params.rivals.items() if with_rivals]
+    searches = [rivals.configured(*rival) for rival in params.rivals.items() if with_rivals]
     for name in params.generations:
         for search in partial(Evolution), *searches:
             run = iter(search(params.problem(name), params.settings(name), new_stream(0)))

@@ -29,7 +29,7 @@ def searches(params: Params, name: str, grid: dict[str, list[Any]]) -> dict[str,
     given = dict(params.rivals.get(name, {}))
     given.pop("generations", None)  # Without a budget of its own, the rival gets PSGA's.
     return {
-        label: rivals.search(name, given | options)
+        label: rivals.configured(name, given | options)
         for label, options in option_sets(name, grid).items()
     }
 
@@ -98,7 +98,7 @@ def _tune_rival(params: Params, name: str, progress: Progress) -> tuple[pd.DataF
 
 def _has_epsilon(name: str) -> bool:
     """Say whether a rival is built on PSGA's loop, and so shares its crossover."""
-    rival_class: Any = rivals.search(name, {}).func
+    rival_class: Any = rivals.configured(name, {}).func
     return issubclass(rival_class, Evolution)
 
 
@@ -147,7 +147,7 @@ def _scored(cases: list[Case], tuning: pd.DataFrame, success: float) -> pd.DataF
 
 def _at_own_budget(params: Params, name: str) -> list[Case]:
     """Return a rival as its authors ran it: untuned, with slack, and for its own generations."""
-    start = rivals.search(name, params.rivals[name])
+    start = rivals.configured(name, params.rivals[name])
     return [
         case(params, problem, name, params.settings(problem), relaxed=True, search=start)
         for problem in params.generations

@@ -170,7 +170,7 @@ print(len(psga.problems.ALL) > 5 or "psga.callables" not in sys.modules)  # A si
 
 def test_the_optimiser_knows_nothing_of_the_study():
     layers = ["_moved", "core", "callables", "problems", "parallel", "optimize", "rivals"]
-    layers += ["methods", "paper", "__init__"]
+    layers += ["meter", "drivers", "methods", "paper", "__init__"]
 
     def height(file):
         _, module, *_ = Path(file).parts
