@@ -13,9 +13,9 @@ stages:
     cmd: >-
       papermill --engine psga --log-level WARNING
       notebooks/01_method.ipynb build/executed/method.ipynb -p output .
-    deps: [notebooks/01_method.ipynb, requirements.lock, psga/callables, psga/core, psga/methods.py,
-      psga/paper.py, psga/parallel.py, psga/problems.py, psga/rivals/__init__.py,
-      psga_study/dominance.py, psga_study/files.py, psga_study/params.py,
+    deps: [notebooks/01_method.ipynb, requirements.lock, psga/callables, psga/core, psga/drivers.py,
+      psga/meter.py, psga/methods.py, psga/paper.py, psga/parallel.py, psga/problems.py,
+      psga/rivals/__init__.py, psga_study/dominance.py, psga_study/files.py, psga_study/params.py,
       psga_study/params_sections.py, psga_study/params_values.py, psga_study/project.py,
       psga_study/report/explorer.py, psga_study/report/style.py, psga_study/report/teaching.py,
       psga_study/running/many_runs.py, psga_study/running/one_run.py, data/results/optima.csv]
@@ -228,12 +228,12 @@ stages:
       papermill --engine psga --log-level WARNING
       notebooks/07_convergence.ipynb build/executed/convergence.ipynb -p output .
     deps: [notebooks/07_convergence.ipynb, requirements.lock, psga/callables, psga/core,
-      psga/methods.py, psga/paper.py, psga/parallel.py, psga/problems.py, psga/rivals/__init__.py,
-      psga_study/dominance.py, psga_study/files.py, psga_study/params.py,
-      psga_study/params_sections.py, psga_study/params_values.py, psga_study/project.py,
-      psga_study/report/convergence.py, psga_study/report/explorer.py, psga_study/report/style.py,
-      psga_study/report/teaching.py, psga_study/running/many_runs.py, psga_study/running/one_run.py,
-      data/results/optima.csv, data/runs/convergence]
+      psga/drivers.py, psga/meter.py, psga/methods.py, psga/paper.py, psga/parallel.py,
+      psga/problems.py, psga/rivals/__init__.py, psga_study/dominance.py, psga_study/files.py,
+      psga_study/params.py, psga_study/params_sections.py, psga_study/params_values.py,
+      psga_study/project.py, psga_study/report/convergence.py, psga_study/report/explorer.py,
+      psga_study/report/style.py, psga_study/report/teaching.py, psga_study/running/many_runs.py,
+      psga_study/running/one_run.py, data/results/optima.csv, data/runs/convergence]
     params: [table1.readings]
     outs:
       - data/results/convergence_plot.csv: *in_git
