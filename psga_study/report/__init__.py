@@ -1,3 +1,4 @@
-"""From runs to tables, verdicts and figures. Nothing here is slow."""
+"""Tables, figures and wording that are made from stored runs."""
 
-from psga import _moved  # noqa: F401 (it finds the modules that have left this package)
+# Importing `_moved` lets old programs import the modules that have left this package.
+from psga import _moved  # noqa: F401

@@ -1,6 +1,8 @@
-"""The points that the paper prints, checked against the exact optima."""
+"""The tables of chapter 2's audit, which checks the paper's numbers against the exact optima."""
 
+from collections.abc import Sequence
 from decimal import Decimal
+from typing import Any
 
 import pandas as pd
 
@@ -8,37 +10,54 @@ from psga import problems
 from psga._moved import moved_names
 from psga_study import published
 from psga_study.optima import exact_values, mp
+from psga_study.report.style import markdown
 
 
 def found_point(name: str) -> list[Decimal] | None:
-    """The point that the authors found, where §4 prints one."""
+    """Return the point that the authors found on a problem, or None if §4 prints none."""
     text = published.text()
     if (name.lower(), "x1") not in text:
         return None
-    return [text.number(name, f"x{i + 1}") for i in range(problems.get(name).n)]
+    n = problems.get(name).n
+    return [text.number(name, f"x{i}") for i in range(1, n + 1)]
 
 
 def printed_points(optima: pd.DataFrame) -> pd.DataFrame:
-    """f and the violation at every point that the paper prints, with no rounding."""
-    rows, text = [], published.text()
-    for row in optima[optima.problem.isin(published.paper_problems())].itertuples():
-        problem, points = problems.get(row.problem), {}
-        points["quoted as known"] = problem.paper_x, problem.paper_optimum
-        if x := found_point(row.problem):
-            points["found by ZW"] = x, text.number(row.problem, "f")  # type: ignore[assignment]
-        for source, (point, printed) in points.items():
-            f, violation = exact_values(problem, point)
-            rows.append(
-                {
-                    "problem": problem.label,
-                    "point": source,
-                    "printed f": str(printed),
-                    "f at the point": mp.nstr(f, 14),
-                    "f − optimum": f"{float(f - mp.mpf(row.optimum)):.1e}",
-                    "violation": f"{float(violation):.1e}",
-                }
-            )
+    """Return f and the violation at every point that the paper prints, found with no rounding."""
+    text = published.text()
+    in_paper = optima[optima.problem.isin(published.paper_problems())]
+    rows = []
+    for name, optimum in zip(in_paper.problem, in_paper.optimum, strict=True):
+        problem = problems.get(name)
+        rows.append(_row(name, "quoted as known", problem.paper_x, problem.paper_optimum, optimum))
+        found = found_point(name)
+        if found is not None:
+            rows.append(_row(name, "found by ZW", found, text.number(name, "f"), optimum))
     return pd.DataFrame(rows)
+
+
+def _row(
+    name: str, source: str, x: Sequence[Any], printed_f: float | Decimal, optimum: str
+) -> dict[str, str]:
+    problem = problems.get(name)
+    f, violation = exact_values(problem, x)
+    error = f - mp.mpf(optimum)
+    return {
+        "problem": problem.label,
+        "point": source,
+        "printed f": str(printed_f),
+        "f at the point": mp.nstr(f, 14),
+        "f − optimum": f"{float(error):.1e}",
+        "violation": f"{float(violation):.1e}",
+    }
+
+
+def slips_text(means: pd.DataFrame, bests: pd.DataFrame, runs: int) -> str:
+    """Return the tables of impossible means and bests as Markdown, for the docs to include."""
+    return (
+        f"Means that {runs} runs cannot give:\n\n{markdown(means)}\n\n"
+        f"Bests below the exact optimum:\n\n{markdown(bests)}\n"
+    )
 
 
 __getattr__ = moved_names(__name__)

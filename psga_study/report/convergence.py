@@ -1,62 +1,96 @@
-"""Figures of how runs converge."""
+"""Figures of how runs converge.
+
+Each takes `courses`, the rows of data/runs/convergence. A row holds quantiles over several runs
+after some number of evaluations. Its `choice` says whether ε was "chosen" by tuning, "too small"
+or "too large".
+"""
 
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from psga import problems
 from psga_study.report.style import BLUE, GREY, PINK, RED, WIDTH, label, legend, panels, powers
 
 ADAPTIVE = "psga-adaptive"
+# Smaller values are drawn at these, as they show little but rounding.
 FLOORS = {"error": 1e-13, "spread": 1e-12}
 AXES = {"error": "|f − optimum|", "spread": "population's spread"}
 
 
 def methods_figure(courses: pd.DataFrame) -> Figure:
-    """Table 1's runs."""
-    chosen = courses[(courses.choice == "chosen") & (courses.method != ADAPTIVE)]
+    """Draw the runs of Table 1."""
+    tuned = courses[(courses.choice == "chosen") & (courses.method != ADAPTIVE)]
+    name = "Table 1's runs"
     title = "The paper's method closes in at a steady rate"
-    return _figure(chosen.assign(curve="Table 1's runs"), {"Table 1's runs": BLUE}, title, True)
+    return _figure(tuned.assign(curve=name), {name: BLUE}, title, with_violation=True)
 
 
 def adaptive_figure(courses: pd.DataFrame) -> Figure:
-    """The runs of our adaptive form."""
-    mine = courses[courses.method == ADAPTIVE].assign(curve="our adaptive form")
+    """Draw the runs of our adaptive form."""
+    adaptive = courses[courses.method == ADAPTIVE]
+    name = "our adaptive form"
     title = "Our adaptive form steers its spread, and restarts if there is time"
-    return _figure(mine, {"our adaptive form": PINK}, title, violation=False)
+    return _figure(adaptive.assign(curve=name), {name: PINK}, title, with_violation=False)
 
 
 def epsilon_figure(courses: pd.DataFrame) -> Figure:
-    """One reading with ε too small, as tuned, and too large."""
-    mine = courses[courses.method == courses.method[courses.choice == "too small"].iloc[0]]
+    """Draw one reading with ε too small, as tuned, and too large."""
+    mistuned = courses[courses.choice == "too small"]
+    rows = courses[courses.method == mistuned.method.iloc[0]]
+    names = "ε " + rows.choice.replace("chosen", "tuned")
     colours = {"ε too small": RED, "ε tuned": BLUE, "ε too large": GREY}
     title = "With ε too small a run collapses; too large, it hardly narrows"
-    curves = mine.assign(curve="ε " + mine.choice.replace("chosen", "tuned"))
-    return _figure(curves, colours, title, violation=False)
+    return _figure(rows.assign(curve=names), colours, title, with_violation=False)
 
 
-def _figure(courses: pd.DataFrame, colours: dict[str, str], title: str, violation: bool) -> Figure:
+def _figure(
+    courses: pd.DataFrame, colours: dict[str, str], title: str, with_violation: bool
+) -> Figure:
+    """Draw a column for each problem, with the error above the spread, and a line a `curve`."""
     names = courses.problem.unique()
     figure, axes = panels(2, len(names), (WIDTH, 4.8), sharex="col", sharey="row")
-    for column, name in zip(axes.T, names, strict=True):
-        mine = courses[courses.problem == name]
-        for curve, line in mine.groupby("curve", sort=False):
-            x = line.evaluations / 1000
-            for ax, (quantity, floor) in zip(column, FLOORS.items(), strict=True):
-                low, middle, high = (
-                    line[f"{quantity}_{q}"].clip(floor) for q in ("low", "median", "high")
-                )
-                ax.fill_between(x, low, high, color=colours[curve], alpha=0.2, lw=0)
-                ax.plot(x, middle, color=colours[curve], lw=2, label=curve)
+    error_axes, spread_axes = axes
+    for name, error_ax, spread_ax in zip(names, error_axes, spread_axes, strict=True):
+        rows = courses[courses.problem == name]
+        for curve, course in rows.groupby("curve", sort=False):
+            _draw_band(error_ax, course, "error", colours[curve], curve)
+            _draw_band(spread_ax, course, "spread", colours[curve], curve)
             # Without equalities the best point is feasible almost at once.
-            if violation and problems.get(name).equalities:
-                y = line.violation_median.clip(FLOORS["error"])
-                column[0].plot(x, y, ":", color="black", label="their violation")
-        values = ", ".join(f"{epsilon:g}" for epsilon in sorted(mine.epsilon.dropna().unique()))
-        column[0].set_title(label(name) + f"\nε = {values}" * bool(values))
-    for ax, (quantity, text) in zip(axes[:, 0], AXES.items(), strict=True):
-        powers(ax, FLOORS[quantity], 1e4 if quantity == "error" else 1)
-        ax.set_ylabel(text)
-    axes[-1, len(names) // 2].set_xlabel("evaluations (thousands)")
+            if with_violation and problems.get(name).equalities:
+                _draw_violation(error_ax, course)
+        error_ax.set_title(_heading(name, rows.epsilon))
+
+    powers(error_axes[0], FLOORS["error"], top=1e4)
+    error_axes[0].set_ylabel(AXES["error"])
+    powers(spread_axes[0], FLOORS["spread"], top=1)
+    spread_axes[0].set_ylabel(AXES["spread"])
+    middle = len(names) // 2
+    spread_axes[middle].set_xlabel("evaluations (thousands)")
     figure.suptitle(f"{title} (median and 10–90% band)")
     legend(figure)
     return figure
+
+
+def _draw_band(ax: Axes, course: pd.DataFrame, quantity: str, colour: str, name: str) -> None:
+    """Draw the median of the error or of the spread, in a band between its outer quantiles."""
+    thousands = course.evaluations / 1000
+    floor = FLOORS[quantity]
+    low = course[f"{quantity}_low"].clip(lower=floor)
+    median = course[f"{quantity}_median"].clip(lower=floor)
+    high = course[f"{quantity}_high"].clip(lower=floor)
+    ax.fill_between(thousands, low, high, color=colour, alpha=0.2, lw=0)
+    ax.plot(thousands, median, color=colour, lw=2, label=name)
+
+
+def _draw_violation(ax: Axes, course: pd.DataFrame) -> None:
+    violation = course.violation_median.clip(lower=FLOORS["error"])
+    ax.plot(course.evaluations / 1000, violation, ":", color="black", label="their violation")
+
+
+def _heading(problem: str, epsilons: pd.Series) -> str:
+    """Return the problem's name, above its values of ε. The adaptive form has no such values."""
+    values = [f"{epsilon:g}" for epsilon in sorted(epsilons.dropna().unique())]
+    if not values:
+        return label(problem)
+    return f"{label(problem)}\nε = {', '.join(values)}"

@@ -1,8 +1,9 @@
-"""Two pictures with controls. Each also carries a still, for readers without a kernel."""
+"""Two pictures with controls. Each also carries a still copy, for readers without a kernel."""
 
 import base64
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import ipywidgets
@@ -18,65 +19,84 @@ from psga_study.running.many_runs import optimum
 
 
 def one_run(params: Params, problem: str, reading: str, epsilon: float, seed: int) -> Figure:
+    """Run one of the study's problems at the paper's budget, and draw the run's history."""
     settings = replace(params.reading(problem, reading), epsilon=epsilon)
     result = solve(params.problem(problem), settings, seed)
     outcome = f"f = {result.fun:.10g}" if result.feasible else "no feasible point"
-    title = f"{label(problem)}, {reading_name(reading)}, ε = {epsilon:g}, seed {seed}: {outcome}"
-    known = f"the tuned ε is {params.epsilon[problem][reading]:g}"
-    known += f", and the optimum is {optimum(problem):.10g}"
-    return run_figure(result.history, optimum(problem), f"{title}\n({known})")
+    tuned = params.epsilon[problem][reading]
+    title = (
+        f"{label(problem)}, {reading_name(reading)}, ε = {epsilon:g}, seed {seed}: {outcome}\n"
+        f"(the tuned ε is {tuned:g}, and the optimum is {optimum(problem):.10g})"
+    )
+    return run_figure(result.history, optimum(problem), title)
 
 
 def explore_runs(params: Params | None = None) -> None:
-    """Choose a problem, a reading, ε and a seed, and see the run."""
+    """Let the reader choose a problem, a reading, ε and a seed, and see the run."""
     params = params or load_params()
-    problem = ipywidgets.Dropdown(options=[(label(p), p) for p in params.generations], value="G5")
+    problems = {label(name): name for name in params.generations}
+    problem = ipywidgets.Dropdown(options=problems, value="G5")
     reading = ipywidgets.Dropdown(options=list(params.readings), value=params.ours)
     epsilon = ipywidgets.FloatSlider(min=1, max=10, step=0.1)
 
-    def retune(_: object = None) -> None:
+    def move_to_tuned_epsilon(_change: object = None) -> None:
         epsilon.value = params.epsilon[problem.value][reading.value]
 
-    retune()
-    for control in problem, reading:
-        control.observe(retune, "value")
+    move_to_tuned_epsilon()
+    problem.observe(move_to_tuned_epsilon, "value")
+    reading.observe(move_to_tuned_epsilon, "value")
     _show(
-        lambda **chosen: one_run(params, **chosen),
+        partial(one_run, params),
         problem=problem,
         reading=reading,
         epsilon=epsilon,
-        seed=ipywidgets.BoundedIntText(1, min=0, max=10**6),
+        seed=_seed_box(),
     )
 
 
 def explore_generations() -> None:
-    """Step through a run of our reading on the toy problem."""
+    """Let the reader step through a run of our reading on the toy problem."""
+    # Every problem's settings hold our reading. They differ only in what `draw` replaces.
+    our_reading = table1_settings("G1")
 
     def draw(generation: int, epsilon: float, seed: int, zoom: bool) -> Figure:
-        settings = replace(table1_settings("G1"), epsilon=epsilon, generations=generation)
+        settings = replace(our_reading, epsilon=epsilon, generations=generation)
         return generation_figure(settings, seed, zoom)
 
     _show(
         draw,
         generation=ipywidgets.IntSlider(2, min=0, max=40),
         epsilon=ipywidgets.FloatSlider(1.5, min=0, max=6, step=0.1),
-        seed=ipywidgets.BoundedIntText(1, min=0, max=10**6),
+        seed=_seed_box(),
         zoom=ipywidgets.Checkbox(False),
     )
 
 
-def _show(draw: Callable[..., Figure], **controls: Any) -> None:
-    picture = ipywidgets.Image(
-        format="png", layout={"max_width": "100%", "align_self": "flex-start"}
-    )
+def _seed_box() -> ipywidgets.BoundedIntText:
+    return ipywidgets.BoundedIntText(1, min=0, max=1_000_000)
 
-    def redraw(_: object = None) -> None:
-        picture.value = png(draw(**{name: control.value for name, control in controls.items()}))
+
+def _show(draw: Callable[..., Figure], **controls: Any) -> None:
+    """Display the controls above a picture, which `draw` makes from their values by name."""
+    layout = {"max_width": "100%", "align_self": "flex-start"}
+    picture = ipywidgets.Image(format="png", layout=layout)
+    last_drawn = None
+
+    def redraw(_change: object = None) -> None:
+        nonlocal last_drawn
+        values = {name: control.value for name, control in controls.items()}
+        # One control may move another. Both then report the same values, which we draw once.
+        if values != last_drawn:
+            picture.value = png(draw(**values))
+            last_drawn = values
 
     for name, control in controls.items():
-        control.description, control.continuous_update = name.replace("epsilon", "ε"), False
+        control.description = "ε" if name == "epsilon" else name
+        control.continuous_update = False
         control.observe(redraw, "value")
     redraw()
+
     row = ipywidgets.Box(list(controls.values()), layout={"flex_flow": "row wrap"})
+    live = ipywidgets.VBox([row, picture])._repr_mimebundle_()
     still = {"image/png": base64.b64encode(picture.value).decode(), "text/plain": "<explorer>"}
-    display(ipywidgets.VBox([row, picture])._repr_mimebundle_() | still, raw=True)
+    display(live | still, raw=True)

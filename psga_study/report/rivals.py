@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from psga._moved import moved_names
@@ -9,83 +10,132 @@ from psga_study.params import Params
 from psga_study.report.style import WIDTH, colour, heatmap, panels, rival_name
 from psga_study.running.one_run import MORE, ONE, OWN, TARGETS, TIES
 
+# These places on a scale from red to blue are light enough to print on.
+SHADES = {"loss": 0.15, "draw": 0.5, "win": 0.85}
+# The curves start at this many evaluations, as little happens before it.
+FIRST_BUDGET = 3000
+# Labels that are this far apart, counted in targets, do not overlap.
+LABEL_GAP = 0.65
+
 
 def same_budget(runs: pd.DataFrame) -> pd.DataFrame:
-    """The runs at PSGA's budget, with a `task`: the problem, and its slack if it has any."""
+    """Return the contest's runs at PSGA's budget, each with its `task`, such as "G1 slack".
+
+    The tasks with slack come last. Within a task, the methods keep the order that they came in.
+    """
     runs = runs[~runs.method.str.endswith((OWN, MORE))]
-    task = runs.problem + np.where(runs.slack > 0, " slack", "")
-    order = {method: k for k, method in enumerate(runs.method.unique())}
-    runs = runs.assign(task=task, relaxed=runs.slack > 0, order=runs.method.map(order))
+    relaxed = runs.slack > 0
+    task = runs.problem + np.where(relaxed, " slack", "")
+    places = {method: place for place, method in enumerate(runs.method.unique())}
+    runs = runs.assign(task=task, relaxed=relaxed, order=runs.method.map(places))
     return runs.sort_values(["relaxed", "problem", "order", "seed"], ignore_index=True)
 
 
 def decoder_cost(runs: pd.DataFrame) -> pd.DataFrame:
-    """Mean evaluations a run, for the methods that evaluate constraints beyond their budget."""
-    extra = runs[runs.constraint_evaluations > runs.evaluations]
-    means = extra.groupby(["method", "problem"])[["evaluations", "constraint_evaluations"]].mean()
-    return means.map("{:,.0f}".format).set_axis(["of f", "of the constraints"], axis=1)
+    """Return the mean evaluations of the runs that evaluate the constraints more often than f."""
+    costly = runs[runs.constraint_evaluations > runs.evaluations]
+    headings = {"evaluations": "of f", "constraint_evaluations": "of the constraints"}
+    means = costly.groupby(["method", "problem"])[list(headings)].mean()
+    return means.rename(columns=headings).map("{:,.0f}".format)
 
 
 def our_method(runs: pd.DataFrame, params: Params) -> str:
-    """Our reading, with ε tuned as a rival's is if such runs are there."""
+    """Return the name that our reading has in these runs.
+
+    That is "psga" if it was tuned for the contest, and otherwise its name in Table 1's runs.
+    """
     return "psga" if (runs.method == "psga").any() else params.headline
 
 
 def tests_figure(tests: pd.DataFrame) -> Figure:
-    words = tests.verdict.str.replace(" ", "\n")
-    shade = tests.verdict.map({"loss": 0.15, "draw": 0.5, "win": 0.85})
-    rival = tests.rival.map(rival_name).str.replace(ONE, ", one setting for all")
-    rival = tests.method.map(rival_name) + " against\n" + rival
-    task = tests.task.str.replace(" slack", ", with\n|h| ≤ 1e-4")
-    marked = tests.assign(words=words, shade=shade, rival=rival, task=task)
-    wide, order = marked.pivot(index="rival", columns="task"), marked.rival.unique()
-    figure, axes = panels(1, 1, (WIDTH, 1 + 0.45 * len(order)))
-    shown = [wide[column].loc[order, marked.task.unique()] for column in ("shade", "words")]
-    heatmap(axes[0, 0], shown[0], shown[1], "RdBu")
+    """Draw the verdicts of the rank tests against the rivals that were tuned for each task."""
+    tests = tests[~tests.rival.str.endswith(ONE)]
+    pairs = tests.method.map(rival_name) + " against\n" + tests.rival.map(rival_name)
+    tasks = tests.task.str.replace(" slack", ", with\n|h| ≤ 1e-4")
+    verdicts = tests.assign(pair=pairs, task=tasks).pivot(
+        index="pair", columns="task", values="verdict"
+    )
+    # Pivoting sorts the rows and columns, so we restore their order.
+    verdicts = verdicts.loc[pairs.unique(), tasks.unique()]
+    shades = verdicts.map(lambda verdict: SHADES.get(verdict, np.nan))
+    words = verdicts.replace("not comparable", "not\ncomparable")
+
+    figure, axes = panels(1, 1, (WIDTH, 1 + 0.45 * len(verdicts)))
+    heatmap(axes[0, 0], shades, words, "RdBu")
     figure.suptitle("Does PSGA beat the rival? Rank tests, corrected for their number")
     return figure
 
 
 def ecdf_figure(runs: pd.DataFrame, params: Params) -> Figure:
-    """The mean number of `TARGETS` that a run has reached. They are a power of ten apart."""
+    """Draw how many of the `TARGETS` the average run has reached, against its evaluations.
+
+    The targets are errors, each a tenth of the one before.
+    """
+    runs = runs[~runs.relaxed]
+    ours = our_method(runs, params)
+    ours_by_f = ours + TIES["f"]
+    if ours_by_f not in set(runs.method):
+        # Our reading then breaks ties by f itself.
+        ours_by_f = ours
+    against_rivals = runs[runs.method.isin([ours, "ry", "km"])]
+    against_rules = runs[runs.method.isin([ours_by_f, "deb", "penalty" + ONE, "powell" + ONE])]
+    budgets = np.geomspace(FIRST_BUDGET, runs.evaluations.max(), 200)
+
     figure, axes = panels(1, 2, (WIDTH, 4.4), sharey=True)
-    runs, ours = runs[~runs.relaxed], our_method(runs, params)
-    by_f = ours + TIES["f"] if (runs.method == ours + TIES["f"]).any() else ours
-    budgets = np.geomspace(3e3, runs.evaluations.max(), 200)
-    for ax, title, methods in [
-        (axes[0, 0], "our reading, and the paper's rivals", [ours, "ry", "km"]),
-        (
-            axes[0, 1],
-            "ties by f, and no weight tuned by problem",
-            [by_f, "deb", "penalty" + ONE, "powell" + ONE],
-        ),
-    ]:
-        shown = runs[runs.method.isin(methods)]
-        started = (
-            shown.groupby(["problem", "method"]).evaluations.max().groupby("problem").min() > 0
-        )
-        ends = {}
-        for method, group in shown[shown.problem.map(started)].groupby("method", sort=False):
-            hits = np.array(" ".join(group.hits).split(), int)
-            reached = ((hits > 0) & (hits <= budgets[:, None])).sum(axis=1) / len(group)
-            ax.plot(budgets, reached, color=colour(method), lw=2.5 if "psga" in method else 1.5)
-            ends[method] = reached[-1]
-        above = np.inf
-        for method in sorted(ends, key=ends.__getitem__, reverse=True):
-            above = min(ends[method], above - 0.65)  # so that no two labels overlap
-            name = "PSGA" if "psga" in method else rival_name(method.removesuffix(ONE))
-            text = " " + name.removeprefix("the dynamic ").removesuffix("'s rule")
-            ax.text(budgets[-1], above, text, color=colour(method), va="center")
-        if left_out := ", ".join(started.index[~started]):
-            ax.text(budgets[0], len(TARGETS), f"KM cannot start on {left_out}", va="top")
-        title += f"\non {', '.join(started.index[started])}"
-        ax.set(xscale="log", xlabel="evaluations of f spent so far", ylim=(0, 1.04 * len(TARGETS)))
-        ax.set_title(title, size=11)
-    ticks = {k + 1: f"$10^{{{np.log10(error):.0f}}}$" for k, error in enumerate(TARGETS)}
-    axes[0, 0].set_yticks(list(ticks), list(ticks.values()))
-    axes[0, 0].set_ylabel("typical distance of f from the optimum\n(higher on the page is better)")
+    left, right = axes.flat
+    _draw_progress(left, against_rivals, budgets, "our reading, and the paper's rivals")
+    _draw_progress(right, against_rules, budgets, "ties by f, and no weight tuned by problem")
+    exponents = [round(np.log10(target)) for target in TARGETS]
+    left.set_yticks(range(1, len(TARGETS) + 1), [f"$10^{{{power}}}$" for power in exponents])
+    left.set_ylabel("typical distance of f from the optimum\n(higher on the page is better)")
     figure.suptitle("How near the optimum does each method get, at the same budget?")
     return figure
+
+
+def _draw_progress(ax: Axes, runs: pd.DataFrame, budgets: np.ndarray, title: str) -> None:
+    """Draw a curve for each method, over the problems on which all the methods could start."""
+    started = runs.groupby(["problem", "method"]).evaluations.max() > 0
+    all_started = started.groupby("problem").all()
+    shared = list(all_started.index[all_started])
+    left_out = list(all_started.index[~all_started])
+
+    final_heights = {}
+    for method, its_runs in runs[runs.problem.isin(shared)].groupby("method", sort=False):
+        reached = _targets_reached(its_runs, budgets)
+        width = 2.5 if "psga" in method else 1.5
+        ax.plot(budgets, reached, color=colour(method), lw=width)
+        final_heights[method] = reached[-1]
+    _label_curves(ax, budgets[-1], final_heights)
+
+    if left_out:
+        ax.text(budgets[0], len(TARGETS), f"KM cannot start on {', '.join(left_out)}", va="top")
+    ax.set(xscale="log", xlabel="evaluations of f spent so far", ylim=(0, 1.04 * len(TARGETS)))
+    ax.set_title(f"{title}\non {', '.join(shared)}", size=11)
+
+
+def _targets_reached(runs: pd.DataFrame, budgets: np.ndarray) -> np.ndarray:
+    """Return, for each budget, the mean number of targets that a run has reached within it."""
+    # A run's `hits` lists the evaluations that it took to each target, or 0 for one it missed.
+    hits = np.array([text.split() for text in runs.hits], dtype=int)
+    successes = hits[hits > 0]
+    totals = np.array([np.count_nonzero(successes <= budget) for budget in budgets])
+    return totals / len(runs)
+
+
+def _label_curves(ax: Axes, end: float, heights: dict[str, float]) -> None:
+    """Name each curve at its end, and move a name down if it would touch the one above."""
+    highest_free = np.inf
+    for method in sorted(heights, key=lambda method: -heights[method]):
+        height = min(heights[method], highest_free)
+        ax.text(end, height, " " + _short_name(method), color=colour(method), va="center")
+        highest_free = height - LABEL_GAP
+
+
+def _short_name(method: str) -> str:
+    if "psga" in method:
+        return "PSGA"
+    name = rival_name(method.removesuffix(ONE))
+    return name.removeprefix("the dynamic ").removesuffix("'s rule")
 
 
 __getattr__ = moved_names(__name__)

@@ -1,6 +1,13 @@
-"""How the result depends on ε, and on the gain."""
+"""Figures of how the result depends on ε and on the gain.
+
+The gain is the factor by which crossover multiplies the population's variance. A window is the
+range of ε in which a reading works on a problem.
+"""
+
+from typing import Any
 
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 
@@ -24,24 +31,31 @@ from psga_study.report.style import (
     reading_name,
 )
 
-INKS = {"G1": GREY, "G2": PINK, "G3": "black", "G4": ORANGE, "G5": GREEN}  # of problems
-LINES = {"uniform": "-", "normalised": "--"}  # of weights
+# In the figure of the gain, a curve's colour tells its problem, and its dashes tell its weights.
+INKS = {"G1": GREY, "G2": PINK, "G3": "black", "G4": ORANGE, "G5": GREEN}
+LINES = {"uniform": "-", "normalised": "--"}
 
 
 def figure(
     table: pd.DataFrame, chosen: dict[str, dict[str, float]], params: Params, reading: str = ""
 ) -> Figure:
-    """One reading's error against ε; by default ours."""
-    reading, names = reading or params.ours, table.problem.unique()
+    """Draw the error of one reading, by default ours, against ε.
+
+    `table` has quantiles of the error for each method, problem and ε. `chosen` has the tuned ε,
+    by problem and then by reading.
+    """
+    reading = reading or params.ours
+    rows = table[table.method == f"psga-{reading}"]
+    names = table.problem.unique()
+    least_epsilon, greatest_epsilon = params.sweep.within
+
     figure, axes = panels(1, len(names), (WIDTH, 3.6), sharex=True, sharey=True)
     for ax, name in zip(axes.flat, names, strict=True):
-        line = table[(table.problem == name) & (table.method == f"psga-{reading}")]
-        low, median, high = (line[f"{q}_error"].clip(FOOT, TOP) for q in ("low", "median", "high"))
-        ax.axvspan(*params.sweep.within, color="0.94", label="the paper's range")
-        ax.fill_between(line.epsilon, low, high, color=BLUE, alpha=0.25, lw=0)
-        ax.plot(line.epsilon, median, color=BLUE, label="median, and 10–90%")
-        worst = likeness.target(name).errors[-1]
+        ax.axvspan(least_epsilon, greatest_epsilon, color="0.94", label="the paper's range")
+        _draw_errors(ax, rows[rows.problem == name])
+        _best, _mean, worst = likeness.target(name).errors
         ax.axhline(worst, color="black", ls="--", lw=1, label="the paper's worst run")
+        # The mark sits just below the smallest error that is drawn.
         ax.plot(chosen[name][reading], FOOT / 3, "k^", ms=5, label="tuned ε")
         ax.set(title=label(name), xlabel="ε", xticks=range(2, 8))
     powers(axes[0, 0], FOOT)
@@ -51,66 +65,87 @@ def figure(
     return figure
 
 
+def _draw_errors(ax: Axes, rows: pd.DataFrame) -> None:
+    low = rows.low_error.clip(FOOT, TOP)
+    median = rows.median_error.clip(FOOT, TOP)
+    high = rows.high_error.clip(FOOT, TOP)
+    ax.fill_between(rows.epsilon, low, high, color=BLUE, alpha=0.25, lw=0)
+    ax.plot(rows.epsilon, median, color=BLUE, label="median, and 10–90%")
+
+
 def gain_figure(groups: dict[str, pd.DataFrame], levels: list[float]) -> Figure:
-    """A row for each group of curves: their `share` against ε, and beside it against the gain."""
-    figure, axes = panels(
-        len(groups), 2, (WIDTH, 1.2 + 1.9 * len(groups)), sharex="col", sharey=True
-    )
-    for (by_epsilon, by_gain), (title, rows), level in zip(
-        axes, groups.items(), levels, strict=True
-    ):
-        for (name, _, weights), line in rows.groupby(["problem", "method", "weights"]):
-            look = {"color": INKS.get(name, BLUE), "ls": LINES.get(weights, ":"), "lw": 1.6}
-            by_epsilon.plot(line.epsilon, line.share, **look)
-            by_gain.plot(line.gain, line.share, **look)
+    """Draw the share of good runs against ε on the left, and against the gain on the right.
+
+    Each of the titled `groups` gets a row, with a bar at its gain from `levels`.
+    """
+    height = 1.2 + 1.9 * len(groups)
+    figure, axes = panels(len(groups), 2, (WIDTH, height), sharex="col", sharey=True)
+    for row, title, level in zip(axes, groups, levels, strict=True):
+        by_epsilon, by_gain = row
+        curves = groups[title].groupby(["problem", "method", "weights"])
+        for (problem, _method, weights), curve in curves:
+            look = {"color": INKS.get(problem, BLUE), "ls": LINES.get(weights, ":"), "lw": 1.6}
+            by_epsilon.plot(curve.epsilon, curve.share, **look)
+            by_gain.plot(curve.gain, curve.share, **look)
         by_epsilon.set_title(title, loc="left", size=10)
         by_epsilon.axvspan(3, 6, color="0.94", zorder=0, label="the paper's range of ε")
-        by_gain.set_title(
-            f"The same runs, with a blue bar at a gain of {level:g}", loc="left", size=10
-        )
+        gain_title = f"The same runs, with a blue bar at a gain of {level:g}"
+        by_gain.set_title(gain_title, loc="left", size=10)
         by_gain.axvline(level, color=BLUE, lw=6, alpha=0.2, zorder=0)
-    by_epsilon.set_xlabel("ε: crossover widens the parents' simplex by 1 + ε")
-    by_gain.set_xlabel("gain: crossover multiplies the variance by this")
-    by_gain.set(xscale="log", xlim=(0.9, 6))
-    by_gain.set_xticks([1, 1.5, 2, 3, 4, 6], ["1", "1.5", "2", "3", "4", "6"])
-    by_gain.xaxis.set_minor_formatter(NullFormatter())
-    shown = pd.concat(groups)
-    for name in sorted(set(shown.problem)):
-        axes[0, 0].plot([], [], color=INKS.get(name, BLUE), lw=4, label=name)
-    for weights in sorted(set(shown.weights), reverse=True):
-        axes[0, 0].plot([], [], color="0.3", ls=LINES.get(weights, ":"), label=f"{weights} weights")
+
+    bottom_left, bottom_right = axes[-1]
+    bottom_left.set_xlabel("ε: crossover widens the parents' simplex by 1 + ε")
+    _label_gain_axis(bottom_right)
+    _add_legend_entries(axes[0, 0], pd.concat(groups))
     figure.supylabel("share of runs no worse than the paper's worst", size=10)
     figure.suptitle("Windows that are scattered in ε fall together in gain")
-    legend(figure, 4)
+    legend(figure, columns=4)
     return figure
 
 
+def _label_gain_axis(ax: Axes) -> None:
+    ax.set_xlabel("gain: crossover multiplies the variance by this")
+    ax.set(xscale="log", xlim=(0.9, 6))
+    ticks = [1, 1.5, 2, 3, 4, 6]
+    ax.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
+    ax.xaxis.set_minor_formatter(NullFormatter())
+
+
+def _add_legend_entries(ax: Axes, shown: pd.DataFrame) -> None:
+    """Draw an empty line for each problem and each kind of weights, for the legend to list."""
+    for problem in sorted(set(shown.problem)):
+        ax.plot([], [], color=INKS.get(problem, BLUE), lw=4, label=problem)
+    for weights in sorted(set(shown.weights), reverse=True):
+        ax.plot([], [], color="0.3", ls=LINES.get(weights, ":"), label=f"{weights} weights")
+
+
 def edges_figure(table: pd.DataFrame, longer: int) -> Figure:
-    """A column for each problem, from a table with a row for each problem and ε."""
-    rows = {
-        "share of runs no worse\nthan the paper's worst": {
-            "later": f"{longer} times as long",
-            "within": "the paper's budget",
-        },
-        "factor on the variance,\nin one generation": {
-            "divisor": "selection's divisor",
-            "gain": "crossover's gain",
-        },
-        "at the paper's last generation\n(a variable's range is 1)": {
-            "distance": "distance to the optimum",
-            "spread": "spread of the population",
-        },
-    }
+    """Draw what happens across a window, with a column for each problem.
+
+    `table` has a row for each problem and ε. Runs that failed went on `longer` times as long.
+    """
+    red: dict[str, Any] = {"color": RED, "marker": "s", "ms": 4}
+    blue: dict[str, Any] = {"color": BLUE, "marker": "o", "ms": 4}
     problems = table.groupby("problem")
-    figure, axes = panels(len(rows), len(problems), (WIDTH, 7), sharex="col", sharey="row")
-    for column, (name, line) in zip(axes.T, problems, strict=True):
-        for ax, curves in zip(column, rows.values(), strict=True):
-            for (key, words), ink, mark in zip(curves.items(), (RED, BLUE), "so", strict=True):
-                ax.plot(line.epsilon, line[key], marker=mark, ms=4, color=ink, label=words)
-        column[0].set_title(label(name))
-        column[-1].set(xlabel="ε", yscale="log")
-    for row, title in zip(axes, rows, strict=True):
-        row[0].set_ylabel(title)
+    figure, axes = panels(3, len(problems), (WIDTH, 7), sharex="col", sharey="row")
+    for column, (name, rows) in zip(axes.T, problems, strict=True):
+        top, middle, bottom = column
+        top.set_title(label(name))
+        top.plot(rows.epsilon, rows.later, label=f"{longer} times as long", **red)
+        top.plot(rows.epsilon, rows.within, label="the paper's budget", **blue)
+        middle.plot(rows.epsilon, rows.divisor, label="selection's divisor", **red)
+        middle.plot(rows.epsilon, rows.gain, label="crossover's gain", **blue)
+        bottom.plot(rows.epsilon, rows.distance, label="distance to the optimum", **red)
+        bottom.plot(rows.epsilon, rows.spread, label="spread of the population", **blue)
+        bottom.set(xlabel="ε", yscale="log")
+
+    row_labels = [
+        "share of runs no worse\nthan the paper's worst",
+        "factor on the variance,\nin one generation",
+        "at the paper's last generation\n(a variable's range is 1)",
+    ]
+    for row, words in zip(axes, row_labels, strict=True):
+        row[0].set_ylabel(words)
         row[-1].legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, fontsize=9)
     figure.suptitle("Too small an ε collapses the population, and too large an ε slows it")
     return figure
