@@ -5,14 +5,22 @@ from stages import LOCK, notebook_of, written
 
 from psga_study.report import style
 
+PNG_SIGNATURE = b"\x89PNG\r\n\x1a\n"
+
 
 def results(stage):
-    return {out["path"] for out in LOCK[stage]["outs"] if out["path"].startswith("data/results")}
+    """The files in data/results that a stage writes."""
+    paths = [out["path"] for out in LOCK[stage]["outs"]]
+    return {path for path in paths if path.startswith("data/results")}
 
 
-@pytest.mark.parametrize("stage", [s for s in LOCK if results(s) and "runs/" not in notebook_of(s)])
+CHAPTERS = [stage for stage in LOCK if results(stage) and "runs/" not in notebook_of(stage)]
+
+
+@pytest.mark.parametrize("stage", CHAPTERS)
 def test_a_chapter_saves_the_committed_results(stage, tmp_path, monkeypatch):
-    monkeypatch.setattr(style, "png", lambda _: b"\x89PNG\r\n\x1a\n")  # nbval's run draws them
+    # Rendering is slow, and the test that runs the notebooks renders every figure anyway.
+    monkeypatch.setattr(style, "png", lambda figure: PNG_SIGNATURE)
     files = written(stage, tmp_path)
     assert set(files) == results(stage)
     for path, (now, committed) in files.items():
