@@ -12,7 +12,7 @@ from psga.core.loop import Evolution
 from psga.core.problem import Points, Problem
 from psga.core.random import new_stream
 from psga.core.settings import Settings
-from psga_study.plain import dominates, strength
+from psga_study.dominance import dominates, strength
 from psga_study.report.style import BLUE, GREY, ORANGE, RED, WIDTH, legend, panels
 
 
