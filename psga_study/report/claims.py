@@ -1,6 +1,6 @@
-"""The words of a verdict."""
+"""The grades that a claim can get, and the grades of the rank tests."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import pandas as pd
 
@@ -8,31 +8,51 @@ from psga._moved import moved_names
 from psga_study.params import Params
 from psga_study.report.style import rival_name
 
-HOLDS, PARTLY, FAILS = "holds", "holds in part", "does not hold"
+HOLDS = "holds"
+PARTLY = "holds in part"
+OTHER_READING = "holds under another reading"
+FAILS = "does not hold"
 
 
 def grade(fully: bool, partly: bool = False) -> str:
-    return HOLDS if fully else PARTLY if partly else FAILS
+    """Say whether a claim holds fully, in part, or not at all."""
+    if fully:
+        return HOLDS
+    if partly:
+        return PARTLY
+    return FAILS
 
 
-def listed(names: list[str]) -> str:
-    """Some names as in a sentence."""
-    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]])) or "none"
+def listed(names: Iterable[str]) -> str:
+    """Join names as in a sentence, such as "G1, G2 and G3". An empty list gives "none"."""
+    names = list(names)
+    if not names:
+        return "none"
+    *others, last = names
+    if not others:
+        return last
+    return f"{', '.join(others)} and {last}"
 
 
 def beats_rivals(tests: pd.DataFrame, params: Params | None = None) -> Iterator[tuple[str, ...]]:
-    """The rank tests in words. A claim holds if PSGA wins somewhere and never loses."""
+    """For each rival, yield the claim that PSGA beats it, the claim's grade, and the evidence.
+
+    The claim holds if PSGA wins some rank test and loses none. It holds in part if PSGA wins more
+    than it loses. `params` is not used, and is accepted for the sake of older callers.
+    """
     for rival, rows in tests.groupby("rival", sort=False):
-        tasks = rows.groupby("verdict").task.agg(list)
-        wins, losses = (len(tasks.get(outcome, [])) for outcome in ("win", "loss"))
-        evidence = [
-            f"{outcome.capitalize()}: {', '.join(tasks[outcome])}."
-            for outcome in ("win", "draw", "loss", "not comparable")
-            if outcome in tasks
-        ]
-        verdict = grade(wins > 0 == losses, wins > losses)
-        ours = rival_name(rows.method.iloc[0].partition("-")[0])
-        yield f"{ours} beats {rival_name(rival)}", verdict, " ".join(evidence)
+        wins = (rows.verdict == "win").sum()
+        losses = (rows.verdict == "loss").sum()
+        verdict = grade(fully=wins > 0 and losses == 0, partly=wins > losses)
+
+        evidence = []
+        for outcome in "win", "draw", "loss", "not comparable":
+            tasks = rows.task[rows.verdict == outcome]
+            if not tasks.empty:
+                evidence.append(f"{outcome.capitalize()}: {', '.join(tasks)}.")
+
+        method, _, _reading = rows.method.iloc[0].partition("-")
+        yield f"{rival_name(method)} beats {rival_name(rival)}", verdict, " ".join(evidence)
 
 
 __getattr__ = moved_names(__name__)

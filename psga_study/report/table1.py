@@ -1,4 +1,4 @@
-"""Our Table 1 beside the paper's."""
+"""Our Table 1 beside the paper's: as text, LaTeX, CSV, metrics and a figure."""
 
 import json
 import math
@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from psga import problems
@@ -26,43 +27,60 @@ from psga_study.report.style import (
 )
 from psga_study.running.many_runs import optimum
 
+DEFAULT_DECIMALS = 7  # A problem that the paper does not have gets as many decimals as its G3.
+MARGIN_HEIGHT = 1.2  # The figure's title and axis take this many inches.
+PANEL_HEIGHT = 1.05  # Each problem's panel takes this many inches.
+RIGHT_EDGE = 3e4  # The axis of errors ends beyond the largest published error, KM's on G4.
+
 
 def layout(summary: pd.DataFrame, success: float) -> pd.DataFrame:
-    """The table as text, in the paper's layout and to its digits."""
-    names, paper = summary.problem.unique(), published.table1()
-    ours, methods = summary.set_index(["method", "problem"]), summary.method.unique()
+    """Return the table as text, in the paper's layout and to its digits.
 
-    def quoted(name: str, method: str, statistic: str) -> str:
-        value = paper[name, method, statistic] if name in paper.problems else None
-        return "–" if value is None else f"{value:f}"
-
-    def digits(name: str, value: float) -> str:
-        decimals = len(quoted(name, "ZW", "best").partition(".")[2]) or 7
-        return _or_dash(value, f".{decimals}f")
-
-    rows = {
-        ("optimum", "exact"): [digits(name, optimum(name)) for name in names],
-        ("optimum", "paper"): [_or_dash(problems.get(name).paper_optimum, "") for name in names],
+    `summary` has one row for each problem and method. A run succeeds at an error of `success`.
+    """
+    paper = published.table1()
+    columns = {
+        label(name): _column(name, rows.set_index("method"), paper, success)
+        for name, rows in summary.groupby("problem", sort=False)
     }
-    for statistic in *STATISTICS, "median":
-        for method in [*methods, *published.METHODS] if statistic in STATISTICS else methods:
-            rows[statistic, method] = [
-                quoted(name, method, statistic)
-                if method in published.METHODS
-                else digits(name, ours.loc[(method, name), statistic])
-                for name in names
-            ]
+    return pd.DataFrame(columns).rename_axis(["statistic", "method"])
+
+
+def _column(
+    name: str, ours: pd.DataFrame, paper: published.Figures, success: float
+) -> dict[tuple[str, str], str]:
+    """Return one problem's cells by statistic and method. `ours` has a row for each method."""
+    _, _, printed_decimals = _quoted(paper, name, "ZW", "best").partition(".")
+    digits = f".{len(printed_decimals) or DEFAULT_DECIMALS}f"
+    cells = {
+        ("optimum", "exact"): _or_dash(optimum(name), digits),
+        ("optimum", "paper"): _or_dash(problems.get(name).paper_optimum, ""),
+    }
+    for statistic in STATISTICS:
+        for method in ours.index:
+            cells[statistic, method] = _or_dash(ours.loc[method, statistic], digits)
+        for method in published.METHODS:
+            cells[statistic, method] = _quoted(paper, name, method, statistic)
+
     formats = {
+        "median": lambda row: _or_dash(row["median"], digits),
         "std": lambda row: _or_dash(row["std"], ".1e"),
         "feasible": lambda row: f"{row.feasible:.0f}/{row.runs:.0f}",
         f"within {success:g}": lambda row: f"{row.successes:.0f}/{row.runs:.0f}",
         "ε": lambda row: "steered" if math.isnan(row.epsilon) else flagged(row.epsilon),
     }
-    for statistic, cell in formats.items():
-        for method in methods:
-            rows[statistic, method] = [cell(ours.loc[method, name]) for name in names]
-    index = pd.MultiIndex.from_tuples(rows, names=["statistic", "method"])
-    return pd.DataFrame(rows.values(), index, [label(name) for name in names])
+    for statistic, as_text in formats.items():
+        for method, row in ours.iterrows():
+            cells[statistic, method] = as_text(row)
+    return cells
+
+
+def _quoted(paper: published.Figures, name: str, method: str, statistic: str) -> str:
+    """Return a number as the paper prints it, or a dash if it prints none."""
+    if name not in paper.problems:
+        return "–"
+    value = paper[name, method, statistic]
+    return "–" if value is None else f"{value:f}"
 
 
 def _or_dash(value: float, form: str) -> str:
@@ -70,82 +88,123 @@ def _or_dash(value: float, form: str) -> str:
 
 
 def beside(table: pd.DataFrame, ours: str, others: Sequence[str]) -> pd.DataFrame:
-    """Of that layout, our best, mean and worst beside those of some published methods."""
-    rows = [(statistic, method) for statistic in STATISTICS for method in (ours, *others)]
+    """Select from that layout our best, mean and worst, and those of some published methods."""
+    methods = [ours, *others]
+    rows = [(statistic, method) for statistic in STATISTICS for method in methods]
     return table.loc[rows].rename(index={ours: "ours"})
 
 
 def latex(table: pd.DataFrame, note: str = "") -> str:
-    """The table for LaTeX, with the booktabs package, and a note in its last row."""
-    text = grouped(table).to_latex(index=False, column_format="ll" + "r" * table.shape[1])
+    """Return the table for LaTeX, with the booktabs package, and a note in its last row."""
+    alignment = "ll" + "r" * len(table.columns)
+    text = grouped(table).to_latex(index=False, column_format=alignment)
     if note:
-        row = rf"\multicolumn{{{table.shape[1] + 2}}}{{l}}{{{note}}} \\"
+        row = rf"\multicolumn{{{len(alignment)}}}{{l}}{{{note}}} \\"
         text = text.replace("\\bottomrule\n", f"\\bottomrule\n{row}\n")
     return text.replace("ε", r"$\varepsilon$").replace("–", "--")
 
 
 def metrics(summary: pd.DataFrame) -> str:
-    """The errors from the optimum and the counts of runs as JSON, for `dvc metrics`."""
-    tree: dict[str, dict[str, dict[str, float]]] = {}
+    """Return the errors from the optimum and the counts of runs as JSON, for `dvc metrics`."""
+    by_problem: dict[str, dict[str, dict[str, float]]] = {}
     for row in summary.to_dict("records"):
         exact = optimum(row["problem"])
-        errors = {f"{s}_error": row[s] - exact for s in STATISTICS if not math.isnan(row[s])}
-        counts = {name: row[name] for name in ("feasible", "successes")}
-        tree.setdefault(row["problem"], {})[row["method"]] = errors | counts
-    return json.dumps(tree, indent=1) + "\n"
+        errors = {
+            f"{statistic}_error": row[statistic] - exact
+            for statistic in STATISTICS
+            if not math.isnan(row[statistic])
+        }
+        counts = {"feasible": row["feasible"], "successes": row["successes"]}
+        by_method = by_problem.setdefault(row["problem"], {})
+        by_method[row["method"]] = errors | counts
+    return json.dumps(by_problem, indent=1) + "\n"
 
 
 def with_published(summary: pd.DataFrame) -> pd.DataFrame:
-    """The summary followed by the paper's rows, for the CSV file."""
+    """Return the summary followed by the paper's rows, for the CSV file."""
     paper = published.table1()
-    rows = [
-        {"problem": name, "method": method} | {s: paper[name, method, s] for s in STATISTICS}
-        for name in paper.problems
-        for method in published.METHODS
-    ]
+    rows = []
+    for name in paper.problems:
+        for method in published.METHODS:
+            numbers = {statistic: paper[name, method, statistic] for statistic in STATISTICS}
+            rows.append({"problem": name, "method": method} | numbers)
     return pd.concat([summary.astype(object), pd.DataFrame(rows)], ignore_index=True)
 
 
 def figure(runs: pd.DataFrame, success: float | None = None) -> Figure:
-    """The first method's best, mean and worst, beside the published ones."""
-    runs, paper = runs[runs.method == runs.method.iloc[0]], published.table1()
+    """Draw the first method's best, mean and worst errors beside the published ones.
+
+    `success` is not used, and is accepted for the sake of older callers.
+    """
+    runs = runs[runs.method == runs.method.iloc[0]]
+    paper = published.table1()
     names = runs.problem.unique()
-    figure, axes = panels(len(names), 1, (WIDTH, 1.2 + 1.05 * len(names)), sharex=True)
+    height = MARGIN_HEIGHT + PANEL_HEIGHT * len(names)
+    figure, axes = panels(len(names), 1, (WIDTH, height), sharex=True)
     for ax, name in zip(axes.flat, names, strict=True):
-        errors = runs.error[runs.problem == name]
-        methods = published.METHODS if name in paper.problems else ()
-        theirs = {method: _printed_errors(paper, name, method) for method in methods}
-        unit = 10.0 ** int(paper.number(name, "ZW", "best").as_tuple().exponent) if methods else 0
-        ours = errors[errors < math.inf].agg(["min", "mean", "max"]).to_numpy()
-        for y, (method, values) in enumerate(({"ours": ours * (ours > unit)} | theirs).items()):
-            ink = {"ours": BLUE, "ZW": "black"}.get(method) or colour(method.lower())
-            ax.plot(
-                values.clip(FOOT), [y] * 3, "-", color=ink, lw=5, alpha=0.35, solid_capstyle="butt"
-            )
-            ax.plot(max(values[1], FOOT), y, "o", color=ink)
-            if np.isnan(values[1]):
-                ax.text(2 * FOOT, y, "no result", color=ink, va="center", size=9)
-        if methods and ours[2] > (worst := theirs["ZW"][2] + unit):
-            note = f"{(errors <= worst).sum()} of {len(errors)} runs beat ZW's worst"
-            ax.annotate(note, (ours[2], 0), (9, -3), textcoords="offset points", color=BLUE)
-        ax.set_yticks(range(len(methods) + 1), ["ours", *methods])
-        ax.set(ylabel=label(name), ylim=(3.7, -0.7), xscale="log", xlim=(FOOT / 2, 3e4))
-        ax.axvline(FOOT, color="0.8", lw=0.8, zorder=0)
-    ticks = {FOOT: "the optimum"} | {10.0**k: f"$10^{{{k}}}$" for k in range(-8, 5, 2)}
-    ax.set_xticks(list(ticks), list(ticks.values()))
-    ax.minorticks_off()
-    ax.set_xlabel("how far above the exact optimum (further left is better)")
+        _draw_problem(ax, name, runs.error[runs.problem == name], paper)
+
+    bottom = axes.flat[-1]
+    powers = {10.0**power: f"$10^{{{power}}}$" for power in range(-8, 5, 2)}
+    ticks = {FOOT: "the optimum"} | powers
+    bottom.set_xticks(list(ticks), list(ticks.values()))
+    bottom.minorticks_off()
+    bottom.set_xlabel("how far above the exact optimum (further left is better)")
     title = "Table 1: each bar runs from best to worst, with a dot at the mean"
     figure.suptitle(f"{title} (ours on {which_seeds(runs.seed)})")
     return figure
 
 
+def _draw_problem(ax: Axes, name: str, errors: pd.Series, paper: published.Figures) -> None:
+    """Draw one problem's panel, with a bar for our `errors` and one for each published method."""
+    ours = errors[errors < math.inf].agg(["min", "mean", "max"]).to_numpy()
+    bars = {"ours": ours}
+    if name in paper.problems:
+        # An error within the paper's last digit is drawn at the optimum, as the paper's own are.
+        last_digit = 10.0 ** int(paper.number(name, "ZW", "best").as_tuple().exponent)
+        bars["ours"] = np.where(ours <= last_digit, 0, ours)
+        for method in published.METHODS:
+            bars[method] = _printed_errors(paper, name, method)
+
+        our_worst = ours.max()
+        their_worst = bars["ZW"].max() + last_digit
+        if our_worst > their_worst:
+            note = f"{(errors <= their_worst).sum()} of {len(errors)} runs beat ZW's worst"
+            ax.annotate(note, (our_worst, 0), (9, -3), textcoords="offset points", color=BLUE)
+
+    for row, (method, values) in enumerate(bars.items()):
+        _draw_bar(ax, row, method, values)
+    ax.set_yticks(range(len(bars)), list(bars))
+    # Every panel has room for four bars, with ours at the top.
+    ax.set(ylabel=label(name), ylim=(3.7, -0.7), xscale="log", xlim=(FOOT / 2, RIGHT_EDGE))
+    ax.axvline(FOOT, color="0.8", lw=0.8, zorder=0)
+
+
+def _draw_bar(ax: Axes, row: int, method: str, errors: Floats) -> None:
+    """Draw a bar from a method's best error to its worst, with a dot at its mean."""
+    ink = {"ours": BLUE, "ZW": "black"}.get(method) or colour(method.lower())
+    best, mean, worst = errors.clip(min=FOOT)
+    if np.isnan(mean):
+        ax.text(2 * FOOT, row, "no result", color=ink, va="center", size=9)
+        return
+    ax.plot([best, worst], [row, row], color=ink, lw=5, alpha=0.35, solid_capstyle="butt")
+    ax.plot(mean, row, "o", color=ink)
+
+
 def _printed_errors(paper: published.Figures, name: str, method: str) -> Floats:
-    """A method's three errors: 0 where its digits allow the optimum, and NaN for a dash."""
+    """Return the errors of a method's printed best, mean and worst, or NaN if it has none.
+
+    The error is 0 if the printed number could be the optimum, rounded, or is below the optimum.
+    """
     if paper[name, method, "best"] is None:
-        return np.full(3, np.nan)
-    printed, exact = [paper.number(name, method, s) for s in STATISTICS], optimum(name)
-    return np.array([(float(p) - exact) * (published.window(p)[0] > exact) for p in printed])
+        return np.full(len(STATISTICS), np.nan)
+    exact = optimum(name)
+    errors = []
+    for statistic in STATISTICS:
+        printed = paper.number(name, method, statistic)
+        least_possible, _ = published.window(printed)
+        errors.append(float(printed) - exact if least_possible > exact else 0.0)
+    return np.array(errors)
 
 
 __getattr__ = moved_names(__name__)

@@ -1,0 +1,129 @@
+"""The wording of each of the paper's claims and of its evidence. Chapter 10 decides the grades."""
+
+from decimal import Decimal
+from typing import NamedTuple
+
+import pandas as pd
+
+from psga_study import published
+from psga_study.params import Params
+from psga_study.report.claims import listed
+from psga_study.report.style import reading_name
+from psga_study.shares import counted
+
+
+class Claim(NamedTuple):
+    """One of the paper's claims, with our grade for it and the evidence for that grade."""
+
+    claim: str
+    verdict: str
+    evidence: str
+
+    def _repr_markdown_(self) -> str:
+        return f"{self.claim}: **{self.verdict}**. {self.evidence}"
+
+
+def table1(verdict: str, sample: pd.DataFrame) -> Claim:
+    """Word the claim of Table 1, from our reading's rows of `cells.csv`."""
+    counts = [f"{row.Index} {counted(row.as_good, row.tables)}" for row in sample.itertuples()]
+    evidence = f"Repeats as good, with the paper's best on G2 excused: {', '.join(counts)}."
+    return Claim("The method can reach the results in Table 1", verdict, evidence)
+
+
+def count(verdict: str, problem: str, found: dict[str, pd.Series]) -> Claim:
+    """Word a count in the paper's text. `found` tells, by reading, which runs found its digits."""
+    text = published.text()
+    hits = text[problem, "hits"]
+    runs = text[problem, "runs"]
+    statement = f"On {problem}, {hits} of {runs} runs find {text[problem, 'f']}"
+    rates = [f"{_share(each)} with {reading_name(reading)}" for reading, each in found.items()]
+    return Claim(statement, verdict, f"Runs that give those digits: {', and '.join(rates)}.")
+
+
+def typical_point(verdict: str, distance: float, ends_there: pd.Series) -> Claim:
+    """Word the claim of G2's typical point, which is at this `distance` from the optimum."""
+    evidence = f"It is {distance:.0e} from the optimum. Runs that end there: {_share(ends_there)}."
+    return Claim("On G2, a typical run ends at the point that the paper prints", verdict, evidence)
+
+
+def new_optimum(verdict: str, exact: float, known: float, beats_known: pd.Series) -> Claim:
+    """Word the claim that G4's optimum is below the value that the authors knew."""
+    printed = published.text()["G4", "f"]
+    statement = f"G4's optimum is {printed}, not the {known} known before"
+    evidence = f"The optimum is {exact:.11f}. Runs that beat the old value: {_share(beats_known)}."
+    return Claim(statement, verdict, evidence)
+
+
+def printed_lead(verdict: str, gaps: dict[tuple[str, ...], Decimal]) -> Claim:
+    """Word the claim that ZW beats its rivals. A gap is ZW's number less the rival's."""
+    exceptions = []
+    for key, gap in gaps.items():
+        if gap > 0:
+            exceptions.append(f"behind {_quoted_number(*key)}")
+        elif gap == 0:
+            exceptions.append(f"level with {_quoted_number(*key)}")
+    evidence = f"ZW is ahead in {len(gaps) - len(exceptions)} of {len(gaps)} numbers."
+    if exceptions:
+        evidence += f" It is {listed(exceptions)}."
+    return Claim("The paper's results all beat those of RY and KM", verdict, evidence)
+
+
+def our_lead(verdict: str, lags: pd.DataFrame) -> Claim:
+    """Word the same claim of our runs. `lags` says where they are behind a quoted number."""
+    behind = lags[lags["in our Table 1"]]
+    counts = [
+        f"{_quoted_number(*key)}, {counted(row['repeats behind'], row['of'])}"
+        for key, row in behind.iterrows()
+    ]
+    evidence = f"Our Table 1 is behind in {len(behind)} of {len(lags)} numbers."
+    if counts:
+        evidence += f" Repeats that are behind in those: {'; '.join(counts)}."
+    return Claim("Our runs of the method beat all the results of RY and KM", verdict, evidence)
+
+
+def epsilon_range(verdict: str, works: pd.DataFrame, solved: pd.Series, params: Params) -> Claim:
+    """Word the claim of the range of ε.
+
+    `works` tells whether each reading works on each problem within the range. `solved` tells
+    whether each of the other problems is solved within it, with ties by f.
+    """
+    low, high = params.sweep.within
+    failures = []
+    for method, row in works.iterrows():
+        name = reading_name(method.removeprefix("psga-"))
+        if not row.all():
+            failures.append(f"on {listed(row.index[~row])} with {name}")
+    complete = works.all(axis="columns").sum()
+    compared = listed(f"{epsilon:g}" for epsilon in params.prediction.compared)
+    evidence = f"Within the range, {complete} of our {len(works)} readings work on all five."
+    if failures:
+        evidence += f" No value in it works {'; '.join(failures)}."
+    evidence += (
+        f" With ties by f, the best of {compared}, picked with hindsight, solves {solved.sum()} of "
+        f"{len(solved)} other problems in most runs."
+    )
+    return Claim(f"An ε from {low:g} to {high:g} works well", verdict, evidence)
+
+
+def strength_alone(verdict: str, alone: pd.DataFrame, ours: pd.DataFrame) -> Claim:
+    """Word the claim of section 2, on the problems where strength `alone` did worse than `ours`.
+
+    Both tables count the `runs` of each problem, and those that ended `infeasible`.
+    """
+    counts = []
+    for problem in alone.index:
+        its_share = counted(alone.infeasible[problem], alone.runs[problem])
+        our_share = counted(ours.infeasible[problem], ours.runs[problem])
+        counts.append(f"on {problem}, {its_share} against our {our_share}")
+    evidence = f"Its runs end infeasible more often than ours: {'; '.join(counts) or 'nowhere'}."
+    return Claim("Choosing survivors by strength alone is unstable", verdict, evidence)
+
+
+def _share(flags: pd.Series) -> str:
+    """Give the share of true values, with its interval."""
+    return counted(flags.sum(), len(flags))
+
+
+def _quoted_number(problem: str, rival: str, statistic: str) -> str:
+    """Name a number of Table 1, as in "RY's best on G1"."""
+    return f"{rival.upper()}'s {statistic} on {problem.upper()}"

@@ -1,0 +1,62 @@
+"""Small pieces of Markdown, from which the passages of the README and the account are built."""
+
+import math
+import textwrap
+
+import pandas as pd
+
+from psga_study.report.claims import listed
+from psga_study.shares import interval
+
+LINE_WIDTH = 100  # The docs are wrapped at this many characters.
+
+
+def paragraph(*sentences: str) -> str:
+    """Join sentences into one wrapped paragraph. Empty ones are left out."""
+    text = " ".join(filter(None, sentences))
+    return textwrap.fill(text, LINE_WIDTH, break_long_words=False, break_on_hyphens=False)
+
+
+def passage(*blocks: str) -> str:
+    """Join paragraphs and tables with blank lines. Empty ones are left out."""
+    return "\n\n".join(filter(None, blocks))
+
+
+def bullets(items: list[str]) -> str:
+    """Make a Markdown list. Empty items are left out."""
+    lines = []
+    for item in filter(None, items):
+        indented = paragraph(item).replace("\n", "\n  ")
+        lines.append(f"- {indented}")
+    return "\n".join(lines)
+
+
+def so_many_of(count: int, total: int) -> str:
+    """Give a count as in "5 of the 6", or as in "all 6"."""
+    return f"all {total}" if count == total else f"{count} of the {total}"
+
+
+def percentages(count: int, total: int) -> str:
+    """Give the 95% interval of a share, rounded outwards, as in "51–66%"."""
+    low, high = interval(count, total)
+    return f"{math.floor(100 * low)}–{math.ceil(100 * high)}%"
+
+
+def share(count: int, total: int, things: str) -> str:
+    """Give a share with its interval, as in "117 of 200 repeats (95% interval 51–66%)"."""
+    return f"{count} of {total} {things} (95% interval {percentages(count, total)})"
+
+
+def which_problems(names: list[str], total: int) -> str:
+    """Name some of the paper's problems, of which there are `total`."""
+    if len(names) == total:
+        return "all five problems"
+    if not names:
+        return "none of the five problems"
+    return listed(names)
+
+
+def problems_reached(sample: pd.DataFrame) -> str:
+    """Name the problems whose verdict is yes, given one method's rows of chapter 6's test."""
+    reached = sample.index[sample.verdict == "yes"]
+    return which_problems(list(reached), len(sample))
