@@ -7,7 +7,8 @@ import pandas as pd
 
 from psga_study.params import Params
 from psga_study.report.claims import listed
-from psga_study.report.prose import paragraph, passage, problems_reached, share, so_many_of
+from psga_study.report.prose import paragraph, passage, problems_reached, so_many_of
+from psga_study.report.share_text import share
 
 
 def in_short(ours: pd.DataFrame) -> str:

@@ -109,7 +109,7 @@ class Findings:
             return f"**Small changes do no clear harm.** {changes} None failed on any problem."
         return (
             f"**The reading matters.** {changes} "
-            f"In {self.broken.sum()} of them, the method then fell short on some problem."
+            f"After {self.broken.sum()} of those changes, the method fell short on some problem."
         )
 
     def _our_window(self) -> str:

@@ -1,12 +1,10 @@
 """Small pieces of Markdown, from which the passages of the README and the account are built."""
 
-import math
 import textwrap
 
 import pandas as pd
 
 from psga_study.report.claims import listed
-from psga_study.shares import interval
 
 LINE_WIDTH = 100  # The docs are wrapped at this many characters.
 
@@ -34,17 +32,6 @@ def bullets(items: list[str]) -> str:
 def so_many_of(count: int, total: int) -> str:
     """Give a count as in "5 of the 6", or as in "all 6"."""
     return f"all {total}" if count == total else f"{count} of the {total}"
-
-
-def percentages(count: int, total: int) -> str:
-    """Give the 95% interval of a share, rounded outwards, as in "51–66%"."""
-    low, high = interval(count, total)
-    return f"{math.floor(100 * low)}–{math.ceil(100 * high)}%"
-
-
-def share(count: int, total: int, things: str) -> str:
-    """Give a share with its interval, as in "117 of 200 repeats (95% interval 51–66%)"."""
-    return f"{count} of {total} {things} (95% interval {percentages(count, total)})"
 
 
 def which_problems(names: list[str], total: int) -> str:

@@ -16,10 +16,10 @@ from psga_study.report.prose import (
     bullets,
     paragraph,
     passage,
-    percentages,
     problems_reached,
     so_many_of,
 )
+from psga_study.report.share_text import percentages
 from psga_study.report.style import change_name, markdown, reading_name
 from psga_study.report.table1_text import KEY
 
@@ -92,7 +92,7 @@ def for_account(sample: pd.DataFrame, together: dict[str, int], rejected: pd.Ser
         "To check that the test can say no, we also ran it on",
         "[altered programs](../notebooks/06_cells.ipynb#The-controls),",
         "such as ours with ε set too low or too high.",
-        f"On at least one problem, it said no to {rejections} such programs.",
+        f"It rejected {rejections} such programs, each on at least one problem.",
     )
     return passage(with_seeds(sample), _at_once(together), controls)
 
@@ -121,9 +121,11 @@ def single_changes(cells: pd.DataFrame, params: Params) -> str:
 def second_reading(sample: pd.DataFrame, params: Params) -> str:
     """Describe the second reading, and report its planned test."""
     changes = [_in_words(*change) for change in params.second_reading.change.items()]
+    epsilons = listed(f"{params.second_reading.epsilon[problem]:g}" for problem in sample.index)
     introduction = paragraph(
         "Here is the change.",
         f"*{' '.join(changes)}*",
+        f"On G1 to G5, the tuned values of ε are {epsilons}.",
         f"This second reading reaches the paper's results on {problems_reached(sample)}.",
     )
     return passage(introduction, with_seeds(sample))
