@@ -8,14 +8,8 @@ from psga_study import published
 from psga_study.params import Params
 from psga_study.report.answer import equation_4_in_short
 from psga_study.report.claims import listed
-from psga_study.report.prose import (
-    bullets,
-    paragraph,
-    passage,
-    problems_reached,
-    share,
-    which_problems,
-)
+from psga_study.report.prose import bullets, paragraph, passage, problems_reached, which_problems
+from psga_study.report.share_text import share
 
 # Both pages give their example of the values of ε that work on this problem.
 EXAMPLE = "G3"
