@@ -305,9 +305,10 @@ stages:
         -p method ${key} -p output .
       deps: [notebooks/runs/rivals.ipynb, requirements.lock, psga/core, psga/parallel.py,
         psga/problems.py, "psga/rivals/${key}.py", psga/rivals/__init__.py, psga/rivals/_common.py,
-        psga/rivals/_mapping.py, psga_study/files.py, psga_study/likeness.py, psga_study/params.py,
-        psga_study/params_sections.py, psga_study/params_values.py, psga_study/project.py,
-        psga_study/published.py, psga_study/running/many_runs.py, psga_study/running/one_run.py,
+        psga/rivals/_mapping.py, psga/rivals/_ranking.py, psga_study/files.py,
+        psga_study/likeness.py, psga_study/params.py, psga_study/params_sections.py,
+        psga_study/params_values.py, psga_study/project.py, psga_study/published.py,
+        psga_study/running/many_runs.py, psga_study/running/one_run.py,
         psga_study/running/rival_runs.py, psga_study/running/tuning.py, data/results/optima.csv,
         data/published/table1.csv]
       params: [algorithm, generations, "readings.${table1.readings[0]}", judge, table1, reference,

@@ -47,7 +47,7 @@ def layout(summary: pd.DataFrame, success: float) -> pd.DataFrame:
 
 
 def _column(
-    name: str, ours: pd.DataFrame, paper: published.Figures, success: float
+    name: str, ours: pd.DataFrame, paper: published.PrintedNumbers, success: float
 ) -> dict[tuple[str, str], str]:
     """Return one problem's cells by statistic and method. `ours` has a row for each method."""
     _, _, printed_decimals = _quoted(paper, name, "ZW", "best").partition(".")
@@ -75,7 +75,7 @@ def _column(
     return cells
 
 
-def _quoted(paper: published.Figures, name: str, method: str, statistic: str) -> str:
+def _quoted(paper: published.PrintedNumbers, name: str, method: str, statistic: str) -> str:
     """Return a number as the paper prints it, or a dash if it prints none."""
     if name not in paper.problems:
         return "–"
@@ -155,7 +155,7 @@ def figure(runs: pd.DataFrame, success: float | None = None) -> Figure:
     return figure
 
 
-def _draw_problem(ax: Axes, name: str, errors: pd.Series, paper: published.Figures) -> None:
+def _draw_problem(ax: Axes, name: str, errors: pd.Series, paper: published.PrintedNumbers) -> None:
     """Draw one problem's panel, with a bar for our `errors` and one for each published method."""
     ours = errors[errors < math.inf].agg(["min", "mean", "max"]).to_numpy()
     bars = {"ours": ours}
@@ -191,7 +191,7 @@ def _draw_bar(ax: Axes, row: int, method: str, errors: Floats) -> None:
     ax.plot(mean, row, "o", color=ink)
 
 
-def _printed_errors(paper: published.Figures, name: str, method: str) -> Floats:
+def _printed_errors(paper: published.PrintedNumbers, name: str, method: str) -> Floats:
     """Return the errors of a method's printed best, mean and worst, or NaN if it has none.
 
     The error is 0 if the printed number could be the optimum, rounded, or is below the optimum.

@@ -13,7 +13,7 @@ from psga.core.crossover import BOUNDS, CONSTRAIN, WEIGHTS, breed
 from psga.core.lanes import copy_blocks
 from psga.core.random import new_stream
 from psga.core.selection import BROOD, STRENGTH, survivors
-from psga_study.plain import dominates, strength
+from psga_study.dominance import dominates, strength
 
 # Few distinct values, so that ties are common.
 value = st.sampled_from([0.0, -0.0, 5e-324, 1.0, 2.0, 1e308, -1e308, math.inf, -math.inf])

@@ -14,7 +14,7 @@ from psga import Settings, problems
 from psga.core.problem import Problem
 from psga.core.random import ahead, new_stream
 from psga.rivals import _mapping, deb, km, mgg, penalty, powell, ry
-from psga_study.plain import strength
+from psga_study.dominance import strength
 
 seeds = st.integers(0, 999)
 
