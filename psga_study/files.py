@@ -4,14 +4,18 @@ from pathlib import Path
 
 import pandas as pd
 
-from psga_study.params import root
-
 
 def read(*paths: str) -> pd.DataFrame:
     """Some CSV files of the project, or folders of them, as one table with every float exact."""
+    from psga_study.params import root  # It needs pydantic, which an experiment does without.
+
     files: list[Path] = []
-    for path in (root() / path for path in paths):
-        files += sorted(path.glob("*.csv")) if path.is_dir() else [path]
+    for relative_path in paths:
+        path = root() / relative_path
+        if path.is_dir():
+            files += sorted(path.glob("*.csv"))
+        else:
+            files.append(path)
     tables = [pd.read_csv(file) for file in files]
     return pd.concat(tables, ignore_index=True)
 
@@ -23,18 +27,17 @@ class Output:
         self.folder = Path(folder) if folder else None
 
     def text(self, text: str, name: str) -> None:
-        if path := self._path(name):
-            path.write_text(text, encoding="utf-8", newline="\n")
+        self._write(text.encode("utf-8"), name)
 
     def table(self, table: pd.DataFrame, name: str) -> None:
         self.text(table.to_csv(index=False, lineterminator="\n"), name)
 
     def image(self, png: bytes, name: str) -> None:
-        if path := self._path(name):
-            path.write_bytes(png)
+        self._write(png, name)
 
-    def _path(self, name: str) -> Path | None:
+    def _write(self, contents: bytes, name: str) -> None:
         if self.folder is None:
-            return None
-        (self.folder / name).parent.mkdir(parents=True, exist_ok=True)
-        return self.folder / name
+            return
+        path = self.folder / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(contents)

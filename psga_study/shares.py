@@ -6,11 +6,19 @@ from scipy.stats import binomtest
 
 
 def interval(count: int, total: int, level: float = 0.95) -> tuple[float, float]:
+    """The lower and upper ends of the interval for a share of `count` in `total`."""
     low, high = binomtest(int(count), int(total)).proportion_ci(level)
     return float(low), float(high)
 
 
 def counted(count: int, total: int, *ends: float) -> str:
-    """As in "36 of 50 (57–84%)", with the 95% interval or other ends, rounded outwards."""
-    low, high = ends or interval(count, total)
-    return f"{count} of {total} ({math.floor(100 * low)}–{math.ceil(100 * high)}%)"
+    """A share and its interval as text, as in "36 of 50 (57–84%)". The ends are rounded outwards.
+
+    The interval is the 95% one, unless its lower and upper `ends` are given.
+    """
+    if not ends:
+        ends = interval(count, total)
+    low, high = ends
+    low_percent = math.floor(100 * low)
+    high_percent = math.ceil(100 * high)
+    return f"{count} of {total} ({low_percent}–{high_percent}%)"

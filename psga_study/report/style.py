@@ -8,7 +8,6 @@ from typing import Any
 import matplotlib.style
 import numpy as np
 import pandas as pd
-from IPython.display import Image, Markdown
 from matplotlib.figure import Figure
 
 from psga import problems
@@ -16,17 +15,15 @@ from psga_study.files import Output
 
 matplotlib.style.use("default")  # or a personal matplotlibrc would change the figures
 
-# Okabe and Ito's colours, and two of Tol's, which survive colour blindness.
-BLUE, ORANGE, GREEN, RED, PINK, SKY = (
-    "#0072B2",
-    "#E69F00",
-    "#009E73",
-    "#D55E00",
-    "#CC79A7",
-    "#56B4E9",
-)
-GREY = "#777777"
-COLOURS = {"ry": RED, "km": PINK, "penalty": ORANGE, "powell": GREEN, "deb": "#000000"}
+# These colours are from Okabe and Ito's set, which survives colour blindness.
+BLUE = "#0072B2"
+ORANGE = "#E69F00"
+GREEN = "#009E73"
+RED = "#D55E00"
+PINK = "#CC79A7"
+BLACK = "#000000"
+GREY = "#777777"  # This one is for what has no colour of its own.
+COLOURS = {"ry": RED, "km": PINK, "penalty": ORANGE, "powell": GREEN, "deb": BLACK}
 RIVALS = {
     "psga": "PSGA",
     "ry": "RY",
@@ -36,7 +33,8 @@ RIVALS = {
     "deb": "Deb's rule",
     "mgg": "the original minimal generation gap",
 }
-READINGS = {  # by what sets each apart
+# Each reading is named by what sets it apart from the others.
+READINGS = {
     "first": "random ties",
     "brood": "ties by f",
     "population": "strength counted in the population",
@@ -44,21 +42,30 @@ READINGS = {  # by what sets each apart
     "both": "strength counted in brood and population",
     "family": "strength counted in brood and parents",
 }
-CHANGES = {  # of the bounds, which no reading changes alone
+# These rules for the bounds need names of their own, as no reading changes the bounds alone.
+CHANGES = {
     "reflect": "reflected in the bounds",
     "redraw": "redrawn within the bounds",
     "resample": "bred again until within the bounds",
 }
-FOOT, TOP = 1e-10, 1e5  # of an axis of errors; what is infeasible goes at the top
-WIDTH = 9  # inches, which a README shows at about full size
+FOOT = 1e-10  # An axis of errors draws every smaller error at this one.
+TOP = 1e5  # It draws an infeasible run at this one.
+WIDTH = 9  # A README shows a figure of so many inches at about its full size.
+PAPER_EPSILON = (3, 6)  # The paper says only that ε lies in this range.
+MANY_DECADES = 16  # An axis that spans so many powers of ten gets fewer ticks.
+DARK = 1.5  # Text is white on a colour whose red, green and blue add up to less than this.
 
 
 def colour(method: str) -> str:
-    """PSGA is blue, whatever its reading."""
-    return BLUE if method.startswith("psga") else COLOURS.get(method.partition(" ")[0], GREY)
+    """A method's colour in every figure. PSGA is blue, whatever its reading."""
+    if method.startswith("psga"):
+        return BLUE
+    name, _, _ = method.partition(" ")
+    return COLOURS.get(name, GREY)
 
 
 def rival_name(method: str) -> str:
+    """A method's name for prose, as in "RY (own budget)" for "ry (own budget)"."""
     name, space, rest = method.partition(" ")
     return RIVALS.get(name, name) + space + rest
 
@@ -70,13 +77,20 @@ def reading_name(reading: str) -> str:
 
 def change_name(point: str, choice: str) -> str:
     """A change to one open point of our reading, by what it does."""
-    names = CHANGES if point == "bounds" else READINGS | {"f": READINGS["brood"]}
-    return names.get(choice, f"{point}: {choice}")
+    unnamed = f"{point}: {choice}"
+    if point == "bounds":
+        return CHANGES.get(choice, unnamed)
+    if choice == "f":  # Ties by f are what sets the reading `brood` apart.
+        return READINGS["brood"]
+    return READINGS.get(choice, unnamed)
 
 
 def flagged(epsilon: float) -> str:
     """An ε, with a star if it lies outside the paper's 3 to 6."""
-    return f"{epsilon:g}" + "*" * (not 3 <= epsilon <= 6)
+    least, most = PAPER_EPSILON
+    if least <= epsilon <= most:
+        return f"{epsilon:g}"
+    return f"{epsilon:g}*"
 
 
 def label(problem: str) -> str:
@@ -96,11 +110,17 @@ def panels(
 
 
 def powers(ax: Any, floor: float, top: float = TOP) -> None:
-    """A log axis whose foot stands for all that is smaller. `TOP` stands for infeasible."""
-    low, high = round(math.log10(floor)), round(math.log10(top))
-    steps = range(low, high + 1, 3 if high - low < 16 else 4)
-    ticks = {10.0**k: "≤" * (k == low) + f"$10^{{{k}}}$" for k in steps}
-    ticks |= {TOP: "infeasible"} if top == TOP else {}
+    """Make the y axis a log axis of errors, from `floor` to `top`.
+
+    Its lowest tick stands for every smaller error too. A tick at `TOP` stands for infeasible.
+    """
+    lowest = round(math.log10(floor))
+    highest = round(math.log10(top))
+    step = 3 if highest - lowest < MANY_DECADES else 4
+    ticks = {10.0**power: f"$10^{{{power}}}$" for power in range(lowest, highest + 1, step)}
+    ticks[10.0**lowest] = f"≤$10^{{{lowest}}}$"
+    if top == TOP:
+        ticks[TOP] = "infeasible"
     ax.set(yscale="log", ylim=(floor / 4, top * 4))
     ax.set_yticks(list(ticks), list(ticks.values()))
     ax.minorticks_off()
@@ -108,12 +128,16 @@ def powers(ax: Any, floor: float, top: float = TOP) -> None:
 
 def legend(figure: Figure, columns: int = 7) -> None:
     """One legend below all the panels, with each label once."""
-    entries: dict[str, Any] = {}
+    handle_of: dict[str, Any] = {}
     for ax in figure.axes:
         handles, labels = ax.get_legend_handles_labels()
-        entries |= dict(zip(labels, handles, strict=True))
+        handle_of.update(zip(labels, handles, strict=True))
     figure.legend(
-        entries.values(), entries, loc="outside lower center", ncols=columns, frameon=False
+        list(handle_of.values()),
+        list(handle_of.keys()),
+        loc="outside lower center",
+        ncols=columns,
+        frameon=False,
     )
 
 
@@ -124,24 +148,35 @@ def png(figure: Figure) -> bytes:
     return buffer.getvalue()
 
 
+def pdf(figure: Figure) -> bytes:
+    """The figure as a PDF with no date. Its fonts are TrueType, as publishers refuse Type 3."""
+    buffer = io.BytesIO()
+    with matplotlib.rc_context({"pdf.fonttype": "truetype"}):
+        figure.savefig(buffer, format="pdf", metadata={"CreationDate": None})
+    return buffer.getvalue()
+
+
 def markdown(table: pd.DataFrame) -> str:
     """A table in Markdown, with its text as it is and its named index as columns."""
-    table = table.reset_index() if any(table.index.names) else table
+    if any(table.index.names):
+        table = table.reset_index()
     return table.to_markdown(index=False, disable_numparse=True)
 
 
 def grouped(table: pd.DataFrame) -> pd.DataFrame:
     """The table with each value of its first index written once."""
     flat = table.reset_index()
-    flat.iloc[:, 0] = flat.iloc[:, 0].mask(flat.iloc[:, 0].duplicated(), "")
+    first_column = flat.iloc[:, 0]
+    flat.iloc[:, 0] = first_column.mask(first_column.duplicated(), "")
     return flat
 
 
 def which_seeds(seeds: Iterable[int]) -> str:
-    """As in "seeds 1–20, 31–40"."""
+    """Some seeds as text, with each unbroken stretch as a range: "seeds 1–20, 31–40"."""
     values = np.unique(list(seeds))
-    stretches = np.split(values, np.flatnonzero(np.diff(values) > 1) + 1)
-    return "seeds " + ", ".join(f"{each[0]}–{each[-1]}" for each in stretches)
+    after_gaps = np.flatnonzero(np.diff(values) > 1) + 1
+    stretches = np.split(values, after_gaps)
+    return "seeds " + ", ".join(f"{stretch[0]}–{stretch[-1]}" for stretch in stretches)
 
 
 def show(
@@ -154,22 +189,28 @@ def show(
 
     Below a table go the `seeds` of the runs that it rests on.
     """
+    from IPython.display import Image, Markdown  # An experiment in a script does without IPython.
+
     save = save or Output(None)
     if isinstance(item, Figure):
         picture = png(item)
         save.image(picture, name)
         return Image(picture, alt=item.get_suptitle())
     text = item if isinstance(item, str) else markdown(item)
-    text += "" if seeds is None else f"\n\nFrom runs on {which_seeds(seeds)}."
+    if seeds is not None:
+        text += f"\n\nFrom runs on {which_seeds(seeds)}."
     save.text(text + "\n", name)
     return Markdown(text)
 
 
 def heatmap(ax: Any, values: pd.DataFrame, text: pd.DataFrame, colours: str) -> None:
     """A table whose cells are shaded by values from 0 to 1. A missing value is left white."""
-    image = ax.imshow(values.to_numpy(float), cmap=colours, vmin=0, vmax=1, aspect="auto")
-    for (row, column), value in np.ndenumerate(values.to_numpy(float)):
-        ink = "white" if value == value and sum(image.to_rgba(value)[:3]) < 1.5 else "black"
+    shades = values.to_numpy(float)
+    image = ax.imshow(shades, cmap=colours, vmin=0, vmax=1, aspect="auto")
+    for (row, column), shade in np.ndenumerate(shades):
+        red, green, blue, _ = image.to_rgba(shade)
+        is_dark = not np.isnan(shade) and red + green + blue < DARK
+        ink = "white" if is_dark else "black"
         ax.text(column, row, text.iat[row, column], ha="center", va="center", color=ink, size=9)
     ax.set_xticks(range(values.shape[1]), values.columns)
     ax.set_yticks(range(len(values)), values.index)

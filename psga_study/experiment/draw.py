@@ -1,0 +1,190 @@
+"""The two plots. Each shows a method's median run, and shades from its best run to its worst."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from psga_study.experiment.order import is_feasible
+from psga_study.experiment.outline import Outline, ProblemFacts
+from psga_study.experiment.scales import Scale, f_scale, violation_scale
+from psga_study.report import style
+
+COLOURS = (style.BLUE, style.PINK, style.RED, style.BLACK, style.GREEN, style.ORANGE, style.GREY)
+DASHES = ("-", "--", ":", "-.")
+STEPS = 150  # points along a curve of convergence
+DECADES = 20  # an axis spans at most so many powers of ten, or a huge value would flatten the rest
+MOSTLY_FEASIBLE = 2 / 3  # if a curve is feasible for less of its length, violations are drawn too
+PANEL_HEIGHT = 3.2  # inches
+LEGEND_LETTERS = 90  # about so many fit on a line of the legend
+HANDLE_LETTERS = 8  # and the sample of a line takes the room of so many
+
+
+@dataclass(frozen=True)
+class Panel:
+    """What one pair of axes shows."""
+
+    title: str
+    scale: Scale | None  # None if there is nothing to draw
+    points: pd.DataFrame  # a row for each run at each x, with its `method`, `x` and `value`
+    top_label: str = ""  # for values that are off the scale
+    marks: dict[str, float] = field(default_factory=dict)  # by method, the x of a vertical line
+
+
+def convergence(
+    outline: Outline, runs: pd.DataFrame, tuning: pd.DataFrame, courses: pd.DataFrame
+) -> Figure:
+    """The best point so far, against the evaluations."""
+    panels = []
+    for problem in outline.problems:
+        points = _resampled(courses[courses.problem == problem.name])
+        panels += _panels(problem, points, _ends(problem, runs, tuning), marks={})
+    figure = _figure(panels, outline.labels, "evaluations", "log")
+    figure.suptitle(f"The best point so far, on {style.which_seeds(outline.seeds)}")
+    return figure
+
+
+def sensitivity(outline: Outline, runs: pd.DataFrame, tuning: pd.DataFrame) -> Figure:
+    """The end of each tuning run against its ε, or of each run if ε was given."""
+    panels = []
+    for problem in outline.problems:
+        with_epsilon = runs[(runs.problem == problem.name) & runs.epsilon.notna()]
+        shown = tuning[tuning.problem == problem.name]
+        chosen = with_epsilon.groupby("method").epsilon.first().to_dict()
+        if shown.empty:
+            shown = with_epsilon
+            chosen = {}
+        points = shown[["method", "f", "violation"]].assign(x=shown.epsilon)
+        panels += _panels(problem, points, _ends(problem, runs, tuning), chosen)
+    figure = _figure(panels, outline.labels, "ε", "linear")
+    if not tuning.empty:
+        seeds = style.which_seeds(tuning.seed)
+        figure.suptitle(f"The end of a tuning run, on {seeds}; a vertical line marks the ε chosen")
+    elif runs.epsilon.notna().any():
+        figure.suptitle(f"The end of a run at the given ε, on {style.which_seeds(outline.seeds)}")
+    else:
+        figure.suptitle("No method has an ε")
+    return figure
+
+
+def _ends(problem: ProblemFacts, runs: pd.DataFrame, tuning: pd.DataFrame) -> pd.DataFrame:
+    """Every run on a problem, the tuning runs too."""
+    every = runs if tuning.empty else pd.concat([runs, tuning])
+    return every[every.problem == problem.name]
+
+
+def _resampled(courses: pd.DataFrame) -> pd.DataFrame:
+    """Each run's f and violation at the same counts of evaluations, x. An early end is held."""
+    started = courses[[len(counts) > 0 and counts[-1] > 0 for counts in courses.evaluations]]
+    if started.empty:
+        return pd.DataFrame(columns=["method", "x", "f", "violation"])
+    last = max(counts[-1] for counts in started.evaluations)
+    pieces = []
+    for method, own in started.groupby("method", sort=False):
+        first = max(counts[0] for counts in own.evaluations)
+        x = np.unique(np.geomspace(max(first, 1), last, STEPS).round())
+        for course in own.itertuples():
+            latest = np.searchsorted(course.evaluations, x, side="right") - 1
+            piece = {"x": x, "f": course.f[latest], "violation": course.violation[latest]}
+            pieces.append(pd.DataFrame(piece).assign(method=method))
+    return pd.concat(pieces, ignore_index=True)
+
+
+def _panels(
+    problem: ProblemFacts, points: pd.DataFrame, ends: pd.DataFrame, marks: dict[str, float]
+) -> list[Panel]:
+    """A problem's panel of f, and before it one of the violation if runs are often infeasible."""
+    if points.empty:
+        return [Panel(problem.name, None, points)]
+    feasible = is_feasible(points, problem)
+    panels = []
+    if feasible.groupby(points.method).mean().min() < MOSTLY_FEASIBLE:
+        title = f"{problem.name}: the violation"
+        violations = points.assign(value=points.violation)
+        panels.append(Panel(title, violation_scale(problem), violations, "undefined", marks))
+    if feasible.any():
+        values = points.assign(value=points.f.where(feasible, np.inf))
+        if panels and not marks:  # The first panel shows what comes before any run is feasible.
+            values = values[values.x >= points.x[feasible].min()]
+        panels.append(Panel(problem.name, f_scale(ends, problem), values, "infeasible", marks))
+    return panels
+
+
+def _figure(panels: list[Panel], labels: list[str], x_label: str, x_scale: str) -> Figure:
+    columns = min(len(panels), 2)
+    rows = math.ceil(len(panels) / columns)
+    figure, axes = style.panels(rows, columns, (style.WIDTH, 1 + PANEL_HEIGHT * rows))
+    for ax in axes.flat[len(panels) :]:
+        ax.remove()
+    for ax, panel in zip(axes.flat, panels, strict=False):
+        ax.set_title(_literal(panel.title), size=11)
+        if panel.scale is None:
+            ax.set_axis_off()
+            continue
+        ax.set(xlabel=x_label, xscale=x_scale, ylabel=panel.scale.label)
+        _draw_panel(ax, panel, panel.scale, labels)
+    if any(panel.scale for panel in panels):
+        widest = max(map(len, labels)) + HANDLE_LETTERS
+        style.legend(figure, columns=max(LEGEND_LETTERS // widest, 1))
+    return figure
+
+
+def _draw_panel(ax: Any, panel: Panel, scale: Scale, labels: list[str]) -> None:
+    """The axis is linear in powers of ten, as a log axis overflows near the largest float."""
+    heights = scale.heights(panel.points.value.to_numpy(float))
+    foot = math.log10(scale.foot)
+    on_scale = heights <= foot + DECADES
+    highest = heights[on_scale].max(initial=foot + 2)
+    gap = (highest - foot) / 8  # between the highest value and the level of those off the scale
+    top = highest + gap
+
+    points = panel.points.assign(height=np.where(on_scale, heights, top))
+    for number, label in enumerate(labels):
+        own = points[points.method == label]
+        if own.empty:
+            continue
+        colour = COLOURS[number % len(COLOURS)]
+        dashes = DASHES[number % len(DASHES)]
+        _draw_method(ax, own, label, colour, dashes)
+        if label in panel.marks:
+            ax.axvline(panel.marks[label], color=colour, linestyle=dashes, linewidth=0.8)
+
+    powers = MaxNLocator(nbins=6, integer=True).tick_values(foot, highest)
+    ticks = {power: f"$10^{{{int(power)}}}$" for power in powers if foot <= power <= highest}
+    if not on_scale.all():
+        huge = np.isfinite(heights[~on_scale])
+        ticks[top] = _top_label(panel.top_label, huge)
+    ax.set_yticks(list(ticks), list(ticks.values()))
+    ax.set_ylim(foot - gap / 2, top + gap / 2)
+    ax.axhline(foot, color=style.GREY, linewidth=0.5, zorder=0)
+
+
+def _top_label(label: str, huge: np.ndarray) -> str:
+    """The name of the top level, given which of the values drawn there are merely huge."""
+    if huge.all():
+        return "huge"
+    if huge.any():
+        return f"huge, or\n{label}"
+    return label
+
+
+def _draw_method(ax: Any, points: pd.DataFrame, label: str, colour: str, dashes: str) -> None:
+    heights = points.groupby("x").height
+    median = heights.quantile(0.5, interpolation="higher")  # always the height of a real run
+    x = median.index.to_numpy(float)
+    if len(x) == 1:
+        ax.vlines(x, heights.min(), heights.max(), color=colour, alpha=0.3, linewidth=6)
+        ax.plot(x, median, "o", color=colour, label=_literal(label))
+    else:
+        ax.fill_between(x, heights.min(), heights.max(), color=colour, alpha=0.15, linewidth=0)
+        ax.plot(x, median, color=colour, linestyle=dashes, label=_literal(label))
+
+
+def _literal(name: str) -> str:
+    """A name as Matplotlib must get it: $ would start a formula, and a first _ hides an entry."""
+    text = name.replace("$", r"\$")
+    return " " + text if text.startswith("_") else text

@@ -1,0 +1,105 @@
+"""The table in LaTeX, as one file that compiles alone and that a paper can also \\input."""
+
+import re
+import unicodedata
+
+import pandas as pd
+
+from psga_study.experiment.tabulate import rounded
+
+DIGITS = 8  # with more, the table would have to shrink too far to fit a page
+
+# LaTeX sets \@nodocument to \relax at \begin{document}, which tells the file's two uses apart.
+OPENING = r"""% Compile this file alone, or \input it after \begin{document}.
+% If graphicx is loaded, the table shrinks to fit the line.
+\expandafter\ifx\csname @nodocument\endcsname\relax
+  \def\psgaEnd{}
+\else
+  \documentclass{article}
+  \usepackage{graphicx}
+  \usepackage[margin=2cm]{geometry}
+  \pagestyle{empty}
+  \def\psgaEnd{\end{document}}
+  \begin{document}
+\fi
+\ifdefined\resizebox
+  \def\psgaFit#1{\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{#1}}
+\else
+  \def\psgaFit#1{#1}
+\fi
+\noindent\psgaFit{\footnotesize\setlength{\tabcolsep}{4pt}\renewcommand{\arraystretch}{1.15}%
+\begin{tabular}{lrrrrrrrr}
+\hline
+method & best & median & mean & worst & std & feasible & $\varepsilon$ & evaluations \\
+"""
+CLOSING = r"""\hline
+\end{tabular}}
+\psgaEnd
+"""
+
+SPECIAL = {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    '"': r"\texttt{\char34}",
+    "`": r"\textasciigrave{}",
+    "-": "-{}",  # or two in a row would become a dash
+    "–": "--",
+    "—": "---",
+    "−": "$-$",
+    "≤": r"$\le$",
+    "≥": r"$\ge$",
+    "ε": r"$\varepsilon$",
+} | {character: "\\" + character for character in "#$%&_{}"}
+GREEK = {
+    "α": "alpha", "β": "beta", "γ": "gamma", "δ": "delta", "ζ": "zeta", "η": "eta", "θ": "theta",
+    "ι": "iota", "κ": "kappa", "λ": "lambda", "μ": "mu", "ν": "nu", "ξ": "xi", "π": "pi",
+    "ρ": "rho", "σ": "sigma", "τ": "tau", "υ": "upsilon", "φ": "phi", "χ": "chi", "ψ": "psi",
+    "ω": "omega", "Γ": "Gamma", "Δ": "Delta", "Θ": "Theta", "Λ": "Lambda", "Ξ": "Xi", "Π": "Pi",
+    "Σ": "Sigma", "Φ": "Phi", "Ψ": "Psi", "Ω": "Omega",
+}  # fmt: skip
+# pdfLaTeX sets these as they are, with no package.
+LETTERS = "àáâãäåæçèéêëìíîïñòóôõöøùúûüýÿßćčďěğłńňőœřśşšťůűźżž"
+SYMBOLS = "°±²³µ×‘’“”"
+
+
+def latex_table(table: pd.DataFrame) -> str:
+    """The text of table.tex. Each problem is a heading above the rows of its methods."""
+    lines = []
+    for problem, rows in rounded(table, DIGITS).groupby("problem", sort=False):
+        lines.append(r"\hline")
+        lines.append(r"\multicolumn{9}{l}{\textbf{" + escaped(str(problem)) + r"}} \\")
+        for (_, method), row in rows.iterrows():
+            # Without the braces, a name that starts with [ or * would be read as part of \\.
+            cells = ["{" + escaped(method) + "}", *map(_number, row)]
+            lines.append(" & ".join(cells) + r" \\")
+    return OPENING + "\n".join(lines) + "\n" + CLOSING
+
+
+def escaped(name: str) -> str:
+    """A name as LaTeX text. A character that pdfLaTeX lacks is written as its code, as in U+6881."""
+    return "".join(map(_escaped_character, unicodedata.normalize("NFC", name)))
+
+
+def _escaped_character(character: str) -> str:
+    if character in SPECIAL:
+        return SPECIAL[character]
+    if character in GREEK:
+        return f"$\\{GREEK[character]}$"
+    is_plain = character.isascii() and character.isprintable()
+    if is_plain or character in LETTERS + LETTERS.upper() + SYMBOLS:
+        return character
+    return f"[U+{ord(character):04X}]"
+
+
+def _number(text: str) -> str:
+    """A cell of the rounded table, with a true minus sign and a power of ten."""
+    power = re.fullmatch(r"(.+)e([+-]\d+)", text)
+    if power:
+        return rf"${power[1]}{{\cdot}}10^{{{int(power[2])}}}$"
+    if text.startswith("-"):
+        return f"${text}$"
+    return text.replace("–", "--")

@@ -1,0 +1,134 @@
+"""From what the user gave, such as "G3 beam.py:problem" or a list, to the things that it names."""
+
+import os
+import re
+import runpy
+import sys
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+# papermill passes a list as its text, so commas, brackets and quotes separate words as spaces do.
+WORD = re.compile(r"""[^\s,\[\]'"]+""")
+ADDRESS = re.compile(r"(?P<path>.+\.py)(?::(?P<variable>\w+))?")
+
+
+@dataclass(frozen=True)
+class Found:
+    """A problem, a method or the name of one, with the file and variable that held it, if any."""
+
+    value: Any
+    path: Path | None = None
+    variable: str = ""
+
+
+class Loader:
+    """Finds what the user's words name. It runs each file once, however often it is named."""
+
+    def __init__(self) -> None:
+        self.files: dict[Path, dict[str, Any]] = {}
+
+    def find_all(self, given: Any, default_variable: str) -> list[Found]:
+        """Each thing in a text or a list. A bare "beam.py" means its `default_variable`."""
+        found = []
+        if isinstance(given, str | Path):
+            for word in split_words(str(given)):
+                found += self._find(word, default_variable)
+        elif isinstance(given, Iterable):
+            for item in given:
+                found += self.find_all(item, default_variable)
+        else:
+            found.append(Found(given))
+        return found
+
+    def _find(self, word: str, default_variable: str) -> list[Found]:
+        address = ADDRESS.fullmatch(word)
+        if address is None:
+            return [Found(word)]
+        path = Path(address["path"]).expanduser().resolve()
+        variable = address["variable"] or default_variable
+        if path not in self.files:
+            self.files[path] = run_file(path)
+        if variable not in self.files[path]:
+            raise ValueError(f"{address['path']} defines no {variable!r}")
+        value = self.files[path][variable]
+        if isinstance(value, list | tuple):
+            return [Found(item, path) for item in value]
+        return [Found(value, path, variable)]
+
+
+def split_words(text: str) -> list[str]:
+    """The words of a text. Words that together spell the path of a Python file stay together."""
+    words = []
+    matches = list(WORD.finditer(text))
+    while matches:
+        start = matches[0].start()
+        spans = [text[start : match.end()] for match in matches]
+        word = next((span for span in spans if _names_a_file(span)), spans[0])
+        words.append(word)
+        matches = [match for match in matches if match.start() >= start + len(word)]
+    return words
+
+
+def _names_a_file(text: str) -> bool:
+    address = ADDRESS.fullmatch(text)
+    if address is None:
+        return False
+    # Unlike pathlib's, these functions raise nothing for a text that is too long to be a path.
+    return os.path.isfile(os.path.expanduser(address["path"]))  # noqa: PTH111, PTH113
+
+
+def run_file(path: Path) -> dict[str, Any]:
+    """Run a Python file, and return its variables. It may import the modules beside it.
+
+    Those modules are then dropped from `sys.modules`. So workers get their code by value, and a
+    later file gets its own `helper.py`, and not the one that this file imported.
+    """
+    if not path.is_file():
+        raise FileNotFoundError(f"there is no file {path}")
+    sys.path.insert(0, str(path.parent))
+    already_imported = set(sys.modules)
+    try:
+        return runpy.run_path(str(path))
+    finally:
+        imported = set(sys.modules) - already_imported
+        packages = {name for name in imported if _lies_in(path.parent, name)}
+        for name in imported:
+            if name.split(".")[0] in packages:
+                del sys.modules[name]
+
+
+def _lies_in(folder: Path, module_name: str) -> bool:
+    """Whether a module was imported from Python source directly inside this folder."""
+    module = sys.modules[module_name]
+    is_file = getattr(module, "__file__", None) == str(folder / f"{module_name}.py")
+    is_package = str(folder / module_name) in getattr(module, "__path__", [])
+    return is_file or is_package
+
+
+def distinct_names(names: list[str], sources: list[Found]) -> list[str]:
+    """The names, each on one line. A shared name gets its file's, and failing that a number."""
+    names = [" ".join(name.split()) or "unnamed" for name in names]
+    counts = Counter(names)
+    distinct: list[str] = []
+    for name, source in zip(names, sources, strict=True):
+        if counts[name] > 1 and source.path is not None:
+            name = f"{source.path.stem}.{name}"
+        candidate = name
+        number = 1
+        while candidate in distinct:
+            number += 1
+            candidate = f"{name} ({number})"
+        distinct.append(candidate)
+    return distinct
+
+
+def without_repeats(found: list[Found]) -> list[Found]:
+    """The list, with a thing that was given twice kept only in its first place."""
+    kept: list[Found] = []
+    for item in found:
+        if not any(item.value == earlier.value for earlier in kept):
+            kept.append(item)
+    return kept

@@ -1,0 +1,130 @@
+"""An experiment's methods: their labels, their settings and their controls."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import psga
+from psga import Evolution, Problem, Settings, rivals
+from psga_study.experiment.loading import Found, distinct_names, without_repeats
+
+
+@dataclass(frozen=True)
+class Method:
+    """A method with its own options, and the label that it has in tables and plots.
+
+    `method` is a name such as "psga", "adaptive" or "ry", a subclass of `psga.Evolution`, or a
+    function `(problem, evaluations, seed)`. `options` holds its keyword arguments.
+    """
+
+    method: Any
+    options: dict[str, Any] = field(default_factory=dict)
+    label: str = ""
+
+    def __post_init__(self) -> None:
+        if isinstance(self.method, str):
+            names = ["adaptive", *rivals.names()]
+            if self.method not in names:
+                raise ValueError(
+                    f"unknown method {self.method!r}; give one of {', '.join(names)}, "
+                    "or one of your own, such as mine.py:Search"
+                )
+        elif not callable(self.method):
+            raise TypeError(
+                "a method must be a name, a subclass of psga.Evolution or a function "
+                f"(problem, evaluations, seed), not {self.method!r}"
+            )
+        if not isinstance(self.options, dict):
+            raise TypeError(f"options must be a dict, not {self.options!r}")
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A method as it enters the experiment. Each has a row of the table for each problem."""
+
+    label: str
+    method: Any  # as `psga.solve` takes it
+    options: dict[str, Any]
+    adaptive: bool  # whether it starts from the adaptive form's settings, and not the paper's
+    breeds: bool  # whether it runs in the paper's loop, and so follows the settings
+    requires: dict[str, Any]  # the settings that it changes
+
+    def settings(self, problem: Problem) -> Settings:
+        """Its settings on a problem, all but ε and the generations."""
+        settings = paper_settings(problem)
+        if self.adaptive:
+            settings = _adaptive_settings(problem)
+        return replace(settings, **self.requires)
+
+    def has_epsilon(self, problem: Problem) -> bool:
+        """Whether it has an ε that the experiment may set."""
+        if not self.breeds or "epsilon" in self.requires:
+            return False
+        return not self.settings(problem).steer
+
+
+def paper_settings(problem: Problem) -> Settings:
+    """The reading of our Table 1. Crossover needs n + 1 parents, so the population grows with n."""
+    paper = Settings(ties="first")
+    return replace(paper, population=max(paper.population, 2 * problem.n))
+
+
+def _adaptive_settings(problem: Problem) -> Settings:
+    adaptive = psga.adaptive_settings()
+    if problem.n < adaptive.population:
+        return adaptive
+    paper = paper_settings(problem)
+    return replace(adaptive, population=paper.population, offspring=paper.offspring)
+
+
+def labelled_entries(found: list[Found]) -> list[Entry]:
+    """The methods that were found, each with a label of its own."""
+    if not found:
+        raise ValueError('there is no method: give one or more, such as "psga deb"')
+    found = without_repeats([replace(item, value=_as_method(item.value)) for item in found])
+    labels = distinct_names([_label(item) for item in found], found)
+    return [_entry(item.value, label) for item, label in zip(found, labels, strict=True)]
+
+
+def _as_method(value: object) -> Method:
+    return value if isinstance(value, Method) else Method(value)
+
+
+def _label(found: Found) -> str:
+    """A method's own label, or else its name and its options, as in "penalty (c=2)"."""
+    given: Method = found.value
+    if given.label:
+        return str(given.label)
+    if isinstance(given.method, str):
+        return _with_values(given.method, given.options)
+    name = getattr(given.method, "__name__", "<lambda>")
+    if name == "<lambda>":
+        name = found.variable or "your method"
+    return _with_values(name, given.options)
+
+
+def _with_values(name: str, values: dict[str, Any]) -> str:
+    if not values:
+        return name
+    pairs = [f"{key}={getattr(value, '__name__', value)}" for key, value in values.items()]
+    return f"{name} ({', '.join(pairs)})"
+
+
+def _entry(given: Method, label: str) -> Entry:
+    adaptive = given.method == "adaptive"
+    method = "psga" if adaptive else given.method
+    kind = rivals.search(method, {}).func if isinstance(method, str) else method
+    breeds = isinstance(kind, type) and issubclass(kind, Evolution)
+    requires = dict(getattr(kind, "requires", {})) if breeds else {}
+    return Entry(label, method, given.options, adaptive, breeds, requires)
+
+
+def control_for(entry: Entry, problems: list[Problem]) -> Entry | None:
+    """PSGA under the settings that a method requires, or None if they are PSGA's own."""
+    changes = {}
+    for key, value in sorted(entry.requires.items()):
+        if any(getattr(paper_settings(problem), key, None) != value for problem in problems):
+            changes[key] = value
+    if not changes:
+        return None
+    label = _with_values("psga", changes)
+    return Entry(label, "psga", options={}, adaptive=False, breeds=True, requires=changes)

@@ -1,0 +1,116 @@
+"""One run of a method on a problem. Workers import this, so it needs no more than `psga`."""
+
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+
+import psga
+from psga import Problem, Settings
+from psga_study.experiment.methods import Entry
+
+CHECKPOINTS = 100  # at most so many rows of a run's history are kept, which is enough to plot
+
+
+@dataclass(frozen=True)
+class Case:
+    """A method on a problem."""
+
+    problem: Problem
+    entry: Entry
+    evaluations: int  # the budget of a run
+    epsilon: float | None  # None if the method has none to set, or if it is yet to be tuned
+
+    @classmethod
+    def plan(cls, problem: Problem, entry: Entry, evaluations: int, epsilon: float | None) -> Self:
+        """A case whose settings have been checked. A method with no ε ignores the one given."""
+        if not entry.has_epsilon(problem):
+            epsilon = None
+        case = cls(problem, entry, evaluations, epsilon)
+        case.settings()  # Settings refuses an ε or a budget that is out of its range.
+        return case
+
+    @property
+    def needs_tuning(self) -> bool:
+        return self.epsilon is None and self.entry.has_epsilon(self.problem)
+
+    def settings(self) -> Settings:
+        """The method's settings, with as many generations as the budget pays for."""
+        settings = self.entry.settings(self.problem)
+        generations = (self.evaluations - settings.population) // cost_of_generation(settings)
+        settings = replace(settings, generations=max(generations, 0))
+        if self.epsilon is None:
+            return settings
+        return replace(settings, epsilon=self.epsilon)
+
+    def solve(self, seed: int) -> Any:
+        """The result of `psga.solve`. An error is told the run in which it arose."""
+        try:
+            return psga.solve(
+                self.problem,
+                self.settings(),
+                seed,
+                method=self.entry.method,
+                options=self.entry.options,
+                evaluations=self.evaluations,
+            )
+        except Exception as error:
+            error.add_note(f"This was {self.entry.label} on {self.problem.name}, with seed {seed}.")
+            raise
+
+
+def cost_of_generation(settings: Settings) -> int:
+    """The evaluations in one generation."""
+    return settings.matings * settings.offspring
+
+
+@dataclass(frozen=True)
+class Job:
+    """A run that is to be made."""
+
+    case: Case
+    seed: int
+
+    @property
+    def key(self) -> tuple[str, str, float | None, int]:
+        """What tells it from every other run: its problem, method, ε and seed."""
+        return self.case.problem.name, self.case.entry.label, self.case.epsilon, self.seed
+
+
+def run_job(job: Job) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Make the run. Return its row of a run file, and its course: the best point as it went."""
+    result = job.case.solve(job.seed)
+    problem, method, epsilon, seed = job.key
+    row = {
+        "problem": problem,
+        "method": method,
+        "epsilon": epsilon,
+        "seed": seed,
+        "evaluations": result.nfev,
+        "f": result.fun,
+        "violation": result.violation,
+        "x": _exact_text(result.x),
+    }
+    history = _thinned(result.history)
+    course = {
+        "problem": problem,
+        "method": method,
+        "seed": seed,
+        "evaluations": _exact_text(history["evaluations"]),
+        "f": _exact_text(history["f"]),
+        "violation": _exact_text(history["violation"]),
+    }
+    return row, course
+
+
+def _exact_text(numbers: np.ndarray) -> str:
+    """Numbers separated by spaces, which read back to the last bit, as in the study's run files."""
+    return " ".join(map(repr, numbers.tolist()))
+
+
+def _thinned(history: np.ndarray) -> np.ndarray:
+    """The first and last rows of a history, and others spread evenly on a log scale between."""
+    if len(history) <= CHECKPOINTS:
+        return history
+    positions = np.geomspace(1, len(history), CHECKPOINTS).round().astype(int) - 1
+    return history[np.unique(positions)]

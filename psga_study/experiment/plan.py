@@ -1,0 +1,186 @@
+"""The plan of an experiment: which methods meet on which problems, at what budget, on what seeds."""
+
+import math
+from dataclasses import dataclass, replace
+from numbers import Real
+from typing import Any
+
+from psga import Problem
+from psga_study.experiment.loading import Loader, split_words
+from psga_study.experiment.methods import Entry, control_for, labelled_entries, paper_settings
+from psga_study.experiment.one_run import Case, cost_of_generation
+from psga_study.experiment.problems import known_optimum, named_problems, usual_generations
+
+METHODS = ("psga", "adaptive", "ry", "deb")
+TUNING_SEEDS = 5  # at most; an experiment of fewer runs tunes on as many seeds as it has runs
+MAX_RUNS = 10_000  # of a method on a problem; the rank test's time and memory grow with them
+
+
+@dataclass(frozen=True)
+class Plan:
+    """An experiment that is yet to be run."""
+
+    problems: list[Problem]
+    optima: list[float | None]  # one for each problem; only the report reads them
+    labels: list[str]  # of the methods, and after them of the controls
+    controls: dict[str, str]  # from a method's label to its control's, if it has one
+    cases: list[Case]  # every method on every problem
+    seeds: range
+    tuning_seeds: range
+
+    def __str__(self) -> str:
+        budgets = {case.problem.name: case.evaluations for case in self.cases}
+        lines = []
+        for problem, optimum in zip(self.problems, self.optima, strict=True):
+            known = "is not known" if optimum is None else f"is {optimum:.10g}"
+            budget = budgets[problem.name]
+            lines.append(f"{problem!r} gets {budget:,} evaluations a run. Its optimum {known}.")
+        lines.append(f"The methods are {', '.join(self.labels)}.")
+        for label, control in self.controls.items():
+            lines.append(f"{label} requires other settings, so {control} is added as its control.")
+        return "\n".join(lines)
+
+
+def plan_experiment(
+    problem: Any,
+    methods: Any = METHODS,
+    *,
+    runs: int = 20,
+    first_seed: int = 1,
+    generations: int | None = None,
+    evaluations: int | None = None,
+    epsilon: Any = None,
+    optimum: Any = None,
+) -> Plan:
+    """Check the input and plan the experiment. Nothing is run.
+
+    `problem` and `methods` are each one thing, a list, or a text such as "G3 beam.py:problem".
+    The budget of a run is `generations` of the paper's method, or else `evaluations`. With neither,
+    G1–G5 get the paper's budget, and any other problem 500 generations. `epsilon` and `optimum`
+    hold a value for each problem, and one ε may serve for all. An ε of None is tuned.
+    """
+    runs = _whole_number("runs", runs, least=1, most=MAX_RUNS)
+    first_seed = _whole_number("first_seed", first_seed, least=0)
+    if generations is not None and evaluations is not None:
+        raise ValueError("give the budget as generations or as evaluations, but not as both")
+    if generations is not None:
+        generations = _whole_number("generations", generations, least=0)
+    if evaluations is not None:
+        evaluations = _whole_number("evaluations", evaluations, least=1)
+
+    loader = Loader()
+    problems = named_problems(loader.find_all(problem, default_variable="problem"))
+    entries = labelled_entries(loader.find_all(methods, default_variable="method"))
+    entries, controls = _with_controls(entries, problems)
+
+    cases = []
+    for each, its_epsilon in zip(problems, _epsilons(epsilon, problems), strict=True):
+        budget = evaluations or _budget(each, generations)
+        for entry in entries:
+            if evaluations is not None:
+                _check_room_to_breed(entry, each, evaluations)
+            cases.append(Case.plan(each, entry, budget, its_epsilon))
+
+    seeds = range(first_seed, first_seed + runs)
+    return Plan(
+        problems=problems,
+        optima=_optima(optimum, problems),
+        labels=[entry.label for entry in entries],
+        controls=controls,
+        cases=cases,
+        seeds=seeds,
+        tuning_seeds=range(seeds.stop, seeds.stop + min(runs, TUNING_SEEDS)),
+    )
+
+
+def _with_controls(
+    entries: list[Entry], problems: list[Problem]
+) -> tuple[list[Entry], dict[str, str]]:
+    """The methods followed by the controls that they need, and the label of each one's control."""
+    if len(entries) == 1:  # a method alone is compared with nothing
+        return entries, {}
+    labels = [entry.label for entry in entries]
+    added = {}
+    controls = {}
+    for entry in entries:
+        control = control_for(entry, problems)
+        if control is None:
+            continue
+        if control.label in labels:
+            raise ValueError(f"the label {control.label!r} is needed for {entry.label}'s control")
+        added[control.label] = control
+        controls[entry.label] = control.label
+    return entries + list(added.values()), controls
+
+
+def _budget(problem: Problem, generations: int | None) -> int:
+    """The evaluations that the paper's method spends in so many generations."""
+    if generations is None:
+        generations = usual_generations(problem)
+    return replace(paper_settings(problem), generations=generations).evaluations
+
+
+def _check_room_to_breed(entry: Entry, problem: Problem, evaluations: int) -> None:
+    settings = entry.settings(problem)
+    needed = settings.population + cost_of_generation(settings)
+    if entry.breeds and evaluations < needed:
+        raise ValueError(
+            f"evaluations must be at least {needed:,}, which {entry.label} needs for one "
+            f"generation on {problem.name}, not {evaluations:,}"
+        )
+
+
+def _epsilons(given: Any, problems: list[Problem]) -> list[float | None]:
+    values = _numbers("epsilon", given)
+    if len(values) == 1:
+        return values * len(problems)
+    _check_one_each("epsilon", values, problems)
+    return values
+
+
+def _optima(given: Any, problems: list[Problem]) -> list[float | None]:
+    values = _numbers("optimum", given)
+    if values == [None]:
+        values = values * len(problems)
+    _check_one_each("optimum", values, problems)
+    return [
+        known_optimum(problem) if value is None else value
+        for value, problem in zip(values, problems, strict=True)
+    ]
+
+
+def _check_one_each(name: str, values: list[float | None], problems: list[Problem]) -> None:
+    if len(values) != len(problems):
+        names = ", ".join(problem.name for problem in problems)
+        raise ValueError(f"{name} needs a number or None for each of {names}, not {values}")
+
+
+def _numbers(name: str, given: Any) -> list[float | None]:
+    """The numbers, or Nones, in a single value, a list or a text such as "680.63 None"."""
+    if isinstance(given, str):
+        items = split_words(given)
+    elif isinstance(given, list | tuple):
+        items = list(given)
+    else:
+        items = [given]
+    return [_number_or_none(name, item) for item in items]
+
+
+def _number_or_none(name: str, item: Any) -> float | None:
+    if item is None or item == "None":
+        return None
+    try:
+        number = float(item)
+    except (TypeError, ValueError):
+        number = math.nan
+    if not math.isfinite(number):
+        raise ValueError(f"{name} must be a finite number or None, not {item!r}")
+    return number
+
+
+def _whole_number(name: str, value: Any, least: int, most: float = math.inf) -> int:
+    """The value as an int. A float such as 1e5 is accepted if it is whole."""
+    if not (isinstance(value, Real) and value % 1 == 0 and least <= float(value) <= most):
+        limit = f" to {most:,}" if most < math.inf else ""
+        raise ValueError(f"{name} must be a whole number from {least}{limit}, not {value!r}")
+    return math.floor(value)

@@ -1,0 +1,73 @@
+"""An experiment's problems: their names, and what the paper knows of its own five."""
+
+from dataclasses import replace
+
+import numpy as np
+
+import psga
+from psga import Problem
+from psga_study.experiment.loading import Found, distinct_names, without_repeats
+
+# The study derives these, and a test holds them to its file. No method is ever given them.
+OPTIMA = {
+    "G1": 5126.498109595273,
+    "G2": 0.05394984777027201,
+    "G3": 680.6300573744021,
+    "G4": 7049.248020528666,
+    "G5": 24.30620906817981,
+}
+GENERATIONS = 500  # for a problem that is not the paper's; it gives three of its five as many
+
+
+def named_problems(found: list[Found]) -> list[Problem]:
+    """The problems that were found, each with a name of its own."""
+    if not found:
+        raise ValueError('there is no problem: give one, such as "G3" or "beam.py:problem"')
+    found = without_repeats([replace(item, value=_as_problem(item.value)) for item in found])
+    names = distinct_names([_name(item) for item in found], found)
+    return [replace(item.value, name=name) for item, name in zip(found, names, strict=True)]
+
+
+def _as_problem(value: object) -> Problem:
+    if isinstance(value, str):
+        return psga.problems.get(value)
+    if not isinstance(value, Problem):
+        raise TypeError(f"problem must come from psga.Problem.from_function, not be {value!r}")
+    return value
+
+
+def _name(found: Found) -> str:
+    """A problem's own name. One made from a lambda is named after its variable or its file."""
+    if found.value.name != "<lambda>":
+        return str(found.value.name)
+    if found.path is None:
+        return "your problem"
+    if found.variable in ("problem", ""):
+        return found.path.stem
+    return found.variable
+
+
+def name_in_paper(problem: Problem) -> str | None:
+    """Which of G1–G5 this is, if any. That is decided by its formulas and box, not by its name."""
+    for name in OPTIMA:
+        original = psga.problems.get(name)
+        same_box = np.array_equal([problem.lower, problem.upper], [original.lower, original.upper])
+        if same_box and problem.evaluator == original.evaluator:
+            return name
+    return None
+
+
+def usual_generations(problem: Problem) -> int:
+    """The paper's generations for one of its problems, and `GENERATIONS` for any other."""
+    name = name_in_paper(problem)
+    if name is None:
+        return GENERATIONS
+    return psga.table1_settings(name).generations
+
+
+def known_optimum(problem: Problem) -> float | None:
+    """The least f of one of the paper's problems, unless slack on its equalities has moved it."""
+    name = name_in_paper(problem)
+    if name is None or (problem.equalities and problem.slack):
+        return None
+    return OPTIMA[name]

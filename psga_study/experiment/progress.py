@@ -1,0 +1,86 @@
+"""What the user is told of the work to come, and of how far it has got."""
+
+import sys
+import time
+from typing import Any
+
+SHORT = 300  # seconds; a notebook saves no closer estimate than this, so that its outputs repeat
+REDRAW = 1.0  # seconds between two redraws of the live line
+LOGGED = 10  # a log cannot be redrawn, so it gets a line at each tenth of a long experiment
+
+
+def in_notebook() -> bool:
+    return "ipykernel" in sys.modules and hasattr(sys.stdout, "parent_header")
+
+
+def counted_noun(count: int, noun: str) -> str:
+    """As in "1 run" or "1,200 runs"."""
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def duration(seconds: float) -> str:
+    """As in "40 seconds", "12 minutes" or "18 hours"."""
+    for unit, length in ("day", 86_400), ("hour", 3600), ("minute", 60):
+        if seconds >= 2 * length:
+            return counted_noun(round(seconds / length), unit)
+    return counted_noun(max(round(seconds), 1), "second")
+
+
+def estimate(seconds: float, cores: int) -> str:
+    """A sentence on how long the runs will take."""
+    if in_notebook() and seconds < SHORT:
+        return f"They should take less than {duration(SHORT)}."
+    return f"They should take about {duration(seconds)} on {counted_noun(cores, 'core')}."
+
+
+class Progress:
+    """One line that is redrawn in a notebook or a terminal, and a few lines in a log."""
+
+    def __init__(self, runs: int, work: float, seconds: float) -> None:
+        """`work` is the sum of the runs' estimated times, and `seconds` the estimate for all."""
+        self.runs = runs
+        self.work = work
+        self.runs_done = 0
+        self.work_done = 0.0
+        self.started = time.monotonic()
+        self.drawn = self.started
+        self.on_terminal = not in_notebook() and sys.stdout.isatty()
+        self.logs = seconds >= SHORT and not self.on_terminal
+        self.live_line: Any = None
+        if in_notebook():
+            from IPython.display import display
+
+            self.live_line = display(self._at_rest(), raw=True, display_id=True)
+        self._draw(f"0 of {runs:,} runs are done, with about {duration(seconds)} to go.")
+
+    def advance(self, work: float) -> None:
+        """Count a run that has ended, and whose time was estimated as `work`."""
+        tenths_before = LOGGED * self.runs_done // self.runs
+        self.runs_done += 1
+        self.work_done += work
+        now = time.monotonic()
+        left = (now - self.started) * (self.work - self.work_done) / self.work_done
+        text = f"{self.runs_done:,} of {self.runs:,} runs are done"
+        text += f", with about {duration(left)} to go."
+        if now - self.drawn >= REDRAW:
+            self.drawn = now
+            self._draw(text)
+        new_tenth = LOGGED * self.runs_done // self.runs > tenths_before
+        if self.logs and new_tenth and self.runs_done < self.runs:
+            print(text, flush=True)
+
+    def close(self) -> None:
+        """Take the live line away, so that no time is saved with a notebook."""
+        if self.live_line is not None:
+            self.live_line.update(self._at_rest(), raw=True)
+        elif self.on_terminal:
+            self._draw("")
+
+    def _draw(self, text: str) -> None:
+        if self.live_line is not None:
+            self.live_line.update({"text/plain": text}, raw=True)
+        elif self.on_terminal:
+            print(f"{text:79}", end="\r", flush=True)
+
+    def _at_rest(self) -> dict[str, str]:
+        return {"text/plain": "Each run is stored as it ends."}

@@ -1,0 +1,156 @@
+"""All that is derived from an experiment's stored runs. Nothing here makes a run."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from psga_study.experiment import draw, judge, wording
+from psga_study.experiment.latex import latex_table
+from psga_study.experiment.outline import Outline, ProblemFacts
+from psga_study.experiment.store import COURSES, RUNS, TUNING, Store, csv_text
+from psga_study.experiment.tabulate import rounded, summary_table
+from psga_study.files import Output
+from psga_study.report import style
+
+RUN_KEY = ["problem", "method", "seed"]
+
+
+@dataclass(frozen=True, repr=False)
+class Results:
+    """A finished experiment. `runs` and `tuning` hold their files' rows, with each x an array."""
+
+    folder: Path
+    outline: Outline
+    runs: pd.DataFrame
+    tuning: pd.DataFrame
+    courses: pd.DataFrame  # for each run, the f and violation of its best point as it went
+
+    def __repr__(self) -> str:
+        return f"<the results of {len(self.runs)} runs, in {self.folder}>"
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """The rows of table.csv."""
+        return summary_table(self.runs, self.outline)
+
+    @cached_property
+    def tests(self) -> pd.DataFrame:
+        """The rows of tests.csv."""
+        return judge.rank_tests(self.runs, self.outline)
+
+    @property
+    def standings(self) -> pd.DataFrame:
+        """For each pair of methods, the problems won, drawn and lost."""
+        return judge.standings(self.tests)
+
+    @property
+    def mean_ranks(self) -> pd.Series:
+        """Each method's rank, averaged over the problems. The best rank is 1."""
+        return judge.mean_ranks(self.runs, self.outline)
+
+    def rounded_table(self, digits: int = 10) -> pd.DataFrame:
+        """The table as text, for reading."""
+        return rounded(self.table, digits)
+
+    def epsilons(self) -> str:
+        """Where each method's ε came from."""
+        sections = {}
+        for problem in self.outline.problems:
+            table = _on(problem, self.table)
+            sections[problem.name] = wording.tuning_lines(table, _on(problem, self.tuning))
+        return wording.sections(sections)
+
+    def best_points(self) -> str:
+        """The best run on each problem, with its exact x."""
+        sections = {}
+        for problem in self.outline.problems:
+            sections[problem.name] = wording.best_run_lines(_on(problem, self.runs), problem)
+        return wording.sections(sections)
+
+    def verdicts(self) -> str:
+        """Each test in a sentence, and the standings if there are several problems."""
+        if self.tests.empty:
+            return "There is one method, and so nothing to compare."
+        sections = {}
+        for problem in self.outline.problems:
+            tests = _on(problem, self.tests)
+            table = _on(problem, self.table)
+            sections[problem.name] = wording.verdict_lines(tests, table, problem, self.outline)
+        if len(self.outline.problems) > 1:
+            heading = f"Over the {len(self.outline.problems)} problems"
+            sections[heading] = wording.overall_lines(self.standings, self.mean_ranks)
+        return wording.sections(sections)
+
+    def convergence(self) -> Figure:
+        """The plot of the best point so far against the evaluations."""
+        return draw.convergence(self.outline, self.runs, self.tuning, self.courses)
+
+    def sensitivity(self) -> Figure:
+        """The plot of the end of a run against ε."""
+        return draw.sensitivity(self.outline, self.runs, self.tuning)
+
+    def save(self) -> None:
+        """Write the table, the tests and the plots into the experiment's folder."""
+        output = Output(str(self.folder))
+        output.text(csv_text(self.table), "table.csv")
+        output.text(latex_table(self.table), "table.tex")
+        output.text(csv_text(self.tests), "tests.csv")
+        figures = {"convergence": self.convergence(), "sensitivity": self.sensitivity()}
+        for name, figure in figures.items():
+            output.image(style.png(figure), f"{name}.png")
+            figure.set_layout_engine("none")  # The layout is slow, and the PNG has settled it.
+            output.image(style.pdf(figure), f"{name}.pdf")
+
+
+def read_experiment(folder: str | Path = "experiment") -> Results:
+    """The results of the finished experiment in a folder. It needs neither problems nor methods."""
+    store = Store(Path(folder))
+    outline = store.read_outline()
+    runs = store.read(RUNS)
+    # A stop may come between a course and its run. The run is then made again, with a new course.
+    courses = store.read(COURSES).drop_duplicates(RUN_KEY, keep="last")
+    _check_complete(runs, outline, store.folder / RUNS)
+    _check_complete(courses, outline, store.folder / COURSES)
+    _check_exact(runs, courses, store.folder / RUNS)
+    return Results(store.folder, outline, runs, store.read(TUNING), courses)
+
+
+def _check_complete(rows: pd.DataFrame, outline: Outline, path: Path) -> None:
+    """Refuse a file that does not hold each planned run once."""
+    names = [problem.name for problem in outline.problems]
+    planned = pd.MultiIndex.from_product([names, outline.labels, outline.seeds])
+    stored = pd.MultiIndex.from_frame(rows[RUN_KEY])
+    strangers = stored[stored.duplicated() | ~stored.isin(planned)]
+    if len(strangers):
+        problem, method, seed = strangers[0]
+        raise ValueError(
+            f"{path} has a run that is repeated or was not planned: "
+            f"{method} on {problem}, with seed {seed}"
+        )
+    if len(stored) < len(planned):
+        raise ValueError(
+            f"{path} has {len(stored)} of its {len(planned)} runs. "
+            "To finish the experiment, run it again with resume."
+        )
+
+
+def _check_exact(runs: pd.DataFrame, courses: pd.DataFrame, path: Path) -> None:
+    """Refuse runs that do not end where their courses do, as after a spreadsheet rounded them."""
+    for run in runs.merge(courses, on=RUN_KEY, suffixes=("", "_course")).itertuples():
+        if len(run.f_course) == 0:
+            continue
+        end = [run.f_course[-1], run.violation_course[-1]]
+        if not np.array_equal([run.f, run.violation], end, equal_nan=True):
+            raise ValueError(
+                f"{path} has changed: {run.method} on {run.problem}, with seed {run.seed}, ended "
+                f"at f = {end[0]} and a violation of {end[1]}, not {run.f} and {run.violation}. "
+                "If a spreadsheet saved this file, put the original back."
+            )
+
+
+def _on(problem: ProblemFacts, rows: pd.DataFrame) -> pd.DataFrame:
+    return rows[rows.problem == problem.name]

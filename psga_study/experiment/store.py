@@ -1,0 +1,181 @@
+"""An experiment's folder: its runs are added as they end, and no earlier file is replaced."""
+
+import csv
+import io
+import itertools
+import math
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from psga_study.experiment.outline import Outline
+
+OUTLINE = "experiment.json"
+RUNS = "runs.csv"
+TUNING = "tuning.csv"
+COURSES = "courses.csv"
+REPORT = (
+    "table.csv",
+    "table.tex",
+    "tests.csv",
+    "convergence.png",
+    "convergence.pdf",
+    "sensitivity.png",
+    "sensitivity.pdf",
+)
+NAME_COLUMNS = ("problem", "method", "against")
+
+
+def protected(name: str) -> str:
+    """A name as a CSV cell. An apostrophe stops a spreadsheet from making a formula or a number."""
+    has_letter = any(character.isalpha() for character in name.lower().replace("e", ""))
+    looks_numeric = not has_letter and any(character.isdigit() for character in name)
+    if looks_numeric or name.startswith(("=", "+", "-", "@", "'")):
+        return "'" + name
+    return name
+
+
+def _name(cell: str) -> str:
+    return cell.removeprefix("'")
+
+
+def _number_or_nan(cell: str) -> float:
+    return float(cell) if cell else math.nan
+
+
+def _numbers(cell: str) -> np.ndarray:
+    return np.array([float(word) for word in cell.split()])
+
+
+# The columns of each file, with the function that reads a cell of each.
+RUN_COLUMNS: dict[str, Callable[[str], Any]] = {
+    "problem": _name,
+    "method": _name,
+    "epsilon": _number_or_nan,
+    "seed": int,
+    "evaluations": int,
+    "f": float,
+    "violation": float,
+    "x": _numbers,
+}
+COURSE_COLUMNS: dict[str, Callable[[str], Any]] = {
+    "problem": _name,
+    "method": _name,
+    "seed": int,
+    "evaluations": _numbers,
+    "f": _numbers,
+    "violation": _numbers,
+}
+COLUMNS = {RUNS: RUN_COLUMNS, TUNING: RUN_COLUMNS, COURSES: COURSE_COLUMNS}
+
+
+class Store:
+    """The files of one experiment."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+
+    def has_experiment(self) -> bool:
+        return (self.folder / OUTLINE).is_file()
+
+    def start(self, outline: Outline) -> None:
+        """Begin a new experiment, after moving the files of an earlier one aside."""
+        self.folder.mkdir(parents=True, exist_ok=True)
+        self._move_aside()
+        for file, columns in COLUMNS.items():
+            (self.folder / file).write_bytes(_csv_line(list(columns)))
+        self._write_outline(outline)
+
+    def resume(self, outline: Outline) -> None:
+        """Make ready to go on with the stored experiment, which must be the one outlined."""
+        stored = self.read_outline()
+        difference = outline.difference_from(stored)
+        if difference is not None:
+            raise ValueError(
+                f"cannot resume the experiment in {self.folder}: {difference}. Without resume, "
+                "its files are moved aside and a new one begins."
+            )
+        for file in COLUMNS:
+            self.read(file)  # A damaged file is refused now, before any is changed.
+        for file in COLUMNS:
+            path = self.folder / file
+            with path.open("r+b") as stream:
+                stream.truncate(len(_whole_lines(path)))
+        self._write_outline(stored.with_optima_of(outline))
+
+    def _move_aside(self) -> None:
+        """Move an experiment's files into the first free one of earlier-1, earlier-2 and so on."""
+        paths = [self.folder / file for file in (OUTLINE, *COLUMNS, *REPORT)]
+        paths = [path for path in paths if path.exists()]
+        if not paths:
+            return
+        candidates = (self.folder / f"earlier-{number}" for number in itertools.count(1))
+        aside = next(folder for folder in candidates if not folder.exists())
+        aside.mkdir()
+        for path in paths:
+            path.rename(aside / path.name)
+
+    def _write_outline(self, outline: Outline) -> None:
+        draft = self.folder / f"{OUTLINE}.part"  # so that a stop cannot leave half an outline
+        draft.write_text(outline.to_json(), encoding="utf-8")
+        draft.replace(self.folder / OUTLINE)
+
+    def read_outline(self) -> Outline:
+        path = self.folder / OUTLINE
+        if not self.has_experiment():
+            raise FileNotFoundError(f"{self.folder} holds no runs of an experiment: no {OUTLINE}")
+        try:
+            return Outline.from_json(path.read_text(encoding="utf-8-sig"))
+        except (ValueError, KeyError, TypeError) as error:
+            raise ValueError(f"cannot read {path}: {error}") from None
+
+    def append(self, file: str, row: dict[str, Any]) -> None:
+        cells = [
+            protected(row[column]) if column in NAME_COLUMNS else row[column]
+            for column in COLUMNS[file]
+        ]
+        with (self.folder / file).open("ab") as stream:
+            stream.write(_csv_line(cells))
+
+    def read(self, file: str) -> pd.DataFrame:
+        """The rows of a file, with every number exact. A line that a stop cut short is left out."""
+        path = self.folder / file
+        columns = COLUMNS[file]
+        text = _whole_lines(path).decode("utf-8-sig", errors="replace")
+        lines = csv.reader(io.StringIO(text, newline=""))
+        advice = "If a spreadsheet saved this file, put the original back."
+        if next(lines, []) != list(columns):
+            raise ValueError(f"{path} must begin with the line {','.join(columns)}. {advice}")
+        rows = []
+        for cells in lines:
+            if not any(cells):
+                continue
+            try:
+                rows.append(
+                    [read(cell) for read, cell in zip(columns.values(), cells, strict=True)]
+                )
+            except ValueError as error:
+                place = f"line {lines.line_num} of {path}"
+                raise ValueError(f"cannot read {place}: {error}. {advice}") from None
+        return pd.DataFrame(rows, columns=list(columns))
+
+
+def csv_text(table: pd.DataFrame) -> str:
+    """A table as CSV, in which the user's names stay text."""
+    names = {column: table[column].map(protected) for column in NAME_COLUMNS if column in table}
+    return table.assign(**names).to_csv(index=False, lineterminator="\n")
+
+
+def _csv_line(cells: list[Any]) -> bytes:
+    line = io.StringIO()
+    csv.writer(line, lineterminator="\n").writerow(cells)
+    return line.getvalue().encode()
+
+
+def _whole_lines(path: Path) -> bytes:
+    """A file's contents, up to the end of its last complete line."""
+    contents = path.read_bytes()
+    return contents[: contents.rfind(b"\n") + 1]

@@ -1,0 +1,46 @@
+"""How ε is tuned: a sweep on a few seeds, and then more seeds around the best value."""
+
+import numpy as np
+import pandas as pd
+
+import psga
+from psga_study.experiment.order import places
+from psga_study.experiment.outline import ProblemFacts
+
+# A gain is the factor by which crossover multiplies the population's variance. These are 8% apart,
+# as the narrowest range of good gains that we met spans 9%.
+GAINS = np.geomspace(1, 5, 22)
+SWEEP_SEEDS = 2  # so many of the tuning seeds are run at every ε
+FINALISTS = 5  # so many neighbouring values of ε then get the other seeds
+
+
+def sweep_values(variables: int) -> list[float]:
+    """The values of ε that are tried on a problem of so many variables."""
+    return [round(psga.epsilon_for(variables, gain), 2) for gain in GAINS]
+
+
+def finalists(sweep: pd.DataFrame, problem: ProblemFacts) -> list[float]:
+    """The best ε of a sweep, and those nearest to it."""
+    values = sorted(set(sweep.epsilon))
+    start = values.index(best_epsilon(sweep, problem)) - FINALISTS // 2
+    start = min(max(start, 0), len(values) - FINALISTS)
+    return values[start : start + FINALISTS]
+
+
+def best_epsilon(runs: pd.DataFrame, problem: ProblemFacts) -> float:
+    """The ε whose runs have the best mean place.
+
+    That place is averaged with its neighbours', so that a lucky value does not win. Of several
+    values that tie, the middle one is taken.
+    """
+    mean_place = places(runs, problem).groupby(runs.epsilon).mean()
+    below = mean_place.shift(1).fillna(mean_place)
+    above = mean_place.shift(-1).fillna(mean_place)
+    smoothed = (below + 2 * mean_place + above) / 4
+    tied = smoothed.index[np.isclose(smoothed, smoothed.min(), rtol=1e-9)]
+    return float(tied[len(tied) // 2])
+
+
+def count_runs(seeds: range) -> int:
+    """The runs that it takes to tune one method on one problem."""
+    return len(GAINS) * len(seeds[:SWEEP_SEEDS]) + FINALISTS * len(seeds[SWEEP_SEEDS:])

@@ -1,0 +1,63 @@
+"""Sending the user's problems and methods to other processes."""
+
+import copyreg
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import lru_cache, partial
+from typing import Any
+
+from psga.parallel import enclosing, worker_map
+from psga_study.experiment.one_run import Case
+
+CACHED_FUNCTION = type(lru_cache(print))
+
+
+@dataclass(frozen=True)
+class Workers:
+    """The processes that make the runs."""
+
+    count: int  # as joblib counts them: −1 is one for each core, and 1 is this process alone
+
+    def can_receive(self, cases: list[Case]) -> bool:
+        """Whether the cases reach a worker. One that holds a lock or an open file does not."""
+        try:
+            with self.map(len, [cases]) as answers:
+                list(answers)
+        except Exception:  # Pickling raises whatever the user's objects raise.
+            return False
+        return True
+
+    @contextmanager
+    def map(self, function: Callable[[Any], Any], items: list[Any]) -> Iterator[Iterator[Any]]:
+        """The function's result for each item, in order, as soon as it is there."""
+        with enclosing(), _caches_sent_by_value(), worker_map(self.count) as on_workers:
+            if on_workers is None:
+                yield map(function, items)
+            else:
+                yield iter(on_workers(partial(_call, list(sys.path), function), items))
+
+
+def _call(folders: list[str], function: Callable[[Any], Any], item: Any) -> Any:
+    """Call a function on a worker, which may have started before the user's folder was known."""
+    sys.path.extend(folder for folder in folders if folder not in sys.path)
+    return function(item)
+
+
+@contextmanager
+def _caches_sent_by_value() -> Iterator[None]:
+    """Let pickle send the code of a function under `lru_cache`, which a worker cannot import."""
+    copyreg.pickle(CACHED_FUNCTION, _take_cache_apart)
+    try:
+        yield
+    finally:
+        copyreg.dispatch_table.pop(CACHED_FUNCTION, None)
+
+
+def _take_cache_apart(cached: Any) -> tuple[Callable[..., Any], tuple[Any, ...]]:
+    return _put_cache_together, (cached.__wrapped__, cached.cache_parameters())
+
+
+def _put_cache_together(function: Callable[..., Any], parameters: dict[str, Any]) -> Any:
+    return lru_cache(**parameters)(function)
