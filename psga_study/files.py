@@ -4,11 +4,11 @@ from pathlib import Path
 
 import pandas as pd
 
+from psga_study.project import root
+
 
 def read(*paths: str) -> pd.DataFrame:
     """Some CSV files of the project, or folders of them, as one table with every float exact."""
-    from psga_study.params import root  # It needs pydantic, which an experiment does without.
-
     files: list[Path] = []
     for relative_path in paths:
         path = root() / relative_path

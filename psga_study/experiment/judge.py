@@ -150,7 +150,7 @@ def standings(tests: pd.DataFrame) -> pd.DataFrame:
 
 
 def mean_ranks(runs: pd.DataFrame, outline: Outline) -> pd.Series:
-    """Each method's rank, averaged over the problems. On each, the mean place of its runs counts."""
+    """Each method's rank by the mean place of its runs, averaged over the problems."""
     ranks = []
     for problem in outline.problems:
         on_problem = runs[runs.problem == problem.name]

@@ -80,7 +80,7 @@ def latex_table(table: pd.DataFrame) -> str:
 
 
 def escaped(name: str) -> str:
-    """A name as LaTeX text. A character that pdfLaTeX lacks is written as its code, as in U+6881."""
+    """A name as LaTeX text. A character that pdfLaTeX lacks becomes its code, as in [U+6881]."""
     return "".join(map(_escaped_character, unicodedata.normalize("NFC", name)))
 
 

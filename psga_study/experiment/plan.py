@@ -1,4 +1,4 @@
-"""The plan of an experiment: which methods meet on which problems, at what budget, on what seeds."""
+"""An experiment's plan: which methods meet on which problems, at what budget, on what seeds."""
 
 import math
 from dataclasses import dataclass, replace

@@ -121,7 +121,7 @@ def _tune(plan: Plan, outline: Outline, runner: Runner) -> dict[Name, float]:
 
 
 def _announce(plan: Plan, pilots: list[Pilot], store: Store, pool: Workers) -> Progress:
-    """Print the runs to come, their time and what would cut it. Return a meter of their progress."""
+    """Print the runs to come, their time and what would cut it. Return their progress meter."""
     stored_runs = store.read(RUNS)
     stored_tuning = store.read(TUNING)
     table_runs = 0

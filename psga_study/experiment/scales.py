@@ -1,4 +1,4 @@
-"""The vertical axis of a plot: how far f, or the violation, lies above the least that it could be."""
+"""A plot's vertical axis: how far f, or the violation, lies above the least that it could be."""
 
 import math
 from dataclasses import dataclass

@@ -1,92 +1,72 @@
-"""The two notebooks for a problem of one's own, on problems that are not their examples."""
+"""The experiment's notebook, as a reader would edit it or call it. tests/experiment has the rest."""
 
 import contextlib
+import re
 
 import joblib
-import matplotlib.pyplot as plt
 import nbformat
-import numpy as np
 import pandas as pd
+import papermill
 import pytest
-from scipy.optimize import LinearConstraint, NonlinearConstraint
 
-import psga
-from psga_study.files import read
+from psga_study.experiment import read_experiment
 
-MINE = """
-import psga
-problem = psga.Problem.from_function(lambda x: -5 - x[0], [(0, 1)], vectorized=True)
-class Wider(psga.Evolution):
-    def initialise(self):
-        self.epsilon *= 1.1
-        super().initialise()
-"""
+QUICK = {"runs": 2, "generations": 3, "epsilon": 2, "methods": "psga"}
 
 
 @pytest.fixture
-def run(root, tmp_path, capsys, monkeypatch):
-    """Run a notebook in an empty folder, with some names set after the cell that has `mark`."""
-    monkeypatch.setattr(plt, "show", plt.close)
-    plt.switch_backend("agg")
+def notebook(root):
+    return root / "notebooks/your_experiment.ipynb"
 
-    def run(notebook="your_experiment", mark="first_seed = 1", **given):
-        names = {}
+
+@pytest.fixture
+def run_cells(notebook, tmp_path):
+    """Run the code in an empty folder, with another first cell and other parameters."""
+
+    def run(first_cell=None, names=None, **parameters):
+        names = {} if names is None else names
+        cells = [cell for cell in nbformat.read(notebook, 4).cells if cell.cell_type == "code"]
+        cells[0].source = first_cell or cells[0].source
         with contextlib.chdir(tmp_path), joblib.parallel_config("sequential"):
-            for cell in nbformat.read(root / f"notebooks/{notebook}.ipynb", 4).cells:
-                if cell.cell_type == "code":
-                    exec(cell.source, names)
-                    names |= given if mark in cell.source else {}
-        return capsys.readouterr().out
+            for cell in cells:
+                exec(cell.source, names)
+                if "parameters" in cell.metadata.get("tags", []):
+                    names |= QUICK | parameters
+        return pd.read_csv(tmp_path / "experiment/table.csv")
 
     return run
 
 
-def table(folder):
-    assert all((folder / f"{name}.png").stat().st_size for name in ("convergence", "sensitivity"))
-    found = pd.read_csv(folder / "table.csv")
-    assert list(found) == ["method", "best", "mean", "worst", "feasible"]
-    return found.set_index("method")
+def test_a_pasted_problem_replaces_the_one_before_and_keeps_its_constants(run_cells):
+    constants = ["load", "floor", "table", "plan", "results", "experiment", "seeds", "best"]
+    pasted = "import psga\n" + "".join(f"{name} = 1\n" for name in constants)
+    pasted += f"problem = psga.Problem.from_function(lambda x: {' + '.join(constants)}, [(0, 1)])"
+    kernel = {}
+    assert run_cells(names=kernel, problem=None).problem.tolist() == ["spring"]
+    for names in kernel, {}:
+        table = run_cells(pasted, names)
+        assert table.problem.tolist() == ["your problem"]
+        assert table.best.tolist() == [len(constants)]
 
 
-def test_it_is_the_papers_experiment(run, tmp_path):
-    said = run(problem="G3", epsilon=2.7, methods="psga", output="here")
-    ours = read("data/results/table1.csv").query("problem == 'G3'").iloc[0]
-    row = table(tmp_path / "here").loc["psga"]
-    assert row.tolist() == pytest.approx(ours[row.index].tolist(), rel=1e-15)
-    assert "psga: not tuned" in said
+def test_it_keeps_its_parameters(notebook):
+    promised = {"problem", "methods", "runs", "first_seed", "generations", "epsilon", "optimum"}
+    new = {"evaluations", "resume"}
+    assert set(papermill.inspect_notebook(str(notebook))) == {*promised, "output", *new}
 
 
-def test_a_problem_and_a_variant_from_a_file_and_no_win_by_rounding(run, tmp_path):
-    (tmp_path / "mine.py").write_text(MINE)
-    said = run(problem="mine.py:problem", methods="psga,deb mine.py:Wider", runs=6, generations=10)
-    assert table(tmp_path / "experiment").to_numpy().tolist() == [[-6, -6, -6, 6]] * 3
-    assert said.count("tuned on seeds 7–11") == 3 and said.count("no more than their scatter") == 2
+def test_its_prose_does_not_describe_the_example(notebook):
+    cells = nbformat.read(notebook, 4).cells
+    prose = " ".join(cell.source for cell in cells if cell.cell_type == "markdown")
+    assert not re.search(r"spring|\bDeb\b|\bRY\b|window", prose)
 
 
-def test_a_clear_loss_is_called_one(run):
-    said = run(problem="G3", epsilon=2.7, runs=6, generations=200, methods=["psga", "ry"])
-    assert "ry does worse than psga" in said
-
-
-def test_no_feasible_point_and_nan_on_part_of_the_box(run, tmp_path):
-    def nowhere(x):
-        return np.where(x[0] < 0, np.nan, x[0]), 1 + x[1] ** 2
-
-    said = run(
-        problem=psga.Problem.from_function(nowhere, [(-1, 1)] * 2, True), runs=2, generations=9
-    )
-    found = table(tmp_path / "experiment")
-    assert list(found.index) == ["psga", "adaptive", "ry", "deb"] and not found.feasible.any()
-    assert found[["best", "mean", "worst"]].isna().all(axis=None)
-    assert "No run found a feasible point. The least violation was 1." in said
-
-
-def test_the_instruction_of_your_own_problem_works(run):
-    constraints = [LinearConstraint([1, 1], ub=1), NonlinearConstraint(lambda x: x[0], -9, 9)]
-    mine = {
-        "cost": lambda x: (x - 1) @ (x - 1),
-        "bounds": [(-3, 3)] * 2,
-        "constraints": constraints,
-    }
-    said = run("optimiser/your_own_problem", "def cost", **mine)
-    assert "cost: 0.5," in said and said.count(" met\n") == 2
+def test_a_copy_runs_under_papermill_and_saves_no_progress_or_time(notebook, tmp_path):
+    given = QUICK | {"problem": "G3 G5", "methods": "['psga', 'deb']", "resume": "false"}
+    done = papermill.execute_notebook(notebook, None, given, cwd=tmp_path, progress_bar=False)
+    outputs = [output for cell in done.cells for output in cell.get("outputs", [])]
+    assert not [output for output in outputs if output.get("name") == "stderr"]
+    text = "".join(output.get("text") or output.data["text/plain"] for output in outputs)
+    assert "To come: 12 runs" in text
+    assert not re.search(r"seconds?\b|to go\b", text)
+    assert len(read_experiment(tmp_path / "experiment").table) == 6
