@@ -7,10 +7,11 @@
 To read the code, follow an experiment through it:
 
 - `plan` checks the input, with `loading`, `problems` and `methods`.
-- `run` makes the runs, with `pilot`, `one_run`, `tuning` and `progress`.
+- `run` makes the runs, with `pilot`, `tuning`, `one_run` and `workers`.
+- `forecast` and `progress` say how long that takes.
 - `store` keeps them, beside the `outline` that says how they were made.
-- `results` derives the rest from those files, with `order`, `judge`, `tabulate`, `latex`, `draw`
-  and `wording`.
+- `results` derives the rest from those files, with `order`, `judge`, `tabulate`, `latex`, `draw`,
+  `scales` and `wording`.
 
 It needs no clone of the project: it reads neither params.yaml nor data/.
 """

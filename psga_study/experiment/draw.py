@@ -15,13 +15,14 @@ from psga_study.experiment.scales import Scale, f_scale, violation_scale
 from psga_study.report import style
 
 COLOURS = (style.BLUE, style.PINK, style.RED, style.BLACK, style.GREEN, style.ORANGE, style.GREY)
-DASHES = ("-", "--", ":", "-.")
+LONG_DASHES = (0, (7, 4))
+DASHES = ("-", "--", ":", "-.", LONG_DASHES)
 STEPS = 150  # points along a curve of convergence
 DECADES = 20  # an axis spans at most so many powers of ten, or a huge value would flatten the rest
-MOSTLY_FEASIBLE = 2 / 3  # if a curve is feasible for less of its length, violations are drawn too
+OFTEN_FEASIBLE = 0.4  # if a curve is feasible for less of its length, violations are drawn too
 PANEL_HEIGHT = 3.2  # inches
-LEGEND_LETTERS = 90  # about so many fit on a line of the legend
-HANDLE_LETTERS = 8  # and the sample of a line takes the room of so many
+LEGEND_LETTERS = 110  # about so many letters fit on a line of the legend
+HANDLE_LETTERS = 8  # an entry's sample of its curve takes the room of so many letters
 
 
 @dataclass(frozen=True)
@@ -97,15 +98,15 @@ def _resampled(courses: pd.DataFrame) -> pd.DataFrame:
 def _panels(
     problem: ProblemFacts, points: pd.DataFrame, ends: pd.DataFrame, marks: dict[str, float]
 ) -> list[Panel]:
-    """A problem's panel of f, and before it one of the violation if runs are often infeasible."""
+    """A problem's panel of f, and before it one of the violation if runs are mostly infeasible."""
     if points.empty:
         return [Panel(problem.name, None, points)]
     feasible = is_feasible(points, problem)
     panels = []
-    if feasible.groupby(points.method).mean().min() < MOSTLY_FEASIBLE:
+    if feasible.groupby(points.method).mean().min() < OFTEN_FEASIBLE:
         title = f"{problem.name}: the violation"
-        violations = points.assign(value=points.violation)
-        panels.append(Panel(title, violation_scale(problem), violations, "undefined", marks))
+        violations = points.assign(value=points.violation.mask(feasible, 0.0))
+        panels.append(Panel(title, violation_scale(ends, problem), violations, "undefined", marks))
     if feasible.any():
         values = points.assign(value=points.f.where(feasible, np.inf))
         if panels and not marks:  # The first panel shows what comes before any run is feasible.
@@ -180,7 +181,7 @@ def _draw_method(ax: Any, points: pd.DataFrame, label: str, colour: str, dashes:
         ax.vlines(x, heights.min(), heights.max(), color=colour, alpha=0.3, linewidth=6)
         ax.plot(x, median, "o", color=colour, label=_literal(label))
     else:
-        ax.fill_between(x, heights.min(), heights.max(), color=colour, alpha=0.15, linewidth=0)
+        ax.fill_between(x, heights.min(), heights.max(), color=colour, alpha=0.12, linewidth=0)
         ax.plot(x, median, color=colour, linestyle=dashes, label=_literal(label))
 
 

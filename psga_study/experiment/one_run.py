@@ -11,6 +11,8 @@ from psga_study.experiment.methods import Entry
 
 CHECKPOINTS = 100  # at most so many rows of a run's history are kept, which is enough to plot
 
+Name = tuple[str, str]  # of a case: its problem's name and its method's label
+
 
 @dataclass(frozen=True)
 class Case:
@@ -29,6 +31,10 @@ class Case:
         case = cls(problem, entry, evaluations, epsilon)
         case.settings()  # Settings refuses an ε or a budget that is out of its range.
         return case
+
+    @property
+    def name(self) -> Name:
+        return self.problem.name, self.entry.label
 
     @property
     def needs_tuning(self) -> bool:

@@ -180,7 +180,8 @@ def _number_or_none(name: str, item: Any) -> float | None:
 
 def _whole_number(name: str, value: Any, least: int, most: float = math.inf) -> int:
     """The value as an int. A float such as 1e5 is accepted if it is whole."""
-    if not (isinstance(value, Real) and value % 1 == 0 and least <= float(value) <= most):
+    is_whole = isinstance(value, Real) and value % 1 == 0
+    if not (is_whole and least <= value <= most):
         limit = f" to {most:,}" if most < math.inf else ""
         raise ValueError(f"{name} must be a whole number from {least}{limit}, not {value!r}")
-    return math.floor(value)
+    return int(value)

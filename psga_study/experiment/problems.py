@@ -14,7 +14,7 @@ OPTIMA = {
     "G2": 0.05394984777027201,
     "G3": 680.6300573744021,
     "G4": 7049.248020528666,
-    "G5": 24.30620906817981,
+    "G5": 24.306209068179808,
 }
 GENERATIONS = 500  # for a problem that is not the paper's; it gives three of its five as many
 

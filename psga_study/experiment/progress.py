@@ -1,8 +1,10 @@
-"""What the user is told of the work to come, and of how far it has got."""
+"""How far an experiment has got, shown in a way that suits a notebook, a terminal or a log."""
 
 import sys
 import time
 from typing import Any
+
+from psga_study.experiment.one_run import Name
 
 SHORT = 300  # seconds; a notebook saves no closer estimate than this, so that its outputs repeat
 REDRAW = 1.0  # seconds between two redraws of the live line
@@ -26,38 +28,38 @@ def duration(seconds: float) -> str:
     return counted_noun(max(round(seconds), 1), "second")
 
 
-def estimate(seconds: float, cores: int) -> str:
-    """A sentence on how long the runs will take."""
-    if in_notebook() and seconds < SHORT:
-        return f"They should take less than {duration(SHORT)}."
-    return f"They should take about {duration(seconds)} on {counted_noun(cores, 'core')}."
-
-
 class Progress:
     """One line that is redrawn in a notebook or a terminal, and a few lines in a log."""
 
-    def __init__(self, runs: int, work: float, seconds: float) -> None:
-        """`work` is the sum of the runs' estimated times, and `seconds` the estimate for all."""
-        self.runs = runs
-        self.work = work
+    def __init__(
+        self, runs_left: dict[Name, int], run_times: dict[Name, float], cores: int
+    ) -> None:
+        """For each case, it takes the runs to be made, and the estimated seconds of one."""
+        self.run_times = run_times
+        self.runs = sum(runs_left.values())
+        self.work = sum(runs_left[name] * run_times[name] for name in runs_left)  # on one core
+        self.seconds = self.work / cores
         self.runs_done = 0
         self.work_done = 0.0
         self.started = time.monotonic()
         self.drawn = self.started
         self.on_terminal = not in_notebook() and sys.stdout.isatty()
-        self.logs = seconds >= SHORT and not self.on_terminal
+        self.logs = self.seconds >= SHORT and not self.on_terminal
         self.live_line: Any = None
+
+    def start(self) -> None:
+        """Show the live line."""
         if in_notebook():
             from IPython.display import display
 
             self.live_line = display(self._at_rest(), raw=True, display_id=True)
-        self._draw(f"0 of {runs:,} runs are done, with about {duration(seconds)} to go.")
+        self._draw(f"0 of {self.runs:,} runs are done, with about {duration(self.seconds)} to go.")
 
-    def advance(self, work: float) -> None:
-        """Count a run that has ended, and whose time was estimated as `work`."""
+    def advance(self, name: Name) -> None:
+        """Count a run of this case that has ended."""
         tenths_before = LOGGED * self.runs_done // self.runs
         self.runs_done += 1
-        self.work_done += work
+        self.work_done += self.run_times[name]
         now = time.monotonic()
         left = (now - self.started) * (self.work - self.work_done) / self.work_done
         text = f"{self.runs_done:,} of {self.runs:,} runs are done"

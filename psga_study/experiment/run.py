@@ -3,23 +3,22 @@
 import math
 from collections.abc import Iterable
 from contextlib import closing
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import pandas as pd
 from joblib import effective_n_jobs
 
 from psga_study.experiment import tuning
-from psga_study.experiment.one_run import Case, Job, run_job
-from psga_study.experiment.outline import Outline, ProblemFacts
-from psga_study.experiment.pilot import Pilot, run_pilot
+from psga_study.experiment.forecast import announce_pilots, announce_runs
+from psga_study.experiment.one_run import Case, Job, Name, run_job
+from psga_study.experiment.outline import Outline
+from psga_study.experiment.pilot import run_pilot
 from psga_study.experiment.plan import Plan
-from psga_study.experiment.progress import Progress, counted_noun, estimate
+from psga_study.experiment.progress import Progress
 from psga_study.experiment.results import Results, read_experiment
-from psga_study.experiment.store import COURSES, RUNS, TUNING, Store
+from psga_study.experiment.store import COURSES, RUNS, TUNING, Store, runs_of
 from psga_study.experiment.workers import Workers
-
-Name = tuple[str, str]  # of a case: its problem's name and its method's label
 
 
 def run_experiment(
@@ -41,7 +40,7 @@ def run_experiment(
     store = Store(Path(str(output or "experiment")))
     store.folder.mkdir(parents=True, exist_ok=True)
 
-    print("A short run of each method shows whether it works, and how fast.", flush=True)
+    announce_pilots(plan, effective_n_jobs(workers))
     pilots = [run_pilot(case) for case in plan.cases]
     outline = Outline.of(plan, pilots)
     if resume and store.has_experiment():
@@ -56,12 +55,12 @@ def run_experiment(
         print("A problem or a method cannot be sent to other processes, so one core does it all.")
         pool = Workers(1)
 
-    with closing(_announce(plan, pilots, store, pool)) as progress:
-        runner = Runner(store, pool, progress, _run_times(plan, pilots))
+    with closing(announce_runs(plan, pilots, store, effective_n_jobs(pool.count))) as progress:
+        runner = Runner(store, pool, progress)
         chosen = _tune(plan, outline, runner)
         jobs = []
         for case in plan.cases:
-            jobs += _jobs(case, [chosen.get(_name(case), case.epsilon)], plan.seeds)
+            jobs += _jobs(case, [chosen.get(case.name, case.epsilon)], plan.seeds)
         runner.make(jobs, RUNS)
 
     results = read_experiment(store.folder)
@@ -69,16 +68,13 @@ def run_experiment(
     return results
 
 
+@dataclass(frozen=True)
 class Runner:
     """Makes the runs that are not yet stored, and stores each as it ends."""
 
-    def __init__(
-        self, store: Store, pool: Workers, progress: Progress, run_times: dict[Name, float]
-    ) -> None:
-        self.store = store
-        self.pool = pool
-        self.progress = progress
-        self.run_times = run_times
+    store: Store
+    pool: Workers
+    progress: Progress
 
     def make(self, jobs: list[Job], file: str) -> pd.DataFrame:
         """Make the runs of some jobs, and return all the runs that the file then holds."""
@@ -89,14 +85,14 @@ class Runner:
                 if file == RUNS:  # The course goes first, so that no stored run lacks one.
                     self.store.append(COURSES, course)
                 self.store.append(file, row)
-                self.progress.advance(self.run_times[_name(job.case)])
+                self.progress.advance(job.case.name)
         return self.store.read(file)
 
 
 def _tune(plan: Plan, outline: Outline, runner: Runner) -> dict[Name, float]:
     """Make the tuning runs, and return the ε that is chosen for each case that needs one."""
     cases = [case for case in plan.cases if case.needs_tuning]
-    facts: dict[str, ProblemFacts] = {problem.name: problem for problem in outline.problems}
+    facts = {problem.name: problem for problem in outline.problems}
     sweep_seeds = plan.tuning_seeds[: tuning.SWEEP_SEEDS]
     other_seeds = plan.tuning_seeds[tuning.SWEEP_SEEDS :]
 
@@ -108,48 +104,16 @@ def _tune(plan: Plan, outline: Outline, runner: Runner) -> dict[Name, float]:
     jobs = []
     finalists = {}
     for case in cases:
-        sweep = _runs_of(case, runs[runs.seed.isin(sweep_seeds)])
-        finalists[_name(case)] = tuning.finalists(sweep, facts[case.problem.name])
-        jobs += _jobs(case, finalists[_name(case)], other_seeds)
+        sweep = runs_of(case.name, runs[runs.seed.isin(sweep_seeds)])
+        finalists[case.name] = tuning.finalists(sweep, facts[case.problem.name])
+        jobs += _jobs(case, finalists[case.name], other_seeds)
     runs = runner.make(jobs, TUNING)
 
     chosen = {}
     for case in cases:
-        final = _runs_of(case, runs[runs.epsilon.isin(finalists[_name(case)])])
-        chosen[_name(case)] = tuning.best_epsilon(final, facts[case.problem.name])
+        final = runs_of(case.name, runs[runs.epsilon.isin(finalists[case.name])])
+        chosen[case.name] = tuning.best_epsilon(final, facts[case.problem.name])
     return chosen
-
-
-def _announce(plan: Plan, pilots: list[Pilot], store: Store, pool: Workers) -> Progress:
-    """Print the runs to come, their time and what would cut it. Return their progress meter."""
-    stored_runs = store.read(RUNS)
-    stored_tuning = store.read(TUNING)
-    table_runs = 0
-    tuning_runs = 0
-    work = 0.0
-    for case, pilot in zip(plan.cases, pilots, strict=True):
-        for_table = len(plan.seeds) - len(_runs_of(case, stored_runs))
-        for_tuning = 0
-        if case.needs_tuning:
-            for_tuning = tuning.count_runs(plan.tuning_seeds) - len(_runs_of(case, stored_tuning))
-        table_runs += for_table
-        tuning_runs += for_tuning
-        work += (for_table + for_tuning) * pilot.seconds
-
-    runs = table_runs + tuning_runs
-    cores = effective_n_jobs(pool.count)
-    seconds = work / cores
-    print(
-        f"To come: {counted_noun(runs, 'run')}, {tuning_runs:,} to tune ε "
-        f"and {table_runs:,} for the table."
-    )
-    if runs:
-        advice = "Fewer `evaluations`, `generations`, `runs` or `methods` would cut that."
-        if tuning_runs:
-            advice += " An `epsilon` would spare the tuning."
-        print(estimate(seconds, cores))
-        print(advice, flush=True)
-    return Progress(runs, work, seconds)
 
 
 def _jobs(case: Case, epsilons: Iterable[float | None], seeds: range) -> list[Job]:
@@ -167,18 +131,6 @@ def _keys(runs: pd.DataFrame) -> set[tuple[str, str, float | None, int]]:
         epsilon = None if math.isnan(run.epsilon) else run.epsilon
         keys.add((run.problem, run.method, epsilon, run.seed))
     return keys
-
-
-def _name(case: Case) -> Name:
-    return case.problem.name, case.entry.label
-
-
-def _runs_of(case: Case, runs: pd.DataFrame) -> pd.DataFrame:
-    return runs[(runs.problem == case.problem.name) & (runs.method == case.entry.label)]
-
-
-def _run_times(plan: Plan, pilots: list[Pilot]) -> dict[Name, float]:
-    return {_name(case): pilot.seconds for case, pilot in zip(plan.cases, pilots, strict=True)}
 
 
 def _true_or_false(name: str, value: bool | str) -> bool:

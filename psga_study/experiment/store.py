@@ -4,6 +4,7 @@ import csv
 import io
 import itertools
 import math
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from psga_study.experiment.one_run import Name
 from psga_study.experiment.outline import Outline
 
 OUTLINE = "experiment.json"
@@ -26,14 +28,13 @@ REPORT = (
     "sensitivity.png",
     "sensitivity.pdf",
 )
+NUMBER_OR_DATE = re.compile(r"\.?\d[\d.,:/% eE+-]*")  # such as 007, 1e5 or 3-4
 NAME_COLUMNS = ("problem", "method", "against")
 
 
 def protected(name: str) -> str:
     """A name as a CSV cell. An apostrophe stops a spreadsheet from making a formula or a number."""
-    has_letter = any(character.isalpha() for character in name.lower().replace("e", ""))
-    looks_numeric = not has_letter and any(character.isdigit() for character in name)
-    if looks_numeric or name.startswith(("=", "+", "-", "@", "'")):
+    if NUMBER_OR_DATE.fullmatch(name) or name.startswith(("=", "+", "-", "@", "'")):
         return "'" + name
     return name
 
@@ -161,6 +162,12 @@ class Store:
                 place = f"line {lines.line_num} of {path}"
                 raise ValueError(f"cannot read {place}: {error}. {advice}") from None
         return pd.DataFrame(rows, columns=list(columns))
+
+
+def runs_of(name: Name, runs: pd.DataFrame) -> pd.DataFrame:
+    """The runs of one method on one problem."""
+    problem, method = name
+    return runs[(runs.problem == problem) & (runs.method == method)]
 
 
 def csv_text(table: pd.DataFrame) -> str:

@@ -42,7 +42,7 @@ def best_run_lines(runs: pd.DataFrame, problem: ProblemFacts) -> list[str]:
         lines = [f"No run found a feasible point. The least violation was {best.violation:.6g}."]
     else:
         best = feasible.sort_values("f", kind="stable").iloc[0]
-        lines = [f"The best run is {best.method}'s on seed {best.seed}, with f = {best.f:.10g}."]
+        lines = [f"The best run has f = {best.f:.10g}. It is {best.method} on seed {best.seed}."]
         if problem.optimum is not None:
             lines.append(_against_optimum(best.f, problem.optimum, problem.variation))
     return [*lines, f"x = {best.x.tolist()}"]
@@ -80,9 +80,8 @@ def verdict_lines(
             )
         elif ours.feasible == 0:
             evidence.append("by violation, as no run is feasible")
-        lines.append(
-            f"{test.method} {PHRASES[test.verdict].format(against)} ({'; '.join(evidence)})."
-        )
+        claim = PHRASES[test.verdict].format(against)
+        lines.append(f"{test.method} {claim} ({'; '.join(evidence)}).")
     return lines
 
 

@@ -134,11 +134,18 @@ def test_a_problem_that_cannot_be_pickled_runs_on_one_core(run, capsys):
     assert "one core does it all" in capsys.readouterr().out
 
 
-def test_a_long_experiment_is_announced_before_it_begins(run, capsys, monkeypatch):
+@pytest.mark.parametrize(
+    ("seconds", "estimate"),
+    [  # Each is for 79 runs of 375,050 evaluations.
+        (0.0006, "They should take about 5 hours on 1 core."),
+        (1, "They alone take about 27 minutes, and the whole experiment about 343 days."),
+    ],
+)
+def test_a_long_experiment_is_announced_first(run, capsys, monkeypatch, seconds, estimate):
     clock = [0.0]
 
     def slow(x):
-        clock[0] += 0.0006
+        clock[0] += seconds
         if Path("experiment/runs.csv").exists():
             raise KeyboardInterrupt
         return x[0]
@@ -148,7 +155,7 @@ def test_a_long_experiment_is_announced_before_it_begins(run, capsys, monkeypatc
         run(psga.Problem.from_function(slow, [(0, 1)]), runs=20, generations=None, epsilon=None)
     said = capsys.readouterr().out
     assert "To come: 79 runs, 59 to tune ε and 20 for the table." in said
-    assert "about 5 hours on 1 core" in said  # 79 × 375,050 × 0.6 ms
+    assert estimate in said
     assert "`evaluations`" in said and "`epsilon`" in said
 
 

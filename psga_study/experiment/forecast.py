@@ -1,0 +1,67 @@
+"""What the user is told before the work begins: how much there is, and what would cut it."""
+
+from psga_study.experiment import tuning
+from psga_study.experiment.one_run import Case
+from psga_study.experiment.pilot import Pilot, pilot_evaluations, seconds_per_evaluation
+from psga_study.experiment.plan import Plan
+from psga_study.experiment.progress import SHORT, Progress, counted_noun, duration, in_notebook
+from psga_study.experiment.store import RUNS, TUNING, Store, runs_of
+
+SLOW_PILOTS = 60  # seconds; if the pilots take longer, a rough estimate is printed before them
+ADVICE = "Fewer `evaluations`, `generations`, `runs` or `methods` would cut that."
+
+
+def announce_pilots(plan: Plan, cores: int) -> None:
+    """Say that the pilots begin. If even they are long, estimate the time from the functions'."""
+    costs = {problem.name: seconds_per_evaluation(problem) for problem in plan.problems}
+    pilot_seconds = 0.0
+    run_seconds = 0.0
+    for case in plan.cases:
+        cost = costs[case.problem.name]
+        pilot_seconds += cost * pilot_evaluations(case)
+        run_seconds += cost * case.evaluations * (len(plan.seeds) + _tuning_runs(plan, case))
+    print("Short runs of each method show whether it works, and how fast.", flush=True)
+    if pilot_seconds > SLOW_PILOTS:
+        print(
+            f"They alone take about {duration(pilot_seconds)}, and the whole experiment about "
+            f"{duration(run_seconds / cores)}. {ADVICE}",
+            flush=True,
+        )
+
+
+def announce_runs(plan: Plan, pilots: list[Pilot], store: Store, cores: int) -> Progress:
+    """Print the runs that are not yet stored, and their time. Return their progress meter."""
+    stored_runs = store.read(RUNS)
+    stored_tuning = store.read(TUNING)
+    runs_left = {}
+    run_times = {}
+    tuning_left = 0
+    for case, pilot in zip(plan.cases, pilots, strict=True):
+        for_table = len(plan.seeds) - len(runs_of(case.name, stored_runs))
+        for_tuning = _tuning_runs(plan, case) - len(runs_of(case.name, stored_tuning))
+        runs_left[case.name] = for_table + for_tuning
+        run_times[case.name] = pilot.seconds
+        tuning_left += for_tuning
+
+    progress = Progress(runs_left, run_times, cores)
+    print(
+        f"To come: {counted_noun(progress.runs, 'run')}, {tuning_left:,} to tune ε "
+        f"and {progress.runs - tuning_left:,} for the table."
+    )
+    if progress.runs:
+        print(_estimate(progress.seconds, cores))
+        print(
+            f"{ADVICE} An `epsilon` would spare the tuning." if tuning_left else ADVICE, flush=True
+        )
+        progress.start()
+    return progress
+
+
+def _tuning_runs(plan: Plan, case: Case) -> int:
+    return tuning.count_runs(plan.tuning_seeds) if case.needs_tuning else 0
+
+
+def _estimate(seconds: float, cores: int) -> str:
+    if in_notebook() and seconds < SHORT:
+        return f"They should take less than {duration(SHORT)}."
+    return f"They should take about {duration(seconds)} on {counted_noun(cores, 'core')}."
