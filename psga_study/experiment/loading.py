@@ -94,9 +94,10 @@ def run_file(path: Path) -> dict[str, Any]:
         return runpy.run_path(str(path))
     finally:
         imported = set(sys.modules) - already_imported
-        packages = {name for name in imported if _lies_in(path.parent, name)}
+        top_level = {name for name in imported if "." not in name}
+        neighbours = {name for name in top_level if _lies_in(path.parent, name)}
         for name in imported:
-            if name.split(".")[0] in packages:
+            if name.split(".")[0] in neighbours:
                 del sys.modules[name]
 
 
@@ -127,8 +128,8 @@ def distinct_names(names: list[str], sources: list[Found]) -> list[str]:
 
 def without_repeats(found: list[Found]) -> list[Found]:
     """The list, with a thing that was given twice kept only in its first place."""
-    kept: list[Found] = []
+    kept: dict[str | int, Found] = {}
     for item in found:
-        if not any(item.value == earlier.value for earlier in kept):
-            kept.append(item)
-    return kept
+        identity = item.value if isinstance(item.value, str) else id(item.value)
+        kept.setdefault(identity, item)
+    return list(kept.values())

@@ -80,7 +80,7 @@ def labelled_entries(found: list[Found]) -> list[Entry]:
     """The methods that were found, each with a label of its own."""
     if not found:
         raise ValueError('there is no method: give one or more, such as "psga deb"')
-    found = without_repeats([replace(item, value=_as_method(item.value)) for item in found])
+    found = [replace(item, value=_as_method(item.value)) for item in without_repeats(found)]
     labels = distinct_names([_label(item) for item in found], found)
     return [_entry(item.value, label) for item, label in zip(found, labels, strict=True)]
 

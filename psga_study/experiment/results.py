@@ -4,19 +4,16 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
 from psga_study.experiment import draw, judge, wording
 from psga_study.experiment.latex import latex_table
 from psga_study.experiment.outline import Outline, ProblemFacts
-from psga_study.experiment.store import COURSES, RUNS, TUNING, Store, csv_text
+from psga_study.experiment.store import COURSES, RUN_KEY, RUNS, TUNING, Store, csv_text
 from psga_study.experiment.tabulate import rounded, summary_table
 from psga_study.files import Output
 from psga_study.report import style
-
-RUN_KEY = ["problem", "method", "seed"]
 
 
 @dataclass(frozen=True, repr=False)
@@ -110,12 +107,9 @@ def read_experiment(folder: str | Path = "experiment") -> Results:
     """The results of the finished experiment in a folder. It needs neither problems nor methods."""
     store = Store(Path(folder))
     outline = store.read_outline()
-    runs = store.read(RUNS)
-    # A stop may come between a course and its run. The run is then made again, with a new course.
-    courses = store.read(COURSES).drop_duplicates(RUN_KEY, keep="last")
+    runs, courses = store.read_runs_and_courses()
     _check_complete(runs, outline, store.folder / RUNS)
     _check_complete(courses, outline, store.folder / COURSES)
-    _check_exact(runs, courses, store.folder / RUNS)
     return Results(store.folder, outline, runs, store.read(TUNING), courses)
 
 
@@ -136,20 +130,6 @@ def _check_complete(rows: pd.DataFrame, outline: Outline, path: Path) -> None:
             f"{path} has {len(stored)} of its {len(planned)} runs. "
             "To finish the experiment, run it again with resume."
         )
-
-
-def _check_exact(runs: pd.DataFrame, courses: pd.DataFrame, path: Path) -> None:
-    """Refuse runs that do not end where their courses do, as after a spreadsheet rounded them."""
-    for run in runs.merge(courses, on=RUN_KEY, suffixes=("", "_course")).itertuples():
-        if len(run.f_course) == 0:
-            continue
-        end = [run.f_course[-1], run.violation_course[-1]]
-        if not np.array_equal([run.f, run.violation], end, equal_nan=True):
-            raise ValueError(
-                f"{path} has changed: {run.method} on {run.problem}, with seed {run.seed}, ended "
-                f"at f = {end[0]} and a violation of {end[1]}, not {run.f} and {run.violation}. "
-                "If a spreadsheet saved this file, put the original back."
-            )
 
 
 def _on(problem: ProblemFacts, rows: pd.DataFrame) -> pd.DataFrame:

@@ -29,6 +29,8 @@ REPORT = (
     "sensitivity.pdf",
 )
 NUMBER_OR_DATE = re.compile(r"\.?\d[\d.,:/% eE+-]*")  # such as 007, 1e5 or 3-4
+RUN_KEY = ["problem", "method", "seed"]  # these tell the runs of the table apart
+ADVICE = "If a spreadsheet saved this file, put the original back."
 NAME_COLUMNS = ("problem", "method", "against")
 
 
@@ -99,8 +101,9 @@ class Store:
                 f"cannot resume the experiment in {self.folder}: {difference}. Without resume, "
                 "its files are moved aside and a new one begins."
             )
-        for file in COLUMNS:
-            self.read(file)  # A damaged file is refused now, before any is changed.
+        # A damaged file is refused now, before any is changed.
+        self.read_runs_and_courses()
+        self.read(TUNING)
         for file in COLUMNS:
             path = self.folder / file
             with path.open("r+b") as stream:
@@ -147,21 +150,44 @@ class Store:
         columns = COLUMNS[file]
         text = _whole_lines(path).decode("utf-8-sig", errors="replace")
         lines = csv.reader(io.StringIO(text, newline=""))
-        advice = "If a spreadsheet saved this file, put the original back."
         if next(lines, []) != list(columns):
-            raise ValueError(f"{path} must begin with the line {','.join(columns)}. {advice}")
+            raise ValueError(f"{path} must begin with the line {','.join(columns)}. {ADVICE}")
         rows = []
         for cells in lines:
-            if not any(cells):
+            if not "".join(cells).strip():
                 continue
             try:
-                rows.append(
-                    [read(cell) for read, cell in zip(columns.values(), cells, strict=True)]
-                )
+                rows.append(_read_row(cells, columns))
             except ValueError as error:
                 place = f"line {lines.line_num} of {path}"
-                raise ValueError(f"cannot read {place}: {error}. {advice}") from None
+                raise ValueError(f"cannot read {place}: {error}. {ADVICE}") from None
         return pd.DataFrame(rows, columns=list(columns))
+
+    def read_runs_and_courses(self) -> tuple[pd.DataFrame, pd.DataFrame]:
+        """Both files. A run that does not end where its course does has been rounded or edited."""
+        runs = self.read(RUNS)
+        # A stop may come between a course and its run, which is then made again with a new course.
+        courses = self.read(COURSES).drop_duplicates(RUN_KEY, keep="last")
+        end_of = {}
+        for course in courses.itertuples():
+            if len(course.f):
+                key = course.problem, course.method, course.seed
+                end_of[key] = [course.f[-1].item(), course.violation[-1].item()]
+        for run in runs.itertuples():
+            stored = [run.f, run.violation]
+            end = end_of.get((run.problem, run.method, run.seed), stored)
+            if not np.array_equal(stored, end, equal_nan=True):
+                raise ValueError(
+                    f"{self.folder / RUNS} has changed: the f and violation of {run.method} on "
+                    f"{run.problem}, with seed {run.seed}, were {end} and are {stored}. {ADVICE}"
+                )
+        return runs, courses
+
+
+def _read_row(cells: list[str], columns: dict[str, Callable[[str], Any]]) -> list[Any]:
+    if len(cells) != len(columns):
+        raise ValueError(f"it has {len(cells)} cells, not {len(columns)}")
+    return [read(cell) for read, cell in zip(columns.values(), cells, strict=True)]
 
 
 def runs_of(name: Name, runs: pd.DataFrame) -> pd.DataFrame:

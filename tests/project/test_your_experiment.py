@@ -1,4 +1,4 @@
-"""The experiment's notebook, as a reader would edit it or call it. tests/experiment has the rest."""
+"""The notebook, as a reader would edit it or call it. tests/experiment has the rest."""
 
 import contextlib
 import re
