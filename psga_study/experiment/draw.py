@@ -80,7 +80,7 @@ def _ends(problem: ProblemFacts, runs: pd.DataFrame, tuning: pd.DataFrame) -> pd
 
 def _resampled(courses: pd.DataFrame) -> pd.DataFrame:
     """Each run's f and violation at the same counts of evaluations, x. An early end is held."""
-    started = courses[[len(counts) > 0 and counts[-1] > 0 for counts in courses.evaluations]]
+    started = courses[[counts[-1] > 0 for counts in courses.evaluations]]
     if started.empty:
         return pd.DataFrame(columns=["method", "x", "f", "violation"])
     last = max(counts[-1] for counts in started.evaluations)

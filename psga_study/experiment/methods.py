@@ -112,7 +112,7 @@ def _with_values(name: str, values: dict[str, Any]) -> str:
 def _entry(given: Method, label: str) -> Entry:
     adaptive = given.method == "adaptive"
     method = "psga" if adaptive else given.method
-    kind = rivals.search(method, {}).func if isinstance(method, str) else method
+    kind = rivals.configured(method, {}).func if isinstance(method, str) else method
     breeds = isinstance(kind, type) and issubclass(kind, Evolution)
     requires = dict(getattr(kind, "requires", {})) if breeds else {}
     return Entry(label, method, given.options, adaptive, breeds, requires)

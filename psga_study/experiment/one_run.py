@@ -1,5 +1,6 @@
 """One run of a method on a problem. Workers import this, so it needs no more than `psga`."""
 
+import warnings
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -42,9 +43,7 @@ class Case:
 
     def settings(self) -> Settings:
         """The method's settings, with as many generations as the budget pays for."""
-        settings = self.entry.settings(self.problem)
-        generations = (self.evaluations - settings.population) // cost_of_generation(settings)
-        settings = replace(settings, generations=max(generations, 0))
+        settings = self.entry.settings(self.problem).with_budget(self.evaluations)
         if self.epsilon is None:
             return settings
         return replace(settings, epsilon=self.epsilon)
@@ -83,9 +82,20 @@ class Job:
         return self.case.problem.name, self.case.entry.label, self.case.epsilon, self.seed
 
 
-def run_job(job: Job) -> tuple[dict[str, Any], dict[str, Any]]:
-    """Make the run. Return its row of a run file, and its course: the best point as it went."""
-    result = job.case.solve(job.seed)
+@dataclass(frozen=True)
+class Outcome:
+    """What a run leaves behind."""
+
+    row: dict[str, Any]  # of runs.csv or tuning.csv
+    course: dict[str, Any]  # a row of courses.csv: the best point as the run went
+    depends_on_batch: bool  # whether a vectorised function gave another value at x alone
+
+
+def run_job(job: Job) -> Outcome:
+    """Make the run."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", psga.BatchWarning)  # It is said once, and not for each run.
+        result = job.case.solve(job.seed)
     problem, method, epsilon, seed = job.key
     row = {
         "problem": problem,
@@ -98,15 +108,16 @@ def run_job(job: Job) -> tuple[dict[str, Any], dict[str, Any]]:
         "x": _exact_text(result.x),
     }
     history = _thinned(result.history)
+    # The last entry is the result itself, which `solve` may have corrected after the history ended.
     course = {
         "problem": problem,
         "method": method,
         "seed": seed,
-        "evaluations": _exact_text(history["evaluations"]),
-        "f": _exact_text(history["f"]),
-        "violation": _exact_text(history["violation"]),
+        "evaluations": _exact_text(np.append(history["evaluations"], result.nfev)),
+        "f": _exact_text(np.append(history["f"], result.fun)),
+        "violation": _exact_text(np.append(history["violation"], result.violation)),
     }
-    return row, course
+    return Outcome(row, course, depends_on_batch="depend on its batch" in result.message)
 
 
 def _exact_text(numbers: np.ndarray) -> str:

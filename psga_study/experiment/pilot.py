@@ -1,6 +1,7 @@
 """Short runs before the experiment: does each method work on each problem, and how fast?"""
 
 import time
+import warnings
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -64,7 +65,8 @@ def _cut_to(case: Case, evaluations: int) -> Case:
 def _timed_run(case: Case) -> tuple[float, list[float]]:
     """The seconds that a run takes, and the finite ones among the numbers that it ends with."""
     start = time.perf_counter()
-    result = case.solve(SEED)
+    with warnings.catch_warnings(action="ignore"):  # Those that hold for whole runs come again.
+        result = case.solve(SEED)
     seconds = time.perf_counter() - start
     last_spread = result.history["spread"][-1:]
     numbers = np.array([result.fun, result.violation, *result.x, *last_spread])

@@ -29,11 +29,10 @@ class Plan:
     tuning_seeds: range
 
     def __str__(self) -> str:
-        budgets = {case.problem.name: case.evaluations for case in self.cases}
         lines = []
         for problem, optimum in zip(self.problems, self.optima, strict=True):
             known = "is not known" if optimum is None else f"is {optimum:.10g}"
-            budget = budgets[problem.name]
+            budget = max(case.evaluations for case in self.cases if case.problem is problem)
             lines.append(f"{problem!r} gets {budget:,} evaluations a run. Its optimum {known}.")
         lines.append(f"The methods are {', '.join(self.labels)}.")
         for label, control in self.controls.items():
@@ -75,10 +74,8 @@ def plan_experiment(
 
     cases = []
     for each, its_epsilon in zip(problems, _epsilons(epsilon, problems), strict=True):
-        budget = evaluations or _budget(each, generations)
         for entry in entries:
-            if evaluations is not None:
-                _check_room_to_breed(entry, each, evaluations)
+            budget = evaluations or _budget(entry, each, generations)
             cases.append(Case.plan(each, entry, budget, its_epsilon))
 
     seeds = range(first_seed, first_seed + runs)
@@ -113,21 +110,19 @@ def _with_controls(
     return entries + list(added.values()), controls
 
 
-def _budget(problem: Problem, generations: int | None) -> int:
-    """The evaluations that the paper's method spends in so many generations."""
+def _budget(entry: Entry, problem: Problem, generations: int | None) -> int:
+    """The evaluations that the paper's method spends in so many generations.
+
+    Another method in its loop gets as many of its own generations as those pay for in full.
+    """
     if generations is None:
         generations = usual_generations(problem)
-    return replace(paper_settings(problem), generations=generations).evaluations
-
-
-def _check_room_to_breed(entry: Entry, problem: Problem, evaluations: int) -> None:
+    budget = replace(paper_settings(problem), generations=generations).evaluations
     settings = entry.settings(problem)
-    needed = settings.population + cost_of_generation(settings)
-    if entry.breeds and evaluations < needed:
-        raise ValueError(
-            f"evaluations must be at least {needed:,}, which {entry.label} needs for one "
-            f"generation on {problem.name}, not {evaluations:,}"
-        )
+    if not entry.breeds or budget < settings.population:
+        return budget
+    left_over = (budget - settings.population) % cost_of_generation(settings)
+    return budget - left_over
 
 
 def _epsilons(given: Any, problems: list[Problem]) -> list[float | None]:

@@ -1,14 +1,16 @@
 """Running a plan: the pilots, the estimate, the tuning and then the runs of the table."""
 
 import math
+import warnings
 from collections.abc import Iterable
 from contextlib import closing
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import pandas as pd
 from joblib import effective_n_jobs
 
+from psga import BatchWarning
 from psga_study.experiment import tuning
 from psga_study.experiment.forecast import announce_pilots, announce_runs
 from psga_study.experiment.one_run import Case, Job, Name, run_job
@@ -75,18 +77,32 @@ class Runner:
     store: Store
     pool: Workers
     progress: Progress
+    warned_of: set[str] = field(default_factory=set)  # the problems that have had a warning
 
     def make(self, jobs: list[Job], file: str) -> pd.DataFrame:
         """Make the runs of some jobs, and return all the runs that the file then holds."""
         stored = _keys(self.store.read(file))
         missing = [job for job in jobs if job.key not in stored]
         with self.pool.map(run_job, missing) as outcomes:
-            for job, (row, course) in zip(missing, outcomes, strict=True):
+            for job, outcome in zip(missing, outcomes, strict=True):
                 if file == RUNS:  # The course goes first, so that no stored run lacks one.
-                    self.store.append(COURSES, course)
-                self.store.append(file, row)
+                    self.store.append(COURSES, outcome.course)
+                self.store.append(file, outcome.row)
                 self.progress.advance(job.case.name)
+                if outcome.depends_on_batch:
+                    self._warn_of_batches(job.case.problem.name)
         return self.store.read(file)
+
+    def _warn_of_batches(self, problem: str) -> None:
+        if problem in self.warned_of:
+            return
+        self.warned_of.add(problem)
+        warnings.warn(
+            f"The values of {problem} depend on the batch of points that it is given. Each run "
+            "reports what it gives at x alone. Look for a forgotten axis=0, or drop vectorized.",
+            BatchWarning,
+            stacklevel=1,
+        )
 
 
 def _tune(plan: Plan, outline: Outline, runner: Runner) -> dict[Name, float]:

@@ -170,9 +170,8 @@ class Store:
         courses = self.read(COURSES).drop_duplicates(RUN_KEY, keep="last")
         end_of = {}
         for course in courses.itertuples():
-            if len(course.f):
-                key = course.problem, course.method, course.seed
-                end_of[key] = [course.f[-1].item(), course.violation[-1].item()]
+            key = course.problem, course.method, course.seed
+            end_of[key] = course.f[-1:].tolist() + course.violation[-1:].tolist()
         for run in runs.itertuples():
             stored = [run.f, run.violation]
             end = end_of.get((run.problem, run.method, run.seed), stored)

@@ -63,8 +63,9 @@ def test_every_method_gets_the_budget_and_the_generations_that_fit_it(run):
 
     methods = ["psga", "adaptive", "ry", Large, endless]
     results = run("G3", methods, evaluations=4e3)
-    assert results.table.evaluations.tolist() == [3800, 3770, 4000, 3100, 4000, 3100]
-    assert results.outline.settings["adaptive on G3"]["generations"] == 5
+    assert results.table.evaluations.tolist() == [4000] * 6
+    whole_generations = run("G3", methods, generations=5).table.evaluations
+    assert whole_generations.tolist() == [3800, 3770, 3800, 3100, 3800, 3100]
     assert results.table.epsilon.isna().tolist() == [False, True, True, False, True, False]
 
 
@@ -121,6 +122,17 @@ def test_running_workers_get_each_folders_own_helper_even_under_lru_cache(run, c
     write("folder3/mine.py", WITH_HELPER.replace("from helper import level", late))
     assert run("folder3/mine.py", workers=2).table.best.tolist() == [3]
     assert "one core does it all" not in capsys.readouterr().out
+
+
+def test_a_function_that_depends_on_its_batch_gets_one_warning_and_its_runs(run):
+    def forgets_the_axis(x):
+        return (x[0] - 2) ** 2 + (x[1] - 1) ** 2 + 100 * np.any(x > 1)
+
+    problem = psga.Problem.from_function(forgets_the_axis, [(-3, 3)] * 2, vectorized=True)
+    with pytest.warns(psga.BatchWarning) as caught:
+        results = run(problem, runs=3, generations=20)
+    assert len(caught) == 1
+    assert results.runs.f.tolist() == [forgets_the_axis(x) for x in results.runs.x]
 
 
 def test_a_problem_that_cannot_be_pickled_runs_on_one_core(run, capsys):
@@ -183,7 +195,7 @@ def test_tuning_takes_the_middle_of_a_good_range_and_not_a_lucky_value():
         ({"runs": 10**9}, "runs must be"),
         ({"first_seed": -1}, "first_seed must be"),
         ({"generations": 5, "evaluations": 5000}, "not as both"),
-        ({"evaluations": 500}, "evaluations must be at least 800"),
+        ({"evaluations": 0}, "evaluations must be"),
         ({"epsilon": -1}, "epsilon must be"),
         ({"epsilon": "wide"}, "epsilon must be"),
         ({"problem": "G3 G5", "optimum": 1}, "optimum needs a number or None for each of G3, G5"),
