@@ -20,6 +20,7 @@ DASHES = ("-", "--", ":", "-.", LONG_DASHES)
 STEPS = 150  # points along a curve of convergence
 DECADES = 20  # an axis spans at most so many powers of ten, or a huge value would flatten the rest
 OFTEN_FEASIBLE = 0.4  # if a curve is feasible for less of its length, violations are drawn too
+LOG_SPAN = 30  # an x axis that spans a smaller factor is linear, as its log ticks would overlap
 PANEL_HEIGHT = 3.2  # inches
 LEGEND_LETTERS = 110  # about so many letters fit on a line of the legend
 HANDLE_LETTERS = 8  # an entry's sample of its curve takes the room of so many letters
@@ -44,7 +45,7 @@ def convergence(
     for problem in outline.problems:
         points = _resampled(courses[courses.problem == problem.name])
         panels += _panels(problem, points, _ends(problem, runs, tuning), marks={})
-    figure = _figure(panels, outline.labels, "evaluations", "log")
+    figure = _figure(panels, outline.labels, "evaluations")
     figure.suptitle(f"The best point so far, on {style.which_seeds(outline.seeds)}")
     return figure
 
@@ -61,7 +62,7 @@ def sensitivity(outline: Outline, runs: pd.DataFrame, tuning: pd.DataFrame) -> F
             chosen = {}
         points = shown[["method", "f", "violation"]].assign(x=shown.epsilon)
         panels += _panels(problem, points, _ends(problem, runs, tuning), chosen)
-    figure = _figure(panels, outline.labels, "ε", "linear")
+    figure = _figure(panels, outline.labels, "ε")
     if not tuning.empty:
         seeds = style.which_seeds(tuning.seed)
         figure.suptitle(f"The end of a tuning run, on {seeds}; a vertical line marks the ε chosen")
@@ -115,7 +116,7 @@ def _panels(
     return panels
 
 
-def _figure(panels: list[Panel], labels: list[str], x_label: str, x_scale: str) -> Figure:
+def _figure(panels: list[Panel], labels: list[str], x_label: str) -> Figure:
     columns = min(len(panels), 2)
     rows = math.ceil(len(panels) / columns)
     figure, axes = style.panels(rows, columns, (style.WIDTH, 1 + PANEL_HEIGHT * rows))
@@ -126,7 +127,11 @@ def _figure(panels: list[Panel], labels: list[str], x_label: str, x_scale: str) 
         if panel.scale is None:
             ax.set_axis_off()
             continue
-        ax.set(xlabel=x_label, xscale=x_scale, ylabel=panel.scale.label)
+        ax.set(xlabel=x_label, ylabel=panel.scale.label)
+        if panel.points.x.max() > LOG_SPAN * panel.points.x.min() > 0:
+            ax.set_xscale("log")
+        else:
+            ax.locator_params(axis="x", nbins=6)
         _draw_panel(ax, panel, panel.scale, labels)
     if any(panel.scale for panel in panels):
         widest = max(map(len, labels)) + HANDLE_LETTERS
