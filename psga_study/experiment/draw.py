@@ -178,7 +178,7 @@ def _top_label(label: str, huge: np.ndarray) -> str:
     return label
 
 
-def _draw_method(ax: Any, points: pd.DataFrame, label: str, colour: str, dashes: str) -> None:
+def _draw_method(ax: Any, points: pd.DataFrame, label: str, colour: str, dashes: Any) -> None:
     heights = points.groupby("x").height
     median = heights.quantile(0.5, interpolation="higher")  # always the height of a real run
     x = median.index.to_numpy(float)

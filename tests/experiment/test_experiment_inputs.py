@@ -29,11 +29,11 @@ def write(name, text):
 
 
 def test_the_runs_on_g4_are_those_of_table_1(run, root):
-    results = run("G4", epsilon=3, generations=None, runs=3)
+    results = run("G4", epsilon=3, generations=None, runs=20)
     files = sorted((root / "data/runs/table1").glob("*.csv"))
     study = pd.concat(map(pd.read_csv, files)).query("problem == 'G4' and method == 'psga-first'")
     ours = pd.read_csv("experiment/runs.csv").drop(columns="method")
-    assert ours.to_dict("list") == study[ours.columns][:3].to_dict("list")
+    assert ours.to_dict("list") == study[ours.columns].to_dict("list")
     assert results.outline.problems[0].optimum == problems.OPTIMA["G4"]
 
 
