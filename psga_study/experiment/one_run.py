@@ -1,0 +1,133 @@
+"""One run of a method on a problem. Workers import this, so it needs no more than `psga`."""
+
+import warnings
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+
+import psga
+from psga import Problem, Settings
+from psga_study.experiment.methods import Entry
+
+CHECKPOINTS = 100  # at most so many rows of a run's history are kept, which is enough to plot
+
+Name = tuple[str, str]  # of a case: its problem's name and its method's label
+
+
+@dataclass(frozen=True)
+class Case:
+    """A method on a problem."""
+
+    problem: Problem
+    entry: Entry
+    evaluations: int  # the budget of a run
+    epsilon: float | None  # None if the method has none to set, or if it is yet to be tuned
+
+    @classmethod
+    def plan(cls, problem: Problem, entry: Entry, evaluations: int, epsilon: float | None) -> Self:
+        """A case whose settings have been checked. A method with no ε ignores the one given."""
+        if not entry.has_epsilon(problem):
+            epsilon = None
+        case = cls(problem, entry, evaluations, epsilon)
+        case.settings()  # Settings refuses an ε or a budget that is out of its range.
+        return case
+
+    @property
+    def name(self) -> Name:
+        return self.problem.name, self.entry.label
+
+    @property
+    def needs_tuning(self) -> bool:
+        return self.epsilon is None and self.entry.has_epsilon(self.problem)
+
+    def settings(self) -> Settings:
+        """The method's settings, with as many generations as the budget pays for."""
+        settings = self.entry.settings(self.problem).with_budget(self.evaluations)
+        if self.epsilon is None:
+            return settings
+        return replace(settings, epsilon=self.epsilon)
+
+    def solve(self, seed: int) -> Any:
+        """The result of `psga.solve`. An error is told the run in which it arose."""
+        try:
+            return psga.solve(
+                self.problem,
+                self.settings(),
+                seed,
+                method=self.entry.method,
+                options=self.entry.options,
+                evaluations=self.evaluations,
+            )
+        except Exception as error:
+            error.add_note(f"This was {self.entry.label} on {self.problem.name}, with seed {seed}.")
+            raise
+
+
+def cost_of_generation(settings: Settings) -> int:
+    """The evaluations in one generation."""
+    return settings.matings * settings.offspring
+
+
+@dataclass(frozen=True)
+class Job:
+    """A run that is to be made."""
+
+    case: Case
+    seed: int
+
+    @property
+    def key(self) -> tuple[str, str, float | None, int]:
+        """What tells it from every other run: its problem, method, ε and seed."""
+        return self.case.problem.name, self.case.entry.label, self.case.epsilon, self.seed
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What a run leaves behind."""
+
+    row: dict[str, Any]  # of runs.csv or tuning.csv
+    course: dict[str, Any]  # a row of courses.csv: the best point as the run went
+    depends_on_batch: bool  # whether a vectorised function gave another value at x alone
+
+
+def run_job(job: Job) -> Outcome:
+    """Make the run."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", psga.BatchWarning)  # It is said once, and not for each run.
+        result = job.case.solve(job.seed)
+    problem, method, epsilon, seed = job.key
+    row = {
+        "problem": problem,
+        "method": method,
+        "epsilon": epsilon,
+        "seed": seed,
+        "evaluations": result.nfev,
+        "f": result.fun,
+        "violation": result.violation,
+        "x": _exact_text(result.x),
+    }
+    history = _thinned(result.history)
+    # The last entry is the result itself, which `solve` may have corrected after the history ended.
+    course = {
+        "problem": problem,
+        "method": method,
+        "seed": seed,
+        "evaluations": _exact_text(np.append(history["evaluations"], result.nfev)),
+        "f": _exact_text(np.append(history["f"], result.fun)),
+        "violation": _exact_text(np.append(history["violation"], result.violation)),
+    }
+    return Outcome(row, course, depends_on_batch="depend on its batch" in result.message)
+
+
+def _exact_text(numbers: np.ndarray) -> str:
+    """Numbers separated by spaces, which read back to the last bit, as in the study's run files."""
+    return " ".join(map(repr, numbers.tolist()))
+
+
+def _thinned(history: np.ndarray) -> np.ndarray:
+    """The first and last rows of a history, and others spread evenly on a log scale between."""
+    if len(history) <= CHECKPOINTS:
+        return history
+    positions = np.geomspace(1, len(history), CHECKPOINTS).round().astype(int) - 1
+    return history[np.unique(positions)]
