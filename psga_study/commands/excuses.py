@@ -121,7 +121,7 @@ def _published_numbers(path: str, content: bytes) -> dict[tuple[str, ...], str]:
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder, Path(path).name)
         file.write_bytes(content)
-        numbers = published.read_figures(file, keys, problems)
+        numbers = published.read_numbers(file, keys, problems)
     return {key: str(number) for key, number in numbers.items()}
 
 

@@ -53,7 +53,7 @@ def _our_results(runs: pd.DataFrame) -> dict[str, float]:
     }
 
 
-def _winners_results(numbers: published.Figures, name: str) -> dict[str, float]:
+def _winners_results(numbers: published.PrintedNumbers, name: str) -> dict[str, float]:
     return {
         "runs": WINNER_RUNS,
         "feasible_rate": float(numbers.number(name, "feasible_percent")) / 100,
