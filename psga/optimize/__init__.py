@@ -1,11 +1,34 @@
-"""`minimize`: the adaptive form behind SciPy's interface. docs/minimize.md defines its terms.
+"""`minimize`: the adaptive form behind SciPy's interface. None of this is in the paper.
 
-`api` is the entry, `arguments` and `constraints` check the call, and `job` gives the result.
-`functions` calls the user's code, within the limits that `evaluations` keeps. A `checkpoint` stores
-the values. None of this is in the paper.
+docs/minimize.md describes the method. Read `schedule` first, which gives the order of the search.
 
-Read the search from `schedule`. It runs a `restart` of the evolution, or a descent from one of the
-`moves`. `progress` has the best point, and `space` the box. `evidence` says when to stop, as finely
-as the `gauge` finds that the functions allow, and `audit` tries to refute it. A `descent` makes
-passes of `slsqp` over a `surface` of finite differences, and `integers` adds steps to `neighbours`.
+The call:
+    api                  `minimize` itself
+    arguments            the checks on its arguments
+    signatures           how to call the user's functions and callback
+    constraints          SciPy's forms of constraint, brought to one
+    first_population     the points that `init` asks for
+    job                  one run, from its first evaluation to its result
+The user's functions:
+    functions            calling them, and checking what they return
+    evaluations          the limits on evaluations and time, and the workers
+    checkpoint           the file that stores every value
+The search:
+    schedule             rounds of restarts and descents
+    space, progress      the box, and the best point so far
+    restart              one evolution; `integer_restart` breeds integers as well
+    moves, trend         where the next descent starts
+When to stop:
+    evidence, ending     whether enough searches agree, and the reasons for stopping
+    tolerance            when two values agree
+    gauge, scatter       how noisy the functions are
+    audit                a last try to refute the answer
+A descent:
+    descent              passes of SLSQP, first coarse and then to the last digit
+    slsqp, cube          one pass, and the scaled problem that it solves
+    restoration          the way back to a feasible point
+    surface              finite differences
+    multipliers          the price of each constraint
+    integers             a descent that also steps integers
+    neighbours, plans    which integer points it tries
 """

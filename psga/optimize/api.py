@@ -1,4 +1,4 @@
-"""`minimize`: from SciPy's arguments to a `Job`."""
+"""`minimize`: it checks SciPy's arguments, makes a `Job` of them, and runs that."""
 
 import os
 import time
@@ -10,21 +10,26 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import Bounds, OptimizeResult
 
-from psga.core.problem import Problem, checked_bounds
+from psga.core.jit import Floats
+from psga.core.problem import Problem
 from psga.optimize import arguments
-from psga.optimize.arguments import count, number
 from psga.optimize.checkpoint import Checkpoint, locked, read_header
 from psga.optimize.constraints import Function, parse
 from psga.optimize.evaluations import Budget, Evaluations
-from psga.optimize.evidence import Tolerance
+from psga.optimize.first_population import first_population
 from psga.optimize.functions import Functions
 from psga.optimize.job import Job
 from psga.optimize.restart import population_for
+from psga.optimize.signatures import as_args, notifier
 from psga.optimize.space import Space
+from psga.optimize.tolerance import Tolerance
 from psga.parallel import Map, worker_map
 
-BUDGET, BUDGET_PER_VARIABLE = 500_000, 50_000  # `maxfev` by default, whichever is more
-SPARE = 1000  # points, for learning the length of a constraint that raises at the first ones
+MAXFEV_PER_VARIABLE = 50_000  # This gives `maxfev` by default,
+LEAST_MAXFEV = 500_000  # unless this is more, or all the variables are integers.
+# To learn the length of a constraint that raises at the whole first population, we try so many
+# more points.
+SPARE_SAMPLES = 1000
 
 
 def minimize(
@@ -69,52 +74,94 @@ def minimize(
 
     The result also has `violation`, `feasible` and `converged`. Ctrl-C gives the best point so far.
     """
-    seconds: Any = np.inf if maxtime in (None, np.inf) else number("maxtime", maxtime)
-    for names, pair in {"func or fun": (func, fun), "rng or seed": (rng, seed)}.items():
-        if pair[0] is not None and pair[1] is not None:
-            raise TypeError(f"give {names}, not both")
-    call: Any = fun if func is None else func
-    rng = seed if rng is None else rng
-    objective = Function("fun", call, arguments.as_args(call, args))
-    box: Any = np.column_stack([bounds.lb, bounds.ub]) if isinstance(bounds, Bounds) else bounds
-    lower, upper = checked_bounds(box)
-    integer = arguments.checked_integers(integrality, lower, upper)
-    wide = lower - integer / 2, upper + integer / 2  # all that rounds to a value within the bounds
-    start = None if x0 is None else arguments.checked_start(x0, *wide)
-    free = lower < upper
-    space = Space(lower[free], upper[free], integer[free])
-    usual = BUDGET if space.discrete else max(BUDGET, BUDGET_PER_VARIABLE * len(lower))
-    budget = Budget(count("maxfev", maxfev, 1) or usual, seconds, time.time())
-    maxiter = count("maxiter", maxiter, 0)
-    size = population_for(space.n, count("popsize", popsize, 1) or 0)
-    tolerance = Tolerance(number("tol", tol), number("atol", atol))
-    if (slack := number("eq_tol", eq_tol)) is None:
-        raise ValueError("eq_tol must be a number from 0, not None")
-    parsed = parse(constraints, len(lower))
-    notify = None if callback is None else arguments.notifier(callback)
-    arguments.ignore(strategy, mutation, recombination, updating)
+    # Check the arguments. The search sees only the free variables, whose bounds differ.
+    func = arguments.either("func or fun", func, fun)
+    rng = arguments.either("rng or seed", rng, seed)
+    objective = Function("fun", func, as_args(func, args))
+    box = arguments.checked_box(bounds, integrality)
+    start = None if x0 is None else arguments.checked_start(x0, box)
+    free = box.lower < box.upper
+    space = Space(box.lower[free], box.upper[free], box.integer[free])
+    budget = _budget(maxfev, maxtime, box.n, space.discrete)
+    maxiter = arguments.optional_count("maxiter", maxiter, least=0)
+    popsize = arguments.optional_count("popsize", popsize, least=1)
+    size = population_for(space.n, popsize or 0)
+    tol = arguments.optional_number("tol", tol)
+    atol = arguments.optional_number("atol", atol)
+    eq_tol = arguments.number("eq_tol", eq_tol)
+    parsed_constraints = parse(constraints, box.n)
+    notify = None if callback is None else notifier(callback)
+    arguments.check_and_ignore(strategy, mutation, recombination, updating)
 
     with ExitStack() as stack:
         mapper = stack.enter_context(worker_map(workers))
         file = None if checkpoint is None else stack.enter_context(locked(checkpoint))
         header = read_header(file) if file else {}
-        seed = header["seed"] if rng is None and "seed" in header else arguments.seed_from(rng)
-        first = arguments.first_points(init, *wide, size, seed)
-        if start is not None:
-            first[:, 0] = start
-        spare = arguments.first_points("random", *wide, SPARE if parsed else 0, seed)
-        samples = Space(lower, upper, integer).nearest(np.hstack([first, spare]))
-        first = samples[free, : first.shape[1]]
+        takes_stored_seed = rng is None and "seed" in header
+        seed = header["seed"] if takes_stored_seed else arguments.seed_from(rng)
 
-        functions = Functions(objective, parsed, samples, bool(vectorized), slack)
-        run = {"bounds": np.r_[lower, upper], "integrality": integer, "seed": seed, "eq_tol": slack}
-        store = Checkpoint(file, run, functions) if file else None
-        if store and store.inherited:  # the search goes on from the older one's best point
-            first[:, -1:] = store.best(store.inherited)[0][free]
-        evaluations = Evaluations(functions, lower, free, budget, mapper, store)
-        counts = evaluations.inequalities, evaluations.equalities
-        problem = Problem("fun", space.lower, space.upper, *counts, evaluations, slack, 0.0)
-        size = max(size, first.shape[1])
-        options = seed, size, tolerance, maxiter, polish, constraints, notify
+        # Join the user's functions into one, which a checkpoint can stand in for.
+        population = _first_points(init, box, size, seed, start)
+        samples = population
+        if parsed_constraints:
+            samples = np.hstack([population, _first_points("random", box, SPARE_SAMPLES, seed)])
+        functions = Functions(objective, parsed_constraints, samples, bool(vectorized), eq_tol)
+        store = None
+        if file:
+            identity = {
+                "bounds": np.concatenate([box.lower, box.upper]),
+                "integrality": box.integer,
+                "seed": seed,
+                "eq_tol": eq_tol,
+            }
+            store = Checkpoint(file, identity, functions)
+            if store.inherited:  # An older release took another path, so go on from its best point.
+                inherited_x, _ = store.best(store.inherited)
+                population[:, -1:] = inherited_x
+        evaluations = Evaluations(functions, box.lower, free, budget, mapper, store)
+
+        problem = Problem(
+            name="fun",
+            lower=space.lower,
+            upper=space.upper,
+            inequalities=evaluations.inequalities,
+            equalities=evaluations.equalities,
+            evaluator=evaluations,
+            slack=eq_tol,
+            accuracy=0.0,
+        )
+        first = population[free]
+        job = Job(
+            problem=problem,
+            space=space,
+            evaluations=evaluations,
+            seed=seed,
+            size=max(size, first.shape[1]),
+            tolerance=Tolerance(tol, atol),
+            maxiter=maxiter,
+            polish=polish,
+            constraints=constraints,
+            notify=notify,
+        )
         guess = None if start is None else first[:, 0]
-        return Job(problem, space, evaluations, *options).run(first, guess, disp)
+        return job.run(first, guess, disp)
+
+
+def _budget(maxfev: Any, maxtime: Any, n: int, discrete: bool) -> Budget:
+    """The limits on evaluations and on time, which starts now."""
+    seconds = np.inf if maxtime in (None, np.inf) else arguments.number("maxtime", maxtime)
+    points = arguments.optional_count("maxfev", maxfev, least=1)
+    if points is None:
+        points = LEAST_MAXFEV if discrete else max(LEAST_MAXFEV, MAXFEV_PER_VARIABLE * n)
+    return Budget(points, seconds, start=time.time())
+
+
+def _first_points(
+    init: Any, box: Space, size: int, seed: int, start: Floats | None = None
+) -> Floats:
+    """The points that `init` asks for, with `start` as the first, and their integers rounded."""
+    lower, upper = box.rounding_bounds()
+    points = first_population(init, lower, upper, size, seed)
+    if start is not None:
+        points[:, 0] = start
+    return box.nearest(points)

@@ -13,7 +13,7 @@ import numpy as np
 
 from psga.core.jit import Floats
 from psga.optimize.functions import WORST, Functions
-from psga.optimize.gauge import sound
+from psga.optimize.scatter import sound_levels as sound
 
 FORMAT, VERSION = "psga checkpoint", 2
 OPENING = json.dumps({"format": FORMAT})[:-1].encode()
@@ -65,7 +65,13 @@ class Checkpoint:
     def __init__(self, file: BinaryIO, run: dict[str, Any], functions: Functions) -> None:
         """`run` holds what must be the same on a resume, under the names that errors give."""
         self.file, self.functions, n = file, functions, functions.matrix.shape[1]
-        limits = functions.lb, functions.ub, functions.kept, functions.matrix, [functions.height]
+        limits = (
+            functions.lb,
+            functions.ub,
+            functions.keep_feasible,
+            functions.matrix,
+            [functions.height],
+        )
         run = run | {"constraints": np.concatenate([np.ravel(part) for part in limits])}
         arrays = {k: v for k, v in run.items() if isinstance(v, np.ndarray)}
         run |= {k: zlib.crc32(v.astype("<f8").tobytes()) for k, v in arrays.items()}

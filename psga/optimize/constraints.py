@@ -2,54 +2,75 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, NonlinearConstraint
 
 from psga.core.jit import Floats
-from psga.optimize.arguments import as_args
+from psga.optimize.signatures import as_args
+
+DICT_KEYS = {"type", "fun", "args", "jac"}
 
 
 @dataclass(frozen=True)
 class Function:
-    """A function of the user's, with its extra arguments and the name that errors give it."""
+    """A function of the user's, with its extra arguments and the name that errors give it.
+
+    `refuses_booleans` is set for a constraint whose limits cannot tell True from False. A
+    comparison such as `x[0] > 1` would then always pass for met.
+    """
 
     name: str
     call: Callable[..., Any]
     args: tuple[Any, ...] = ()
-    signed: bool = False  # so that a comparison is refused, as False would pass for "met"
+    refuses_booleans: bool = False
 
     def __post_init__(self) -> None:
         if not callable(self.call):
             raise TypeError(f"{self.name} must be callable, not {self.call!r}")
 
 
+class Limits(NamedTuple):
+    """Each array has an entry for each of a constraint's values."""
+
+    lb: Floats
+    ub: Floats
+    keep_feasible: np.ndarray
+
+
 @dataclass(frozen=True)
 class Constraint:
+    """lb ≤ c(x) ≤ ub. Where a constraint with `keep_feasible` is violated, f is not called."""
+
     name: str
-    values: Function | Floats  # c as a function, or as a matrix if it is linear
+    c: Function | Floats  # A linear constraint has a matrix here.
     lb: Any
     ub: Any
-    keep: Any = False  # whether f must not be called where the constraint is violated
+    keep_feasible: Any = False
 
-    def limits(self, count: int) -> Floats:
-        """lb, ub and keep as rows, with a column for each of the constraint's values."""
-        given = self.lb, self.ub, self.keep
+    @property
+    def is_linear(self) -> bool:
+        return not isinstance(self.c, Function)
+
+    def limits(self, count: int) -> Limits:
+        """The limits, checked, now that c is known to give `count` values."""
+        given = self.lb, self.ub, self.keep_feasible
         try:
-            lb, ub, keep = (np.broadcast_to(np.asarray(b, float), count) for b in given)
+            lb, ub, keep = (np.broadcast_to(np.asarray(part, float), count) for part in given)
         except ValueError:
+            shapes = ", ".join(str(np.shape(part)) for part in given)
             raise ValueError(
                 f"{self.name} gives {count} values, so lb, ub and keep_feasible must be single or "
-                f"have shape ({count},), not {', '.join(str(np.shape(b)) for b in given)}"
+                f"have shape ({count},), not {shapes}"
             ) from None
         if not np.all((lb <= ub) & (lb < np.inf) & (ub > -np.inf)):
             raise ValueError(f"no value lies between lb = {lb} and ub = {ub} of {self.name}")
-        return np.array([lb, ub, keep])
+        return Limits(lb, ub, keep > 0)
 
 
 def parse(constraints: Any, n: int) -> list[Constraint]:
-    """One constraint or several, in any of SciPy's forms."""
+    """Read one constraint on n variables, or several, in any of SciPy's forms."""
     if constraints is None:
         return []
     if isinstance(constraints, dict | str) or not isinstance(constraints, Iterable):
@@ -59,25 +80,33 @@ def parse(constraints: Any, n: int) -> list[Constraint]:
 
 def _parse_one(name: str, item: Any, n: int) -> Constraint:
     if isinstance(item, NonlinearConstraint):
-        signed = bool(np.all(np.less_equal(item.lb, 0)) and np.all(np.greater_equal(item.ub, 1)))
-        function = Function(name, item.fun, signed=signed)
+        admits_0_and_1 = np.all(np.less_equal(item.lb, 0)) and np.all(np.greater_equal(item.ub, 1))
+        function = Function(name, item.fun, refuses_booleans=bool(admits_0_and_1))
         return Constraint(name, function, item.lb, item.ub, item.keep_feasible)
     if isinstance(item, Bounds):
         return Constraint(name, np.eye(n), item.lb, item.ub, item.keep_feasible)
     if isinstance(item, LinearConstraint):
-        matrix = np.asarray(item.A.toarray() if hasattr(item.A, "toarray") else item.A, float)
+        is_sparse = hasattr(item.A, "toarray")
+        matrix = np.asarray(item.A.toarray() if is_sparse else item.A, float)
         if matrix.shape[1] != n:
             raise ValueError(f"A of {name} must have shape (k, {n}), not {matrix.shape}")
         return Constraint(name, matrix, item.lb, item.ub, item.keep_feasible)
     if isinstance(item, dict):
-        kind = str(item.get("type")).lower()
-        if kind not in ("eq", "ineq") or not {"fun"} <= set(item) <= {"type", "fun", "args", "jac"}:
-            raise ValueError(
-                f"{name} must have the keys 'type' ('eq' or 'ineq') and 'fun', and may have 'args' "
-                f"and 'jac', not {item}"
-            )
-        function = Function(name, item["fun"], as_args(item["fun"], item.get("args")), signed=True)
-        return Constraint(name, function, 0.0, 0.0 if kind == "eq" else np.inf)
+        return _parse_dict(name, item)
     raise TypeError(
         f"{name} must be a NonlinearConstraint, a LinearConstraint or a dict, not {item!r}"
     )
+
+
+def _parse_dict(name: str, item: dict[str, Any]) -> Constraint:
+    """In this form "eq" means c(x) = 0, and "ineq" means c(x) ≥ 0."""
+    kind = str(item.get("type")).lower()
+    unknown_keys = set(item) - DICT_KEYS
+    if kind not in ("eq", "ineq") or "fun" not in item or unknown_keys:
+        raise ValueError(
+            f"{name} must have the keys 'type' ('eq' or 'ineq') and 'fun', and may have 'args' "
+            f"and 'jac', not {item}"
+        )
+    args = as_args(item["fun"], item.get("args"))
+    function = Function(name, item["fun"], args, refuses_booleans=True)
+    return Constraint(name, function, lb=0.0, ub=0.0 if kind == "eq" else np.inf)

@@ -1,4 +1,8 @@
-"""The local solver: passes of SLSQP, each scaled anew, first coarse and then to the last digit."""
+"""The local solver. A descent is a few passes of SLSQP, each on a cube that is scaled anew.
+
+It is first coarse, to about four digits. Only if it then seems to be among the best is it finished,
+to the last digit. Trial chose the numbers.
+"""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -9,130 +13,215 @@ import numpy as np
 
 from psga.core.jit import Floats
 from psga.core.problem import Points
-from psga.optimize.evidence import Tolerance
+from psga.optimize.cube import DEVIATIONS_OUTSIDE, NEARLY_FEASIBLE, Cube
 from psga.optimize.functions import WORST
 from psga.optimize.gauge import Gauge
 from psga.optimize.progress import feasible_value
-from psga.optimize.slsqp import NEARLY, OUTSIDE, SUCCESS, Cube
+from psga.optimize.restoration import restore
+from psga.optimize.slsqp import SUCCESS, Pass
 from psga.optimize.surface import NoValue, Surface
+from psga.optimize.tolerance import Tolerance
 from psga.parallel import one_blas_thread
 
-LONG_PASSES, LONG_PASS = 2, 30  # so many may fail after so many evaluations a variable
-FTOL, LEAST_FTOL = 1e-2, 1e-15  # SLSQP's: of the least change in f that matters, and absolute
-TRUSTED = 10  # times its ftol: how near the optimum a successful pass is taken to be
-STALL = 1e-4  # of the least change in f that matters: iterates within this have stalled
-MANY_EQUALITIES = 10  # with so many, or where f has raised, a descent first seeks a feasible point
-HOPELESS = 1e-3  # if that leaves it so far from them, in sizes of x, it gives up
-LAGGING = 3  # passes: a hop is given up if it would need more at its present pace
-ON_BOUND = 1e-9  # in widths of the box: an infeasible end so near a bound is moved onto it
+# Given a value of f, such a function returns the least change in it that matters.
+LeastChange = Callable[[float], float]
+
+FTOL_SHARE = 1e-2  # SLSQP's `ftol` is at most this share of the least change that matters.
+STALL_SHARE = 1e-4  # Iterates that are within this share of that change have stalled.
+LEAST_FTOL = 1e-15  # A smaller `ftol` would be below the precision of doubles.
+TRUSTED_FTOLS = 10  # A successful pass is taken to end within so many `ftol` of the optimum.
+
+LONG_PASS = 30  # A pass is long if it takes more than so many evaluations for each variable.
+MOST_LONG_FAILURES = 2  # A descent ends once so many long passes have failed.
+LAGGING_PASSES = 3  # A hasty descent ends if, at its pace, so many passes would not catch up.
+
+MANY_EQUALITIES = 10  # With so many, a descent seeks a feasible point before its first pass.
+HOPELESS = 1e-3  # It gives up if that leaves it further away than this share of the size of x.
+ON_BOUND = 1e-9  # An infeasible end that is so near a face of its cube is moved onto the face.
 
 
 class Effort(NamedTuple):
-    ftol: float  # SLSQP's, at most
-    passes: int = 8  # at most. Each rescales the problem, which frees a badly scaled one.
-    reach: float = 1.0  # the first step, in widths of the box
-    trusting: bool = True  # whether SLSQP's success ends it, or only a pass that changes nothing
-    # SLSQP ends just outside its constraints, which here is infeasible. So it aims inside them,
-    # by the first of these distances (in widths of the box) that ends on a feasible point.
+    """How hard a descent tries.
+
+    ftol : the largest `ftol` that SLSQP is given.
+    passes : the most passes. Each rescales the problem, which frees a badly scaled one.
+    first_step : the length of each pass's first step, in widths of the cube.
+    trusts_success : whether SLSQP's success ends the descent, or only a pass that changes nothing.
+    margins : how far inside the constraints to aim, as SLSQP ends just outside its aim. The next
+        margin is used whenever a pass ends on an infeasible point.
+    """
+
+    ftol: float
+    passes: int = 8
+    first_step: float = 1.0
+    trusts_success: bool = True
     margins: tuple[float, ...] = (1e-9,)
 
 
-HASTY = Effort(ftol=1e-5, reach=0.03)
-COARSE = Effort(ftol=1e-7, passes=16)  # a pass sheds only some twelve powers of ten of a huge f
-FINE = Effort(ftol=LEAST_FTOL, trusting=False, margins=(1e-15, 1e-13, 1e-11, 1e-9))
+HASTY = Effort(ftol=1e-5, first_step=0.03)
+# This has more passes, as each sheds only some twelve powers of ten of a huge f.
+COARSE = Effort(ftol=1e-7, passes=16)
+FINE = Effort(ftol=LEAST_FTOL, trusts_success=False, margins=(1e-15, 1e-13, 1e-11, 1e-9))
 
 
 class Outcome(NamedTuple):
-    end: float  # f where a descent ended, if that is feasible or nearly so, and else inf
-    point: Points  # where it ended, or else the least violating on its way
-    slopes: Floats  # along the variables that moved, in widths of the box
-    flat: bool = False  # whether it never had a direction, so that it tells nothing
-    unfinished: bool = False  # whether it was still going down when its passes ran out
+    """Where a descent has ended.
+
+    end : f where it ended, if that is feasible or nearly so, and otherwise inf.
+    point : where it ended, or the least violating point on its way if `end` is inf.
+    slopes : the latest slopes of f and the constraints, along the variables that moved.
+    flat : whether f never had a slope, so that the descent tells nothing.
+    unfinished : whether it was still going down when its passes ran out.
+    """
+
+    end: float
+    point: Points
+    slopes: Floats
+    flat: bool = False
+    unfinished: bool = False
 
 
 class Descent:
     """Descents in the `moving` variables, by default the continuous ones, with the others held."""
 
     def __init__(self, gauge: Gauge, moving: np.ndarray | None = None) -> None:
-        self.gauge, self.moving = gauge, gauge.space.continuous if moving is None else moving
+        self.gauge = gauge
+        self.moving = gauge.space.continuous if moving is None else moving
 
     def run(self, x: Floats, tolerance: Tolerance, beat: float, hop: bool = False) -> Outcome:
-        """Descend coarsely from x, and go on to the last digit if that comes below `beat`."""
-        found = self.approach(x, tolerance, beat if hop else None)
-        if found.end < beat:
-            return self.finish(found.point, tolerance)._replace(flat=found.flat)
-        return found
+        """Descend coarsely from x, and go on to the last digit if that comes below `beat`.
+
+        A hop is one of many tries near the best point, so its coarse part is hasty.
+        """
+        coarse = self.approach(x, tolerance, rival=beat if hop else None)
+        if coarse.end < beat:
+            fine = self.finish(coarse.point, tolerance)
+            return fine._replace(flat=coarse.flat)
+        return coarse
 
     def approach(self, x: Floats, tolerance: Tolerance, rival: float | None = None) -> Outcome:
-        """With a `rival` it is one of many tries near x, and is given up once it lags behind."""
-        surface = Surface(self.gauge, self.moving, self.gauge.evaluate(x[:, None]))
+        """Descend coarsely. Given a `rival` value, be hasty, and give up if it is out of reach."""
+        start = self.gauge.evaluate(x[:, None])
+        surface = Surface(self.gauge, self.moving, start)
         if rival is None:
             return _descend(surface, COARSE, tolerance.coarse)
-        return _descend(surface, HASTY, lambda f: max(tolerance.coarse(f), (f - rival) / LAGGING))
+
+        def enough_to_catch_up(f: float) -> float:
+            return max(tolerance.coarse(f), (f - rival) / LAGGING_PASSES)
+
+        return _descend(surface, HASTY, enough_to_catch_up)
 
     def finish(self, start: Points, tolerance: Tolerance) -> Outcome:
-        """To the last digit, however small f is, and to a point that is strictly feasible."""
+        """Descend to the last digit, however small f is, and to a strictly feasible point."""
         surface = Surface(self.gauge, self.moving, start, central=True)
-        found = _descend(surface, FINE, replace(tolerance, zero=0.0).precision)
+        strict = replace(tolerance, zero=0.0)
+        found = _descend(surface, FINE, strict.precision)
         if found.point.violation.item():
             with one_blas_thread(), suppress(NoValue):
-                u = (cube := Cube(surface, found.point)).start
-                cube.restore(np.where(abs(u - u.round()) < ON_BOUND, u.round(), u))
-        return found._replace(end=feasible_value(surface.seen))
+                cube = Cube(surface, found.point)
+                nearest_face = cube.start.round()
+                on_face = abs(cube.start - nearest_face) < ON_BOUND
+                # The surface's record keeps any feasible point that this finds.
+                restore(cube, np.where(on_face, nearest_face, cube.start))
+        return found._replace(end=feasible_value(surface.record))
 
     def measured(self, here: Points, tolerance: Tolerance) -> Tolerance:
-        """The tolerance, by the noise and the rounding at this point."""
-        gauge, surface = self.gauge, Surface(self.gauge, self.moving, here)
-        surface.noise, noise, rounding = gauge.read(here), 0.0, 0.0
+        """The tolerance, with the noise, the rounding and the scales of f at this point."""
+        gauge = self.gauge
+        surface = Surface(gauge, self.moving, here)
+        surface.noise = gauge.read(here)
+        noise = rounding = 0.0
         if surface.noise.any():
-            random = gauge.random_rows(here)
+            is_random = gauge.random_rows(here)
             with one_blas_thread():
-                noise, rounding = (surface.f_noise(here.x[:, 0]) @ r for r in (random, ~random))
-        f_range, zero = gauge.f_scales(here)
+                # Sum the random rows' effects on f, and then those of the rounded rows.
+                effects = surface.f_noise(here.x[:, 0])
+                noise = np.dot(effects, np.where(is_random, 1.0, 0.0))
+                rounding = np.dot(effects, np.where(is_random, 0.0, 1.0))
+        f_range = gauge.f_range(here)
+        zero = gauge.f_zero(here, f_range)
         return replace(tolerance, f_range=f_range, zero=zero, noise=noise, rounding=rounding)
 
 
-def _descend(surface: Surface, effort: Effort, matters: Callable[[float], float]) -> Outcome:
+class _PassEnd(NamedTuple):
+    u: Floats
+    long_failure: bool  # Did SLSQP fail, and only after many evaluations?
+    settled: bool  # Is there nothing left for another pass to do?
+
+
+def _descend(surface: Surface, effort: Effort, least_change: LeastChange) -> Outcome:
     """Make passes until one changes f by nothing that matters, or cannot end feasible."""
-    gauge, point, margins = surface.gauge, surface.start, [*effort.margins]
-    end, flat, failures, settled = np.inf, True, 0, True
+    gauge = surface.gauge
+    point = surface.start
+    margins = list(effort.margins)
+    value = np.inf
+    flat = True
+    settled = True
+    long_failures = 0
     with one_blas_thread(), suppress(NoValue):
-        for k in range(effort.passes):
-            if gauge.rough:  # the noise may be far less down here
+        for pass_number in range(effort.passes):
+            if gauge.rough:  # The noise may be far less here than where it was last read.
                 surface.noise = gauge.read(point)
             cube = Cube(surface, point)
-            flat &= not cube.jacobian(cube.start)[0].any()
-            if not k and (gauge.problem.equalities >= MANY_EQUALITIES or point.f.item() == WORST):
-                if cube.missed(u := cube.restore(cube.start)) > HOPELESS:
+            f_gradient = cube.jacobian(cube.start)[0]
+            if f_gradient.any():
+                flat = False
+
+            if pass_number == 0 and _must_start_feasible(surface):
+                u = restore(cube, cube.start)
+                if cube.distance(u) > HOPELESS:
                     break
                 cube = Cube(surface, cube.at(u))
-            u, failed, settled = _make_pass(cube, effort, margins[0], matters)
-            point, failures = cube.at(u), failures + failed
-            if cube.missed(u) > NEARLY or point.f.item() >= WORST:
+
+            u, long_failure, settled = _make_pass(cube, effort, margins[0], least_change)
+            point = cube.at(u)
+            if cube.distance(u) > NEARLY_FEASIBLE or point.f.item() >= WORST:
                 break
-            end = min(end, point.f.item())
+            value = min(value, point.f.item())
+
             if point.violation.item() and len(margins) > 1:
-                margins, settled = margins[1:], False
-            if settled or failures == LONG_PASSES:
+                margins.pop(0)  # The next pass aims further inside.
+                settled = False
+            if long_failure:
+                long_failures += 1
+            if settled or long_failures == MOST_LONG_FAILURES:
                 break
-    point = point if end < np.inf else surface.seen.best
-    return Outcome(end, point, surface.latest, flat, not settled)
+
+    if value == np.inf:
+        point = surface.record.best
+    return Outcome(value, point, surface.latest_slopes, flat, unfinished=not settled)
 
 
-def _make_pass(
-    cube: Cube, effort: Effort, margin: float, matters: Callable[[float], float]
-) -> tuple[Floats, bool, bool]:
-    """Where a pass ends, whether it ran long in vain, and whether it leaves nothing to do."""
-    seen, before = cube.surface.seen, cube.at(cube.start).f.item()
-    scale, spent = cube.lengths(cube.start)[0] / effort.reach, seen.evaluations
-    noise = cube.surface.f_noise(cube.origin).sum()
-    ftol = max(min(effort.ftol, FTOL * matters(before) / scale), LEAST_FTOL, noise / scale)
-    stall = max(STALL * matters(before), noise)
-    u, status = cube.minimise(scale, margin, ftol, stall)
-    failed = status != SUCCESS and seen.evaluations - spent > LONG_PASS * len(u)
-    if strayed := cube.missed(u) > NEARLY:
-        u = cube.restore(u)
+def _must_start_feasible(surface: Surface) -> bool:
+    """Whether to seek a feasible point before the first pass of SLSQP."""
+    f_has_raised = surface.start.f.item() == WORST
+    return f_has_raised or surface.gauge.problem.equalities >= MANY_EQUALITIES
+
+
+def _make_pass(cube: Cube, effort: Effort, margin: float, least_change: LeastChange) -> _PassEnd:
+    """Run SLSQP once, and go back to the constraints if it has strayed from them."""
+    surface = cube.surface
+    f_before = cube.at(cube.start).f.item()
+    f_scale = cube.gradient_lengths(cube.start)[0] / effort.first_step
+    spent_before = surface.record.evaluations
+
+    # Ask for somewhat less than the least change that matters, but never for less than the noise.
+    noise = surface.f_noise(cube.origin).sum()
+    ftol = min(effort.ftol, FTOL_SHARE * least_change(f_before) / f_scale)
+    ftol = max(ftol, LEAST_FTOL, noise / f_scale)
+    stall = max(STALL_SHARE * least_change(f_before), noise)
+
+    u, status = Pass(cube, f_scale, margin, stall).run(ftol)
+    spent = surface.record.evaluations - spent_before
+    long_failure = status != SUCCESS and spent > LONG_PASS * len(u)
+    strayed = cube.distance(u) > NEARLY_FEASIBLE
+    if strayed:
+        u = restore(cube, u)
     f = cube.at(u).f.item()
-    clean = status == SUCCESS and not strayed and not noise and (cube.share == 1).all()
-    precise = effort.trusting and clean and max(TRUSTED * ftol * scale, stall) < matters(f)
-    return u, failed, precise or abs(before - f) <= max(matters(f), OUTSIDE * noise)
+
+    changed_nothing = abs(f_before - f) <= max(least_change(f), DEVIATIONS_OUTSIDE * noise)
+    saw_whole_box = (cube.share_of_box == 1).all()
+    clean_success = status == SUCCESS and not strayed and not noise and saw_whole_box
+    likely_error = max(TRUSTED_FTOLS * ftol * f_scale, stall)
+    near_enough = effort.trusts_success and clean_success and likely_error < least_change(f)
+    return _PassEnd(u, long_failure, settled=near_enough or changed_nothing)

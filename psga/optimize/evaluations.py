@@ -10,7 +10,7 @@ import numpy as np
 from psga.core.jit import Floats, Ints
 from psga.core.problem import Points, Problem
 from psga.optimize.checkpoint import Checkpoint
-from psga.optimize.evidence import Ending
+from psga.optimize.ending import Ending
 from psga.optimize.functions import Functions
 from psga.parallel import Map
 
@@ -96,7 +96,7 @@ class Evaluations:
         over = np.r_[0.0, values[1 : 1 + self.inequalities], abs(values[1 + self.inequalities :])]
         missed = np.zeros(len(self.functions.lb))
         np.maximum.at(missed, self.rows, np.where(np.isnan(over), np.inf, over))
-        return [missed[part] for part in self.functions.parts]
+        return [missed[part] for part in self.functions.constraint_rows]
 
     def _collect(self, x: Floats, raw: Floats, done: np.ndarray) -> None:
         """Fill `raw` from the checkpoint and then part by part, so that a stop loses nothing."""

@@ -1,7 +1,11 @@
-"""Calling the user's functions, at one point or at a batch of them."""
+"""Calling the user's functions, at one point or at a batch of them.
+
+Their values at a point form a column. Its first row is f, the rows of the nonlinear constraints
+come next, and those of the linear ones last. `raw` always means such values as the user's functions
+gave them, and so without the linear rows, which we compute ourselves.
+"""
 
 from contextlib import suppress
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -10,7 +14,7 @@ from psga.callables.results import UNDEFINED, real
 from psga.core.jit import Floats
 from psga.optimize.constraints import Constraint, Function
 
-# Stands for f at an infeasible point where it has no value. It is finite, so that the point's
+# This stands for f at an infeasible point where it has no value. It is finite, so that the point's
 # violation still counts, and leads the search to where f has one.
 WORST = 1e300
 
@@ -20,9 +24,16 @@ class ShapeError(ValueError, RuntimeError):
 
 
 class Functions:
-    """The objective and the constraints. Their values at a point form a column, with f first.
+    """The objective and the constraints, as one function of x.
 
-    The rows of the constraints that are functions come next, and those of the linear ones last.
+    Each nonlinear constraint is called at once, at the first of the `samples` where it has a value,
+    to learn its length.
+
+    lb, ub, slack, keep_feasible : an entry for each row, those of f and the linear ones included.
+    constraint_rows : the rows of each constraint, in the user's order.
+    matrix : the linear constraints' matrices, stacked.
+    height : the number of rows of `raw`.
+    guarded : whether any constraint has `keep_feasible`, and so guards f.
     """
 
     def __init__(
@@ -33,87 +44,101 @@ class Functions:
         vectorized: bool,
         slack: float,
     ) -> None:
-        self.objective, self.vectorized = objective, vectorized
-        ordered = sorted(constraints, key=lambda c: not isinstance(c.values, Function))
-        called = [c.values for c in ordered if isinstance(c.values, Function)]
-        linear = [c.values for c in ordered if not isinstance(c.values, Function)]
-        self.functions = [objective, *called]
-        self.matrix = np.vstack([np.empty((0, len(samples))), *linear])
+        self.objective = objective
+        self.vectorized = vectorized
 
-        lengths = [self.length(function, samples) for function in called] + [*map(len, linear)]
-        limits = [c.limits(k) for c, k in zip(ordered, lengths, strict=True)]
-        self.lb, self.ub, keep = np.hstack([np.array([[-np.inf], [np.inf], [0]]), *limits])
-        self.slack, self.kept = np.where(self.lb == self.ub, slack, 0.0), keep > 0
-        rows = [slice(*ends) for ends in pairwise(np.cumsum([0, 1, *lengths]).tolist())]
-        named = {c.name: part for c, part in zip(ordered, rows[1:], strict=True)}
-        self.parts = [named[c.name] for c in constraints]  # in the user's order
-        self.rows = rows[: len(self.functions)]
-        self.height = self.rows[-1].stop  # without the linear rows
+        # Give each constraint its rows, after that of f.
+        calls = [(objective, slice(0, 1))]
+        matrices = [np.empty((0, len(samples)))]
+        rows_by_name = {}
+        all_limits = []
+        next_row = 1
+        for constraint in sorted(constraints, key=lambda constraint: constraint.is_linear):
+            if isinstance(constraint.c, Function):
+                length = self.length(constraint.c, samples)
+                calls.append((constraint.c, slice(next_row, next_row + length)))
+            else:
+                length = len(constraint.c)
+                matrices.append(constraint.c)
+            rows_by_name[constraint.name] = slice(next_row, next_row + length)
+            all_limits.append(constraint.limits(length))
+            next_row += length
+        self.constraint_rows = [rows_by_name[constraint.name] for constraint in constraints]
+        self.matrix = np.vstack(matrices)
+        self.height = next_row - len(self.matrix)
+
+        # f has no limits.
+        self.lb = np.hstack([-np.inf] + [limits.lb for limits in all_limits])
+        self.ub = np.hstack([np.inf] + [limits.ub for limits in all_limits])
+        self.keep_feasible = np.hstack([False] + [limits.keep_feasible for limits in all_limits])
+        self.slack = np.where(self.lb == self.ub, slack, 0.0)
+        self.guarded = bool(self.keep_feasible.any())
+
         # The constraints that guard f are called before it, and the others after it.
-        self.order = sorted(range(len(self.rows)), key=lambda i: not self.kept[self.rows[i]].any())
-        self.guarded = bool(self.kept.any())
+        guards = [(function, rows) for function, rows in calls if self.keep_feasible[rows].any()]
+        rest = [(function, rows) for function, rows in calls if not self.keep_feasible[rows].any()]
+        self.calls = guards + rest
 
     def __call__(self, x: Floats) -> Floats:
-        """The functions' values at x: a column for each point if vectorised, and else a vector.
+        """The raw values at x. Both are matrices of columns if vectorised, and otherwise vectors.
 
         Each function gets a copy of x, which it may change.
         """
-        raw, errors = np.zeros((self.height, *x.shape[1:])), []
-        for i in self.order:
-            function, out, points, where = self.functions[i], raw[self.rows[i]], x, None
-            if self.guarded and not i:
-                allowed = ~self._missed(x, raw)[self.kept].any(axis=0)
-                out[:] = WORST
-                if not allowed.any():
+        raw = np.zeros((self.height, *x.shape[1:]))
+        failures = []
+        for function, rows in self.calls:
+            points = x
+            allowed = None  # None means that the function is called at every point.
+            if self.guarded and function is self.objective:
+                raw[rows] = WORST
+                guards_met = ~self._misses(x, raw)[self.keep_feasible].any(axis=0)
+                if not guards_met.any():
                     continue
-                if not allowed.all():
-                    points, where = x[:, allowed], allowed
+                if not guards_met.all():
+                    allowed = guards_met
+                    points = x[:, allowed]
+
             try:
                 result = function.call(points.copy(), *function.args)
             except UNDEFINED as error:
-                if x.size > len(x):  # find the points that are to blame
-                    return np.hstack([self(column[:, None]) for column in x.T])
-                out[:] = np.nan if i else WORST
-                errors.append((i, error))
+                if _point_count(x) > 1:  # Go point by point, to find those that are to blame.
+                    return np.hstack([self(point[:, None]) for point in x.T])
+                raw[rows] = WORST if function is self.objective else np.nan
+                failures.append((rows, error))
                 continue
-            if where is not None:
-                out[:, where] = self._shaped(function, result, len(out), points)
-            elif isinstance(result, float) and out.size == 1:
+
+            out = raw[rows]
+            if allowed is not None:
+                out[:, allowed] = self._shaped(function, result, len(out), points)
+            elif isinstance(result, float) and out.size == 1:  # The usual case needs no checks.
                 out[0] = result
             else:
                 out[:] = self._shaped(function, result, len(out), points)
-        if errors:
-            missed = self._missed(x, raw)
-            for i, _ in errors:
-                missed[self.rows[i]] = 0
-            if not missed.any():
-                raise errors[0][1]
+
+        if failures:
+            self._raise_unless_infeasible(x, raw, failures)
         return raw
 
     def with_linear(self, x: Floats, raw: Floats) -> Floats:
-        """The functions' rows at some points, followed by the linear constraints' rows."""
+        """The raw values at some points, followed by the linear constraints' rows."""
         if not len(self.matrix):
             return raw
-        # Not BLAS, and on a fixed layout, so that the rounding does not depend on the batch.
-        return np.vstack([raw, np.einsum("ki,mi->km", self.matrix, np.ascontiguousarray(x.T))])
+        # With BLAS, or with a varying layout, the rounding would depend on the size of the batch.
+        linear = np.einsum("ki,mi->km", self.matrix, np.ascontiguousarray(x.T))
+        return np.vstack([raw, linear])
 
     def best(self, x: Floats, raw: Floats) -> int:
         """The column of the feasible point with the least f, or else of the least violating."""
-        violation = np.where(np.isfinite(raw[0]), self._missed(x, raw).sum(axis=0), np.inf)
-        return int(np.lexsort((raw[0], violation))[0])
-
-    def _missed(self, x: Floats, raw: Floats) -> Floats:
-        """By how much each row is outside its limits, at each point."""
-        rows = self.with_linear(x.reshape(len(x), -1), raw.reshape(len(raw), -1)).T
-        with np.errstate(invalid="ignore"):
-            over = np.fmax(np.fmax(self.lb - rows, rows - self.ub) - self.slack, 0)
-        over[:, 1:][np.isnan(rows[:, 1:])] = np.inf
-        return over.T
+        f = raw[0]
+        violation = np.where(np.isfinite(f), self._misses(x, raw).sum(axis=0), np.inf)
+        best_first = np.lexsort((f, violation))  # The last key rules.
+        return int(best_first[0])
 
     def length(self, function: Function, samples: Floats) -> int:
         """How many values a function gives. If it raises at every sample, so does this."""
         errors = []
-        for x in samples.T[..., None] if self.vectorized else samples.T:
+        for point in samples.T:
+            x = point[:, None] if self.vectorized else point
             try:
                 result = function.call(x.copy(), *function.args)
             except UNDEFINED as error:
@@ -122,23 +147,61 @@ class Functions:
                 return _numbers(function, result).size
         raise errors[0]
 
-    def _shaped(self, function: Function, result: Any, k: int, x: Floats) -> Floats:
-        block, shape = _numbers(function, result), (k, *x.shape[1:])
-        m = x.size // len(x)
-        if block.shape == shape or (1 in (k, m) and block.size == k * m):
-            return block.reshape(shape)
+    def _raise_unless_infeasible(
+        self, x: Floats, raw: Floats, failures: list[tuple[slice, Any]]
+    ) -> None:
+        """Raise the first error at a point, unless a constraint that has a value is violated."""
+        misses = self._misses(x, raw)
+        for rows, _ in failures:
+            misses[rows] = 0
+        if not misses.any():
+            _, first_error = failures[0]
+            raise first_error
+
+    def _misses(self, x: Floats, raw: Floats) -> Floats:
+        """By how much each row is outside its limits, with a column for each point."""
+        values = self.with_linear(x.reshape(len(x), -1), raw.reshape(len(raw), -1))
+        by_point = values.T
+        with np.errstate(invalid="ignore"):
+            outside = np.fmax(self.lb - by_point, by_point - self.ub)
+            misses = np.fmax(outside - self.slack, 0).T
+        undefined = np.isnan(values)
+        undefined[0] = False  # f is no constraint.
+        misses[undefined] = np.inf
+        return misses
+
+    def _shaped(self, function: Function, result: Any, length: int, x: Floats) -> Floats:
+        """A function's result at x, as `length` rows. Another shape is an error."""
+        numbers = _numbers(function, result)
+        shape = (length, *x.shape[1:])
+        count = _point_count(x)
+        # With one value a point, or with one point, any shape of the right size is unambiguous.
+        unambiguous = (length == 1 or count == 1) and numbers.size == length * count
+        if numbers.shape == shape or unambiguous:
+            return numbers.reshape(shape)
+
         if self.vectorized:
+            expected_shape = (count,) if length == 1 else shape
             raise ShapeError(
                 f"The vectorized function {function.name} gets x of shape {x.shape} and must "
-                f"return shape {(m,) if k == 1 else shape}, not {block.shape}"
+                f"return shape {expected_shape}, not {numbers.shape}"
             )
-        expected = "one number" if k == 1 else f"shape ({k},) every time"
-        hint = ": func(x, *args) must return a scalar value" * (function is self.objective)
-        raise ShapeError(f"{function.name} must return {expected}, not shape {block.shape}{hint}")
+        expected = "one number" if length == 1 else f"shape ({length},) every time"
+        message = f"{function.name} must return {expected}, not shape {numbers.shape}"
+        if function is self.objective:
+            message += ": func(x, *args) must return a scalar value"
+        raise ShapeError(message)
+
+
+def _point_count(x: Floats) -> int:
+    return 1 if x.ndim == 1 else x.shape[1]
 
 
 def _numbers(function: Function, result: Any) -> Floats:
+    """A function's result as an array of floats."""
     with suppress(TypeError, ValueError):
-        return real(result, booleans=not function.signed)
-    hint = "; for x[0] > 1, return x[0] - 1" if function.signed else ""
-    raise ValueError(f"{function.name} must return real numbers, not {result!r:.80}{hint}")
+        return real(result, booleans=not function.refuses_booleans)
+    message = f"{function.name} must return real numbers, not {result!r:.80}"
+    if function.refuses_booleans:
+        message += "; for x[0] > 1, return x[0] - 1"
+    raise ValueError(message)

@@ -1,4 +1,8 @@
-"""How finely f and each constraint are known at a point: their noise, or their rounding."""
+"""How finely f and each constraint are known at a point, and on what scale they vary.
+
+A row is one function's values: f is row 0, and the constraints follow. A function is rough if its
+output is noisy or rounded. The size of x is that of `Space.size`. Trial chose the numbers.
+"""
 
 from collections.abc import Callable
 
@@ -6,128 +10,151 @@ import numpy as np
 
 from psga.core.jit import Floats
 from psga.core.problem import Points, Problem
-from psga.optimize.evidence import AT_ZERO, DIGITS
 from psga.optimize.functions import WORST
+from psga.optimize.scatter import FEWEST_LEVELS, LINE, scatter, sound_levels
 from psga.optimize.space import Space
+from psga.optimize.tolerance import AT_ZERO, DIGITS
 
-# Where a line's points lie, in steps. Even spacing could keep time with the rounding, and hide it.
-LINE = np.array([1, 2, 4, 7, 9, 12, 16, 17, 22, 25, 31])
-SHORTEST = 1e-12  # a line's step, in sizes of x
-# Likewise in widths of the box, before any function is found rough and after. Rounded output varies
-# within the former. A function that stays level further than that has steps, as when it rounds x.
-LONGEST, LONGEST_IF_ROUGH = 3e-5, 1e-2
-LONGER = 10  # the growth from one line to the next, while a function's values repeat
-SMALL_MOVE, LEAST_MOVE = 1e-5, 1e-8  # a move that hardly matters: in units of x, and in its size
-NEAR_ZERO = 0.01  # f passes for 0 if so much of a small move changes it by more than its own size
-STRIDE, AROUND = 0.01, 1e6  # the range of f around x is so many times its change in such a move
-EXACT = 1e-11  # the relative noise that ordinary finite differences can bear
-OUTLIER = 1e5  # times the gap between the lowest two values: further up lies a failure, not noise
-VARIED = 3  # different values, as two may be a value and a failure
-REPEATS = 6  # calls at one point, to tell random noise from a function that is only ragged
-CUBIC = 4  # terms, which leave nothing of a smooth function on a short line
+# Noise is measured along ever longer lines, until a function's values vary along one.
+SHORTEST_STEP = 1e-12  # The first line's step is this share of the size of x.
+STEP_GROWTH = 10  # Each line is so many times as long as the last.
+# A step is at most this share of the box. Rounded output varies along such a line. A function
+# that stays level even so has steps of its own, as when it rounds x.
+LONGEST_STEP = 3e-5
+LONGEST_STEP_IF_ROUGH = 1e-2  # This limit holds once any function has been found rough.
+
+NEGLIGIBLE_NOISE = 1e-11  # Ordinary finite differences can bear this relative noise.
+REPEATED_CALLS = 6  # So many calls at one point tell random noise from mere raggedness.
+
+# A small move is one that hardly matters to the user. It is the longer of these two.
+SMALL_MOVE_IN_UNITS = 1e-5
+SMALL_MOVE_IN_SIZES = 1e-8
+# f passes for 0 if this share of a small move changes it by more than its own size.
+TINY_MOVE = 0.01
+
+# The range of f around x is estimated from its change in one stride.
+STRIDE = 0.01  # A stride is this share of the size of x.
+RANGE_PER_STRIDE = 1e6  # The range is taken for at most so many times that change.
 
 
 class Gauge:
+    """Measures the functions. Its methods take one evaluated point, `here`."""
+
     def __init__(self, problem: Problem, space: Space, evaluate: Callable[..., Points]) -> None:
-        self.problem, self.space, self.evaluate = problem, space, evaluate
+        self.problem = problem
+        self.space = space
+        self.evaluate = evaluate
+        self.rough = False  # This becomes true when any reading finds noise.
+        # Each row's least value and range over random points are 0 until they are known.
         rows = 1 + problem.inequalities + problem.equalities
-        self.lowest, self.spread = np.zeros(rows), np.zeros(rows)  # over random points, once known
-        self.rough = False  # whether any reading has found noise
-        self.direction = np.random.default_rng(0).uniform(0.5, 1, space.n) * space.continuous
+        self.lowest = np.zeros(rows)
+        self.ranges = np.zeros(rows)
+        # Every line slants this way, so as to move all the continuous variables at once.
+        slant = np.random.default_rng(0).uniform(0.5, 1, space.n)
+        self.direction = np.where(space.continuous, slant, 0.0)
 
     def see_sample(self, values: Floats) -> None:
-        """Learn the rows' ranges from random points. The upper half may be astronomical."""
-        for j in np.flatnonzero(self.spread == 0):
+        """Learn the ranges that are still unknown from the values at some random points."""
+        for j in np.flatnonzero(self.ranges == 0):
             row = values[j, abs(values[j]) < WORST]
-            if (row == row.max(initial=-np.inf)).sum() > 1:  # a penalty, or a plateau
-                row = row[row < row.max()]
+            highest = row.max(initial=-np.inf)
+            if np.count_nonzero(row == highest) > 1:  # That value is a penalty, or a plateau.
+                row = row[row < highest]
             if len(row) > 1:
                 self.lowest[j] = row.min()
-                self.spread[j] = 2 * (np.median(row) - row.min()) or np.ptp(row)
+                # The upper half may be astronomical, so the lower half stands for both.
+                lower_half = np.median(row) - row.min()
+                self.ranges[j] = 2 * lower_half if lower_half else np.ptp(row)
 
     def spans(self, here: Points) -> Floats:
-        """The size of the changes to expect in each row, from this point."""
-        return np.maximum(self.spread, abs(here.values[:, 0] - self.lowest))
+        """How much each row can be expected to change, on a way from here across the box."""
+        return np.maximum(self.ranges, abs(here.values[:, 0] - self.lowest))
 
     def read(self, here: Points) -> Floats:
-        """Each row's standard deviation, or 0 if it is negligible."""
-        x, values = here.x[:, 0], here.values[:, 0]
+        """The standard deviation of each row's noise or rounding, or 0 if that is negligible."""
+        x = here.x[:, 0]
+        values = here.values[:, 0]
         if self.space.discrete or not (abs(values) < WORST).all():
             return np.zeros(len(values))
-        noise, move = self._noise(here), self._small_move(x)
-        slopes = np.fmin(self._change(here, move), WORST) / (move / self.space.size(x)).min()
-        magnitude = np.fmax(abs(values), slopes)
-        noise[noise <= EXACT * np.minimum(magnitude, self.spans(here))] = 0
-        self.rough |= bool(noise.any())
+        noise = self._noise(here)
+
+        # A row that is near 0 is still as large as what a move by the size of x does to it.
+        move = self._small_move(x)
+        move_in_sizes = (move / self.space.size(x)).min()
+        change_per_size = np.fmin(self._change(here, move), WORST) / move_in_sizes
+        magnitude = np.fmax(abs(values), change_per_size)
+        magnitude = np.minimum(magnitude, self.spans(here))
+        noise[noise <= NEGLIGIBLE_NOISE * magnitude] = 0
+        if noise.any():
+            self.rough = True
         return noise
-
-    def f_scales(self, here: Points) -> tuple[float, float]:
-        """The range of f, and a difference in f that is as good as none.
-
-        The range is over the box, or around this point if the box is far wider than it. The
-        difference may cost f its digits only if f passes for 0.
-        """
-        x, f = here.x[:, 0], abs(here.f.item())
-        rise = self._change(here, STRIDE * self.space.size(x))[0]
-        f_range = min((r for r in (self.spread[0], AROUND * rise) if r > 0), default=np.inf)
-        if self.space.discrete or not f < WORST:
-            return f_range, 0.0
-        change, least = (self._change(here, k * self._small_move(x))[0] for k in (1, NEAR_ZERO))
-        zero = change if f <= least and change < np.inf else min(DIGITS * f, change)
-        return f_range, min(zero, AT_ZERO * f_range)
 
     def random_rows(self, here: Points) -> np.ndarray:
         """Which rows give other values when they are asked again."""
-        values = self.evaluate(here.x.repeat(REPEATS, axis=1)).values
-        return np.array([len(sound(row)) >= VARIED for row in values])
+        values = self.evaluate(here.x.repeat(REPEATED_CALLS, axis=1)).values
+        return np.array([len(sound_levels(row)) >= FEWEST_LEVELS for row in values])
+
+    def f_range(self, here: Points) -> float:
+        """The range of f: over the box, or around this point if that is less. Inf if unknown."""
+        stride = STRIDE * self.space.size(here.x[:, 0])
+        around_here = RANGE_PER_STRIDE * self._change(here, stride)[0]
+        over_the_box = self.ranges[0]
+        known = [estimate for estimate in (over_the_box, around_here) if estimate > 0]
+        return min(known, default=np.inf)
+
+    def f_zero(self, here: Points, f_range: float) -> float:
+        """A difference in f that is as good as none, as a small move of x makes it.
+
+        It may exceed the seventh digit of f only if f passes for 0.
+        """
+        size_of_f = abs(here.f.item())
+        if self.space.discrete or not size_of_f < WORST:
+            return 0.0
+        move = self._small_move(here.x[:, 0])
+        small_change = self._change(here, move)[0]
+        tiny_change = self._change(here, TINY_MOVE * move)[0]
+        passes_for_zero = size_of_f <= tiny_change and small_change < np.inf
+        zero = small_change if passes_for_zero else min(DIGITS * size_of_f, small_change)
+        return min(zero, AT_ZERO * f_range)
 
     def _noise(self, here: Points) -> Floats:
-        """Each row's scatter on the shortest line along which it varies (after Moré and Wild)."""
-        x, values = here.x[:, 0], here.values[:, 0]
-        noise, waiting = np.zeros(len(values)), np.ones(len(values), bool)
-        length = SHORTEST * self.space.size(x)
-        longest = (LONGEST_IF_ROUGH if self.rough else LONGEST) * self.space.width
-        while waiting.any() and (length < LONGER * longest).any():
-            step = np.minimum(length, longest)
-            length = length * LONGER
-            if (self._along(x, step, LINE[-1:])[:, 0] == values)[waiting].all():
-                continue
+        """Each row's scatter on the shortest line along which it varies, or 0 if there is none."""
+        x = here.x[:, 0]
+        values = here.values[:, 0]
+        noise = np.zeros(len(values))
+        unmeasured = np.ones(len(values), bool)
+        longest = (LONGEST_STEP_IF_ROUGH if self.rough else LONGEST_STEP) * self.space.width
+        next_step = SHORTEST_STEP * self.space.size(x)
+        # The last line is the first on which every variable takes its longest step.
+        while unmeasured.any() and (next_step < STEP_GROWTH * longest).any():
+            step = np.minimum(next_step, longest)
+            next_step = next_step * STEP_GROWTH
+            far_end = self._along(x, step, LINE[-1:])[:, 0]
+            if (far_end == values)[unmeasured].all():
+                continue  # Nothing varies yet, so the rest of this line can be spared.
             line = self._along(x, step, LINE)
-            for j in np.flatnonzero(waiting):
-                if (scatter := _scatter(line[j])) is not None:
-                    noise[j], waiting[j] = scatter, False
+            for j in np.flatnonzero(unmeasured):
+                deviation = scatter(line[j])
+                if deviation is not None:
+                    noise[j] = deviation
+                    unmeasured[j] = False
         return noise
 
     def _small_move(self, x: Floats) -> Floats:
-        return np.maximum(SMALL_MOVE * self.space.unit, LEAST_MOVE * self.space.size(x))
+        in_units = SMALL_MOVE_IN_UNITS * self.space.unit
+        in_sizes = SMALL_MOVE_IN_SIZES * self.space.size(x)
+        return np.maximum(in_units, in_sizes)
 
     def _change(self, here: Points, move: Floats) -> Floats:
-        moved = self._along(here.x[:, 0], move, LINE[:1])
+        """By how much each row changes in one move."""
+        moved = self._along(here.x[:, 0], move, np.array([1]))
         return abs(moved - here.values.clip(-WORST, WORST))[:, 0]
 
-    def _along(self, x: Floats, step: Floats, places: np.ndarray) -> Floats:
-        """The values on a line towards the middle of the box."""
+    def _along(self, x: Floats, step: Floats, multiples: np.ndarray) -> Floats:
+        """The values at some multiples of a step from x, towards the middle of the box."""
         lower, upper = self.space.lower, self.space.upper
-        step = np.where(x - lower < upper - x, step, -step) * self.direction
-        line = x + np.outer(places, (x + step) - x)  # a step that x can take without rounding
+        in_lower_half = x - lower < upper - x
+        step = np.where(in_lower_half, step, -step) * self.direction
+        exact_step = (x + step) - x  # x can take this step without rounding.
+        line = x + np.outer(multiples, exact_step)
         return self.evaluate(line.clip(lower, upper).T).values
-
-
-def sound(values: Floats) -> Floats:
-    """The different ones among some values that should be alike, less a simulator's failures."""
-    levels = np.unique(values[abs(values) < WORST])
-    if len(levels) < VARIED:
-        return levels[:1]
-    return levels[levels <= levels[0] + OUTLIER * (levels[1] - levels[0])]
-
-
-def _scatter(line: Floats) -> float | None:
-    """The standard deviation of a line's values about a cubic, if they vary enough to tell."""
-    kept = np.isin(line, levels := sound(line))
-    if len(levels) < VARIED:
-        return None
-    if len(levels) < kept.sum():  # values repeat, so they are rounded to their gaps
-        return np.diff(levels).min() / np.sqrt(12)
-    powers, rise = np.vander(LINE[kept] / LINE[-1], CUBIC), line[kept] - levels[0]
-    misfit = rise - powers @ np.linalg.lstsq(powers, rise)[0]
-    return np.hypot.reduce(misfit) / np.sqrt(max(len(rise) - CUBIC, 1))

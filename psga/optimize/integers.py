@@ -1,4 +1,8 @@
-"""The local solver with integer variables: it steps them, and polishes the continuous ones."""
+"""The local solver with integer variables: it steps them, and polishes the continuous ones.
+
+To polish a point is to descend coarsely in its continuous variables, with its integers held. A plan
+is a point that an integer program proposes. Trial chose the numbers.
+"""
 
 from collections.abc import Iterator
 
@@ -8,122 +12,202 @@ from psga.core.jit import Floats
 from psga.core.problem import Points
 from psga.optimize.descent import Descent, Outcome
 from psga.optimize.evaluations import Budget
-from psga.optimize.evidence import Tolerance
 from psga.optimize.gauge import Gauge
-from psga.optimize.moves import terms, trend_optimum
 from psga.optimize.neighbours import Neighbours
+from psga.optimize.plans import plan
 from psga.optimize.progress import Progress, best_of
+from psga.optimize.tolerance import Tolerance
+from psga.optimize.trend import term_count, trend_optimum
 
-STEPS, STEPS_PER_VARIABLE = 50, 5  # in a descent, at most
-TRIES, PLANNING_TRIES = 4, 12  # ranked neighbours to polish in a step, without plans and with
-PLANS = np.inf, 4  # the most steps in each of the plans that follow those
-# Plans are slow to make, and useless where the model is wrong, so they run on credit.
-CREDIT, DISCRETE_CREDIT = 20, 3  # those that may fail at first, with continuous variables or none
-REWARD = 3  # the credit for one that succeeds
-NEARER = 1 - 1e-6  # what a step must leave of the violation, if polishing can vary that
-WIDE = 100  # an integer with a greater range is first moved as if it were continuous
-FIT_REACH, FIT_POINTS = 30, 2  # of a quadratic fitted to such integers: in steps, and for each term
+MOVES = 50  # A descent may move to a better neighbour so many times,
+MOVES_PER_VARIABLE = 5  # and so many more for each variable.
+HASTY_TRIES = 4  # To find one, a hasty descent polishes so many of the ranked neighbours,
+THOROUGH_TRIES = 12  # and a thorough one so many.
+# Polishing varies the violation a little. So a neighbour is only less violating if it leaves
+# less than this share.
+LESS_VIOLATING = 1 - 1e-6
+
+# If no neighbour is better, two plans follow: one with any number of steps, and a short one.
+PLAN_LENGTHS = (np.inf, 4)
+# Plans are slow to make, and useless where the model is wrong. So each failure costs one credit.
+FIRST_CREDIT = 20
+FIRST_CREDIT_IF_DISCRETE = 3  # This holds if no variable is continuous.
+CREDIT_FOR_SUCCESS = 3
+
+WIDE = 100  # An integer with a greater range is first moved as if it were continuous.
+FIT_REACH = 30  # A quadratic is fitted to the wide integers within so many steps,
+FIT_POINTS_PER_TERM = 2  # at so many points for each of its terms.
 
 
 class IntegerDescent:
+    """Takes the place of `Descent` if some variables are integers."""
+
     def __init__(
         self, progress: Progress, gauge: Gauge, budget: Budget, random: np.random.Generator
     ) -> None:
-        self.progress, self.problem, self.space = progress, progress.problem, progress.space
-        self.wide = self.space.integer & (self.space.width > WIDE)
-        self.polish = Descent(gauge)
-        self.relaxed = Descent(gauge, self.space.continuous | self.wide)
-        self.budget, self.credit = budget, DISCRETE_CREDIT if self.space.discrete else CREDIT
+        self.progress = progress
+        self.problem = progress.problem
+        self.space = progress.space
+        self.budget = budget
         self.random = random
-        self.planned_at: set[bytes] = set()
+        self.wide = self.space.integer & (self.space.width > WIDE)
+        self.continuous_descent = Descent(gauge)
+        self.wide_descent = Descent(gauge, moving=self.space.continuous | self.wide)
+        self.credit = FIRST_CREDIT_IF_DISCRETE if self.space.discrete else FIRST_CREDIT
+        self.planned_in_vain: set[bytes] = set()  # From these integers, no plan was better.
 
     def run(self, x: Floats, tolerance: Tolerance, beat: float, hop: bool = False) -> Outcome:
-        """Step to a better neighbour while there is one, and finish if that comes below `beat`."""
-        best, flat = self.progress.value, True
+        """Move to a better neighbour while there is one, and finish if that comes below `beat`.
+
+        A hop is one of many tries near the best point, so it is hasty until it is as good as that.
+        """
+        best_before = self.progress.value
+        flat = True
         if self.wide.any():
-            relaxed = self.relaxed.approach(x, tolerance)
-            x, flat = relaxed.point.x[:, 0], relaxed.flat
-        here = self._settle(x, tolerance)
-        for _ in range(STEPS + STEPS_PER_VARIABLE * self.space.n):
+            approached = self.wide_descent.approach(x, tolerance)
+            x = approached.point.x[:, 0]
+            flat = approached.flat
+        here = self._polish(x, tolerance)
+
+        for _ in range(MOVES + MOVES_PER_VARIABLE * self.space.n):
             model = Neighbours(self.progress, here)
-            flat &= here.flat and not model.effects[0].any()
-            planning = not hop or (here.end <= best and here.end < np.inf)
-            options = self._options(model, here, tolerance, planning)
-            if not (better := next((s for s in options if self._beats(s, here, tolerance)), None)):
+            steps_change_f = model.effects[0].any()
+            if steps_change_f or not here.flat:
+                flat = False
+            leading = here.end <= best_before and here.end < np.inf
+            better = self._better_neighbour(model, here, tolerance, thorough=leading or not hop)
+            if better is None:
                 break
-            stride = (better.point.x - here.point.x) * self.space.integer[:, None]
-            while self._beats(better, here, tolerance):  # go on that way, ever faster
-                here, stride = better, 2 * stride
-                ahead = here.point.x + stride
-                if (ahead == self.space.nearest(ahead)).all():
-                    better = self._settle(ahead[:, 0], tolerance, here.end)
+            here = self._keep_going(here, better, tolerance)
+
         if here.end < beat and not self.space.discrete:
-            here = self.polish.finish(here.point, tolerance)
+            here = self.continuous_descent.finish(here.point, tolerance)
         return here._replace(flat=flat)
 
-    def begin_round(self) -> np.ndarray:
-        """Renew the credit, and label the variables, alike for those that share an equality."""
-        self.credit = max(self.credit, 0) + len(PLANS)
+    def renew_credit(self) -> None:
+        """Allow one more set of plans, however many have failed."""
+        self.credit = max(self.credit, 0) + len(PLAN_LENGTHS)
+
+    def groups(self) -> np.ndarray:
+        """A label for each variable, alike for those that share an equality at the best point."""
         if not self.problem.equalities:
             return np.arange(self.space.n)
         return Neighbours(self.progress, self._unpolished(self.progress.best)).groups()
 
-    def _beats(self, one: Outcome, other: Outcome, tolerance: Tolerance) -> bool:
-        if other.end < np.inf:
-            return one.end < other.end - tolerance.precision(other.end)
-        ours, theirs = ((o.point.violation.item(), o.point.f.item()) for o in (one, other))
-        nearer = ours < theirs if self.space.discrete else ours[0] < NEARER * theirs[0]
-        return nearer or one.end < np.inf
+    def _better_neighbour(
+        self, model: Neighbours, here: Outcome, tolerance: Tolerance, thorough: bool
+    ) -> Outcome | None:
+        """The first candidate that beats `here`. Those after it are never evaluated."""
+        for candidate in self._candidates(model, here, tolerance, thorough):
+            if self._beats(candidate, here, tolerance):
+                return candidate
+        return None
 
-    def _options(
-        self, model: Neighbours, here: Outcome, tolerance: Tolerance, planning: bool
+    def _keep_going(self, here: Outcome, better: Outcome, tolerance: Tolerance) -> Outcome:
+        """Go on the way from `here` to `better`, and double the stride for as long as that pays."""
+        stride = better.point.x - here.point.x
+        stride[self.space.continuous] = 0
+        while self._beats(better, here, tolerance):
+            here = better
+            stride = 2 * stride
+            ahead = here.point.x + stride
+            within_bounds = (ahead == self.space.nearest(ahead)).all()
+            if not within_bounds:
+                break
+            better = self._polish(ahead[:, 0], tolerance, rival=here.end)
+        return here
+
+    def _beats(self, new: Outcome, old: Outcome, tolerance: Tolerance) -> bool:
+        """Whether `new` is better: by f if `old` is feasible, and otherwise by its violation."""
+        if old.end < np.inf:
+            return new.end < old.end - tolerance.precision(old.end)
+        if new.end < np.inf:
+            return True
+        new_violation = new.point.violation.item()
+        old_violation = old.point.violation.item()
+        if self.space.discrete:
+            return (new_violation, new.point.f.item()) < (old_violation, old.point.f.item())
+        return new_violation < LESS_VIOLATING * old_violation
+
+    def _candidates(
+        self, model: Neighbours, here: Outcome, tolerance: Tolerance, thorough: bool
     ) -> Iterator[Outcome]:
-        """Neighbours by the model: the near ones, and those that an integer program finds."""
-        discrete, feasible = self.space.discrete, here.end < np.inf
+        """Points that may beat `here`, polished one by one, in the order in which to try them."""
         if not model.steps.size:
             return
-        if planning and not discrete and (not feasible or self.credit > CREDIT):
-            yield from self._plans(model, here, tolerance, PLANS[:1])
-        ranked = model.ranked(self.space.n if discrete else PLANNING_TRIES if planning else TRIES)
-        near = np.hstack([model.leaps(feasible), ranked])
-        if discrete:
-            points = self.progress.evaluate(np.hstack([model.x[:, None] + model.steps, near]))
+        # A plan goes first if no feasible point is at hand, or if plans have paid so far.
+        plan_first = here.end == np.inf or self.credit > FIRST_CREDIT
+        if thorough and plan_first and not self.space.discrete:
+            yield from self._plans(model, here, tolerance, lengths=(np.inf,))
+        yield from self._near_points(model, here, tolerance, thorough)
+        if not thorough:
+            return
+        yield from self._plans(model, here, tolerance, PLAN_LENGTHS)
+        self.planned_in_vain.add(self._integers_key(model.x))
+        if self.wide.any():
+            x = self._fitted_optimum(model.x)
+            if x is not None:
+                yield self._polish(x, tolerance, rival=here.end)
+
+    def _near_points(
+        self, model: Neighbours, here: Outcome, tolerance: Tolerance, thorough: bool
+    ) -> Iterator[Outcome]:
+        """The model's leaps, and then its most promising single steps and pairs."""
+        leaps = model.leaps(feasible=here.end < np.inf)
+        if self.space.discrete:
+            # Nothing needs polishing, so all go in one batch, and only the best is a candidate.
+            single_steps = model.x[:, None] + model.steps
+            batch = np.hstack([single_steps, leaps, model.ranked(self.space.n)])
+            points = self.progress.evaluate(batch)
             yield self._unpolished(best_of(self.problem, points).best)
         else:
-            model.tried += list(near.T)
-            yield from (self._settle(x, tolerance, here.end) for x in near.T)
-        if planning:
-            yield from self._plans(model, here, tolerance, PLANS)
-            self.planned_at.add(model.x[self.space.integer].tobytes())  # in vain, so not again
-            if self.wide.any() and (x := self._fitted(model.x)) is not None:
-                yield self._settle(x, tolerance, here.end)
+            ranked = model.ranked(THOROUGH_TRIES if thorough else HASTY_TRIES)
+            near = np.hstack([leaps, ranked]).T
+            model.tried.extend(near)
+            for x in near:
+                yield self._polish(x, tolerance, rival=here.end)
 
     def _plans(
-        self, model: Neighbours, here: Outcome, tolerance: Tolerance, sizes: tuple[float, ...]
+        self, model: Neighbours, here: Outcome, tolerance: Tolerance, lengths: tuple[float, ...]
     ) -> Iterator[Outcome]:
-        if len(model.values) == 1 or model.x[self.space.integer].tobytes() in self.planned_at:
+        """A polished plan for each limit on the number of steps, while the credit lasts."""
+        unconstrained = not model.constraint_rows.size
+        if unconstrained or self._integers_key(model.x) in self.planned_in_vain:
             return
-        for most in sizes:
-            elastic, seconds = here.end == np.inf, self.budget.seconds_left
-            if self.credit <= 0 or (x := model.planned(most, elastic, seconds)) is None:
+        for most_steps in lengths:
+            if self.credit <= 0:
+                return
+            x = plan(
+                model, most_steps, elastic=here.end == np.inf, seconds=self.budget.seconds_left
+            )
+            if x is None:
                 return
             model.tried.append(x)
-            planned = self._settle(x, tolerance)
-            self.credit += REWARD if self._beats(planned, here, tolerance) else -1
+            planned = self._polish(x, tolerance)
+            if self._beats(planned, here, tolerance):
+                self.credit += CREDIT_FOR_SUCCESS
+            else:
+                self.credit -= 1
             yield planned
 
-    def _fitted(self, x: Floats) -> Floats | None:
+    def _fitted_optimum(self, x: Floats) -> Floats | None:
         """The optimum of a quadratic near x, as single steps cannot follow a slanting valley."""
-        around = self.space.around(x, FIT_REACH * self.wide)
-        sample = around.sample(FIT_POINTS * len(terms(x[self.wide, None])), self.random)
-        return trend_optimum(self.problem, self.progress.evaluate(sample))
+        region = self.space.around(x, reach=np.where(self.wide, FIT_REACH, 0))
+        count = FIT_POINTS_PER_TERM * term_count(int(self.wide.sum()))
+        sample = self.progress.evaluate(region.sample(count, self.random))
+        return trend_optimum(self.problem, sample)
 
-    def _settle(self, x: Floats, tolerance: Tolerance, rival: float = np.inf) -> Outcome:
-        """Polish the continuous variables of x, but give that up if it lags behind a rival."""
+    def _polish(self, x: Floats, tolerance: Tolerance, rival: float = np.inf) -> Outcome:
+        """Polish x, but give that up if it lags far behind a finite `rival` value."""
         if self.space.discrete:
             return self._unpolished(self.progress.evaluate(x[:, None]))
-        return self.polish.approach(x, tolerance, rival if rival < np.inf else None)
+        return self.continuous_descent.approach(x, tolerance, rival if rival < np.inf else None)
 
     def _unpolished(self, point: Points) -> Outcome:
-        slopes = np.zeros((len(point.values), self.space.continuous.sum()))
-        return Outcome(np.inf if point.violation.item() else point.f.item(), point, slopes, True)
+        """An evaluated point, as the outcome of a descent that has not moved."""
+        value = np.inf if point.violation.item() else point.f.item()
+        no_slopes = np.zeros((len(point.values), np.count_nonzero(self.space.continuous)))
+        return Outcome(value, point, no_slopes, flat=True)
+
+    def _integers_key(self, x: Floats) -> bytes:
+        return x[self.space.integer].tobytes()

@@ -13,13 +13,14 @@ from tqdm import tqdm
 from psga.callables.confirm import FAR, beside, confirm_batch
 from psga.core.jit import CompilingNotice, Floats
 from psga.core.problem import Problem
+from psga.optimize.ending import COMPLETED, CONVERGED, Ending
 from psga.optimize.evaluations import Evaluations, Memory, Stop
-from psga.optimize.evidence import COMPLETED, CONVERGED, Ending, Tolerance
 from psga.optimize.functions import WORST
 from psga.optimize.progress import Progress
 from psga.optimize.restart import brood_for
 from psga.optimize.schedule import Schedule
 from psga.optimize.space import Space
+from psga.optimize.tolerance import Tolerance
 from psga.parallel import enclosing
 
 RTOL, ATOL = 1e-5, 1e-7  # so near the answer, a gradient serves as its `jac`
@@ -162,9 +163,10 @@ class Job:
         x, energies = members.x.copy(), np.where(members.violation > 0, np.inf, members.f)
         x[:, 0], energies[0] = found.x, progress.value
         found.population, found.population_energies = evaluations.with_fixed(x).T, energies
-        if (slope := self.schedule.slope) and np.allclose(slope[0], found.x, RTOL, ATOL):
+        at = self.schedule.gradient_at
+        if at is not None and np.allclose(at, found.x, RTOL, ATOL):
             found.jac = np.zeros(len(evaluations.free))
-            found.jac[evaluations.free] = slope[1]
+            found.jac[evaluations.free] = self.schedule.gradient
         found.x = found.population[0].copy()
         found.update(self.extra)
         return found

@@ -1,4 +1,4 @@
-"""How far a search has come: its best point, its latest population and its iterations."""
+"""How far a run has come: its best point, its latest population and its iterations."""
 
 from collections.abc import Callable
 
@@ -12,56 +12,67 @@ from psga.parallel import all_blas_threads
 
 
 class Progress:
-    """Every point passes through here, so `record` is right whenever a search is broken off.
+    """Every evaluated point passes through here, so `record` is right whenever a run stops.
 
-    An iteration is a generation, or as many other evaluations. `report` gets their number.
+    An iteration is one generation of a restart, or `generation_cost` evaluations of any other
+    kind. After each, `report` is called with the number of iterations so far.
     """
 
     def __init__(
         self, problem: Problem, space: Space, generation_cost: float, report: Callable[[int], None]
     ) -> None:
-        self.problem, self.space = problem, space
-        self.generation_cost, self.report = generation_cost, report
+        self.problem = problem
+        self.space = space
+        self.generation_cost = generation_cost
+        self.report = report
         self.record = Record(problem)
         self.population = self.record.best
-        self.iterations = self.reported = 0
+        self.iterations = 0
+        self.spent_at_last_report = 0
 
     @property
     def spent(self) -> int:
+        """The number of points evaluated so far."""
         return self.record.evaluations
 
     @property
     def value(self) -> float:
+        """The best feasible f so far, or inf if no point has been feasible."""
         return feasible_value(self.record)
 
     @property
     def best(self) -> Points:
-        """A copy, as the record's own changes."""
+        """A copy of the best point, which later evaluations will not overwrite."""
         return best_of(self.problem, self.record.best).best
 
     def evaluate(self, x: Floats) -> Points:
-        with all_blas_threads():
+        """Evaluate and record points of shape (n, m), after rounding their integers."""
+        with all_blas_threads():  # A descent limits the threads, but not for the user's code.
             points = self.problem.evaluate(self.space.nearest(x))
             self.record.add(points)
-            if self.spent - self.reported >= self.generation_cost:
-                self._iterate()
+            if self.spent - self.spent_at_last_report >= self.generation_cost:
+                self._end_iteration()
         return points
 
     def add_generation(self, offspring: Points, population: Points) -> None:
+        """Record a generation that a restart has evaluated by itself."""
         self.population = population
         self.record.add(offspring)
-        self._iterate()
+        self._end_iteration()
 
-    def _iterate(self) -> None:
-        self.iterations, self.reported = self.iterations + 1, self.spent
+    def _end_iteration(self) -> None:
+        self.iterations += 1
+        self.spent_at_last_report = self.spent
         self.report(self.iterations)
 
 
 def feasible_value(record: Record) -> float:
+    """The f of a record's best point if that is feasible, and otherwise inf."""
     return record.f if record.feasible else np.inf
 
 
 def best_of(problem: Problem, points: Points) -> Record:
+    """A new record, which holds the best of these points."""
     record = Record(problem)
     record.add(points)
     return record

@@ -1,4 +1,12 @@
-"""The schedule: rounds of a restart and of descents, each round longer, until they agree."""
+"""The order of the whole search. Read this file first.
+
+1. Survey: descend from some random points. An easy problem ends here.
+2. Restart: evolve a new population, and descend from its best point.
+3. Explore: descend from more starts. Then go to 2, with a longer restart.
+
+A descent is a local search. Its end is evidence if its start is independent of the best point. The
+run ends when enough evidence agrees, and an audit cannot refute it. Trial chose the numbers.
+"""
 
 from typing import NamedTuple
 
@@ -10,213 +18,333 @@ from psga.core.random import new_stream
 from psga.core.record import Record
 from psga.optimize.audit import audit
 from psga.optimize.descent import Descent
+from psga.optimize.ending import AGREEING, Ending
 from psga.optimize.evaluations import Budget
-from psga.optimize.evidence import AGREEING, Ending, Evidence, Tolerance
+from psga.optimize.evidence import Evidence
 from psga.optimize.gauge import Gauge
+from psga.optimize.integer_restart import IntegerRestart
 from psga.optimize.integers import IntegerDescent
 from psga.optimize.moves import Moves
 from psga.optimize.progress import Progress, feasible_value
-from psga.optimize.restart import IntegerRestart, Restart
+from psga.optimize.restart import Restart
+from psga.optimize.tolerance import Tolerance
 
 
 class Pace(NamedTuple):
-    generations: int  # in the first restart
-    growth: float  # from one restart to the next
-    agreed_growth: float  # likewise, while every restart has reached the best value
-    depth: float  # by how much each must narrow, at least
-    room: float  # the share of what is left that the last one may take
-    finer: float  # of the usual agreement: a population within this has settled
+    """How long the restarts are.
+
+    generations : the length of the first.
+    growth : the factor by which each is longer than the last.
+    growth_if_agreed : that factor while every restart has reached the best value.
+    depth : how far each must narrow its population at least, as `Restart` defines it.
+    last_share : the share of the remaining budget that the last one may take.
+    settled : a restart ends early if its values lie within this share of the usual tolerance.
+    """
+
+    generations: int
+    growth: float
+    growth_if_agreed: float
+    depth: float
+    last_share: float
+    settled: float
 
 
-# A short restart only serves to start a descent. Without descents the longest must do all the
-# work, and reach the last digits itself.
-POLISHED = Pace(generations=6, growth=3, agreed_growth=3, depth=3, room=0.6, finer=1)
-UNPOLISHED = Pace(generations=40, growth=4, agreed_growth=1.5, depth=20, room=1, finer=1e-4)
-# The least and the most that descents spend, for each evaluation of a restart.
-SHARES, INTEGER_SHARES = {"least": 0.05, "most": 2}, {"least": 3, "most": 6}
-SURVEY = 50  # descents before the first restart, at most
-VOTING = 16  # generations, from which a restart has a vote of its own
-LOOK = 4  # generations between two looks at whether a population has settled
-FAVOUR = 3  # the descents' share grows so after a round in which they helped, and else shrinks
-NEW_BEST = 0.1  # of a coarse descent's error: one that comes so far below the best is finished
-SMALL = 2000  # points: a space with no more, or no more than twice those tried, is enumerated
-BATCH = 200  # of those, at a time
+# With descents, a short restart only serves to start one.
+POLISHED = Pace(generations=6, growth=3, growth_if_agreed=3, depth=3, last_share=0.6, settled=1)
+# Without them, the longest restart must do all the work, and reach the last digits itself.
+UNPOLISHED = Pace(
+    generations=40, growth=4, growth_if_agreed=1.5, depth=20, last_share=1, settled=1e-4
+)
+
+SURVEY_DESCENTS = 50  # At most so many random starts come before the first restart.
+LONG_RESTART = 16  # A restart of so many generations is evidence by itself.
+SETTLED_CHECK = 4  # A restart looks whether it has settled once in so many generations.
+
+# Exploring gets a multiple of the evaluations of the restart before it. That starts at 1.
+EXPLORING_LIMITS = (0.05, 2)  # It stays within these limits,
+EXPLORING_LIMITS_WITH_INTEGERS = (3, 6)  # or within these.
+EXPLORING_FACTOR = 3  # It grows by this after a round in which exploring helped, or else shrinks.
+
+# A coarse descent has found a new best value if it is lower by this share of the coarse tolerance.
+NEW_BEST = 0.1
+
+SMALL_SPACE = 2000  # A space of integers with no more points than this is enumerated at once.
+ENUMERATION_BATCH = 200  # About so many of its points are evaluated at a time.
 
 
 class Schedule:
-    """The whole search. `Stop` breaks it off at a limit, and `progress` then has its best point."""
+    """The whole search. A limit breaks it off by raising `Stop`, and `progress` has its best point.
+
+    `polishing` says whether there are descents at all.
+    """
 
     def __init__(
         self, progress: Progress, budget: Budget, tolerance: Tolerance, seed: int, polishing: bool
     ) -> None:
-        problem, space = progress.problem, progress.space
-        self.progress, self.space, self.budget, self.polishing = progress, space, budget, polishing
-        self.stream, self.random = new_stream(seed), np.random.default_rng([seed, 2])
+        self.progress = progress
+        self.space = progress.space
+        self.budget = budget
+        self.polishing = polishing
+        self.pace = POLISHED if polishing else UNPOLISHED
+        self.stream = new_stream(seed)  # The restarts' kernels draw from this,
+        self.random = np.random.default_rng([seed, 2])  # and all else from this.
         self.evidence = Evidence(tolerance)
-        self.gauge = Gauge(problem, space, progress.evaluate)
+        self.gauge = Gauge(progress.problem, self.space, progress.evaluate)
         self.moves = Moves(progress, self.random, budget.maxfev)
         self.descent = Descent(self.gauge)
-        self.integers = IntegerDescent(progress, self.gauge, budget, self.random)
-        self.pace = POLISHED if polishing else UNPOLISHED
-        self.shares = INTEGER_SHARES if space.has_integers else SHARES
-        self.unfinished = False  # whether the descent to the best point could go further
-        self.starts: set[bytes] = set()  # of the descents
-        self.slope: tuple[Floats, Floats] | None = None  # a point near the best, and f's gradient
+        self.integer_descent = IntegerDescent(progress, self.gauge, budget, self.random)
+
+        self.exploring_multiple = 1.0
+        self.used_starts: set[bytes] = set()
+        # These three describe the latest descent that improved the best value.
+        self.unfinished = False
+        self.gradient: Floats | None = None
+        self.gradient_at: Floats | None = None
 
     def run(self, x: Floats, guess: Floats | None, size: int, stored: Points | None) -> Ending:
-        """Search from a first population until there is a reason to stop, and give that.
+        """Search until there is a reason to stop, and return that reason.
 
-        A `stored` point takes no part until the end, when the answer must be at least as good.
+        x : the first population. The later ones have `size` random members.
+        guess : the user's x0, if any.
+        stored : a checkpoint's best point. It takes no part, but the answer must be as good.
         """
-        progress, pace, share, generations = self.progress, self.pace, 1.0, self.pace.generations
-        progress.population = progress.evaluate(x)
+        progress = self.progress
+        population = progress.evaluate(x)
+        progress.population = population
         progress.report(0)
-        first: Points | None = progress.population
-        self.gauge.see_sample(progress.population.values)
+        self.gauge.see_sample(population.values)
         self.measure()
         if self.polishing:
             self.survey(guess)
-        while not (verdict := self.conclude(stored)):
-            first = first or progress.evaluate(self.space.sample(size, self.random))
-            self.gauge.see_sample(first.values)
-            cost, first = self.restart(first, generations), None
+
+        generations = self.pace.generations
+        rounds = 0
+        while True:
+            ending = self.conclude(stored)
+            if ending is not None:
+                return ending
+            if rounds > 0:
+                population = progress.evaluate(self.space.sample(size, self.random))
+            self.gauge.see_sample(population.values)
+            cost = self.restart(population, generations)
             if self.polishing:
-                before = progress.value
-                self.explore(share * cost)
-                helped = progress.value == np.inf or self.improved_on(before)
-                share = share * FAVOUR if helped else share / FAVOUR
-                share = np.clip(share, self.shares["least"], self.shares["most"])
-            restarts = self.evidence.restarts
-            agreed = self.evidence.agreeing(restarts, progress.value) == len(restarts)
-            growth = pace.agreed_growth if agreed else pace.growth
-            generations = min(int(generations * growth), self.budget.maxfev)
-        return verdict
+                self.explore_after_restart(cost)
+            generations = self.next_length(generations)
+            rounds += 1
 
     def survey(self, guess: Floats | None) -> None:
-        """Descend at once, as that often finishes the problem, and again while that looks so."""
-        evidence, best = self.evidence, self.progress.record.x
+        """Descend from the best point, and then from random ones while the optima seem few."""
+        evidence = self.evidence
+        best = self.progress.record.x
         if guess is not None and (guess != best).any():
             self.descend(guess)
         self.descend(best, independent=True)
-        for _ in range(SURVEY):
-            if self.may_end() or not evidence.descents or evidence.rugged():
+        for _ in range(SURVEY_DESCENTS):
+            found_no_slope = not evidence.descents
+            if self.may_end() or found_no_slope or evidence.rugged():
                 break
             self.descend(self.moves.random_start(), independent=True)
         if evidence.rugged():
-            self.explore(1)
+            self.explore(allowance=1)  # That allows one move.
 
-    def restart(self, first: Points, generations: int) -> int:
-        """Evolve, and descend from the best point. Give what the evolution cost."""
-        progress, pace, start = self.progress, self.pace, self.progress.spent
+    def restart(self, population: Points, generations: int) -> int:
+        """Evolve a population, and descend from its best point. Return the evolution's cost."""
+        progress, pace = self.progress, self.pace
+        depth = pace.depth
         # A restart narrows on a schedule, so the last one is fitted to what is left. It is spared
         # the last digits, as a problem that gets so far cannot be hurried.
-        depth, room = pace.depth, pace.room * self.budget.left / progress.generation_cost
-        if room < (pace.growth - 1) * generations:
-            generations, depth = max(int(room), 1), POLISHED.depth
-        best = self.evolve(first, generations, depth)
-        cost, end = progress.spent - start, feasible_value(best)
+        affordable = pace.last_share * self.budget.left / progress.generation_cost
+        is_last = affordable < (pace.growth - 1) * generations
+        if is_last:
+            generations = max(int(affordable), 1)
+            depth = POLISHED.depth
+
+        spent_before = progress.spent
+        best = self.evolve(population, generations, depth)
+        cost = progress.spent - spent_before
+        value = feasible_value(best)
         self.measure()
-        if self.polishing and best.x.tobytes() not in self.starts:
-            end = min(end, self.descend(best.x, independent=True, votes=True))
-        if generations >= VOTING:
-            self.evidence.restarts.append(end)
+        if self.polishing and best.x.tobytes() not in self.used_starts:
+            descended = self.descend(best.x, independent=True, finish_ties=True)
+            value = min(value, descended)
+        if generations >= LONG_RESTART:
+            self.evidence.restarts.append(value)
         return cost
 
-    def evolve(self, first: Points, generations: int, depth: float) -> Record:
-        """One evolution, which ends early if its population agrees, though not by being level."""
-        plan = self.progress.problem, first, generations, depth, self.stream
-        if self.space.has_integers:
-            integer, groups = self.space.integer, self.integers.begin_round()
-            run: Restart = IntegerRestart(*plan, integer=integer, groups=groups, random=self.random)
+    def evolve(self, population: Points, generations: int, depth: float) -> Record:
+        """Run one evolution, to its end or until it has settled, and return its record."""
+        evolution = self.new_evolution(population, generations, depth)
+        for _ in evolution:
+            if evolution.generation == 0:
+                continue  # `progress` has already seen the first population.
+            self.progress.add_generation(evolution.offspring, evolution.population)
+            if evolution.generation % SETTLED_CHECK == 0 and self.settled(evolution.population):
+                break
+        return evolution.record
+
+    def new_evolution(self, population: Points, generations: int, depth: float) -> Restart:
+        problem = self.progress.problem
+        if not self.space.has_integers:
+            return Restart(problem, population, generations, depth, self.stream)
+        self.integer_descent.renew_credit()
+        return IntegerRestart(
+            problem,
+            population,
+            generations,
+            depth,
+            self.stream,
+            integer=self.space.integer,
+            groups=self.integer_descent.groups(),
+            random=self.random,
+        )
+
+    def settled(self, population: Points) -> bool:
+        """Whether all members are feasible and agree. Exactly equal values may be a plateau."""
+        if population.violation.any():
+            return False
+        lowest = float(population.f.min())
+        highest = float(population.f.max())
+        return 0 < highest - lowest < self.evidence.tolerance.agreement(lowest, self.pace.settled)
+
+    def next_length(self, generations: int) -> int:
+        """The number of generations of the restart that follows one of this length."""
+        restarts = self.evidence.restarts
+        all_agree = self.evidence.agreeing(restarts, self.progress.value) == len(restarts)
+        growth = self.pace.growth_if_agreed if all_agree else self.pace.growth
+        return min(int(generations * growth), self.budget.maxfev)
+
+    def explore_after_restart(self, restart_cost: int) -> None:
+        """Explore for a multiple of a restart's cost, and adapt the multiple to the success."""
+        before = self.progress.value
+        self.explore(self.exploring_multiple * restart_cost)
+        nothing_feasible = self.progress.value == np.inf
+        if nothing_feasible or self.improved_on(before):
+            multiple = self.exploring_multiple * EXPLORING_FACTOR
         else:
-            run = Restart(*plan)
-        for _ in run:
-            if run.generation:
-                self.progress.add_generation(run.offspring, run.population)
-            if run.generation and run.generation % LOOK == 0 and not run.population.violation.any():
-                low, high = float(run.population.f.min()), float(run.population.f.max())
-                if 0 < high - low < self.evidence.tolerance.agreement(low, self.pace.finer):
-                    break
-        return run.record
+            multiple = self.exploring_multiple / EXPLORING_FACTOR
+        least, most = (
+            EXPLORING_LIMITS_WITH_INTEGERS if self.space.has_integers else EXPLORING_LIMITS
+        )
+        self.exploring_multiple = np.clip(multiple, least, most)
 
     def explore(self, allowance: float) -> None:
-        """Descend from random points to count the optima, and hop from the best to improve it."""
-        progress, evidence, stop = self.progress, self.evidence, self.progress.spent + allowance
-        while progress.spent < stop and not self.may_end():
-            start, before = progress.spent, progress.value
-            move = self.moves.choose(evidence, self.unfinished)
+        """Make moves until `allowance` evaluations are spent.
+
+        Descents from random points count the optima. Hops, from near the best point, improve it.
+        """
+        progress = self.progress
+        limit = progress.spent + allowance
+        while progress.spent < limit and not self.may_end():
+            spent_before = progress.spent
+            value_before = progress.value
+            move = self.moves.choose(self.evidence, self.unfinished)
             if move == "random":
                 self.descend(self.moves.random_start(), independent=True)
             elif move == "resume":
                 self.unfinished = False
-                self.descend(progress.record.x, votes=True)
+                self.descend(progress.record.x, finish_ties=True)
             else:
-                for x in self.moves.trend() if move == "trend" else [self.moves.hop(move)]:
+                for x in self.moves.starts_near_best(move):
                     self.descend(x, hop=True)
-            self.moves.costs[move] += progress.spent - start + 1
-            self.moves.gains[move] += self.improved_on(before)
+            self.moves.account(move, progress.spent - spent_before, self.improved_on(value_before))
 
     def descend(
-        self, x: Floats, independent: bool = False, votes: bool = False, hop: bool = False
+        self, x: Floats, independent: bool = False, finish_ties: bool = False, hop: bool = False
     ) -> float:
-        """Where a descent from x ends. That is evidence if x is `independent` of the best point.
+        """Descend from x, and return the value at which that ends.
 
-        The last digits are worth having for a new best value, or for a vote on the old one.
+        independent : x does not depend on the best point, so the end is evidence.
+        finish_ties : go on to the last digit even if the coarse descent only equals the best value.
+        hop : x is one of many tries near the best point, so give up soon if it lags behind.
         """
-        evidence, best, beat = self.evidence, self.progress.value, np.inf
-        votes |= independent and evidence.agreeing(evidence.descents, best) < AGREEING
-        if best < np.inf:
-            beat = best + evidence.tolerance.coarse(best) * (1 if votes else -NEW_BEST)
-        self.starts.add(x.tobytes())
-        solver = self.integers if self.space.has_integers else self.descent
+        evidence = self.evidence
+        best_before = self.progress.value
+        if independent and evidence.agreeing(evidence.descents, best_before) < AGREEING:
+            finish_ties = True  # Only a finished descent can confirm the best value.
+        beat = self.worth_finishing_below(finish_ties)
+
+        self.used_starts.add(x.tobytes())
+        solver = self.integer_descent if self.space.has_integers else self.descent
         found = solver.run(x, evidence.tolerance, beat, hop)
+
         if independent and not found.flat:
             evidence.descents.append(found.end)
-        if self.progress.value < best and found.end < beat and not self.space.has_integers:
-            self.slope = found.point.x[:, 0], found.slopes[0] / self.space.width
+        is_new_best = self.progress.value < best_before and found.end < beat
+        if is_new_best and not self.space.has_integers:
             self.unfinished = found.unfinished
-        if self.improved_on(best):
+            self.gradient = found.slopes[0] / self.space.width
+            self.gradient_at = found.point.x[:, 0]
+        if self.improved_on(best_before):
             self.measure()
         return found.end
 
+    def worth_finishing_below(self, finish_ties: bool) -> float:
+        """The value that a coarse descent must beat for its last digits to be worth having."""
+        best = self.progress.value
+        if best == np.inf:
+            return np.inf
+        coarse = self.evidence.tolerance.coarse(best)
+        return best + coarse if finish_ties else best - NEW_BEST * coarse
+
     def polish(self) -> None:
+        """Descend from the best point."""
         self.measure()
         self.descend(self.progress.record.x)
 
     def measure(self) -> None:
-        """Let the tolerance follow the functions, as they are at the best point."""
+        """Fit the tolerance to the functions as they are at the best point."""
         self.evidence.tolerance = self.descent.measured(self.progress.best, self.evidence.tolerance)
 
     def improved_on(self, before: float) -> bool:
-        return self.progress.value < before - self.evidence.tolerance.coarse(self.progress.value)
-
-    def exhaustible(self) -> bool:
-        return self.space.count <= min(max(SMALL, 2 * self.progress.spent), self.budget.maxfev)
+        """Whether the best value is now clearly lower than `before`."""
+        now = self.progress.value
+        return now < before - self.evidence.tolerance.coarse(now)
 
     def may_end(self) -> bool:
-        return self.exhaustible() or bool(self.evidence.verdict(self.progress.value))
+        """Whether it is time to call `conclude`."""
+        return self.can_enumerate() or self.evidence.verdict(self.progress.value) is not None
+
+    def can_enumerate(self) -> bool:
+        """Whether the space is small, or has no more than twice the points that were proposed."""
+        worth_it = max(SMALL_SPACE, 2 * self.progress.spent)
+        return self.space.point_count <= min(worth_it, self.budget.maxfev)
+
+    def enumerate_space(self) -> None:
+        """Evaluate every point of a space of integers, in random order."""
+        space = self.space
+        values_per_variable = (space.width + 1).astype(int)
+        order = self.random.permutation(int(space.point_count))
+        for batch in np.array_split(order, len(order) // ENUMERATION_BATCH + 1):
+            steps = np.unravel_index(batch, values_per_variable)
+            self.progress.evaluate(space.lower[:, None] + steps)
 
     def conclude(self, stored: Points | None) -> Ending | None:
-        """Why the search ends, if the evidence says so and still does after an audit."""
-        progress, evidence, space = self.progress, self.evidence, self.space
-        if self.exhaustible():
-            order = self.random.permutation(int(space.count))
-            for part in np.array_split(order, len(order) // BATCH + 1):
-                steps = np.unravel_index(part, (space.width + 1).astype(int))
-                progress.evaluate(space.lower[:, None] + steps)
+        """Why the run ends, if the evidence says so and still does after an audit. Else None."""
+        progress, evidence = self.progress, self.evidence
+        if self.can_enumerate():
+            self.enumerate_space()
             return Ending.ENUMERATED
-        if not evidence.verdict(progress.value):
+        if evidence.verdict(progress.value) is None:
             return None
-        before = progress.value
-        plateau, leads = audit(progress, self.random, evidence.tolerance.uncertainty(before))
-        if plateau:
-            evidence.plateau = before
-        for x in leads if plateau and self.polishing else ():
-            self.descend(x)
+
+        self.try_to_refute()
+        # The checkpoint's best point comes last, so that it cannot change the path before this.
+        if stored is not None and evidence.verdict(progress.value) is not None:
+            progress.record.add(stored)
+        ending = evidence.verdict(progress.value)
+        if ending is not None and evidence.on_plateau(progress.value):
+            return Ending.PLATEAU
+        return ending
+
+    def try_to_refute(self) -> None:
+        """Audit the best point, and follow up what that finds."""
+        before = self.progress.value
+        findings = audit(self.progress, self.random, self.evidence.tolerance.uncertainty(before))
+        if findings.on_plateau:
+            self.evidence.plateau = before
+        if findings.on_plateau and self.polishing:
+            for x in findings.leads:
+                self.descend(x)
         if self.polishing and self.improved_on(before):
             self.polish()
         self.measure()
-        if stored and evidence.verdict(progress.value):
-            progress.record.add(stored)
-        verdict = evidence.verdict(progress.value)
-        return Ending.PLATEAU if verdict and evidence.on_plateau(progress.value) else verdict

@@ -1,148 +1,107 @@
-"""One pass of SciPy's SLSQP on the unit cube, with each function scaled to a unit gradient."""
+"""One pass of a descent: a call of SciPy's SLSQP, with each function scaled to a unit gradient."""
+
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import Bounds, minimize
 
 from psga.core.jit import Floats
-from psga.core.problem import Points
-from psga.optimize.surface import CENTRAL, STEEPEST, Surface
+from psga.optimize.cube import DEVIATIONS_INSIDE, NEARLY_FEASIBLE, Cube
 
-WINDOW = 1e4  # how far a pass can go, in sizes of x. A wider cube would make a grid of x.
-ITERATIONS, PER_VARIABLE = 40, 4  # in a pass
-SUCCESS, OUT_OF_ITERATIONS = 0, 9  # SLSQP's statuses
-STALLED = 4  # iterates that change nothing, which end a pass
-CLIFF = 1e10  # the scaled value where there is none, from which SLSQP steps back
-NEARLY = 1e-7  # a relative distance from the constraints that hardly changes f
-INSIDE, OUTSIDE = 1, 3  # deviations of a constraint's noise: where to aim, and what is nearly met
-RESTORING = 50  # steps towards a feasible point, at most
-RESTORED = 1e-11  # how far inside the constraints those aim, in widths of the cube
-FIRST_DAMPING, FAILED_DAMPING, MAX_DAMPING = 1e-6, 1e-3, 1e4  # of Levenberg and Marquardt
-HEADWAY = 0.999  # what a restoring step must leave of the violation, at most
+# These are two of SLSQP's statuses.
+SUCCESS = 0
+OUT_OF_ITERATIONS = 9
+
+# Trial chose these numbers.
+ITERATIONS = 40  # A pass may take so many iterations,
+ITERATIONS_PER_VARIABLE = 4  # and so many more for each variable.
+STALLED_ITERATES = 4  # It ends once so many iterates in a row have the same f.
+CLIFF = 1e10  # Where a function has no value, SLSQP sees this scaled one, and steps back.
+
+
+class Iterate(NamedTuple):
+    u: Floats
+    f: float
 
 
 class _Stalled(Exception):
     """SLSQP's last iterates have changed nothing."""
 
 
-class Cube:
-    """The part of the box around a start. Its rows are f, g, h − slack and −h − slack."""
+class Pass:
+    """SLSQP on a cube, from the cube's start.
 
-    def __init__(self, surface: Surface, start: Points) -> None:
-        self.problem = problem = surface.gauge.problem
-        self.surface = surface
-        self.origin = x = start.x[:, 0]
-        moving = surface.moving  # their central steps, once adapted, may show a smaller size
-        reach = WINDOW * np.minimum(surface.space.size(x)[moving], surface.step / CENTRAL)
-        self.lower = np.maximum(problem.lower[moving], x[moving] - reach)
-        self.upper = np.minimum(problem.upper[moving], x[moving] + reach)
-        self.width = self.upper - self.lower
-        self.share = self.width / surface.space.width[moving]
-        self.start = (x[moving] - self.lower) / self.width
-        h = 1 + problem.inequalities + np.arange(problem.equalities)
-        self.rows = np.concatenate([np.arange(1 + problem.inequalities), h, h])
-        self.sign = np.repeat([1.0, -1.0], [len(self.rows) - len(h), len(h)])
-        self.slack = np.where(self.rows > problem.inequalities, problem.slack, 0.0)
-        self.noise = surface.noise[self.rows]
+    f_scale : the unit in which SLSQP sees f, which sets the length of its first step.
+    margin : how far inside the constraints to aim, in widths of the cube.
+    stall : the difference in f within which iterates count as the same.
+    """
 
-    def x(self, u: Floats) -> Floats:
-        x, moving = self.origin.copy(), self.surface.moving
-        moved = (self.lower + u * self.width).clip(self.lower, self.upper)
-        x[moving] = np.where(u == self.start, x[moving], moved)
-        return x
+    def __init__(self, cube: Cube, f_scale: float, margin: float, stall: float) -> None:
+        self.cube = cube
+        self.f_scale = f_scale
+        self.stall = stall
+        self.path: list[Iterate] = []  # It holds only the iterates that are nearly feasible.
 
-    def at(self, u: Floats) -> Points:
-        return self.surface.at(self.x(u))
+        self.scales = cube.gradient_lengths(cube.start)
+        self.scales[0] = f_scale
+        at_start = cube.values(cube.start)
+        inside = np.maximum(margin * self.scales, DEVIATIONS_INSIDE * cube.noise)
+        # An equality is a thin band, and aiming too far inside one edge would cross the other.
+        inside = np.where(cube.slack > 0, np.minimum(inside, cube.slack / 2), inside)
+        # A constraint that is met exactly may have no inside, such as x ≤ 0 on a bound of 0.
+        inside[at_start == 0] = 0
+        # SLSQP sees each constraint from its aim, and f from its value at the start.
+        self.offsets = -inside
+        self.offsets[0] = at_start[0]
 
-    def values(self, u: Floats) -> Floats:
-        return self.sign * self.at(u).values[self.rows, 0] - self.slack
-
-    def jacobian(self, u: Floats) -> Floats:
-        return self.sign[:, None] * self.surface.slopes(self.x(u))[self.rows] * self.share
-
-    def lengths(self, u: Floats) -> Floats:
-        """The length of each row's gradient, or 1 if it has none."""
-        length = np.hypot.reduce(abs(self.jacobian(u)), axis=1)
-        return np.where(length > 1 / STEEPEST, length, 1.0)
-
-    def missed(self, u: Floats) -> float:
-        """Roughly how far u is from the constraints, in sizes of x, by the latest slopes."""
-        surface = self.surface
-        size = surface.space.size(self.x(u)) / surface.space.width
-        lengths = np.hypot.reduce(abs(surface.latest) * size[surface.moving], axis=1)[self.rows]
-        over = self.values(u) - OUTSIDE * self.noise
-        return float((over / np.where(lengths > 0, lengths, 1.0))[1:].max(initial=0))
-
-    def minimise(
-        self, scale: float, margin: float, ftol: float, stall: float
-    ) -> tuple[Floats, int]:
-        """Where SLSQP ends and its status, with f in units of `scale`, aiming `margin` inside."""
-        length, first = self.lengths(self.start), self.values(self.start)
-        length[0] = scale
-        inside = np.maximum(margin * length, INSIDE * self.noise)
-        inside = np.where(self.slack > 0, np.minimum(inside, self.slack / 2), inside)
-        inside[first == 0] = 0  # such as x ≤ 0 on a bound of 0, which has no inside
-        offset = np.concatenate([first[:1], -inside[1:]])
-        path: list[tuple[float, Floats]] = []  # the iterates that are feasible, or nearly so
-
-        def scaled(u: Floats) -> Floats:
-            return np.fmin(self.values(u) - offset, CLIFF * length) / length
-
-        def gradient(u: Floats) -> Floats:
-            """It is asked once an iterate. SLSQP would go on far below rounding, and go astray."""
-            if self.missed(u) < NEARLY:
-                path.append((self.at(u).f.item(), u.clip(0, 1)))
-                last = [f for f, _ in path[-STALLED:]]
-                if len(last) == STALLED and max(last) - min(last) <= stall:
-                    raise _Stalled
-            return self.jacobian(u)[0] / scale
-
-        constraint = {
-            "type": "ineq",
-            "fun": lambda u: -scaled(u)[1:],
-            "jac": lambda u: -self.jacobian(u)[1:] / length[1:, None],
-        }
+    def run(self, ftol: float) -> tuple[Floats, int]:
+        """Return the point of the cube at which the pass ends, and SLSQP's status."""
+        start = self.cube.start
+        constraints = []
+        if len(self.scales) > 1:
+            constraints.append({"type": "ineq", "fun": self._room, "jac": self._room_jacobian})
+        most_iterations = ITERATIONS + ITERATIONS_PER_VARIABLE * len(start)
         try:
             found = minimize(
-                lambda u: scaled(u)[0],
-                self.start,
-                jac=gradient,
+                self._objective,
+                start,
+                jac=self._gradient,
                 method="SLSQP",
                 bounds=Bounds(0, 1),
-                constraints=[constraint] if len(length) > 1 else [],
-                options={"maxiter": ITERATIONS + PER_VARIABLE * len(self.start), "ftol": ftol},
+                constraints=constraints,
+                options={"maxiter": most_iterations, "ftol": ftol},
             )
         except _Stalled:
-            return path[-1][1], SUCCESS
-        if found.status not in (SUCCESS, OUT_OF_ITERATIONS) and len(path) > 1:  # it lost its way
-            return min(path, key=lambda iterate: iterate[0])[1], found.status
+            return self.path[-1].u, SUCCESS
+
+        lost_its_way = found.status not in (SUCCESS, OUT_OF_ITERATIONS)
+        if lost_its_way and len(self.path) > 1:
+            best = min(self.path, key=lambda iterate: iterate.f)
+            return best.u, found.status
         return found.x.clip(0, 1), found.status
 
-    def restore(self, u: Floats) -> Floats:
-        """Towards a feasible point, whatever f does, by the steps of Levenberg and Marquardt."""
-        own = slice(1, len(self.surface.noise))  # each constraint once
-        equal, length = self.rows[own] > self.problem.inequalities, self.lengths(u)[own]
-        inside, damping = np.maximum(RESTORED, INSIDE * self.noise[own] / length), FIRST_DAMPING
+    def _scaled(self, u: Floats) -> Floats:
+        values = self.cube.values(u) - self.offsets
+        return np.fmin(values, CLIFF * self.scales) / self.scales  # `fmin` also replaces NaN.
 
-        def excess(u: Floats) -> Floats:
-            c = self.at(u).constraints[:, 0] / length
-            return np.where(equal | (c == 0), c, np.maximum(c + inside, 0))
+    def _objective(self, u: Floats) -> float:
+        return self._scaled(u)[0]
 
-        for _ in range(RESTORING):
-            if not self.at(u).violation.item():
-                break
-            missed = excess(u)
-            rows = self.jacobian(u)[own] / length[:, None]
-            rows, missed = rows[missed != 0], missed[missed != 0]
-            pull, size = -missed @ rows, np.linalg.norm(missed)
-            rows = rows * np.where(pull > 0, u < 1, u > 0)  # a variable at its bound stays there
-            left, singular, right = np.linalg.svd(rows, full_matrices=False)
-            start, least = u, size
-            while least == size and damping < MAX_DAMPING:
-                step = (missed @ left * singular / (singular**2 + damping * size)) @ right
-                # A full step down an exponential or a pole falls far short, so try longer ones.
-                while (now := np.linalg.norm(excess(moved := (start - step).clip(0, 1)))) < least:
-                    u, least, step = moved, now, 2 * step
-                damping = damping / 10 if least < size else max(damping * 10, FAILED_DAMPING)
-            if not least < HEADWAY * size:
-                break
-        return u
+    def _gradient(self, u: Floats) -> Floats:
+        self._note_iterate(u)  # SLSQP asks for the gradient once at each iterate.
+        return self.cube.jacobian(u)[0] / self.f_scale
+
+    def _room(self, u: Floats) -> Floats:
+        """The constraints with SLSQP's sign, by which they must not be negative."""
+        return -self._scaled(u)[1:]
+
+    def _room_jacobian(self, u: Floats) -> Floats:
+        return -self.cube.jacobian(u)[1:] / self.scales[1:, None]
+
+    def _note_iterate(self, u: Floats) -> None:
+        """End a pass that has stalled, as SLSQP would go on far below rounding, and go astray."""
+        if self.cube.distance(u) < NEARLY_FEASIBLE:
+            self.path.append(Iterate(u.clip(0, 1), self.cube.at(u).f.item()))
+            latest = [iterate.f for iterate in self.path[-STALLED_ITERATES:]]
+            if len(latest) == STALLED_ITERATES and max(latest) - min(latest) <= self.stall:
+                raise _Stalled

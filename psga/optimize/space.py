@@ -8,29 +8,50 @@ from psga.core.jit import Floats
 
 
 class Space:
+    """The bounds of the variables, and which of them are integers."""
+
     def __init__(self, lower: Floats, upper: Floats, integer: np.ndarray | bool = False) -> None:
-        self.lower, self.upper, self.width, self.n = lower, upper, upper - lower, len(lower)
+        self.lower = lower
+        self.upper = upper
+        self.width = upper - lower
+        self.n = len(lower)
         self.integer = np.broadcast_to(integer, self.n)
         self.continuous = ~self.integer
-        self.has_integers, self.discrete = bool(self.integer.any()), bool(self.integer.all())
-        self.count = math.prod(int(w) + 1 for w in self.width) if self.discrete else math.inf
-        self.unit = np.minimum(self.width, 1)  # the size that we suppose of a variable near 0
+        self.has_integers = bool(self.integer.any())
+        self.discrete = bool(self.integer.all())
+        self.point_count = math.inf
+        if self.discrete:
+            self.point_count = math.prod(int(width) + 1 for width in self.width)
+        # A variable near 0 shows no size of its own. We then suppose 1, if its range allows that.
+        self.unit = np.minimum(self.width, 1)
 
     def size(self, x: Floats) -> Floats:
-        """The distance over which each variable is likely to matter, around x."""
+        """The size of each variable at x: the distance over which it is likely to matter."""
         return abs(x).clip(self.unit, self.width)
 
+    def place(self, x: Floats) -> Floats:
+        """Where each variable of x lies, from 0 at its lower bound to 1 at its upper bound."""
+        return (x - self.lower) / self.width
+
     def nearest(self, x: Floats) -> Floats:
-        """Points of shape (n, m), with their integers rounded and within the bounds."""
+        """Round the integers of points of shape (n, m), and keep the result within the bounds."""
         if not self.has_integers:
             return x
-        x = np.where(self.integer[:, None], x.round() + 0.0, x)  # adding 0 turns −0 into 0
+        rounded = x.round() + 0.0  # Adding 0 turns −0 into 0.
+        x = np.where(self.integer[:, None], rounded, x)
         return x.clip(self.lower[:, None], self.upper[:, None])
 
+    def rounding_bounds(self) -> tuple[Floats, Floats]:
+        """The bounds of all that rounds to a point of the box: ½ further out for an integer."""
+        margin = np.where(self.integer, 0.5, 0.0)
+        return self.lower - margin, self.upper + margin
+
     def sample(self, count: int, random: np.random.Generator) -> Floats:
-        half = self.integer[:, None] / 2  # so that the bounds are as likely as the other values
-        box = self.lower[:, None] - half, self.upper[:, None] + half
-        return self.nearest(np.minimum(random.uniform(*box, (self.n, count)), box[1]))
+        """Uniformly random points as columns. An integer's bounds are as likely as its others."""
+        lower, upper = self.rounding_bounds()
+        x = random.uniform(lower[:, None], upper[:, None], (self.n, count))
+        x = np.minimum(x, upper[:, None])  # Rounding can take `uniform` past its upper limit.
+        return self.nearest(x)
 
     def around(self, x: Floats, reach: Floats) -> "Space":
         """The part of the box within reach of x, with every variable continuous."""

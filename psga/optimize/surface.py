@@ -1,24 +1,34 @@
-"""The functions as a descent sees them: values, and slopes by finite differences."""
+"""The functions as a descent sees them: values, and slopes by finite differences.
+
+Values and slopes have a row for f and then one for each constraint. A slope is the change over one
+width of the box. The size of x is that of `Space.size`. Trial chose the numbers.
+"""
 
 import numpy as np
 
 from psga.core.jit import Floats
-from psga.core.problem import Points, Problem
+from psga.core.problem import Points
 from psga.optimize.functions import WORST
 from psga.optimize.gauge import Gauge
+from psga.optimize.multipliers import multipliers
 from psga.optimize.progress import best_of
 
-FORWARD, CENTRAL = 1.5e-8, 1e-6  # the steps for exact functions, in sizes of x
-WIDEST = 0.1  # the longest step for rough ones, in widths of the box
-# A central step adapts to each variable's scale, until its second difference is so much:
-BEND, STEEP_BEND = 1e-9, 0.1  # of an exact f, or of its largest first difference if that is more
-NOISY_BEND = 100  # of the noise, if there is any
-SHRINK, GROW = 0.01, 4  # the least and the most by which it is multiplied, from point to point
-RETRIES = -1, 0.5, -0.5  # multiples of a step that has met no value, to try in turn
-HOLDING = 1e-6  # a bound or a constraint so near is holding f up, in widths of the box
-ACTIVE = 30  # likewise, in deviations of its noise
-TINY = 1e-50  # at x = 0, a step shrinks no further than to the last digit of this share of its size
-STEEPEST = 1e290  # a slope beyond this would overflow in sums
+FORWARD = 1.5e-8  # A forward step is this share of the size of x: the root of a double's precision.
+CENTRAL = 1e-6  # A central step is at most this share of it, if the functions are exact.
+LONGEST_IF_ROUGH = 0.1  # If they are rough, it may grow to this share of the box.
+# Where x is 0, a step is at least the last digit of this share of the size of x.
+TINY = 1e-50
+
+# A central step adapts to each variable, until its second difference, or bend, is as wanted.
+BEND_PER_F = 1e-9  # For an exact f, the bend should be this share of f,
+BEND_PER_RISE = 0.1  # or this share of f's largest first difference, if that is more.
+BEND_PER_NOISE = 100  # For a rough function, it should be so many times the noise.
+MOST_SHRINKING = 0.01  # From one point to the next, a step is multiplied by no less than this,
+MOST_GROWTH = 4  # and by no more than this.
+
+RETRIES = (-1, 0.5, -0.5)  # If a step meets no value, these multiples of it are tried in turn.
+ACTIVE_DEVIATIONS = 30  # A noisy constraint counts as active within so many standard deviations.
+STEEPEST = 1e290  # A steeper slope would overflow in sums.
 
 
 class NoValue(Exception):
@@ -26,115 +36,158 @@ class NoValue(Exception):
 
 
 class Surface:
-    """It remembers the last point, and the last slopes along the `moving` variables.
+    """Values and slopes along the `moving` variables, from a start that is already evaluated.
 
-    Slopes are in widths of the box. Differences are central if asked for, or if there is noise.
+    SLSQP asks for f and the constraints in separate calls, so the latest point and the latest
+    slopes are remembered. Differences are central if asked for, or with noise or integers.
     """
 
     def __init__(
         self, gauge: Gauge, moving: np.ndarray, start: Points, central: bool = False
     ) -> None:
-        self.gauge, self.space, self.moving, self.central = gauge, gauge.space, moving, central
-        self.start, self.seen = start, best_of(gauge.problem, start)
-        self.here, self.key = start, start.x.tobytes()
-        self.latest, self.latest_key = np.zeros((len(start.values), moving.sum())), b""
-        self.noise, self.step = np.zeros(len(start.values)), np.full(moving.sum(), np.inf)
+        self.gauge = gauge
+        self.space = gauge.space
+        self.moving = moving
+        self.central = central
+        self.start = start
+        self.record = best_of(gauge.problem, start)  # It covers this surface's points alone.
+
+        rows = len(start.values)
+        variables = np.count_nonzero(moving)
+        self.noise = np.zeros(rows)  # The caller sets this, if the gauge finds any.
+        self.central_step = np.full(variables, np.inf)  # It is infinite until it has adapted.
+        self.latest_slopes = np.zeros((rows, variables))
+        self._slopes_key = b""
+        self._latest_point = start
+        self._point_key = start.x.tobytes()
 
     def at(self, x: Floats) -> Points:
-        if x.tobytes() != self.key:
+        """The point x, evaluated."""
+        key = x.tobytes()
+        if key != self._point_key:
             if not np.isfinite(x).all():
                 raise NoValue
-            self.here, self.key = self._evaluate(x[:, None]), x.tobytes()
-        return self.here
+            self._latest_point = self._evaluate(x[:, None])
+            self._point_key = key
+        return self._latest_point
 
     def slopes(self, x: Floats) -> Floats:
-        """One that cannot be had on either side stays as it was at the last point."""
-        if x.tobytes() != self.latest_key:
+        """The slopes at x. One that cannot be had on either side keeps its latest value."""
+        key = x.tobytes()
+        if key != self._slopes_key:
             here = self.at(x)
-            if not (abs(here.values) <= WORST).all():  # where f has raised, constraints still lead
+            # WORST itself passes. It means that f has raised, and the constraints still lead on.
+            if not (abs(here.values) <= WORST).all():
                 raise NoValue
-            found = self._slopes(here)
-            self.latest = np.where(np.isnan(found), self.latest, found)
-            self.latest_key = x.tobytes()
-        return self.latest
+            found = self._differentiate(here)
+            self.latest_slopes = np.where(np.isnan(found), self.latest_slopes, found)
+            self._slopes_key = key
+        return self.latest_slopes
 
     def f_noise(self, x: Floats) -> Floats:
-        """What each row's noise does to the least f: a constraint's counts at its price."""
+        """What each row's noise does to the least f. A constraint's counts at its multiplier."""
         if not self.noise[1:].any():
             return self.noise
-        values, slopes = self.at(x).values[:, 0] + ACTIVE * self.noise, self.slopes(x)
-        u = ((x - self.space.lower) / self.space.width)[self.moving]
-        return abs(multipliers(self.gauge.problem, values, slopes, u)) * self.noise
+        values = self.at(x).values[:, 0] + ACTIVE_DEVIATIONS * self.noise
+        place = self.space.place(x)[self.moving]
+        prices = multipliers(self.gauge.problem, values, self.slopes(x), place)
+        return abs(prices) * self.noise
 
-    def _slopes(self, here: Points) -> Floats:
-        space, moving, rough = self.space, self.moving, self.noise > 0
-        x, lower, upper = here.x[moving, 0], space.lower[moving], space.upper[moving]
-        size, integer = space.size(here.x[:, 0])[moving], space.integer[moving]
-        central = self.central or rough.any() or integer.any()
-        spans = np.maximum(self.gauge.spans(here), self.noise)
-        share = np.cbrt(self.noise[rough] / spans[rough]).max(initial=0)
-        longest = np.maximum(CENTRAL * size, min(share, WIDEST) * (upper - lower))
-        step = np.minimum(self.step, longest) if central else FORWARD * size
-        step = np.maximum(step, np.spacing(abs(x) + TINY * size))
-        step = np.where(integer, np.ceil(step), step)
-        step = np.where(x + 2 * step <= upper, step, -step)
-        slopes = self._quotients(here, step, np.ones(len(x), bool))
-        if central:  # the slope of a parabola, whose third point is twice as far if at a bound
-            multiple = np.where((lower <= x - step) & (x - step <= upper), -1, 2)
-            other = self._quotients(here, multiple * step, np.ones(len(x), bool))
-            slope_change = (slopes - other) / (1 - multiple)
-            self._adapt(here, abs(step), slopes, slope_change)
-            slopes = np.where(np.isnan(slope_change), np.fmin(slopes, other), slopes - slope_change)
-        for again in RETRIES:
-            if (missing := np.isnan(slopes)).any():
-                found = self._quotients(here, again * step, np.any(missing, axis=0))
-                slopes = np.where(missing, found, slopes)
+    def _differentiate(self, here: Points) -> Floats:
+        """The slopes at a point, with NaN for any that no step could measure."""
+        moves_integers = self.space.integer[self.moving].any()
+        central = bool(self.central or self.noise.any() or moves_integers)
+        step = self._step(here, central)
+        everywhere = np.ones(len(step), bool)
+        slopes = self._quotients(here, step, everywhere)
+        if central:
+            slopes = self._parabola_slopes(here, step, slopes)
+        for multiple in RETRIES:
+            missing = np.isnan(slopes)
+            if not missing.any():
+                break
+            found = self._quotients(here, multiple * step, np.any(missing, axis=0))
+            slopes = np.where(missing, found, slopes)
         return slopes
 
-    def _adapt(self, here: Points, step: Floats, slopes: Floats, slope_change: Floats) -> None:
-        """A step should see the curvature well above the noise, and no more of it."""
-        share = step / self.space.width[self.moving]
-        bends, rough = 2 * abs(slope_change) * share, self.noise > 0
+    def _step(self, here: Points, central: bool) -> Floats:
+        """The step for each moving variable. It points down if there is no room for two up."""
+        space, moving = self.space, self.moving
+        x = here.x[moving, 0]
+        size = space.size(here.x[:, 0])[moving]
+        if central:
+            step = np.minimum(self.central_step, self._longest_central_step(here, size))
+        else:
+            step = FORWARD * size
+        last_digit = np.spacing(abs(x) + TINY * size)
+        step = np.maximum(step, last_digit)
+        step = np.where(space.integer[moving], np.ceil(step), step)
+        return np.where(x + 2 * step <= space.upper[moving], step, -step)
+
+    def _longest_central_step(self, here: Points, size: Floats) -> Floats:
+        """The best central step grows as the cube root of the noise, so the noisiest row rules."""
+        rough = self.noise > 0
+        spans = np.maximum(self.gauge.spans(here), self.noise)
+        share_of_box = np.cbrt(self.noise[rough] / spans[rough]).max(initial=0)
+        share_of_box = min(share_of_box, LONGEST_IF_ROUGH)
+        return np.maximum(CENTRAL * size, share_of_box * self.space.width[self.moving])
+
+    def _parabola_slopes(self, here: Points, step: Floats, one_sided: Floats) -> Floats:
+        """Improve one-sided slopes by a third point: a step back, or two ahead if at a bound."""
+        space, moving = self.space, self.moving
+        behind = here.x[moving, 0] - step
+        room_behind = (space.lower[moving] <= behind) & (behind <= space.upper[moving])
+        multiple = np.where(room_behind, -1, 2)
+        everywhere = np.ones(len(step), bool)
+        other = self._quotients(here, multiple * step, everywhere)
+        # Curvature adds this much to the quotient over one step.
+        bias = (one_sided - other) / (1 - multiple)
+        self._adapt_step(here, abs(step), one_sided, bias)
+        whichever_exists = np.fmin(one_sided, other)
+        return np.where(np.isnan(bias), whichever_exists, one_sided - bias)
+
+    def _adapt_step(self, here: Points, step: Floats, slopes: Floats, bias: Floats) -> None:
+        """Set the next central step, to see the curvature well above the noise and no more."""
+        share_of_box = step / self.space.width[self.moving]
+        bends = 2 * abs(bias) * share_of_box
+        rough = self.noise > 0
         with np.errstate(all="ignore"):
             if rough.any():
-                excess = np.fmin.reduce(bends[rough] / self.noise[rough, None]) / NOISY_BEND
+                least_over_noise = np.fmin.reduce(bends[rough] / self.noise[rough, None])
+                times_too_bent = least_over_noise / BEND_PER_NOISE
             else:
-                rise = np.fmax.reduce(abs(slopes[0]) * share)
-                excess = bends[0] / max(BEND * abs(here.f.item()), STEEP_BEND * rise)
-            self.step = step * np.nan_to_num(excess**-0.5, nan=1).clip(SHRINK, GROW)
+                rise = np.fmax.reduce(abs(slopes[0]) * share_of_box)
+                wanted = max(BEND_PER_F * abs(here.f.item()), BEND_PER_RISE * rise)
+                times_too_bent = bends[0] / wanted
+            # A bend grows as the square of the step.
+            factor = np.nan_to_num(times_too_bent**-0.5, nan=1)
+            self.central_step = step * factor.clip(MOST_SHRINKING, MOST_GROWTH)
 
-    def _quotients(self, here: Points, step: Floats, which: np.ndarray) -> Floats:
-        """The slopes along some of the moving variables, in one batch. The others are NaN."""
-        space, rows = self.space, np.flatnonzero(self.moving)[which]
-        moved = here.x.repeat(len(rows), axis=1)
-        diagonal = rows, np.arange(len(rows))
-        moved[diagonal] = (moved[diagonal] + step[which]).clip(space.lower[rows], space.upper[rows])
-        near, slopes = self._evaluate(moved), np.full(self.latest.shape, np.nan)
+    def _quotients(self, here: Points, step: Floats, chosen: np.ndarray) -> Floats:
+        """Difference quotients along the `chosen` moving variables, and NaN along the others."""
+        space = self.space
+        variables = np.flatnonzero(self.moving)[chosen]
+        columns = np.arange(len(variables))
+        start = here.x[variables, 0]
+        # Each column of the batch is the point with one variable moved.
+        batch = here.x.repeat(len(variables), axis=1)
+        moved = start + step[chosen]
+        batch[variables, columns] = moved.clip(space.lower[variables], space.upper[variables])
+        near = self._evaluate(batch)
         with np.errstate(all="ignore"):
             changes = near.values - here.values
-            found = changes / ((near.x[diagonal] - here.x[rows, 0]) / space.width[rows])
-        # So short a step that changes a row by its whole range has met a failure, or a cliff.
-        spans = np.where(self.gauge.spread > 0, self.gauge.spans(here), WORST / 2)
-        usable = (abs(changes) < spans[:, None]) & (abs(found) < STEEPEST)
-        slopes[:, which] = np.where(usable, found, np.nan)
+            distances = (near.x[variables, columns] - start) / space.width[variables]
+            quotients = changes / distances
+
+        # If so short a step changes a row by its whole range, it has met a failure or a cliff.
+        range_is_known = self.gauge.ranges > 0
+        most_change = np.where(range_is_known, self.gauge.spans(here), WORST / 2)
+        usable = (abs(changes) < most_change[:, None]) & (abs(quotients) < STEEPEST)
+        slopes = np.full(self.latest_slopes.shape, np.nan)
+        slopes[:, chosen] = np.where(usable, quotients, np.nan)
         return slopes
 
     def _evaluate(self, x: Floats) -> Points:
         points = self.gauge.evaluate(x)
-        self.seen.add(points)
+        self.record.add(points)
         return points
-
-
-def multipliers(problem: Problem, values: Floats, slopes: Floats, u: Floats) -> Floats:
-    """The weights with which the slopes of f and of the active constraints cancel.
-
-    `u` has the variables' places in the box, from 0 to 1.
-    """
-    equal = np.arange(len(values)) > problem.inequalities
-    near = values > -HOLDING * abs(slopes).max(axis=1, initial=0)
-    slopes = slopes[:, (u > HOLDING) & (u < 1 - HOLDING)]
-    active = (equal | near) & slopes.any(axis=1)
-    active[0], weights = False, np.zeros(len(values))
-    if active.any():
-        weights[active] = np.linalg.lstsq(slopes[active].T, -slopes[0])[0]
-    return np.r_[1.0, np.where(equal, weights, np.maximum(weights, 0))[1:]]

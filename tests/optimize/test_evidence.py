@@ -5,11 +5,13 @@ import pytest
 from scipy.optimize import rosen
 
 from psga.core.problem import Problem
+from psga.optimize.ending import CONVERGED, Ending
 from psga.optimize.evaluations import Budget
-from psga.optimize.evidence import CONVERGED, Ending, Evidence, Tolerance
+from psga.optimize.evidence import Evidence
 from psga.optimize.progress import Progress
 from psga.optimize.schedule import Schedule
 from psga.optimize.space import Space
+from psga.optimize.tolerance import Tolerance
 
 
 def schedule_at(x, f, bounds):
@@ -80,7 +82,7 @@ def test_only_descents_from_random_starts_are_evidence():
     schedule.evidence.descents += [5.0, 9.0, 13.0]  # so many optima that it hops
     schedule.explore(2000)
     assert set(schedule.moves.costs) >= {"trend", "redraw", "exchange", "shake", "random"}
-    assert len(schedule.evidence.descents) == 3 + schedule.moves.draws
+    assert len(schedule.evidence.descents) == 3 + schedule.moves.random_starts
 
 
 @pytest.mark.parametrize("floor", [3.0, 1e-3])
@@ -102,13 +104,15 @@ def test_a_descent_that_runs_out_of_passes_in_a_long_valley_is_resumed():
         return 1 + 1e7 * (x[1] - x[0] ** 2) ** 2 + (x[0] - 1) ** 2
 
     schedule = schedule_at([-1.5, 2.25], valley, [(-5, 5)] * 2)
-    schedule.descend(schedule.progress.record.x, votes=True)
+    schedule.descend(schedule.progress.record.x, finish_ties=True)
     assert schedule.unfinished and schedule.progress.value > 1.1
     schedule.moves.costs["random"] = 10**6  # so that no random start takes a turn
     for _ in range(30):
         if schedule.unfinished:
             schedule.explore(1)
-    assert schedule.progress.value == pytest.approx(1, abs=1e-7) and not schedule.moves.draws
+    assert (
+        schedule.progress.value == pytest.approx(1, abs=1e-7) and not schedule.moves.random_starts
+    )
 
 
 def test_a_relative_tolerance_holds_for_a_negative_f_too():

@@ -15,7 +15,7 @@ from scipy.optimize import LinearConstraint, milp
 
 from psga import minimize
 from psga.core.jit import CompilingNotice
-from psga.optimize import api, evaluations, neighbours
+from psga.optimize import api, evaluations, plans
 
 BOX = [(-5, 5)] * 2
 
@@ -47,7 +47,7 @@ def test_milp_gets_the_time_that_is_left(monkeypatch):
         limits.append(options["time_limit"])
         return milp(*arguments, options=options, **keywords)
 
-    monkeypatch.setattr(neighbours, "milp", watched)
+    monkeypatch.setattr(plans, "milp", watched)
     options = {"integrality": True, "maxtime": 100, "maxfev": 300, "rng": 1}
     minimize(sum, BOX * 3, constraints=LinearConstraint(np.arange(6), 7, 7), **options)
     assert limits and limits == sorted(limits, reverse=True) and 0 < limits[-1] <= limits[0] < 100

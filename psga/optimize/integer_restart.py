@@ -1,0 +1,102 @@
+"""A restart with integer variables, which are inherited and stepped, as a simplex cannot do.
+
+Selection stays the paper's. A group is a set of integers that share an equality. Trial chose the
+numbers.
+"""
+
+import numpy as np
+
+from psga.core.adaptive import spread
+from psga.core.jit import Floats
+from psga.core.problem import Points, Problem
+from psga.core.random import Stream
+from psga.optimize.restart import Restart
+
+STEPPING = 0.7  # This share of the offspring step one integer.
+# Some of those trade: they step a second integer the opposite way, which keeps a sum as it is.
+TRADING_IN_GROUP = 0.6  # This share of the offspring trade if the first integer is in a group,
+TRADING_ALONE = 0.3  # and this share if it is not.
+
+
+class IntegerRestart(Restart):
+    """`integer` marks the integer variables, and `groups` gives each variable its group's label."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        first: Points,
+        generations: int,
+        depth: float,
+        stream: Stream,
+        *,
+        integer: np.ndarray,
+        groups: np.ndarray,
+        random: np.random.Generator,
+    ) -> None:
+        super().__init__(problem, first, generations, depth, stream)
+        self.integer = integer
+        self.random = random
+        # These three have an entry for each integer, and none for the continuous variables.
+        self.groups = groups[integer]
+        self.lowest = problem.lower[integer]
+        self.highest = problem.upper[integer]
+
+    def breed(self) -> None:
+        super().breed()
+        integers = self._inherited()
+        self._step_some(integers)
+        self.offspring.x[self.integer] = integers.clip(self.lowest[:, None], self.highest[:, None])
+
+    @property
+    def spread(self) -> float:
+        """The width of the population, in the continuous variables if there are any."""
+        rows = self.integer if self.integer.all() else ~self.integer
+        return spread(self.population.x[rows], self.problem.lower[rows], self.problem.upper[rows])
+
+    def _inherited(self) -> Floats:
+        """The offspring's integers, with a column for each offspring.
+
+        Each group comes whole from one of two parents, so that its equality stays met. But half
+        of the offspring keep the simplex's values, rounded at random, for all but binary variables.
+        """
+        random = self.random
+        from_simplex = self.offspring.x[self.integer]
+        offspring_count = from_simplex.shape[1]
+
+        members = self.population.x[self.integer]
+        mothers = members[:, self.parents[:, 0].repeat(self.brood)]
+        fathers = members[:, self.parents[:, 1].repeat(self.brood)]
+        group_from_mother = random.random((self.groups.max() + 1, offspring_count)) < 0.5
+        from_parents = np.where(group_from_mother[self.groups], mothers, fathers)
+
+        not_binary = self.highest - self.lowest > 1
+        keeps_simplex = random.random(offspring_count) < 0.5
+        rounded = np.floor(from_simplex + random.random(from_simplex.shape))
+        return np.where(not_binary[:, None] & keeps_simplex, rounded, from_parents)
+
+    def _step_some(self, integers: Floats) -> None:
+        """Let most offspring step or trade, in place. The vectors here run over the offspring."""
+        random, groups = self.random, self.groups
+        integer_count, offspring_count = integers.shape
+        offspring = np.arange(offspring_count)
+        stepper = random.integers(integer_count, size=offspring_count)
+        value = integers[stepper, offspring]
+
+        # Its partner in a trade has another value, and is of its group unless it is alone in that.
+        alone = np.bincount(groups)[groups[stepper]] == 1
+        same_group = groups[:, None] == groups[stepper]
+        eligible = (same_group | alone) & (integers != value)
+        lots = np.where(eligible, random.random(integers.shape), 0.0)
+        partner = lots.argmax(axis=0)
+
+        # One draw decides whether an offspring trades, only steps, or stays as it is.
+        draw = random.random(offspring_count)
+        trades = eligible.any(axis=0) & (draw < np.where(alone, TRADING_ALONE, TRADING_IN_GROUP))
+
+        direction = random.choice([-1, 1], offspring_count)
+        direction[value == self.highest[stepper]] = -1
+        direction[value == self.lowest[stepper]] = 1
+        single_step = np.where(draw < STEPPING, direction, 0)
+        towards_partner = np.sign(integers[partner, offspring] - value)
+        integers[stepper, offspring] += np.where(trades, towards_partner, single_step)
+        integers[partner, offspring] -= np.where(trades, towards_partner, 0)

@@ -1,0 +1,31 @@
+"""Lagrange multipliers: the price, in f, of a change in each constraint."""
+
+import numpy as np
+
+from psga.core.jit import Floats
+from psga.core.problem import Problem
+
+ACTIVE = 1e-6  # A bound or a constraint is active if it is within this share of the box's width.
+
+
+def multipliers(problem: Problem, values: Floats, slopes: Floats, place: Floats) -> Floats:
+    """The weights with which the slopes of f and of the active constraints cancel at a point.
+
+    `values` and `slopes` have a row for f, whose weight is 1, and one for each constraint. `place`
+    says where each variable lies between its bounds, from 0 to 1.
+    """
+    is_equality = np.arange(len(values)) > problem.inequalities
+    is_near = values > -ACTIVE * abs(slopes).max(axis=1, initial=0)
+    # Along a variable that rests on a bound, the slopes need not cancel.
+    off_bounds = (place > ACTIVE) & (place < 1 - ACTIVE)
+    slopes = slopes[:, off_bounds]
+    active = (is_equality | is_near) & slopes.any(axis=1)
+    active[0] = False  # That row is f.
+
+    weights = np.zeros(len(values))
+    if active.any():
+        solution, *_ = np.linalg.lstsq(slopes[active].T, -slopes[0])
+        weights[active] = solution
+    weights = np.where(is_equality, weights, np.maximum(weights, 0))  # An inequality cannot pull.
+    weights[0] = 1.0
+    return weights

@@ -1,0 +1,94 @@
+"""A plan: the best point by the linear model of `Neighbours`, as SciPy's `milp` finds it.
+
+The integer program has three kinds of unknown, in this order:
+
+1. for each step of an integer, whether it is taken (0 or 1);
+2. for each continuous variable, how far it moves, in widths of the box;
+3. if the program is elastic, by how much each constraint is missed.
+"""
+
+import numpy as np
+from scipy.optimize import Bounds, LinearConstraint, milp
+from scipy.sparse import csr_array  # Given a dense matrix, SciPy resets the warning filters.
+
+from psga.core.jit import Floats
+from psga.optimize.neighbours import Neighbours
+
+# Branch and bound stops after so many nodes. Unlike a limit on time, that gives the same plan
+# every time.
+MOST_NODES = 300
+# To miss a constraint by its scale costs so many times the scale of f, so feasibility comes first.
+PRICE_OF_A_MISS = 1e3
+
+
+def plan(model: Neighbours, most_steps: float, elastic: bool, seconds: float) -> Floats | None:
+    """The best untried point within `most_steps`, or None if `milp` finds none in time.
+
+    If `elastic`, the constraints may be missed, at a high price.
+    """
+    space = model.space
+    place = model.continuous_place
+    step_count = model.steps.shape[1]
+    changes = np.hstack([model.effects, model.slopes]) / model.scales[:, None]
+    if elastic:
+        changes = np.hstack([changes, _miss_columns(model)])
+    unknowns = changes.shape[1]
+    steps = slice(0, step_count)
+    moves = slice(step_count, step_count + len(place))
+
+    integrality = np.zeros(unknowns, bool)
+    integrality[steps] = True
+    lower = np.zeros(unknowns)
+    lower[moves] = -place
+    upper = np.full(unknowns, np.inf)
+    upper[steps] = 1
+    upper[moves] = 1 - place
+
+    solution = milp(
+        changes[0],
+        integrality=integrality,
+        bounds=Bounds(lower, upper),
+        constraints=[_modelled_constraints(model, changes), _rules(model, most_steps, unknowns)],
+        options={"node_limit": MOST_NODES, "time_limit": seconds},
+    ).x
+    if solution is None:
+        return None
+    x = model.x + model.steps @ solution[steps].round()
+    x[space.continuous] += solution[moves] * space.width[space.continuous]
+    return x.clip(space.lower, space.upper)
+
+
+def _miss_columns(model: Neighbours) -> Floats:
+    """Columns that lower each constraint, and others that raise each equality, at a price in f."""
+    identity = np.eye(len(model.values))
+    columns = np.hstack([-identity[:, model.constraint_rows], identity[:, model.is_equality]])
+    columns[0] = PRICE_OF_A_MISS
+    return columns
+
+
+def _modelled_constraints(model: Neighbours, changes: Floats) -> LinearConstraint:
+    """The problem's constraints, as limits on how much each may change from here."""
+    slack = np.where(model.is_equality, model.problem.slack, 0.0)
+    most = (slack - model.values) / model.scales
+    least = np.where(model.is_equality, (-slack - model.values) / model.scales, -np.inf)
+    return LinearConstraint(csr_array(changes[1:]), least[1:], most[1:])
+
+
+def _rules(model: Neighbours, most_steps: float, unknowns: int) -> LinearConstraint:
+    """Which sets of steps may be taken together."""
+    step_count = model.steps.shape[1]
+    # No integer steps both up and down.
+    rows = list(abs(model.steps[model.space.integer]))
+    limits = [1.0] * len(rows)
+    # There are at most so many steps in all.
+    rows.append(np.ones(step_count))
+    limits.append(most_steps)
+    # The set differs from that of each tried point: it lacks one of its steps, or has another.
+    for x in model.tried:
+        taken = model.steps.T @ (x - model.x) > 0
+        rows.append(np.where(taken, 1.0, -1.0))
+        limits.append(taken.sum() - 1)
+
+    matrix = np.zeros((len(rows), unknowns))
+    matrix[:, :step_count] = rows
+    return LinearConstraint(csr_array(matrix), ub=limits)

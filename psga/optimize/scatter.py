@@ -1,0 +1,45 @@
+"""The noise in a function's values along a short line, after Moré and Wild."""
+
+import numpy as np
+
+from psga.core.jit import Floats
+from psga.optimize.functions import WORST
+
+# The points of a line lie so many steps from its start. Even spacing could keep time with the
+# function's rounding, and hide it.
+LINE = np.array([1, 2, 4, 7, 9, 12, 16, 17, 22, 25, 31])
+# It takes three different values to show noise, as two may be a value and a failure.
+FEWEST_LEVELS = 3
+# A value is a failure, and not noise, if it lies so many times further above the lowest value
+# than the second lowest does.
+OUTLIER = 1e5
+# A cubic leaves nothing of a smooth function on a short line. It has four terms.
+CUBIC_TERMS = 4
+
+
+def sound_levels(values: Floats) -> Floats:
+    """The different ones among values that should be alike, sorted, less a simulator's failures."""
+    levels = np.unique(values[abs(values) < WORST])
+    if len(levels) < FEWEST_LEVELS:
+        return levels[:1]
+    lowest, second = levels[:2]
+    return levels[levels <= lowest + OUTLIER * (second - lowest)]
+
+
+def scatter(line: Floats) -> float | None:
+    """The standard deviation of the noise in the values at `LINE`, or None if too few differ."""
+    levels = sound_levels(line)
+    if len(levels) < FEWEST_LEVELS:
+        return None
+    sound = np.isin(line, levels)
+    if len(levels) < sound.sum():
+        # Values repeat, so they are rounded. Their error is then uniform over the least gap.
+        return np.diff(levels).min() / np.sqrt(12)
+
+    powers = np.vander(LINE[sound] / LINE[-1], CUBIC_TERMS)
+    rise = line[sound] - levels[0]
+    coefficients, *_ = np.linalg.lstsq(powers, rise)
+    misfit = rise - powers @ coefficients
+    degrees_of_freedom = max(len(rise) - CUBIC_TERMS, 1)
+    misfit_length = np.hypot.reduce(misfit)  # Unlike a sum of squares, this cannot overflow.
+    return misfit_length / np.sqrt(degrees_of_freedom)

@@ -1,0 +1,80 @@
+"""When two values of f count as the same. No rule here depends on the units of f.
+
+A descent first goes to about four digits, which is called coarse, and only near the best value on
+to the last digit. So there are wider tolerances for the ends of coarse descents.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+# Exact values must agree to seven digits of f, or of its range if that is smaller.
+DIGITS = 1e-7
+# Where f is about 0 it has no digits to share. Values then agree within this share of its range.
+AT_ZERO = 1e-11
+# Doubles cannot be trusted to tell values apart that differ by less than this share of f.
+DOUBLES = 1e-14
+# A coarse descent is only asked to come within so many times the precision.
+COARSER = 1e3
+# Where f is about 0, coarse descents end far apart for the size of f, so this factor is larger.
+COARSER_AT_ZERO = 1e5
+# Noisy values agree within so many standard deviations. The band is wide, as the best value is
+# the luckiest of many.
+NOISE_BAND = 10
+# The band for coarse descents is wider still, as noise stops them early in a flat valley.
+COARSE_NOISE_BAND = 100
+# Rounding can excuse at most this share of f. A function that is more ragged than that, and yet
+# gives the same value every time, has many optima, and not noise.
+MOST_ROUNDING = 1e-3
+
+
+@dataclass(frozen=True)
+class Tolerance:
+    """The user's `tol` and `atol`, and what the gauge has measured at the best point.
+
+    f_range : how much f varies around that point.
+    zero : a difference in f that is as good as none, however small f is.
+    noise : the standard deviation of f, with what noisy constraints add to it.
+    rounding : the same for errors that do not change from call to call.
+    """
+
+    tol: float | None = None
+    atol: float | None = None
+    f_range: float = np.inf
+    zero: float = 0.0
+    noise: float = 0.0
+    rounding: float = 0.0
+
+    def precision(self, f: float) -> float:
+        """The least difference from f that would matter if the functions were exact."""
+        return max(DIGITS * self._magnitude(f), DOUBLES * abs(f), self.zero)
+
+    def uncertainty(self, f: float) -> float:
+        """The difference from f that noise and rounding can explain."""
+        by_noise = NOISE_BAND * self.noise
+        by_rounding = min(NOISE_BAND * self.rounding, MOST_ROUNDING * self._magnitude(f))
+        return by_noise + by_rounding
+
+    def agreement(self, f: float, share: float = 1.0) -> float:
+        """The difference within which a value agrees with f.
+
+        By default that is a `share` of the precision, unless the functions are too rough for it.
+        """
+        asked = (self.atol or 0) + (self.tol or 0) * abs(f)
+        if self.tol is not None:
+            share = DIGITS  # The user's `tol` replaces ours, which shrinks to a mere floor.
+        return max(asked, share * self.precision(f), DOUBLES * abs(f), self.uncertainty(f))
+
+    def coarse(self, f: float) -> float:
+        """The least difference from f that matters to a coarse descent."""
+        return max(self.agreement(f), COARSER * self.precision(f))
+
+    def same_optimum(self, f: float) -> float:
+        """How far above f another coarse descent to the same optimum may end."""
+        at_zero = min(COARSER_AT_ZERO * self.zero, DIGITS * self.f_range)
+        if_rough = COARSE_NOISE_BAND * (self.noise + self.rounding)
+        return max(self.coarse(f), at_zero, if_rough)
+
+    def _magnitude(self, f: float) -> float:
+        """The size of f, or its range if that is less, so that a large offset hides nothing."""
+        return min(abs(f), self.f_range)
