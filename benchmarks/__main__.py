@@ -1,27 +1,34 @@
+"""`python -m benchmarks`: run some parts of the benchmark, and print and save their tables."""
+
 import argparse
 import os
-from typing import Any
+from collections.abc import Callable
 
-# One core for everything, set before NumPy loads.
-os.environ.update(
-    dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
+# Everything runs on one core. NumPy reads these when it loads, so they come before the imports.
+os.environ["OMP_NUM_THREADS"] = "1"
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+os.environ["MKL_NUM_THREADS"] = "1"
+
+import pandas as pd
+
+from benchmarks import (
+    coco,
+    cutest,
+    evaluation,
+    growth,
+    ordinary,
+    own,
+    pipeline,
+    rough,
+    solution,
+    startup,
 )
-
-from benchmarks import coco, cutest, evaluation, growth, own, pipeline, rough, solution, startup
-from benchmarks.ordinary import fits, steps
 from benchmarks.stored import Store
 from psga_study.files import Output
 from psga_study.report.style import markdown
 
-COUNTED: dict[str, Any] = {  # these store their runs
-    "constrained": coco.constrained,
-    "mixint": coco.mixint,
-    "cutest": cutest.cutest,
-    "rough": rough.rough,
-    "fits": fits,
-    "steps": steps,
-}
-PARTS = {
+# Each part returns a table, and its docstring is printed as the table's caption.
+PARTS: dict[str, Callable[..., pd.DataFrame]] = {
     "machine": startup.machine,
     "evaluation": evaluation.compiled,
     "profile": evaluation.profile,
@@ -33,14 +40,24 @@ PARTS = {
     "workers": growth.workers,
     "startup": startup.startup,
     "notebooks": startup.notebooks,
-    **COUNTED,
+    "constrained": coco.constrained,
+    "mixint": coco.mixint,
+    "cutest": cutest.cutest,
+    "rough": rough.rough,
+    "fits": ordinary.fits,
+    "steps": ordinary.steps,
     "pipeline": pipeline.pipeline,
 }
-USUAL = [name for name in PARTS if name != "pipeline"]  # that one reruns the whole study
+# These count evaluations, and not time. So they keep their runs, in a `Store` that they are given.
+STORING_PARTS = {"constrained", "mixint", "cutest", "rough", "fits", "steps"}
+# "pipeline" reruns the whole study, so it runs only when it is named.
+DEFAULT_PARTS = [name for name in PARTS if name != "pipeline"]
 
-if __name__ == "__main__":
+
+def parse_arguments() -> argparse.Namespace:
+    known = ", ".join(PARTS)
     parser = argparse.ArgumentParser(prog="python -m benchmarks")
-    parser.add_argument("parts", nargs="*", help=f"{', '.join(PARTS)}; by default all but the last")
+    parser.add_argument("parts", nargs="*", help=f"{known}; by default all but the last")
     parser.add_argument("--save", action="store_true", help="replace benchmarks/results")
     parser.add_argument(
         "--rerun",
@@ -49,10 +66,23 @@ if __name__ == "__main__":
         help="which stored runs to repeat",
     )
     arguments = parser.parse_args()
-    if unknown := set(arguments.parts) - set(PARTS):
-        parser.error(f"unknown part {unknown.pop()}; the parts are {', '.join(PARTS)}")
-    save = Output("benchmarks/results" if arguments.save else "build/bench")
-    for name in arguments.parts or USUAL:
-        table = PARTS[name](Store(save, arguments.rerun)) if name in COUNTED else PARTS[name]()
-        print(f"\n{PARTS[name].__doc__}\n\n{markdown(table)}", flush=True)
-        save.text(markdown(table) + "\n", f"{name}.md")
+    for name in arguments.parts:
+        if name not in PARTS:
+            parser.error(f"unknown part {name}; the parts are {known}")
+    return arguments
+
+
+def main() -> None:
+    arguments = parse_arguments()
+    output = Output("benchmarks/results" if arguments.save else "build/bench")
+    store = Store(output, arguments.rerun)
+    for name in arguments.parts or DEFAULT_PARTS:
+        part = PARTS[name]
+        table = part(store) if name in STORING_PARTS else part()
+        text = markdown(table)
+        print(f"\n{part.__doc__}\n\n{text}", flush=True)
+        output.text(text + "\n", f"{name}.md")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,25 +1,32 @@
-"""Optimisers on a problem that they know only by calling it, each restarted until it is stopped."""
+"""Optimisers on a problem that they know only by calling it, each restarted until it is stopped.
+
+Each method makes one run from x0, or from a random point if that is None. We did not tune the
+peers' settings.
+"""
 
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import count
-from typing import Any
 
 import numpy as np
 from scipy import optimize
 
 import psga
+from benchmarks.stored import OURS
 from psga.core.jit import Floats
+
+TIGHT_TOLERANCE = 1e-10  # With this, SciPy's methods do not end short of the targets.
+DE_SLACK = 1e-6  # Differential evolution cannot meet an equality exactly.
+CMA_FIRST_STEP = 0.2  # This is the first standard deviation, in widths of the box.
 
 
 class Done(Exception):
-    """Raised by a problem's functions when the budget is spent or the last target is hit."""
+    """A problem's functions raise this when the budget is spent, or the last target is hit."""
 
 
 @dataclass
-class Task:
+class BlackBox:
     """Minimise f subject to g ≤ 0 and h = 0, in `points` evaluations at most."""
 
     f: Callable[[Floats], float]
@@ -31,77 +38,120 @@ class Task:
     h: Callable[[Floats], Floats] | None = None
     integers: np.ndarray | None = None
 
-    def scipy_form(self, slack: float) -> dict[str, Any]:
-        limits = [(self.g, -np.inf, 0), (self.h, -slack, slack)]
-        form = {"constraints": [optimize.NonlinearConstraint(*c) for c in limits if c[0]]}
-        whole = {} if self.integers is None else {"integrality": self.integers}
-        return form | whole | {"bounds": optimize.Bounds(self.lower, self.upper)}
+    def bounds(self) -> optimize.Bounds:
+        return optimize.Bounds(self.lower, self.upper)
+
+    def constraints(self, slack: float = 0) -> list[optimize.NonlinearConstraint]:
+        """g ≤ 0 and |h| ≤ slack, in SciPy's form."""
+        constraints = []
+        if self.g is not None:
+            constraints.append(optimize.NonlinearConstraint(self.g, -np.inf, 0))
+        if self.h is not None:
+            constraints.append(optimize.NonlinearConstraint(self.h, -slack, slack))
+        return constraints
 
 
-def minimize(task: Task, x0: Floats | None, rng: np.random.Generator) -> None:
-    psga.minimize(task.f, x0=x0, rng=rng, maxfev=task.points, **task.scipy_form(0))
+def run(method: str, box: BlackBox, seed: int) -> None:
+    """Run a method from the problem's own x0, and then from random points, until `Done`."""
+    rng = np.random.default_rng(seed)
+    run_once = METHODS[method]
+    with suppress(Done), warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
+        run_once(box, box.x0, rng)
+        while True:
+            run_once(box, None, rng)
 
 
-def scipy_de(task: Task, x0: Floats | None, rng: np.random.Generator) -> None:
-    """With a tolerance that does not end it short of the targets, and its own final polish."""
-    form = task.scipy_form(1e-6)
-    optimize.differential_evolution(task.f, x0=x0, rng=rng, tol=1e-10, maxiter=10**6, **form)
+def minimize(box: BlackBox, x0: Floats | None, rng: np.random.Generator) -> None:
+    psga.minimize(
+        box.f,
+        box.bounds(),
+        constraints=box.constraints(),
+        integrality=box.integers,
+        x0=x0,
+        rng=rng,
+        maxfev=box.points,
+    )
 
 
-def slsqp(task: Task, x0: Floats | None, rng: np.random.Generator) -> None:
-    start = rng.uniform(task.lower, task.upper) if x0 is None else x0
-    options = {"ftol": 1e-10, "maxiter": 500}
-    optimize.minimize(task.f, start, method="SLSQP", options=options, **task.scipy_form(0))
+def scipy_de(box: BlackBox, x0: Floats | None, rng: np.random.Generator) -> None:
+    """SciPy's differential evolution, with its own final polish."""
+    optimize.differential_evolution(
+        box.f,
+        box.bounds(),
+        constraints=box.constraints(DE_SLACK),
+        integrality=box.integers,
+        x0=x0,
+        rng=rng,
+        tol=TIGHT_TOLERANCE,
+        maxiter=10**6,
+    )
 
 
-def cobyla(task: Task, x0: Floats | None, rng: np.random.Generator) -> None:
-    """NLopt's, which is far faster than SciPy's."""
+def slsqp(box: BlackBox, x0: Floats | None, rng: np.random.Generator) -> None:
+    optimize.minimize(
+        box.f,
+        _start(box, x0, rng),
+        method="SLSQP",
+        bounds=box.bounds(),
+        constraints=box.constraints(),
+        options={"ftol": TIGHT_TOLERANCE, "maxiter": 500},
+    )
+
+
+def cobyla(box: BlackBox, x0: Floats | None, rng: np.random.Generator) -> None:
+    """NLopt's COBYLA, which is far faster than SciPy's. The problem must have inequalities."""
     import nlopt
 
-    start, g = rng.uniform(task.lower, task.upper) if x0 is None else x0, task.g
+    g = box.g
     assert g is not None
-    search = nlopt.opt(nlopt.LN_COBYLA, len(start))
-    search.set_lower_bounds(task.lower)
-    search.set_upper_bounds(task.upper)
-    search.set_min_objective(lambda x, _: float(task.f(x)))
-    search.add_inequality_mconstraint(lambda out, x, _: np.copyto(out, g(x)), 0 * g(start))
-    search.set_initial_step((task.upper - task.lower) / 10)
-    search.set_xtol_abs(1e-11)
-    search.set_maxeval(1000 * len(start))
+    start = _start(box, x0, rng)
+    tolerances = np.zeros_like(g(start))
+
+    def objective(x: Floats, gradient: Floats) -> float:
+        return float(box.f(x))
+
+    def constraints(out: Floats, x: Floats, gradient: Floats) -> None:
+        out[:] = g(x)
+
+    optimiser = nlopt.opt(nlopt.LN_COBYLA, len(start))
+    optimiser.set_lower_bounds(box.lower)
+    optimiser.set_upper_bounds(box.upper)
+    optimiser.set_min_objective(objective)
+    optimiser.add_inequality_mconstraint(constraints, tolerances)
+    optimiser.set_initial_step((box.upper - box.lower) / 10)
+    optimiser.set_xtol_abs(1e-11)
+    optimiser.set_maxeval(1000 * len(start))
     with suppress(nlopt.RoundoffLimited):
-        search.optimize(start)
+        optimiser.optimize(start)
 
 
-def pycma(task: Task, x0: Floats | None, rng: np.random.Generator) -> None:
-    """With its augmented Lagrangian for constraints."""
+def pycma(box: BlackBox, x0: Floats | None, rng: np.random.Generator) -> None:
+    """CMA-ES, with its augmented Lagrangian if there are constraints."""
     import cma
 
-    start = rng.uniform(task.lower, task.upper) if x0 is None else x0
+    start = _start(box, x0, rng)
     options = {
-        "bounds": [task.lower, task.upper],
-        "CMA_stds": task.upper - task.lower,
+        "bounds": [box.lower, box.upper],
+        "CMA_stds": box.upper - box.lower,
         "seed": int(rng.integers(1, 2**31)),
-        "verbose": -9,
+        "verbose": -9,  # It then prints and writes nothing.
     }
-    if task.g is None:
-        cma.fmin2(task.f, start, 0.2, options, restarts=9)
+    if box.g is None:
+        cma.fmin2(box.f, start, CMA_FIRST_STEP, options, restarts=9)
     else:
-        fitness = cma.ConstrainedFitnessAL(task.f, task.g, logging=0, archives=())
-        cma.fmin2(fitness, start, 0.2, options | {"tolstagnation": 0}, callback=fitness.update)
+        fitness = cma.ConstrainedFitnessAL(box.f, box.g, logging=0, archives=())
+        options["tolstagnation"] = 0
+        cma.fmin2(fitness, start, CMA_FIRST_STEP, options, callback=fitness.update)
+
+
+def _start(box: BlackBox, x0: Floats | None, rng: np.random.Generator) -> Floats:
+    return rng.uniform(box.lower, box.upper) if x0 is None else x0
 
 
 METHODS = {
-    "psga.minimize": minimize,
+    OURS: minimize,
     "SciPy DE": scipy_de,
     "pycma": pycma,
     "COBYLA": cobyla,
     "SLSQP": slsqp,
 }
-
-
-def run(method: str, task: Task, seed: int) -> None:
-    """The first start is from the task's own point, and the others are from random ones."""
-    rng = np.random.default_rng(seed)
-    with suppress(Done), warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
-        for start in count():
-            METHODS[method](task, None if start else task.x0, rng)

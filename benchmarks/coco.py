@@ -1,125 +1,99 @@
-"""COCO's suites: the share of their targets that each optimiser reaches within a budget."""
+"""COCO's suites: the share of their targets that each optimiser reaches within a budget.
 
-import tempfile
-from collections.abc import Callable
-from contextlib import chdir
-from itertools import product
-from pathlib import Path
-from typing import Any
+`coco_run` defines targets and budgets, and makes the runs.
+"""
 
-import numpy as np
+from functools import partial
+
 import pandas as pd
+from matplotlib.figure import Figure
 
-from benchmarks import blackbox
-from benchmarks.stored import Store
-from psga.core.jit import Floats
+from benchmarks.coco_run import TARGETS, run
+from benchmarks.stored import OURS, Job, Store, combinations
 from psga_study.files import read
 from psga_study.report import style
 
-BUDGETS = 30, 100, 300, 1_000, 3_000, 10_000  # calls of f and of the constraints, for each variable
-TARGETS = {"bbob-constrained": np.logspace(2, -6, 41), "bbob-mixint": np.logspace(2, -8, 51)}
-OURS = "psga.minimize"
+PEERS = ("COBYLA", "pycma", "SciPy DE")
 COLOURS = {OURS: "#332288", "COBYLA": style.GREEN, "pycma": style.ORANGE, "SciPy DE": style.PINK}
-# The instances for each number of variables. Those below 6 were used for tuning.
-INSTANCES = {5: range(6, 8), 10: range(6, 11), 20: range(6, 7)}
-# The peers take ten times as long, so they get a third of the functions, on the first instance:
-# each of the nine objectives with few constraints and with many.
-THIRD = [6 * k + k % 3 + many for k in range(9) for many in (1, 4)]
+MARKERS = {OURS: "o", "COBYLA": "s", "pycma": "^", "SciPy DE": "v"}
+TABULATED_BUDGETS = (1_000, 10_000)
+
+# bbob-constrained has nine objectives, each under six numbers of constraints.
+CONSTRAINED_FUNCTIONS = range(1, 55)
+# These are the instances for each number of variables. Those below 6 were used for tuning.
+CONSTRAINED_INSTANCES = {5: range(6, 8), 10: range(6, 11), 20: range(6, 7)}
+# The peers take ten times as long, so they get one instance of a third of the functions: each
+# objective once with few constraints, and once with many.
+PEER_INSTANCE = 6
+PEER_FUNCTIONS = (1, 4, 8, 11, 15, 18, 19, 22, 26, 29, 33, 36, 37, 40, 44, 47, 51, 54)
+
+MIXINT_FUNCTIONS = range(1, 25)
+MIXINT_INSTANCES = range(6, 9)
 
 
 def constrained(store: Store) -> pd.DataFrame:
     """The share of bbob-constrained's targets that is reached, by calls for each variable."""
-    jobs = [(OURS, n, f, i) for n in INSTANCES for f, i in product(range(1, 55), INSTANCES[n])]
-    jobs += product([*COLOURS][1:], INSTANCES, THIRD, [6])
-    runs = _shares(store, "bbob-constrained", jobs)
-    third = runs[runs.function.isin(THIRD) & (runs.instance == 6)]
-    store.save.image(style.png(_figure(third)), "constrained.png")
-    groups = {
-        "all 54": [runs[runs.method == OURS], _published("bbob-constrained")],
-        "the same 18": [third],
+    jobs = []
+    for n, instances in CONSTRAINED_INSTANCES.items():
+        jobs += combinations(
+            method=[OURS], n=[n], function=CONSTRAINED_FUNCTIONS, instance=instances
+        )
+    sizes = list(CONSTRAINED_INSTANCES)
+    jobs += combinations(method=PEERS, n=sizes, function=PEER_FUNCTIONS, instance=[PEER_INSTANCE])
+    shares = _shares(store, "bbob-constrained", jobs)
+
+    ours = shares[shares.method == OURS]
+    common = shares[shares.function.isin(PEER_FUNCTIONS) & (shares.instance == PEER_INSTANCE)]
+    store.output.image(style.png(_figure(common)), "constrained.png")
+    tables = {
+        "all 54": _table(pd.concat([ours, _published("bbob-constrained")])),
+        "the same 18": _table(common),
     }
-    return style.grouped(pd.concat({k: _table(v) for k, v in groups.items()}, names=["functions"]))
+    return style.grouped(pd.concat(tables, names=["functions"]))
 
 
 def mixint(store: Store) -> pd.DataFrame:
     """The share of bbob-mixint's targets that is reached, by calls for each variable."""
-    jobs = [*product([OURS], [10], range(1, 25), range(6, 9))]
-    runs = _shares(store, "bbob-mixint", jobs)
-    return _table([runs, _published("bbob-mixint")])
+    jobs = combinations(method=[OURS], n=[10], function=MIXINT_FUNCTIONS, instance=MIXINT_INSTANCES)
+    shares = _shares(store, "bbob-mixint", jobs)
+    return _table(pd.concat([shares, _published("bbob-mixint")]))
 
 
-def _shares(store: Store, suite: str, jobs: list[Any]) -> pd.DataFrame:
-    keys = "method", "n", "function", "instance"
-    named = [dict(zip(keys, job, strict=True)) for job in jobs]
-    runs = store.runs(f"{suite}.csv", lambda **job: run(suite, **job), named)
-    runs = runs.melt(keys, var_name="budget", value_name="share").dropna()
-    return runs.assign(budget=runs.budget.astype(int), share=runs.share / len(TARGETS[suite]))
+def _shares(store: Store, suite: str, jobs: list[Job]) -> pd.DataFrame:
+    """A row for each run and budget, with the share of the targets that was reached."""
+    runs = store.runs(f"{suite}.csv", partial(run, suite), jobs)
+    job_columns = ["method", "n", "function", "instance"]
+    hits = runs.melt(job_columns, var_name="budget", value_name="hits").dropna()
+    return hits.assign(budget=hits.budget.astype(int), share=hits.hits / len(TARGETS[suite]))
 
 
 def _published(suite: str) -> pd.DataFrame:
-    figures = read("benchmarks/published.csv")
-    return figures[figures.suite == suite].assign(method=figures.method + " (published)")
+    shares = read("benchmarks/published.csv")
+    shares = shares[shares.suite == suite]
+    return shares.assign(method=shares.method + " (published)")
 
 
-def _table(parts: list[pd.DataFrame]) -> pd.DataFrame:
-    runs = pd.concat(parts).query("budget in (1_000, 10_000)")
-    table = runs.pivot_table("share", "method", ["n", "budget"], sort=False).sort_index(axis=1)
+def _table(shares: pd.DataFrame) -> pd.DataFrame:
+    """Each method's mean share, with a column for each number of variables and budget."""
+    shown = shares[shares.budget.isin(TABULATED_BUDGETS)]
+    table = shown.pivot_table(values="share", index="method", columns=["n", "budget"], sort=False)
+    table = table.sort_index(axis="columns")
     table.columns = [f"n = {n}: {budget:,}" for n, budget in table.columns]
     return table.map("{:.2f}".format).replace("nan", "–")
 
 
-def _figure(runs: pd.DataFrame) -> Any:
-    figure, axes = style.panels(1, len(INSTANCES), (10.5, 3.8), sharey=True)
-    for ax, (n, of_size) in zip(axes[0], runs.groupby("n"), strict=True):
-        for (method, colour), marker in zip(COLOURS.items(), "os^v", strict=True):
-            share = of_size[of_size.method == method].groupby("budget").share
-            mean, error = share.mean(), share.sem()
-            ax.plot(mean, marker=marker, ms=4, color=colour, label=method)
+def _figure(shares: pd.DataFrame) -> Figure:
+    """The mean share against the budget, with a panel for each number of variables."""
+    figure, axes = style.panels(1, len(CONSTRAINED_INSTANCES), (10.5, 3.8), sharey=True)
+    for ax, (n, of_size) in zip(axes.flat, shares.groupby("n"), strict=True):
+        for method, colour in COLOURS.items():
+            by_budget = of_size[of_size.method == method].groupby("budget").share
+            mean = by_budget.mean()
+            error = by_budget.sem()
+            ax.plot(mean, marker=MARKERS[method], ms=4, color=colour, label=method)
             ax.fill_between(mean.index, mean - error, mean + error, color=colour, alpha=0.12, lw=0)
         ax.set(title=f"{n} variables", xscale="log", xlabel="calls for each variable", ylim=(0, 1))
     axes[0, 0].set_ylabel("share of targets reached")
     figure.suptitle("bbob-constrained: the mean of the same 18 functions, ± its standard error")
     style.legend(figure)
     return figure
-
-
-def run(suite: str, method: str, n: int, function: int, instance: int) -> dict[str, Any]:
-    """The targets that one run has hit at each budget, by the log of COCO's own observer."""
-    import cocoex
-
-    cocoex.log_level("error")
-    problems = cocoex.Suite(suite, f"instances: {instance}", f"dimensions: {n}")
-    problem = problems.get_problem_by_function_dimension_instance(function, n, instance)
-    budgets = BUDGETS if method == OURS or n < 20 else BUDGETS[:4]  # to spare the peers' half hour
-    budget, targets, calls = budgets[-1] * n, TARGETS[suite], 0
-
-    def log() -> Floats:
-        """The calls so far and the distance from the optimum, at each improvement."""
-        lines = [line for path in Path().rglob("*.dat") for line in path.read_text().splitlines()]
-        rows = [[float(word) for word in line.split()[:3]] for line in lines if line[0] != "%"]
-        return np.array([(f + g, gap) for f, g, gap in rows]).reshape(-1, 2)
-
-    def counted(function: Callable[[Floats], Any]) -> Callable[[Floats], Any]:
-        def call(x: Floats) -> Any:
-            nonlocal calls
-            calls += 1
-            if calls > budget or (calls % (100 * n) == 0 and (log()[:, 1] <= targets[-1]).any()):
-                raise blackbox.Done
-            return function(x)
-
-        return call
-
-    box = problem.lower_bounds, problem.upper_bounds
-    task = blackbox.Task(counted(problem), *box, budget, problem.initial_solution)
-    if problem.number_of_constraints:
-        task.g, task.points = counted(problem.constraint), budget // 2
-    if problem.number_of_integer_variables:
-        task.integers = np.arange(n) < problem.number_of_integer_variables
-    with tempfile.TemporaryDirectory() as folder, chdir(folder):
-        problem.observe_with(cocoex.Observer("bbob", "result_folder: run"))
-        blackbox.run(method, task, seed=1000 * instance + function)
-        problem.free()
-        spent, gap = log().T
-    return {
-        str(b): int((gap[spent <= b * n].min(initial=np.inf) <= targets).sum()) for b in budgets
-    }

@@ -1,7 +1,6 @@
 """CUTEst's bounded and constrained problems, in the plain Python that comes with optiprofiler."""
 
 import re
-from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -9,96 +8,152 @@ import numpy as np
 import pandas as pd
 
 from benchmarks import blackbox
-from benchmarks.stored import Store
+from benchmarks.stored import OURS, Row, Store, combinations
 from psga.core.jit import Floats
 from psga_study.report.style import grouped
 
-SMALL = 5  # variables, up to which SciPy's DE runs too. It spends its whole budget, which is slow.
-PER_VARIABLE = 200  # points, as one takes a millisecond or more
-SUCCESS, SLACK = 1e-4, 1e-6  # on f, relative to max(1, |f|); and on every constraint
-TOO_SLOW = "AIRPORT", "HS105", "MRIBASIS"  # from 30 to 300 ms a point
+MOST_VARIABLES = 100
+# SciPy's DE spends its whole budget, which is slow. So it runs only up to so many variables.
+FEW_VARIABLES = 5
+POINTS_PER_VARIABLE = 200  # The budget is small, as a point takes a millisecond or more.
+TOO_SLOW = ("AIRPORT", "HS105", "MRIBASIS")  # These take from 30 to 300 ms a point.
+SUCCESS = 1e-4  # A run reaches a value if its f is within this, relative to max(1, |value|).
+SLACK = 1e-6  # A point is feasible if it misses no constraint by more than this.
+MOST_LISTED = 19  # More misses than this are counted in the table, and not named.
 
 
 def cutest(store: Store) -> pd.DataFrame:
     """CUTEst's problems that each method solves, with 200 points for each variable."""
-    optima = stated_optima()
-    pairs = [*product(["psga.minimize", "SLSQP"], optima)]
-    pairs += product(["SciPy DE"], stated_optima(SMALL))
-    jobs = [{"method": method, "problem": problem} for method, problem in pairs]
-    runs = store.runs(
-        "cutest.csv", lambda method, problem: run(method, problem, optima[problem]), jobs
-    )
-    # Many a stated optimum is wrong, or another problem's. Then the best run sets the mark.
-    stated = close(runs.f, runs.stated)
-    confirmed = stated.groupby(runs.problem).transform("any")
-    best = runs.groupby("problem").f.transform("min")
-    runs["solved"] = (
-        stated | (runs.f < runs.stated) & confirmed | close(runs.f, best) & ~confirmed
-    ) & (runs.f < np.inf)
+    optima = stated_optima(MOST_VARIABLES)
+    jobs = combinations(method=[OURS, "SLSQP"], problem=optima)
+    jobs += combinations(method=["SciPy DE"], problem=stated_optima(FEW_VARIABLES))
+
+    def run_job(method: str, problem: str) -> Row:
+        return run(method, problem, optima[problem])
+
+    runs = _judged(store.runs("cutest.csv", run_job, jobs))
+    parts = {
+        "all": runs[runs.method != "SciPy DE"],
+        f"n ≤ {FEW_VARIABLES}": runs[runs.n <= FEW_VARIABLES],
+    }
     rows = {}
-    groups = {"all": runs[runs.method != "SciPy DE"], f"n ≤ {SMALL}": runs[runs.n <= SMALL]}
-    for key, group in pd.concat(groups, names=["problems"]).groupby(
-        ["problems", "method"], sort=False
-    ):
-        group = group.droplevel(0)
-        sure, missed = confirmed[group.index], group.problem[~group.solved]
-        rows[key] = {
-            "feasible": f"{(group.f < np.inf).sum()} of {len(group)}",
-            "reach the stated optimum": f"{group.solved[sure].sum()} of {sure.sum()}",
-            "elsewhere, equal the best run": f"{group.solved[~sure].sum()} of {(~sure).sum()}",
-            "misses": ", ".join(missed) if len(missed) < 20 else f"{len(missed)} problems",
-        }
+    for name, part in parts.items():
+        for method, of_method in part.groupby("method", sort=False):
+            rows[name, method] = _summary(of_method)
     return grouped(pd.DataFrame(rows).T.rename_axis(["problems", "method"]))
 
 
-def stated_optima(most: int = 100) -> dict[str, float]:
-    """The problems with an objective and up to `most` variables, that state one optimum."""
+def _judged(runs: pd.DataFrame) -> pd.DataFrame:
+    """Add the columns `feasible`, `confirmed` and `solved`.
+
+    Many a stated optimum is wrong, or another problem's. So it counts only if some run confirms it
+    by reaching it. Otherwise the best run sets the mark.
+    """
+    feasible = runs.f < np.inf
+    reaches_stated = close(runs.f, runs.stated)
+    confirmed = reaches_stated.groupby(runs.problem).transform("any")
+    as_good_as_stated = reaches_stated | (runs.f < runs.stated)
+    equals_best_run = close(runs.f, runs.groupby("problem").f.transform("min"))
+    solved = feasible & np.where(confirmed, as_good_as_stated, equals_best_run)
+    return runs.assign(feasible=feasible, confirmed=confirmed, solved=solved)
+
+
+def _summary(runs: pd.DataFrame) -> dict[str, str]:
+    """One row of the table, from one method's runs."""
+    missed = runs.problem[~runs.solved]
+    return {
+        "feasible": _count_text(runs.feasible),
+        "reach the stated optimum": _count_text(runs.solved[runs.confirmed]),
+        "elsewhere, equal the best run": _count_text(runs.solved[~runs.confirmed]),
+        "misses": ", ".join(missed) if len(missed) <= MOST_LISTED else f"{len(missed)} problems",
+    }
+
+
+def _count_text(hits: pd.Series) -> str:
+    return f"{hits.sum()} of {len(hits)}"
+
+
+def stated_optima(most_variables: int) -> dict[str, float]:
+    """The optimum of each suitable problem whose source states exactly one."""
     from optiprofiler.problem_libs import s2mpj
 
-    folder, optima = Path(s2mpj.__file__).parent, {}
-    table = pd.read_csv(folder / "probinfo_python.csv")
-    chosen = table.query(
-        f"ptype in ['l', 'n'] and dim <= {most} and mb == 2 * dim and isfeasibility == 0"
-    )
-    for name in chosen.problem_name:
-        stated = re.findall(r"SOLTN.*", (folder / f"src/python_problems/{name}.py").read_text())
-        if len(stated) == 1 and len(words := stated[0].split()) == 2 and name not in TOO_SLOW:
-            optima[name] = float(words[1].replace("D", "E"))
+    folder = Path(s2mpj.__file__).parent
+    problems = pd.read_csv(folder / "probinfo_python.csv")
+    constrained = problems.ptype.isin(["l", "n"])  # These mean linear and nonlinear constraints.
+    bounded = problems.mb == 2 * problems.dim  # `mb` counts the finite bounds.
+    has_objective = problems.isfeasibility == 0
+    suitable = constrained & bounded & has_objective & (problems.dim <= most_variables)
+
+    optima = {}
+    for name in problems.problem_name[suitable]:
+        source = (folder / "src" / "python_problems" / f"{name}.py").read_text()
+        statements = re.findall(r"SOLTN.*", source)
+        if name in TOO_SLOW or len(statements) != 1:
+            continue
+        _, *numbers = statements[0].split()
+        if len(numbers) == 1:
+            optima[name] = float(numbers[0].replace("D", "E"))  # Fortran writes 1D+3 for 1E+3.
     return optima
 
 
-def run(method: str, problem: str, stated: float, seed: int = 1) -> dict[str, Any]:
-    """The best feasible value of one run from random starts. It ends if that is the stated one."""
+def run(method: str, name: str, stated: float, seed: int = 1) -> Row:
+    """One run from random starts. It ends early if it reaches the stated optimum."""
     from optiprofiler.problem_libs.s2mpj.s2mpj_tools import s2mpj_load
 
-    p = s2mpj_load(problem)
-    budget, best = PER_VARIABLE * p.n, np.inf
-    seen: dict[bytes, tuple[Floats, Floats]] = {}  # so that each point counts once
+    problem = s2mpj_load(name)
+    observer = Observer(problem, stated)
+    box = blackbox.BlackBox(observer.objective, problem.xl, problem.xu, observer.budget)
+    if problem.m_linear_ub or problem.m_nonlinear_ub:
+        box.g = observer.inequalities
+    if problem.m_linear_eq or problem.m_nonlinear_eq:
+        box.h = observer.equalities
+    blackbox.run(method, box, seed)
+    return {"n": problem.n, "stated": stated, "points": len(observer.seen), "f": observer.best}
 
-    def constraints(x: Floats) -> tuple[Floats, Floats]:
-        if x.tobytes() not in seen:
-            if len(seen) >= budget:
-                raise blackbox.Done
-            g = np.r_[p.aub @ x - p.bub, p.cub(x) if p.m_nonlinear_ub else []]
-            h = np.r_[p.aeq @ x - p.beq, p.ceq(x) if p.m_nonlinear_eq else []]
-            seen[x.tobytes()] = g, h
-        return seen[x.tobytes()]
 
-    def objective(x: Floats) -> float:
-        nonlocal best
-        (g, h), f = constraints(x), p.fun(x)
-        if (np.r_[g, abs(h), p.xl - x, x - p.xu] <= SLACK).all() and f < best:
-            best = f
-            if close(f, stated):
+class Observer:
+    """An optiprofiler problem's functions, which count points and keep the best feasible f."""
+
+    def __init__(self, problem: Any, stated: float) -> None:
+        self.problem = problem
+        self.stated = stated
+        self.budget = POINTS_PER_VARIABLE * problem.n
+        self.best = np.inf
+        # This holds g and h at each point, so that a point counts once however often it is asked.
+        self.seen: dict[bytes, tuple[Floats, Floats]] = {}
+
+    def objective(self, x: Floats) -> float:
+        g, h = self._constraints(x)
+        f = self.problem.fun(x)
+        misses = np.concatenate([g, abs(h), self.problem.xl - x, x - self.problem.xu])
+        if (misses <= SLACK).all() and f < self.best:
+            self.best = f
+            if close(f, self.stated):
                 raise blackbox.Done
         return f
 
-    task = blackbox.Task(objective, p.xl, p.xu, budget)
-    task.g = (lambda x: constraints(x)[0]) if p.m_linear_ub + p.m_nonlinear_ub else None
-    task.h = (lambda x: constraints(x)[1]) if p.m_linear_eq + p.m_nonlinear_eq else None
-    blackbox.run(method, task, seed)
-    return {"n": p.n, "stated": stated, "points": len(seen), "f": best}
+    def inequalities(self, x: Floats) -> Floats:
+        g, _ = self._constraints(x)
+        return g
+
+    def equalities(self, x: Floats) -> Floats:
+        _, h = self._constraints(x)
+        return h
+
+    def _constraints(self, x: Floats) -> tuple[Floats, Floats]:
+        problem = self.problem
+        key = x.tobytes()
+        if key not in self.seen:
+            if len(self.seen) >= self.budget:
+                raise blackbox.Done
+            nonlinear_g = problem.cub(x) if problem.m_nonlinear_ub else []
+            nonlinear_h = problem.ceq(x) if problem.m_nonlinear_eq else []
+            g = np.hstack([problem.aub @ x - problem.bub, nonlinear_g])
+            h = np.hstack([problem.aeq @ x - problem.beq, nonlinear_h])
+            self.seen[key] = g, h
+        return self.seen[key]
 
 
 def close(f: Any, reference: Any) -> Any:
+    """Whether f reaches the reference value. Both may be numbers, or both columns."""
     return abs(f - reference) <= SUCCESS * np.maximum(abs(reference), 1)

@@ -1,9 +1,10 @@
-"""The time that one evaluation takes, optimiser included."""
+"""The time that one evaluation takes, optimiser included.
 
-import math
+A floor is the time of some work that no optimiser could avoid, such as the user's own functions.
+"""
+
 from collections.abc import Callable
 from functools import partial
-from itertools import product
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,8 @@ import pandas as pd
 
 import psga
 from benchmarks import peers
-from benchmarks.timing import interleaved
+from benchmarks.numpy_problem import NumpyProblem
+from benchmarks.timing import Task, interleaved, nanoseconds, repeating
 from psga.core.crossover import CLIP, UNIFORM, breed
 from psga.core.jit import LANES, Floats, kernel
 from psga.core.loop import Evolution
@@ -20,8 +22,19 @@ from psga.core.random import Stream, fill, new_stream
 from psga.problems import ALL, Benchmark
 from psga_study.report.style import grouped
 
-BUDGET = 500_000
-# The options of `minimize`, and of `peers.scipy_de`, which has popsize=15 and no polish.
+# These are the evaluations in one timed run. The slower an optimiser is, the fewer it gets.
+MINIMIZE_BUDGET = 500_000
+PYGMO_BUDGET = 200_000
+SCIPY_BUDGET = 30_000
+NLOPT_BUDGET = 10_000
+PYMOO_BUDGET = 2_000
+
+CALLS_OF_A_STEP = 300  # One step of a generation is too short to time alone.
+WARM_GENERATIONS = 50  # The steps are timed on a population that has evolved for so long.
+TYPICAL_EPSILON = 4.5
+
+# Each setup has options for `minimize`, and then for `peers.scipy_de`. Without any, the latter has
+# popsize=15 and no polish.
 SETUPS: dict[str, tuple[dict[str, Any], dict[str, Any]]] = {
     "popsize=15, polish=False": ({"popsize": 15, "polish": False}, {}),
     "polish=False": ({"polish": False}, {}),
@@ -29,115 +42,146 @@ SETUPS: dict[str, tuple[dict[str, Any], dict[str, Any]]] = {
 }
 
 
-def _spend(peer: peers.Peer, problem: Benchmark, budget: int) -> Callable[[int], float]:
-    return lambda seed: peer(problem, seed, budget, -math.inf)[0]
-
-
-def _solve(problem: Benchmark) -> Callable[[int], float]:
-    settings = psga.table1_settings(problem)
-    return lambda seed: psga.solve(problem, settings, seed).nfev
-
-
-@kernel
-def _draw(stream: Stream, n: int, blocks: int) -> float:
-    block, total = np.empty((n, LANES)), 0.0
-    for _ in range(blocks):
-        fill(stream, block, n)
-        total += block[0, 0]
-    return total
-
-
-def _parts(problem: Benchmark) -> dict[str, Callable[[int], float]]:
-    """Each step of a generation alone, on a population in mid-run."""
-    run = Evolution(problem, psga.Settings(generations=50), new_stream(1))
-    *_, record = run
-    born, box = run.offspring, (problem.lower, problem.upper)
-    steps: dict[str, Callable[[], object]] = {
-        "random numbers": partial(_draw, run.stream, problem.n, 25),
-        "formulas": partial(problem.evaluator, born.x, born.values),
-        "breeding, random numbers included": partial(
-            breed, run.population.x, born.x, *box, 4.5, run.parents, 30, UNIFORM, CLIP, run.stream
-        ),
-        "violation": partial(sum_violation, born.values, problem.inequalities, 0.0, born.violation),
-        "keeping the best": partial(record.add, born),
-        "selection": run.select,
-        "replacement": run.replace,
-    }
-
-    def repeated(step: Callable[[], object], _: int) -> float:
-        for _ in range(300):
-            step()
-        return 300 * len(born.f)
-
-    return {name: partial(repeated, step) for name, step in steps.items()}
-
-
 def compiled() -> pd.DataFrame:
     """Nanoseconds an evaluation, optimiser included."""
     columns = {}
     for problem in ALL.values():
-        parts = _parts(problem)
+        steps = _steps(problem)
         times = interleaved(
             {
-                "psga.solve": _solve(problem),
-                "pygmo de": _spend(peers.pygmo_de, problem, 200_000),
-                "NLopt ISRES": _spend(peers.nlopt_isres, problem, 10_000),
-                "pymoo SRES": _spend(peers.pymoo_sres, problem, 2_000),
-                "floor: random numbers": parts["random numbers"],
-                "floor: formulas": parts["formulas"],
+                "psga.solve": _solving(problem),
+                "pygmo de": _spending(peers.pygmo_de, problem, PYGMO_BUDGET),
+                "NLopt ISRES": _spending(peers.nlopt_isres, problem, NLOPT_BUDGET),
+                "pymoo SRES": _spending(peers.pymoo_sres, problem, PYMOO_BUDGET),
+                "floor: random numbers": steps["random numbers"],
+                "floor: formulas": steps["formulas"],
             }
         )
-        columns[problem.label] = _nanoseconds(times) | _ratio(times, "pygmo de", "psga.solve")
+        cells = nanoseconds(times)
+        cells["**pygmo / psga.solve**"] = f"**{times['pygmo de'] / times['psga.solve']:.1f}×**"
+        columns[problem.label] = cells
     return pd.DataFrame(columns).rename_axis("ns an evaluation")
 
 
 def profile() -> pd.DataFrame:
     """Where psga's nanoseconds go."""
-    columns = {
-        p.label: _nanoseconds(interleaved(_parts(p) | {"whole run": _solve(p)}))
-        for p in ALL.values()
-    }
-    return pd.DataFrame(columns).rename_axis("ns an evaluation").drop("random numbers")
-
-
-def _functions_alone(problem: Benchmark, **options: Any) -> Callable[[int], float]:
-    """The user's functions with no optimiser, on the very batches of one run of `minimize`."""
-    user, batches = peers.NumpyProblem(problem), []
-
-    def objective(x: Floats) -> Floats:
-        batches.append(x)
-        return user.objective(x)
-
-    psga.minimize(objective, rng=1, maxfev=BUDGET, **options, **user.arguments)
-
-    def run(_: int) -> float:
-        for x in batches:
-            user.objective(x), user.constraints(x)
-        return sum(x.shape[1] for x in batches)
-
-    return run
+    columns = {}
+    for problem in ALL.values():
+        tasks = _steps(problem)
+        del tasks["random numbers"]  # Breeding includes them.
+        tasks["whole run"] = _solving(problem)
+        columns[problem.label] = nanoseconds(interleaved(tasks))
+    return pd.DataFrame(columns).rename_axis("ns an evaluation")
 
 
 def vectorised() -> pd.DataFrame:
     """Nanoseconds an evaluation, with the user's own vectorised NumPy functions."""
-    columns: dict[str, dict[tuple[str, str], str]] = {p.label: {} for p in ALL.values()}
-    for problem, (setup, (ours, theirs)) in product(ALL.values(), SETUPS.items()):
-        times = interleaved(
-            {
-                "SciPy": _spend(partial(peers.scipy_de, **theirs), problem, 30_000),
-                "minimize": _spend(partial(peers.minimize, **ours), problem, BUDGET),
-                "floor": _functions_alone(problem, **ours),
-            }
-        )
-        cells = _nanoseconds(times) | _ratio(times, "SciPy", "minimize")
-        cells["SciPy / floor"] = f"{times['SciPy'] / times['floor']:.1f}×"
-        columns[problem.label] |= {(setup, row): cell for row, cell in cells.items()}
+    columns = {}
+    for problem in ALL.values():
+        column = {}
+        for setup, (our_options, scipy_options) in SETUPS.items():
+            for row, cell in _against_scipy(problem, our_options, scipy_options).items():
+                column[setup, row] = cell
+        columns[problem.label] = column
     return grouped(pd.DataFrame(columns).rename_axis(["arguments", "ns an evaluation"]))
 
 
-def _nanoseconds(times: dict[str, float]) -> dict[str, str]:
-    return {name: f"{seconds * 1e9:,.0f}" for name, seconds in times.items()}
+def _against_scipy(
+    problem: Benchmark, our_options: dict[str, Any], scipy_options: dict[str, Any]
+) -> dict[str, str]:
+    """The cells for one problem and one setup."""
+    times = interleaved(
+        {
+            "SciPy": _spending(partial(peers.scipy_de, **scipy_options), problem, SCIPY_BUDGET),
+            "minimize": _spending(partial(peers.minimize, **our_options), problem, MINIMIZE_BUDGET),
+            "floor": _functions_alone(problem, our_options),
+        }
+    )
+    cells = nanoseconds(times)
+    cells["**SciPy / minimize**"] = f"**{times['SciPy'] / times['minimize']:.1f}×**"
+    cells["SciPy / floor"] = f"{times['SciPy'] / times['floor']:.1f}×"
+    return cells
 
 
-def _ratio(times: dict[str, float], theirs: str, ours: str) -> dict[str, str]:
-    return {f"**{theirs.split()[0]} / {ours}**": f"**{times[theirs] / times[ours]:.1f}×**"}
+def _spending(peer: peers.Peer, problem: Benchmark, budget: int) -> Task:
+    """A task in which an optimiser runs with no target to stop it."""
+    return lambda seed: peer(problem, seed, budget, peers.NO_TARGET).evaluations
+
+
+def _solving(problem: Benchmark) -> Task:
+    """A task that is one run of Table 1."""
+    settings = psga.table1_settings(problem)
+    return lambda seed: psga.solve(problem, settings, seed).nfev
+
+
+def _steps(problem: Benchmark) -> dict[str, Task]:
+    """A task for each step of a generation alone, on a population in mid-run."""
+    run = Evolution(problem, psga.Settings(generations=WARM_GENERATIONS), new_stream(1))
+    for _ in run:
+        pass
+    offspring = run.offspring
+    breeding = partial(
+        breed,
+        run.population.x,
+        offspring.x,
+        problem.lower,
+        problem.upper,
+        TYPICAL_EPSILON,
+        run.parents,
+        run.brood,
+        UNIFORM,
+        CLIP,
+        run.stream,
+    )
+    steps: dict[str, Callable[[], object]] = {
+        "random numbers": partial(_draw_numbers, run.stream, problem.n, len(run.parents)),
+        "formulas": partial(problem.evaluator, offspring.x, offspring.values),
+        "breeding, random numbers included": breeding,
+        "violation": partial(
+            sum_violation, offspring.values, problem.inequalities, 0.0, offspring.violation
+        ),
+        "keeping the best": partial(run.record.add, offspring),
+        "selection": run.select,
+        "replacement": run.replace,
+    }
+    points = len(offspring.f)
+    return {name: repeating(step, CALLS_OF_A_STEP, points) for name, step in steps.items()}
+
+
+@kernel
+def _draw_numbers(stream: Stream, n: int, matings: int) -> float:
+    """Draw the random numbers that breeding needs: one block for each mating."""
+    block = np.empty((n, LANES))
+    total = 0.0  # The numbers must be used, or the compiler could leave the work out.
+    for _ in range(matings):
+        fill(stream, block, n)
+        total += block[0, 0]
+    return total
+
+
+def _functions_alone(problem: Benchmark, options: dict[str, Any]) -> Task:
+    """A task that calls the user's functions on the very batches of one run of `minimize`."""
+    user = NumpyProblem(problem)
+    batches = []
+
+    def recording_objective(x: Floats) -> Floats:
+        batches.append(x)
+        return user.objective(x)
+
+    psga.minimize(
+        recording_objective,
+        user.bounds,
+        constraints=user.constraint,
+        vectorized=True,
+        rng=1,
+        maxfev=MINIMIZE_BUDGET,
+        **options,
+    )
+
+    def task(seed: int) -> float:
+        for x in batches:
+            user.objective(x)
+            user.constraint_values(x)
+        return sum(x.shape[1] for x in batches)
+
+    return task

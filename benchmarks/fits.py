@@ -8,24 +8,40 @@ from scipy.optimize import least_squares
 from benchmarks.simulators import Simulator
 from psga.core.jit import Floats
 
-POINTS = 24  # of data
-BOUNDS = 1 / 30, 20  # of each parameter, as multiples of its true value
+DATA_POINTS = 24
+BOUND_FACTORS = (1 / 30, 20)  # Each parameter's bounds are these multiples of its true value.
+TIGHT = 1e-15  # With this tolerance `least_squares` goes on to the last digit.
 
 
 def fit(
     model: Callable[..., Floats], span: tuple[float, float], truth: list[float], scatter: float
 ) -> Simulator:
-    """Data with a relative `scatter`. The optimum is that of `least_squares`, from the truth."""
-    t = np.linspace(*span, POINTS)
-    data = model(t, *truth) * np.random.default_rng(0).normal(1, scatter, POINTS)
+    """The problem of fitting `model(t, *parameters)` to data that we make with it.
 
-    def residuals(p: Floats) -> Floats:
-        return model(t, *p) - data
+    t runs over `span`. The data have the parameters `truth`, and a relative noise of `scatter`. The
+    optimum is the one that `least_squares` finds from the truth.
+    """
+    first, last = span
+    t = np.linspace(first, last, DATA_POINTS)
+    data = model(t, *truth) * np.random.default_rng(0).normal(1, scatter, DATA_POINTS)
 
-    bounds = np.sort(np.outer(truth, BOUNDS))
-    exact = dict.fromkeys(["ftol", "xtol", "gtol"], 1e-15)
-    best = least_squares(lambda u: residuals(u * truth), np.ones(len(truth)), method="lm", **exact)
-    return Simulator(lambda p: [(residuals(p) ** 2).sum()], bounds, 2 * best.cost)
+    def residuals(parameters: Floats) -> Floats:
+        return model(t, *parameters) - data
+
+    def sum_of_squares(parameters: Floats) -> list[float]:
+        return [(residuals(parameters) ** 2).sum()]
+
+    # The parameters differ widely in size, so `least_squares` works on multiples of the truth.
+    best = least_squares(
+        lambda multiples: residuals(multiples * truth),
+        np.ones(len(truth)),
+        method="lm",
+        ftol=TIGHT,
+        xtol=TIGHT,
+        gtol=TIGHT,
+    )
+    bounds = np.sort(np.outer(truth, BOUND_FACTORS))
+    return Simulator(sum_of_squares, bounds, optimum=2 * best.cost)  # `cost` is half of the sum.
 
 
 def arrhenius(kelvin: Floats, factor: float, barrier: float, background: float) -> Floats:
@@ -74,14 +90,14 @@ def gompertz(t: Floats, limit: float, delay: float, rate: float) -> Floats:
 
 
 FITS = {
-    "Arrhenius": fit(arrhenius, (300, 360), [4e7, 6200, 0.05], 1e-2),
-    "Antoine": fit(antoine, (20, 90), [1.2e8, 3800, 228], 1e-4),
-    "diode": fit(diode, (0.3, 0.62), [3e-11, 0.034, 2e-4], 1e-2),
-    "decays": fit(decays, (0, 3), [2, 1.1, 3, 1.9], 1e-4),
-    "crack": fit(crack, (200, 900), [0.4, 2e-9, 3.2], 2e-2),
-    "Hill": fit(hill, (1, 30), [90, 70, 1.4, 2], 2e-3),
-    "thermistor": fit(thermistor, (8, 10), [1.1e-3, 2.4e-4, 9e-8], 1e-5),
-    "doublet": fit(doublet, (0, 6), [1, 2.6, 0.6, 0.7, 0.8], 2e-3),
-    "glass": fit(glass, (0.5, 1.6), [1.3, 0.95, 0.011, 0.01], 1e-6),
-    "Gompertz": fit(gompertz, (0, 8), [900, 7, 0.06], 1e-3),
+    "Arrhenius": fit(arrhenius, span=(300, 360), truth=[4e7, 6200, 0.05], scatter=1e-2),
+    "Antoine": fit(antoine, span=(20, 90), truth=[1.2e8, 3800, 228], scatter=1e-4),
+    "diode": fit(diode, span=(0.3, 0.62), truth=[3e-11, 0.034, 2e-4], scatter=1e-2),
+    "decays": fit(decays, span=(0, 3), truth=[2, 1.1, 3, 1.9], scatter=1e-4),
+    "crack": fit(crack, span=(200, 900), truth=[0.4, 2e-9, 3.2], scatter=2e-2),
+    "Hill": fit(hill, span=(1, 30), truth=[90, 70, 1.4, 2], scatter=2e-3),
+    "thermistor": fit(thermistor, span=(8, 10), truth=[1.1e-3, 2.4e-4, 9e-8], scatter=1e-5),
+    "doublet": fit(doublet, span=(0, 6), truth=[1, 2.6, 0.6, 0.7, 0.8], scatter=2e-3),
+    "glass": fit(glass, span=(0.5, 1.6), truth=[1.3, 0.95, 0.011, 0.01], scatter=1e-6),
+    "Gompertz": fit(gompertz, span=(0, 8), truth=[900, 7, 0.06], scatter=1e-3),
 }

@@ -1,31 +1,35 @@
 """How time and memory grow with the work, and with the workers."""
 
-import statistics
-from collections.abc import Callable
+from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
-from benchmarks.peers import PARAMS
-from benchmarks.startup import fresh_python
-from benchmarks.timing import interleaved
+from benchmarks.timing import Task, fresh_python, interleaved
 from psga.parallel import run_seeds
+from psga_study.params import load_params
 from psga_study.running import one_run
 from psga_study.running.many_runs import reading_case
 from psga_study.running.tuning import with_epsilon
 
-MEASURE = """
+# `expression` does some work whose size is k, and gives the number of evaluations in it.
+SCRIPT = """
 import time
 from psga import Settings, minimize, run_seeds, solve
 from psga.problems import G5
-work = lambda k: {}
-work(2)
+
+def work(k):
+    return {expression}
+
+work(2)  # This loads the kernels.
 start = time.perf_counter()
-units = work({})
+evaluations = work({size})
 seconds = time.perf_counter() - start
 with open("/proc/self/status") as status:
-    peak = next(int(line.split()[1]) for line in status if line.startswith("VmHWM"))
-print(seconds, peak / 1024, seconds / units)
+    peak_kb = next(int(line.split()[1]) for line in status if line.startswith("VmHWM"))
+print(seconds, peak_kb / 1024, seconds / evaluations)
 """
+# For each thing that grows, this has the expression and the smaller of its two sizes.
 WORK = {
     "generations": (
         "solve(G5, Settings(epsilon=5.1, generations=k), 1, history=False).nfev",
@@ -42,26 +46,40 @@ WORK = {
         10,
     ),
 }
+CUT_BOWL = (
+    "minimize(lambda x: ((x - 0.3) ** 2).sum(0), [(-1, 2)] * k, vectorized=True, maxfev=20_000, "
+    "constraints=dict(type='ineq', fun=lambda x: x.sum(0) - k), rng=1, {option}).nfev"
+)
+ROUNDS = 7  # `growth` gives the medians of so many processes.
+
+
+class Cost(NamedTuple):
+    seconds: float
+    peak_mb: float
+    seconds_per_evaluation: float
 
 
 def growth() -> pd.DataFrame:
     """Time and peak memory at ten times the size, each in a fresh process."""
     rows = []
-    for name, (work, size) in WORK.items():
-        samples = [
-            [fresh_python(MEASURE.format(work, k)) for k in (size, 10 * size)] for _ in range(7)
-        ]
-        small, large = (
-            [statistics.median(s[i][j] for s in samples) for j in range(3)] for i in (0, 1)
-        )
+    for name, (expression, size) in WORK.items():
+        small_costs = []
+        large_costs = []
+        for _ in range(ROUNDS):  # The sizes take turns, so that a drift affects both alike.
+            small_costs.append(_measure(expression, size))
+            large_costs.append(_measure(expression, 10 * size))
+        small = Cost._make(np.median(small_costs, axis=0))
+        large = Cost._make(np.median(large_costs, axis=0))
+        small_ns = small.seconds_per_evaluation * 1e9
+        large_ns = large.seconds_per_evaluation * 1e9
         rows.append(
             {
                 "what grows": name,
                 "size": f"{size:,} → {10 * size:,}",
-                "seconds": f"{small[0]:.2f} → {large[0]:.2f}",
-                "ratio": f"{large[0] / small[0]:.1f}×",
-                "ns an evaluation": f"{small[2] * 1e9:,.0f} → {large[2] * 1e9:,.0f}",
-                "peak MB": f"{small[1]:.0f} → {large[1]:.0f}",
+                "seconds": f"{small.seconds:.2f} → {large.seconds:.2f}",
+                "ratio": f"{large.seconds / small.seconds:.1f}×",
+                "ns an evaluation": f"{small_ns:,.0f} → {large_ns:,.0f}",
+                "peak MB": f"{small.peak_mb:.0f} → {large.peak_mb:.0f}",
             }
         )
     return pd.DataFrame(rows)
@@ -69,19 +87,19 @@ def growth() -> pd.DataFrame:
 
 def variables() -> pd.DataFrame:
     """`minimize` on a bowl cut by a plane, for 20,000 evaluations at most, in a fresh process."""
-    call = (
-        "minimize(lambda x: ((x - 0.3) ** 2).sum(0), [(-1, 2)] * k, vectorized=True, "
-        "maxfev=20_000, constraints=dict(type='ineq', fun=lambda x: x.sum(0) - k), rng=1, {}).nfev"
-    )
     rows = []
-    for options in "polish=True", "polish=False", "integrality=True":
-        small, large = (fresh_python(MEASURE.format(call.format(options), k)) for k in (25, 250))
+    for option in ("polish=True", "polish=False", "integrality=True"):
+        expression = CUT_BOWL.format(option=option)
+        small = _measure(expression, size=25)
+        large = _measure(expression, size=250)
+        small_us = small.seconds_per_evaluation * 1e6
+        large_us = large.seconds_per_evaluation * 1e6
         rows.append(
             {
-                "25 → 250 variables": options,
-                "seconds": f"{small[0]:.2f} → {large[0]:.2f}",
-                "µs an evaluation": f"{small[2] * 1e6:,.1f} → {large[2] * 1e6:,.1f}",
-                "peak MB": f"{small[1]:.0f} → {large[1]:.0f}",
+                "25 → 250 variables": option,
+                "seconds": f"{small.seconds:.2f} → {large.seconds:.2f}",
+                "µs an evaluation": f"{small_us:,.1f} → {large_us:,.1f}",
+                "peak MB": f"{small.peak_mb:.0f} → {large.peak_mb:.0f}",
             }
         )
     return pd.DataFrame(rows)
@@ -89,15 +107,31 @@ def variables() -> pd.DataFrame:
 
 def workers() -> pd.DataFrame:
     """A sweep over ε on G5, with one worker and with two that are already started."""
-    case = reading_case(PARAMS, "G5", PARAMS.ours)
-    cases = [with_epsilon(case, e / 10) for e in range(45, 55)]
-    jobs = [(case, seed, None) for case in cases for seed in PARAMS.sweep.seeds]
+    params = load_params()
+    base = reading_case(params, "G5", params.ours)
+    stop_at = None  # No run stops early.
+    jobs = []
+    for tenths in range(45, 55):
+        case = with_epsilon(base, tenths / 10)
+        jobs += [(case, seed, stop_at) for seed in params.sweep.seeds]
 
-    def sweep(count: int) -> Callable[[int], float]:
-        return lambda _: (
-            len(run_seeds(one_run.run, jobs, workers=count, progress=False)) / len(jobs)
-        )
+    def sweep_with(worker_count: int) -> Task:
+        def task(seed: int) -> float:
+            run_seeds(one_run.run, jobs, workers=worker_count, progress=False)
+            return 1  # The whole sweep is one unit of work.
 
-    one, two = interleaved({"one": sweep(1), "two": sweep(2)}, repeats=5).values()
-    row = {"runs": str(len(jobs)), "one worker": f"{one:.2f} s", "two workers": f"{two:.2f} s"}
-    return pd.DataFrame([row | {"speed-up": f"{one / two:.2f}×"}])
+        return task
+
+    seconds = interleaved({"one": sweep_with(1), "two": sweep_with(2)}, rounds=5)
+    row = {
+        "runs": str(len(jobs)),
+        "one worker": f"{seconds['one']:.2f} s",
+        "two workers": f"{seconds['two']:.2f} s",
+        "speed-up": f"{seconds['one'] / seconds['two']:.2f}×",
+    }
+    return pd.DataFrame([row])
+
+
+def _measure(expression: str, size: int) -> Cost:
+    printed = fresh_python(SCRIPT.format(expression=expression, size=size))
+    return Cost._make(printed)

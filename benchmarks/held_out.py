@@ -1,4 +1,8 @@
-"""Ten more small problems, which are held out to report on rough output. Do not tune on them."""
+"""Ten more small problems, which are held out to report on rough output. Do not tune on them.
+
+Each function returns f, and then the ratios that must not exceed 1. The numbers in a formula are
+those of the well-known problem.
+"""
 
 import numpy as np
 
@@ -11,12 +15,15 @@ def welded_beam(x: Floats) -> list[float]:
     weld, seam, height, width = x
     radius = np.hypot(seam, weld + height) / 2
     inertia = 8**0.5 * weld * seam * (seam**2 / 12 + (weld + height) ** 2 / 4)
-    direct, torsion = 6000 / (2**0.5 * weld * seam), 6000 * (14 + seam / 2) * radius / inertia
+    direct = 6000 / (2**0.5 * weld * seam)
+    torsion = 6000 * (14 + seam / 2) * radius / inertia
     shear = np.sqrt(direct**2 + direct * torsion * seam / radius + torsion**2)
-    bending, deflection = 504_000 / (width * height**2), 2.1952 / (width * height**3)
+    bending = 504_000 / (width * height**2)
+    deflection = 2.1952 / (width * height**3)
     buckling = 102_372.45 * (1 - 0.0282346 * height) * height * width**3
     cost = 1.10471 * weld**2 * seam + 0.04811 * height * width * (14 + seam)
-    return [cost, shear / 13_600, bending / 30_000, weld / width, 4 * deflection, 6000 / buckling]
+    ratios = [shear / 13_600, bending / 30_000, weld / width, deflection / 0.25, 6000 / buckling]
+    return [cost, *ratios]
 
 
 def vessel(x: Floats) -> list[float]:
@@ -33,7 +40,8 @@ def column(x: Floats) -> list[float]:
     diameter, wall = x
     stress = 2500 / (np.pi * diameter * wall)
     critical = np.pi**2 * 850_000 * (diameter**2 + wall**2) / (8 * 250**2)
-    return [9.82 * diameter * wall + 2 * diameter, stress / 500, stress / critical]
+    cost = 9.82 * diameter * wall + 2 * diameter
+    return [cost, stress / 500, stress / critical]
 
 
 def girder(x: Floats) -> list[float]:
@@ -41,7 +49,9 @@ def girder(x: Floats) -> list[float]:
     height, width, web, flange = x
     inner = height - 2 * flange
     flanges = width * flange**3 / 6 + width * flange * (height - flange) ** 2 / 2
-    return [5000 / (web * inner**3 / 12 + flanges), (2 * width * flange + web * inner) / 300]
+    deflection = 5000 / (web * inner**3 / 12 + flanges)
+    area = 2 * width * flange + web * inner
+    return [deflection, area / 300]
 
 
 def entropy(x: Floats) -> list[float]:
@@ -50,6 +60,7 @@ def entropy(x: Floats) -> list[float]:
 
 
 def camel(x: Floats) -> list[float]:
+    """The six-hump camel function."""
     a, b = x
     return [(4 - 2.1 * a**2 + a**4 / 3) * a**2 + a * b + 4 * (b**2 - 1) * b**2]
 

@@ -1,8 +1,5 @@
 """Exact problems that a solver may mistake for rough ones: curve fits, and rounded variables."""
 
-from itertools import product
-from typing import Any
-
 import numpy as np
 import pandas as pd
 from scipy.optimize import NonlinearConstraint
@@ -11,11 +8,12 @@ import psga
 from benchmarks.fits import FITS
 from benchmarks.simulators import Simulator
 from benchmarks.steps import STEPS
-from benchmarks.stored import Store
-from psga_study.shares import interval
+from benchmarks.stored import OURS, Row, Store, combinations, share_text
+from psga.core.jit import Floats
 
-SEEDS, BUDGET = range(1, 4), 50_000
-SUCCESS = 1e-4  # how near the optimum, relative to it
+SEEDS = range(1, 4)
+BUDGET = 50_000
+SUCCESS = 1e-4  # A run solves its problem if it ends so near the optimum, relative to it.
 
 
 def fits(store: Store) -> pd.DataFrame:
@@ -28,32 +26,44 @@ def steps(store: Store) -> pd.DataFrame:
     return _table(store, "steps.csv", STEPS)
 
 
-def run(simulator: Simulator, seed: int) -> dict[str, Any]:
-    outputs, bounds, optimum = simulator
+def run(simulator: Simulator, seed: int) -> Row:
+    """One run of `minimize`: its relative error, whether it converged, and what it cost."""
+
+    def objective(x: Floats) -> float:
+        return simulator.outputs(x)[0]
+
+    def ratios(x: Floats) -> Floats:
+        return simulator.outputs(x)[1:]
+
     with np.errstate(all="ignore"):
-        limited = len(outputs(np.mean(bounds, axis=1))) > 1
-        ratios = NonlinearConstraint(lambda x: outputs(x)[1:], -np.inf, 1) if limited else ()
+        constraints = []
+        if simulator.is_constrained():
+            constraints.append(NonlinearConstraint(ratios, -np.inf, 1))
         result = psga.minimize(
-            lambda x: outputs(x)[0], bounds, constraints=ratios, rng=seed, maxfev=BUDGET
+            objective, simulator.bounds, constraints=constraints, rng=seed, maxfev=BUDGET
         )
-    error = result.fun / optimum - 1 if result.feasible else np.inf
+    error = result.fun / simulator.optimum - 1 if result.feasible else np.inf
     return {"error": error, "converged": result.converged, "points": result.nfev}
 
 
-def _table(store: Store, name: str, problems: dict[str, Simulator]) -> pd.DataFrame:
-    jobs = [
-        {"method": "psga.minimize", "problem": problem, "seed": seed}
-        for problem, seed in product(problems, SEEDS)
-    ]
-    runs = store.runs(name, lambda method, problem, seed: run(problems[problem], seed), jobs)
-    rows = {}
-    for problem, group in [*runs.groupby("problem", sort=False), ("all", runs)]:
-        solved = group.error <= SUCCESS
-        low, high = interval(solved.sum(), len(group))
-        rows[problem] = {
-            "solved (95% interval)": f"{solved.sum()} of {len(group)} ({low:.0%}–{high:.0%})",
-            "converged": group.converged.sum(),
-            "falsely": (group.converged & ~solved).sum(),
-            "median points": f"{group.points.median():,.0f}",
-        }
+def _table(store: Store, file_name: str, problems: dict[str, Simulator]) -> pd.DataFrame:
+    """A row for each problem, and one for all of them."""
+
+    def run_job(method: str, problem: str, seed: int) -> Row:
+        return run(problems[problem], seed)
+
+    jobs = combinations(method=[OURS], problem=problems, seed=SEEDS)
+    runs = store.runs(file_name, run_job, jobs)
+    rows = {problem: _summary(runs[runs.problem == problem]) for problem in problems}
+    rows["all"] = _summary(runs)
     return pd.DataFrame(rows).T.rename_axis("problem")
+
+
+def _summary(runs: pd.DataFrame) -> Row:
+    solved = runs.error <= SUCCESS
+    return {
+        "solved (95% interval)": share_text(solved),
+        "converged": runs.converged.sum(),
+        "falsely": (runs.converged & ~solved).sum(),
+        "median points": f"{runs.points.median():,.0f}",
+    }

@@ -1,4 +1,4 @@
-"""The time that each way to give `solve` a function of one's own adds to that function's."""
+"""The time that psga adds to a user's own function, in each of the three ways to give it one."""
 
 from collections.abc import Callable
 from typing import Any
@@ -6,58 +6,56 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from benchmarks.timing import interleaved
+from benchmarks.timing import interleaved, nanoseconds, repeating
 from psga import Problem, Settings, problems, solve
 from psga_study.report.teaching import parabola
 
-BATCH = Settings().matings * Settings().offspring  # the points of one generation
-REPEATS = 101  # many short turns, as the time added is a difference of two larger ones
-BATCHES = 20  # in one turn of the fast ways
-
-
-def _turn(work: Callable[[], object], batches: int) -> Callable[[int], float]:
-    def run(_: int) -> float:
-        for _ in range(batches):
-            work()
-        return batches * BATCH
-
-    return run
-
-
-def _column(function: Callable[[Any], Any], bounds: Any) -> dict[str, str]:
-    plain = Problem.from_function(function, bounds)
-    vectorised = Problem.from_function(function, bounds, vectorized=True)
-    compiled = Problem.compile(function, bounds)
-    points = plain.points(BATCH)
-    rows = np.random.default_rng(1).uniform(plain.lower, plain.upper, (BATCH, plain.n))
-    points.x[:], each = rows.T, list(rows)
-
-    def alone() -> None:
-        for x in each:
-            function(x)
-
-    times = interleaved(
-        {
-            "plain, alone": _turn(alone, 1),
-            "plain": _turn(lambda: plain.update(points), 1),
-            "vectorised, alone": _turn(lambda: function(points.x), BATCHES),
-            "vectorised": _turn(lambda: vectorised.update(points), BATCHES),
-            "compiled": _turn(lambda: compiled.update(points), BATCHES),
-        },
-        REPEATS,
-    )
-    cells = {}
-    for way in "plain", "vectorised":
-        cells[f"{way}: the function alone"] = times[f"{way}, alone"]
-        cells[f"{way}: added by psga"] = times[way] - times[f"{way}, alone"]
-    cells["compiled: the function and psga"] = times["compiled"]
-    cells |= interleaved({"compiled: a whole run": lambda seed: solve(compiled, seed=seed).nfev})
-    return {name: f"{seconds * 1e9:,.0f}" for name, seconds in cells.items()}
+BATCH = Settings().matings * Settings().offspring  # These are the points of one generation.
+ROUNDS = 101  # It takes many short rounds, as the time added is a difference of two larger ones.
+FAST_BATCHES = 20  # The vectorised and the compiled function get so many batches in a round.
 
 
 def added_time() -> pd.DataFrame:
     """Nanoseconds a point, for a function of one's own."""
     columns = {"parabola": _column(parabola, [(-3, 3), (-2, 4)])}
-    for p in problems.G3, problems.G5:
-        columns[p.label] = _column(p.formulas, np.column_stack([p.lower, p.upper]))
+    for problem in (problems.G3, problems.G5):
+        bounds = np.column_stack([problem.lower, problem.upper])
+        columns[problem.label] = _column(problem.formulas, bounds)
     return pd.DataFrame(columns).rename_axis("ns a point")
+
+
+def _column(function: Callable[[Any], Any], bounds: Any) -> dict[str, str]:
+    """Time one function on a batch of random points, alone and through psga."""
+    pointwise = Problem.from_function(function, bounds)
+    vectorised = Problem.from_function(function, bounds, vectorized=True)
+    compiled = Problem.compile(function, bounds)
+    rows = np.random.default_rng(1).uniform(pointwise.lower, pointwise.upper, (BATCH, pointwise.n))
+    separate_points = list(rows)
+    batch = pointwise.points(BATCH)
+    batch.x[:] = rows.T
+
+    def call_at_each_point() -> None:
+        for x in separate_points:
+            function(x)
+
+    times = interleaved(
+        {
+            "plain, alone": repeating(call_at_each_point, 1, BATCH),
+            "plain": repeating(lambda: pointwise.update(batch), 1, BATCH),
+            "vectorised, alone": repeating(lambda: function(batch.x), FAST_BATCHES, BATCH),
+            "vectorised": repeating(lambda: vectorised.update(batch), FAST_BATCHES, BATCH),
+            "compiled": repeating(lambda: compiled.update(batch), FAST_BATCHES, BATCH),
+        },
+        ROUNDS,
+    )
+    times |= interleaved({"whole run": lambda seed: solve(compiled, seed=seed).nfev})
+    return nanoseconds(
+        {
+            "plain: the function alone": times["plain, alone"],
+            "plain: added by psga": times["plain"] - times["plain, alone"],
+            "vectorised: the function alone": times["vectorised, alone"],
+            "vectorised: added by psga": times["vectorised"] - times["vectorised, alone"],
+            "compiled: the function and psga": times["compiled"],
+            "compiled: a whole run": times["whole run"],
+        }
+    )

@@ -1,17 +1,14 @@
-"""Each optimiser as a function of (problem, seed, budget, target).
+"""Each optimiser, ours included, as a function of (problem, seed, budget, target).
 
-It returns the evaluations it spent and its best feasible f, and stops soon after f reaches the
-target. Equalities have a slack of 1e-4 for all, as pygmo's and pymoo's versions of them assume.
+It stops when it has spent its budget of evaluations, or soon after a feasible f reaches the target.
 """
 
-import ast
-import inspect
 import math
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache, partial
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 import nlopt
 import numpy as np
@@ -21,14 +18,24 @@ from pymoo.problems import get_problem
 from scipy import optimize
 
 import psga
+from benchmarks.numpy_problem import SLACK, NumpyProblem
+from psga.core.jit import Floats
 from psga.core.loop import Evolution
 from psga.core.random import new_stream
 from psga.problems import Benchmark
-from psga_study.params import load_params
 
-SLACK = 1e-4
-PARAMS = load_params()
-Outcome = tuple[int, float]
+NO_TARGET = -math.inf
+PYGMO_POPULATION = 50
+PYGMO_GENERATIONS = 50  # pygmo has no target, so we look at its best f once in so many.
+SCIPY_POPSIZE = 15  # This is SciPy's default, in members for each variable.
+SLSQP_MARGIN = 1e-9  # SLSQP ends just outside its constraints, so it aims this far inside them.
+
+
+class Outcome(NamedTuple):
+    evaluations: int
+    f: float  # This is the best feasible value, or inf.
+
+
 Peer = Callable[[Benchmark, int, int, float], Outcome]
 
 
@@ -38,148 +45,163 @@ def solve(problem: Benchmark, seed: int, budget: int, target: float) -> Outcome:
     for best in Evolution(problem.relaxed(SLACK), settings, new_stream(seed)):
         if best.evaluations >= budget or (best.feasible and best.f <= target):
             break
-    return best.evaluations, best.f if best.feasible else math.inf
+    return Outcome(best.evaluations, best.f if best.feasible else math.inf)
+
+
+def minimize(problem: Benchmark, seed: int, budget: int, target: float, **options: Any) -> Outcome:
+    """`psga.minimize`, on vectorised NumPy functions."""
+    user = NumpyProblem(problem)
+
+    def reached_target(result: optimize.OptimizeResult) -> bool:
+        return result.feasible and result.fun <= target
+
+    result = psga.minimize(
+        user.objective,
+        user.bounds,
+        constraints=user.constraint,
+        vectorized=True,
+        rng=seed,
+        maxfev=budget,
+        callback=None if target == NO_TARGET else reached_target,
+        **options,
+    )
+    return Outcome(user.evaluations, result.fun if result.feasible else math.inf)
+
+
+def scipy_de(problem: Benchmark, seed: int, budget: int, target: float, **options: Any) -> Outcome:
+    """SciPy's differential evolution, on the same functions. By default it spends its budget."""
+    user = NumpyProblem(problem)
+    defaults = {"maxiter": budget // (SCIPY_POPSIZE * problem.n), "tol": 0, "polish": False}
+    options = defaults | options
+
+    def reached_target(intermediate_result: optimize.OptimizeResult) -> bool:
+        return bool(intermediate_result.maxcv == 0 and intermediate_result.fun <= target)
+
+    with warnings.catch_warnings(action="ignore"):
+        result = optimize.differential_evolution(
+            user.objective,
+            user.bounds,
+            constraints=user.constraint,
+            vectorized=True,
+            updating="deferred",
+            rng=seed,
+            callback=None if target == NO_TARGET else reached_target,
+            **options,
+        )
+    return Outcome(user.evaluations, result.fun if result.maxcv == 0 else math.inf)
 
 
 def pygmo_de(problem: Benchmark, seed: int, budget: int, target: float) -> Outcome:
-    """All in C++. Kuri's penalty gives a feasible point its own f, and any other a huge one."""
-    inner = pygmo.problem(pygmo.cec2006(int(problem.cec_name[1:])))
-    inner.c_tol = [SLACK] * problem.equalities + [0.0] * problem.inequalities
-    population = pygmo.population(pygmo.unconstrain(inner, "kuri"), 50, seed=seed)
-    generations = 50 if target > -math.inf else budget // 50
+    """pygmo's differential evolution, on its own version of the problem, and so all in C++."""
+    constrained = pygmo.problem(pygmo.cec2006(_cec_number(problem)))
+    constrained.c_tol = [SLACK] * problem.equalities + [0.0] * problem.inequalities
+    # Kuri's penalty gives a feasible point its own f, and any other a huge one.
+    penalised = pygmo.unconstrain(constrained, "kuri")
+    population = pygmo.population(penalised, PYGMO_POPULATION, seed=seed)
+    generations = budget // PYGMO_POPULATION if target == NO_TARGET else PYGMO_GENERATIONS
     algorithm = pygmo.algorithm(pygmo.de(generations, ftol=0, xtol=0, seed=seed))
     while population.problem.get_fevals() < budget and population.champion_f[0] > target:
         population = algorithm.evolve(population)
-    feasible = inner.feasibility_x(population.champion_x)
-    return population.problem.get_fevals(), population.champion_f[0] if feasible else math.inf
+    feasible = constrained.feasibility_x(population.champion_x)
+    f = population.champion_f[0] if feasible else math.inf
+    return Outcome(population.problem.get_fevals(), f)
 
 
 def pymoo_sres(problem: Benchmark, seed: int, budget: int, target: float) -> Outcome:
-    algorithm, f = SRES(n_offsprings=200), math.inf
-    algorithm.setup(
-        get_problem(f"g{int(problem.cec_name[1:])}"), termination=("n_eval", budget), seed=seed
-    )
+    """pymoo's evolution strategy with stochastic ranking, on its own version of the problem."""
+    algorithm = SRES(n_offsprings=200)
+    their_problem = get_problem(f"g{_cec_number(problem)}")
+    algorithm.setup(their_problem, termination=("n_eval", budget), seed=seed)
     # SRES does not hand its seed on to its ranking.
     algorithm.survival.do = partial(algorithm.survival.do, random_state=algorithm.random_state)
+    f = math.inf
     while algorithm.evaluator.n_eval < budget and f > target:
         algorithm.next()
-        if algorithm.opt[0].feas:
-            f = algorithm.opt[0].F[0]
-    return algorithm.evaluator.n_eval, f
-
-
-class Watched:
-    """A problem's formulas for peers that call Python point by point, run once for each point."""
-
-    def __init__(self, problem: Benchmark) -> None:
-        self.problem, self.points = problem.relaxed(SLACK), problem.points(1)
-        self.key, self.count, self.best = b"", 0, math.inf
-
-    def __call__(self, x: Any) -> Any:
-        """f, then each constraint as a value that must not be positive."""
-        if x.tobytes() != self.key:
-            self.key, self.count, self.points.x[:, 0] = x.tobytes(), self.count + 1, x
-            self.problem.update(self.points)
-            if self.points.violation[0] == 0:
-                self.best = min(self.best, self.points.f[0])
-        return self.points.values[:, 0]
+        best = algorithm.opt[0]
+        if best.feas:
+            f = best.F[0]
+    return Outcome(algorithm.evaluator.n_eval, f)
 
 
 def nlopt_isres(problem: Benchmark, seed: int, budget: int, target: float) -> Outcome:
-    watched, split = Watched(problem), 1 + problem.inequalities
+    """NLopt's improved stochastic ranking, on our compiled formulas."""
+    formulas = PointByPoint(problem)
     nlopt.srand(seed)
-    search = nlopt.opt(nlopt.GN_ISRES, problem.n)
-    search.set_lower_bounds(problem.lower)
-    search.set_upper_bounds(problem.upper)
-    search.set_min_objective(lambda x, _: watched(x)[0])
+    optimiser = nlopt.opt(nlopt.GN_ISRES, problem.n)
+    optimiser.set_lower_bounds(problem.lower)
+    optimiser.set_upper_bounds(problem.upper)
+    optimiser.set_min_objective(lambda x, gradient: formulas.f(x))
     if problem.inequalities:
-        search.add_inequality_mconstraint(
-            lambda out, x, _: np.copyto(out, watched(x)[1:split]), [0.0] * problem.inequalities
+        optimiser.add_inequality_mconstraint(
+            lambda out, x, gradient: np.copyto(out, formulas.g(x)), [0.0] * problem.inequalities
         )
     if problem.equalities:
-        search.add_equality_mconstraint(
-            lambda out, x, _: np.copyto(out, watched(x)[split:]), [SLACK] * problem.equalities
+        optimiser.add_equality_mconstraint(
+            lambda out, x, gradient: np.copyto(out, formulas.h(x)), [SLACK] * problem.equalities
         )
-    search.set_maxeval(budget)
-    search.set_stopval(target)
+    optimiser.set_maxeval(budget)
+    optimiser.set_stopval(target)
     with suppress(nlopt.RoundoffLimited):
-        search.optimize(np.random.default_rng(seed).uniform(problem.lower, problem.upper))
-    return watched.count, watched.best
+        optimiser.optimize(np.random.default_rng(seed).uniform(problem.lower, problem.upper))
+    return Outcome(formulas.evaluations, formulas.best)
 
 
 def slsqp(problem: Benchmark, seed: int, budget: int, target: float) -> Outcome:
-    """SciPy's own, from random starts, aiming just inside the constraints."""
-    watched, rng, split = Watched(problem), np.random.default_rng(seed), 1 + problem.inequalities
+    """SciPy's SLSQP from one random start after another, on our compiled formulas."""
+    formulas = PointByPoint(problem)
+    rng = np.random.default_rng(seed)
 
-    def room(x: Any) -> Any:
-        g, h = watched(x)[1:split], watched(x)[split:]
-        return np.concatenate([-g, SLACK - h, SLACK + h]) - 1e-9
+    def room(x: Floats) -> Floats:
+        """The constraints with SLSQP's sign, by which they must not be negative."""
+        h = formulas.h(x)
+        return np.concatenate([-formulas.g(x), SLACK - h, SLACK + h]) - SLSQP_MARGIN
 
-    while watched.count < budget and watched.best > target:
+    while formulas.evaluations < budget and formulas.best > target:
         optimize.minimize(
-            lambda x: watched(x)[0],
+            formulas.f,
             rng.uniform(problem.lower, problem.upper),
             method="SLSQP",
             bounds=optimize.Bounds(problem.lower, problem.upper),
             constraints={"type": "ineq", "fun": room},
             options={"ftol": 1e-10, "maxiter": 300},
         )
-    return watched.count, watched.best
+    return Outcome(formulas.evaluations, formulas.best)
 
 
-@cache
-def _part(problem: Benchmark, names: str, result: str) -> Callable[[Any], Any]:
-    """A problem's function with only some of f, g and h computed, and NumPy's own sin and exp."""
-    unpack, *lines, _ = ast.parse(inspect.getsource(problem.formulas)).body[0].body  # type: ignore[attr-defined]
-    body = [ast.unparse(line) for line in [unpack, *(s for s in lines if s.targets[0].id in names)]]
-    scope: dict[str, Any] = {"sin": np.sin, "exp": np.exp, "array": np.array, "g": (), "h": ()}
-    exec("\n    ".join(["def part(x):", *body, f"return {result}"]), scope)
-    return scope["part"]
-
-
-class NumpyProblem:
-    """The formulas as a user's two vectorised functions."""
+class PointByPoint:
+    """A problem's f, g and h for one point at a time. Calls at one point share an evaluation."""
 
     def __init__(self, problem: Benchmark) -> None:
-        self.objective, self.rest = _part(problem, "f", "f"), _part(problem, "gh", "array(g + h)")
-        self.count = 0
-        upper = np.array([0.0] * problem.inequalities + [SLACK] * problem.equalities)
-        self.arguments = {
-            "bounds": optimize.Bounds(problem.lower, problem.upper),
-            "constraints": optimize.NonlinearConstraint(
-                self.constraints, np.where(upper, -SLACK, -np.inf), upper
-            ),
-            "vectorized": True,
-        }
+        self.problem = problem.relaxed(SLACK)
+        self.evaluations = 0
+        self.best = math.inf
+        self._point = problem.points(1)
+        self._key = b""
 
-    def constraints(self, x: Any) -> Any:
-        """Points are counted here, as SciPy skips the objective at an infeasible one."""
-        self.count += x.size // len(x)
-        return self.rest(x)
+    def f(self, x: Floats) -> float:
+        self._move_to(x)
+        return self._point.f[0]
+
+    def g(self, x: Floats) -> Floats:
+        self._move_to(x)
+        return self._point.constraints[: self.problem.inequalities, 0]
+
+    def h(self, x: Floats) -> Floats:
+        self._move_to(x)
+        return self._point.constraints[self.problem.inequalities :, 0]
+
+    def _move_to(self, x: Floats) -> None:
+        key = x.tobytes()
+        if key == self._key:
+            return
+        self._key = key
+        self._point.x[:, 0] = x
+        self.problem.update(self._point)
+        self.evaluations += 1
+        if self._point.violation[0] == 0:
+            self.best = min(self.best, self._point.f[0])
 
 
-def minimize(problem: Benchmark, seed: int, budget: int, target: float, **options: Any) -> Outcome:
-    user = NumpyProblem(problem)
-    stop = (lambda result: result.feasible and result.fun <= target) if target > -math.inf else None
-    result = psga.minimize(
-        user.objective, rng=seed, maxfev=budget, callback=stop, **options, **user.arguments
-    )
-    return user.count, result.fun if result.feasible else math.inf
-
-
-def scipy_de(problem: Benchmark, seed: int, budget: int, target: float, **options: Any) -> Outcome:
-    user = NumpyProblem(problem)
-
-    def stop(intermediate_result: Any) -> bool:
-        return bool(intermediate_result.maxcv == 0 and intermediate_result.fun <= target)
-
-    with warnings.catch_warnings(action="ignore"):
-        result = optimize.differential_evolution(
-            user.objective,
-            rng=seed,
-            **{"maxiter": budget // (15 * problem.n), "tol": 0, "polish": False} | options,
-            updating="deferred",
-            callback=stop if target > -math.inf else None,
-            **user.arguments,
-        )
-    return user.count, result.fun if result.maxcv == 0 else math.inf
+def _cec_number(problem: Benchmark) -> int:
+    """The problem's number in the CEC 2006 suite, such as 7 for "g07"."""
+    return int(problem.cec_name.removeprefix("g"))

@@ -12,27 +12,8 @@ import pandas as pd
 
 from psga_study.params import root
 
-SHOWN = 5  # the slowest stages
-
-
-def _make(target: str, clone: Path) -> float:
-    """The seconds that a command takes. Its CPU time would miss the workers that nobody reaps."""
-    start = time.perf_counter()
-    cold = os.environ | {"NUMBA_CACHE_DIR": str(clone / "build" / "compiled" / target)}
-    done = subprocess.run(["make", target], cwd=clone, env=cold, capture_output=True, text=True)
-    if done.returncode:
-        raise RuntimeError(f"make {target} failed:\n{done.stderr[-2000:]}")
-    return time.perf_counter() - start
-
-
-def _profile(clone: Path) -> dict[str, float]:
-    """The seconds in the cells of each stage, by papermill's record."""
-    in_cells: Counter[str] = Counter()
-    for path in (clone / "build" / "executed").glob("*.ipynb"):
-        cells = nbformat.read(path, as_version=4).cells
-        in_cells[path.stem.split("-")[0]] += sum(cell.metadata.papermill.duration for cell in cells)
-    parts: dict[str, float] = dict(in_cells.most_common(SHOWN))
-    return parts | {"the other stages": in_cells.total() - sum(parts.values())}
+STAGES_SHOWN = 5  # The slowest stages get a row each, and the others share one.
+ERROR_LENGTH = 2000  # If a command fails, so many characters from the end of its errors are shown.
 
 
 def pipeline() -> pd.DataFrame:
@@ -40,12 +21,41 @@ def pipeline() -> pd.DataFrame:
     with tempfile.TemporaryDirectory() as folder:
         clone = Path(folder)
         subprocess.run(["git", "clone", "-q", root(), clone], check=True)
-        times = {
-            "setting up .venv": _make(".venv/ready", clone),
-            "**make table1**": _make("table1", clone),
-            "**make reproduce**, of which:": _make("reproduce", clone),
-        }
-        stages = _profile(clone)
-    between = times["**make reproduce**, of which:"] - sum(stages.values())
-    times |= stages | {"between them: DVC, papermill, kernels": between}
-    return pd.DataFrame({"step": list(times), "seconds": [f"{t:.0f}" for t in times.values()]})
+        set_up = _time_make(".venv/ready", clone)
+        table1 = _time_make("table1", clone)
+        reproduce = _time_make("reproduce", clone)
+        stages = _seconds_by_stage(clone)
+
+    slowest = dict(stages.most_common(STAGES_SHOWN))
+    seconds = {
+        "setting up .venv": set_up,
+        "**make table1**": table1,
+        "**make reproduce**, of which:": reproduce,
+        **slowest,
+        "the other stages": stages.total() - sum(slowest.values()),
+        "between them: DVC, papermill, kernels": reproduce - stages.total(),
+    }
+    return pd.DataFrame({"step": list(seconds), "seconds": [f"{s:.0f}" for s in seconds.values()]})
+
+
+def _time_make(target: str, clone: Path) -> float:
+    """The wall time of `make target`, with nothing compiled. CPU time would miss the workers."""
+    empty_cache = clone / "build" / "compiled" / target
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(empty_cache)}
+    start = time.perf_counter()
+    done = subprocess.run(
+        ["make", target], cwd=clone, env=environment, capture_output=True, text=True
+    )
+    if done.returncode:
+        raise RuntimeError(f"make {target} failed:\n{done.stderr[-ERROR_LENGTH:]}")
+    return time.perf_counter() - start
+
+
+def _seconds_by_stage(clone: Path) -> Counter[str]:
+    """The seconds in the cells of each stage's notebooks, by papermill's record."""
+    seconds: Counter[str] = Counter()
+    for path in (clone / "build" / "executed").glob("*.ipynb"):
+        stage, _, _ = path.stem.partition("-")  # What follows a dash tells a stage's parts apart.
+        for cell in nbformat.read(path, as_version=4).cells:
+            seconds[stage] += cell.metadata.papermill.duration
+    return seconds

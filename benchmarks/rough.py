@@ -1,7 +1,5 @@
-"""Problems whose every output is rounded, in single precision, or noisy."""
+"""Problems whose every output is rough: rounded, in single precision, or noisy."""
 
-from collections.abc import Callable
-from itertools import product
 from typing import Any
 
 import numpy as np
@@ -11,86 +9,119 @@ import psga
 from benchmarks import blackbox
 from benchmarks.held_out import HELD_OUT
 from benchmarks.simulators import SIMULATORS, Simulator
-from benchmarks.stored import Store
+from benchmarks.stored import OURS, Store, combinations, share_text
 from psga.core.jit import Floats
 from psga_study.report.style import grouped
-from psga_study.shares import interval
 
-OURS, PEERS, SEEDS = "psga.minimize", ("pycma", "SciPy DE"), range(1, 4)
-BUDGET, SUCCESS = 20_000, 1e-3  # points; and how near the optimum, relative to it
-PATIENCE = 100_000  # points, within which `minimize` should end by itself
-NOISE = 1e-5  # relative
+METHODS = (OURS, "pycma", "SciPy DE")
 PROBLEMS = HELD_OUT | SIMULATORS
-OUTPUTS: dict[str, Callable[[Floats, np.random.Generator], Floats]] = {
-    "six digits": lambda values, _: np.array([float(f"{v:.6g}") for v in values]),
-    "float32": lambda values, _: values.astype(np.float32).astype(float),
-    "noise": lambda values, random: values * random.normal(1, NOISE, len(values)),
-}
+OUTPUTS = ("six digits", "float32", "noise")  # `roughened` has their meaning.
+SEEDS = range(1, 4)
+NOISE = 1e-5  # This is the relative standard deviation of noisy output.
+SUCCESS = 1e-3  # A run solves a problem if it comes so near the optimum, relative to it,
+BUDGET = 20_000  # within so many points.
+PATIENCE = 100_000  # `minimize` then has until so many points to end by itself.
 
 
 def rough(store: Store) -> pd.DataFrame:
     """The runs on rough output that come within 0.1% of the optimum in 20,000 points."""
-    keys = "method", "output", "problem", "seed"
-    jobs = product([OURS, *PEERS], OUTPUTS, PROBLEMS, SEEDS)
-    runs = store.runs("rough.csv", run, [dict(zip(keys, job, strict=True)) for job in jobs])
-    held_out = runs[runs.problem.isin(HELD_OUT)]
-    parts = {f"held out, {output}": held_out[held_out.output == output] for output in OUTPUTS}
-    parts |= {"held out, all": held_out, "the other ten, all": runs.drop(held_out.index)}
+    jobs = combinations(method=METHODS, output=OUTPUTS, problem=PROBLEMS, seed=SEEDS)
+    runs = store.runs("rough.csv", run, jobs)
+    is_held_out = runs.problem.isin(HELD_OUT)
+    parts = {}
+    for output in OUTPUTS:
+        parts[f"held out, {output}"] = runs[is_held_out & (runs.output == output)]
+    parts["held out, all"] = runs[is_held_out]
+    parts["the other ten, all"] = runs[~is_held_out]
+
     rows = {}
-    for (name, part), method in product(parts.items(), [OURS, *PEERS]):
-        group = part[part.method == method]
-        solved, ended = group.solved_at <= BUDGET, group.ended_at.dropna()
-        rows[name, method] = {
-            "solved (95% interval)": _share(solved),
-            "median points to solve": f"{group.solved_at[solved].median():,.0f}",
-            "converged": _share(ended < np.inf) if len(ended) else "–",
-            "median points to converge": f"{ended.median():,.0f}" if len(ended) else "–",
-        }
+    for name, part in parts.items():
+        for method in METHODS:
+            rows[name, method] = _summary(part[part.method == method])
     return grouped(pd.DataFrame(rows).T.rename_axis(["problems", "method"]))
 
 
-def _share(hits: pd.Series) -> str:
-    low, high = interval(hits.sum(), len(hits))
-    return f"{hits.sum()} of {len(hits)} ({low:.0%}–{high:.0%})"
-
-
-class Observer:
-    """Spoils a simulator's outputs, and judges by the exact f the point that then looks best."""
-
-    def __init__(self, simulator: Simulator, output: str, seed: int, stops: bool) -> None:
-        self.simulator, self.spoil, self.stops = simulator, OUTPUTS[output], stops
-        self.random = np.random.default_rng([seed, 3])
-        self.count, self.best, self.solved_at = 0, np.inf, np.inf
-        self.waiting: dict[bytes, Floats] = {}  # the outputs whose f or ratios were not yet asked
-
-    def outputs(self, x: Floats) -> Floats:
-        """One run of the simulator serves a call of f and a call of the constraints."""
-        if (known := self.waiting.pop(x.tobytes(), None)) is not None:
-            return known
-        if self.stops and (self.count == BUDGET or self.solved_at < np.inf):
-            raise blackbox.Done
-        exact, optimum = np.array(self.simulator.outputs(x)), self.simulator.optimum
-        values, self.count = self.spoil(exact, self.random), self.count + 1
-        if len(values) > 1:
-            self.waiting[x.tobytes()] = values
-        if values[0] < self.best and (values[1:] <= 1).all():
-            self.best = values[0]
-            if abs(exact[0] - optimum) <= SUCCESS * abs(optimum):
-                self.solved_at = min(self.solved_at, self.count)
-        return values
+def _summary(runs: pd.DataFrame) -> dict[str, str]:
+    """One row of the table, from one method's runs."""
+    solved = runs.solved_at <= BUDGET
+    ended_at = runs.ended_at.dropna()  # A peer has none.
+    return {
+        "solved (95% interval)": share_text(solved),
+        "median points to solve": f"{runs.solved_at[solved].median():,.0f}",
+        "converged": "–" if ended_at.empty else share_text(ended_at < np.inf),
+        "median points to converge": "–" if ended_at.empty else f"{ended_at.median():,.0f}",
+    }
 
 
 def run(method: str, output: str, problem: str, seed: int) -> dict[str, Any]:
-    """A peer is restarted until it succeeds or has spent the budget. `minimize` runs once."""
+    """The points after which a run had solved its problem, and had converged. Inf means never.
+
+    `minimize` runs once. A peer is restarted until it succeeds or has spent the budget.
+    """
     simulator = PROBLEMS[problem]
-    observer, ended_at = Observer(simulator, output, seed, stops=method != OURS), np.nan
+    observer = Observer(simulator, output, seed, stops_the_run=method != OURS)
     lower, upper = np.array(simulator.bounds, float).T
-    task = blackbox.Task(lambda x: observer.outputs(x)[0], lower, upper, BUDGET)
-    if len(simulator.outputs(upper)) > 1:
-        task.g = lambda x: observer.outputs(x)[1:] - 1
+    box = blackbox.BlackBox(observer.objective, lower, upper, BUDGET)
+    if simulator.is_constrained():
+        box.g = observer.inequalities
     if method == OURS:
-        result = psga.minimize(task.f, rng=seed, maxfev=PATIENCE, **task.scipy_form(0))
+        result = psga.minimize(
+            box.f, box.bounds(), constraints=box.constraints(), rng=seed, maxfev=PATIENCE
+        )
         ended_at = result.nfev if result.converged else np.inf
     else:
-        blackbox.run(method, task, seed)
+        blackbox.run(method, box, seed)
+        ended_at = np.nan
     return {"solved_at": observer.solved_at, "ended_at": ended_at}
+
+
+def roughened(values: Floats, output: str, random: np.random.Generator) -> Floats:
+    """Exact values, as one of the kinds of `OUTPUTS` would give them."""
+    if output == "six digits":
+        return np.array([float(f"{value:.6g}") for value in values])
+    if output == "float32":
+        return values.astype(np.float32).astype(float)
+    return values * random.normal(1, NOISE, len(values))
+
+
+class Observer:
+    """A simulator with rough output. The point that looks best is judged by its exact f."""
+
+    def __init__(self, simulator: Simulator, output: str, seed: int, stops_the_run: bool) -> None:
+        self.simulator = simulator
+        self.output = output
+        self.stops_the_run = stops_the_run
+        self.random = np.random.default_rng([seed, 3])
+        self.points = 0
+        self.best_rough_f = np.inf
+        self.solved_at = np.inf
+        # One simulation serves a call of f and a call of the constraints. Between those two calls
+        # its outputs wait here.
+        self.waiting: dict[bytes, Floats] = {}
+
+    def objective(self, x: Floats) -> float:
+        return self._outputs(x)[0]
+
+    def inequalities(self, x: Floats) -> Floats:
+        ratios = self._outputs(x)[1:]
+        return ratios - 1
+
+    def _outputs(self, x: Floats) -> Floats:
+        key = x.tobytes()
+        if key in self.waiting:
+            return self.waiting.pop(key)
+        if self.stops_the_run and (self.points == BUDGET or self.solved_at < np.inf):
+            raise blackbox.Done
+        exact = np.array(self.simulator.outputs(x))
+        outputs = roughened(exact, self.output, self.random)
+        self.points += 1
+
+        f, ratios = outputs[0], outputs[1:]
+        if ratios.size:
+            self.waiting[key] = outputs
+        if f < self.best_rough_f and (ratios <= 1).all():
+            self.best_rough_f = f
+            optimum = self.simulator.optimum
+            if abs(exact[0] - optimum) <= SUCCESS * abs(optimum):
+                self.solved_at = min(self.solved_at, self.points)
+        return outputs

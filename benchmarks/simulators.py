@@ -10,9 +10,18 @@ from psga.problems import G3, G4, G5, Benchmark
 
 
 class Simulator(NamedTuple):
-    outputs: Callable[[Floats], Any]  # f, and then each ratio that must not exceed 1
+    """`outputs(x)` gives f, and then each ratio that must not exceed 1.
+
+    The `optimum` serves only to judge a run. No optimiser sees it.
+    """
+
+    outputs: Callable[[Floats], Any]
     bounds: Any
-    optimum: float  # for the observer alone
+    optimum: float
+
+    def is_constrained(self) -> bool:
+        middle = np.mean(self.bounds, axis=1)
+        return len(self.outputs(middle)) > 1
 
 
 def truss(x: Floats) -> list[float]:
@@ -20,21 +29,30 @@ def truss(x: Floats) -> list[float]:
     a, b = x
     stiffness = 2**0.5 * a * a + 2 * a * b
     stresses = (2**0.5 * a + b) / stiffness, b / stiffness, 1 / (a + 2**0.5 * b)
-    return [100 * (8**0.5 * a + b), *stresses]
+    weight = 100 * (8**0.5 * a + b)
+    return [weight, *stresses]
 
 
 def spring(x: Floats) -> list[float]:
+    """The lightest coil spring, by the diameters of its wire and its coil, and its turns."""
     wire, coil, turns = x
     shear = (4 * coil**2 - wire * coil) / (12_566 * wire**3 * (coil - wire)) + 1 / (5108 * wire**2)
-    stiffness, surge = 71_785 * wire**4 / (coil**3 * turns), coil**2 * turns / (140.45 * wire)
-    return [(turns + 2) * coil * wire**2, stiffness, shear, surge, (wire + coil) / 1.5]
+    stiffness = 71_785 * wire**4 / (coil**3 * turns)
+    surge = coil**2 * turns / (140.45 * wire)
+    diameter = (wire + coil) / 1.5
+    weight = (turns + 2) * coil * wire**2
+    return [weight, stiffness, shear, surge, diameter]
 
 
 def cantilever(x: Floats) -> list[float]:
-    return [0.0624 * x.sum(), ([61, 37, 19, 7, 1] / x**3).sum()]
+    """The lightest beam of five hollow sections whose tip does not sag too far."""
+    weight = 0.0624 * x.sum()
+    sag = (np.array([61, 37, 19, 7, 1]) / x**3).sum()
+    return [weight, sag]
 
 
 def branin(x: Floats) -> list[float]:
+    """Branin's function, with three equal optima."""
     valley = x[1] - 5.1 / (4 * np.pi**2) * x[0] ** 2 + 5 / np.pi * x[0] - 6
     return [valley**2 + 10 * (1 - 1 / (8 * np.pi)) * np.cos(x[0]) + 10]
 
@@ -47,20 +65,25 @@ def wood(x: Floats) -> list[float]:
 
 
 def trid(x: Floats) -> list[float]:
+    """The Trid function, a bowl in which each variable is coupled to the next."""
     return [((x - 1) ** 2).sum() - (x[1:] * x[:-1]).sum()]
 
 
 def ellipsoid(x: Floats) -> list[float]:
-    """Slanting, with weights from 1 to 1,000."""
+    """A slanting ellipsoid, plus 1, with weights from 1 to 1,000."""
     return [1 + (np.geomspace(1, 1000, len(x)) * np.cumsum(x - 1) ** 2).sum()]
 
 
 def of_the_paper(problem: Benchmark, limits: Any) -> Simulator:
-    """Each of its constraints is measured against the size of its constant term."""
+    """A problem of the paper, with each g ≤ 0 written as the ratio 1 + g / limit.
+
+    The `limits` are about the size of each constraint's constant term.
+    """
 
     def outputs(x: Floats) -> Floats:
         f, g, _ = problem.formulas(x)
-        return np.array([f, *(1 + np.array(g) / limits)])
+        ratios = 1 + np.array(g) / limits
+        return np.array([f, *ratios])
 
     bounds = np.column_stack([problem.lower, problem.upper])
     return Simulator(outputs, bounds, float(problem.paper_optimum))
@@ -70,9 +93,9 @@ SIMULATORS = {
     "truss": Simulator(truss, [(0.01, 1)] * 2, 263.8958),
     "spring": Simulator(spring, [(0.05, 0.2), (0.25, 1.3), (2, 15)], 0.01266523),
     "cantilever": Simulator(cantilever, [(0.01, 100)] * 5, 1.339956),
-    "G3": of_the_paper(G3, [127, 282, 196, 1]),
-    "G4": of_the_paper(G4, [1, 1, 1, 83_333, 1e6, 1.25e6]),
-    "G5": of_the_paper(G5, 100),
+    "G3": of_the_paper(G3, limits=[127, 282, 196, 1]),
+    "G4": of_the_paper(G4, limits=[1, 1, 1, 83_333, 1e6, 1.25e6]),
+    "G5": of_the_paper(G5, limits=100),
     "Branin": Simulator(branin, [(-5, 10), (0, 15)], 0.3978874),
     "Wood": Simulator(wood, [(-10, 10)] * 4, 1),
     "Trid": Simulator(trid, [(-100, 100)] * 10, -210),

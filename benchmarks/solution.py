@@ -1,19 +1,22 @@
 """The time to an answer, which a cheap evaluation does not guarantee."""
 
-import math
 import statistics
 import time
 from functools import partial
+from typing import NamedTuple
 
 import pandas as pd
 
 from benchmarks import peers
-from psga.problems import ALL
+from psga.problems import ALL, Benchmark
+from psga_study.params import load_params
 from psga_study.running.many_runs import optimum
 
-RUNS = 5
-# The slow peers get fewer evaluations, but still many times psga's wall time.
-PEERS: dict[str, tuple[peers.Peer, int]] = {
+SEEDS = range(1, 6)
+WARM_UP_BUDGET = 2_000
+# Each optimiser has a budget of evaluations. The slow ones get fewer, but still many times psga's
+# wall time.
+OPTIMISERS: dict[str, tuple[peers.Peer, int]] = {
     "psga.solve, tuned ε": (peers.solve, 750_050),
     "psga.minimize": (peers.minimize, 500_000),
     "psga.minimize, popsize=15": (partial(peers.minimize, popsize=15), 500_000),
@@ -29,25 +32,40 @@ PEERS: dict[str, tuple[peers.Peer, int]] = {
 }
 
 
+class TimedRun(NamedTuple):
+    solved: bool
+    milliseconds: float
+
+
 def time_to_solution() -> pd.DataFrame:
     """Median milliseconds of the runs that came within 1e-4 of the optimum, and how many did."""
-    columns = {"budget": {name: f"{budget:,}" for name, (_, budget) in PEERS.items()}}
+    success = load_params().judge.success
+    columns = {"budget": {name: f"{budget:,}" for name, (_, budget) in OPTIMISERS.items()}}
     for problem in ALL.values():
-        target = optimum(problem.name, relaxed=True) + peers.PARAMS.judge.success
-        runs: dict[str, list[tuple[bool, float]]] = {name: [] for name in PEERS}
-        for peer, _ in PEERS.values():
-            peer(problem, 0, 2_000, -math.inf)  # to warm up
-        for seed in range(1, RUNS + 1):
-            for name, (peer, budget) in PEERS.items():
-                start = time.perf_counter()
-                _, f = peer(problem, seed, budget, target)
-                runs[name].append((f <= target, 1000 * (time.perf_counter() - start)))
-        columns[problem.label] = {name: _cell(outcomes) for name, outcomes in runs.items()}
+        target = optimum(problem.name, relaxed=True) + success
+        runs = _timed_runs(problem, target)
+        columns[problem.label] = {name: _cell(runs[name]) for name in OPTIMISERS}
     return pd.DataFrame(columns).rename_axis("ms (successes)")
 
 
-def _cell(outcomes: list[tuple[bool, float]]) -> str:
-    solved = [milliseconds for success, milliseconds in outcomes if success]
-    if not solved:
-        return f"none in {statistics.median(ms for _, ms in outcomes):,.0f}"
-    return f"{statistics.median(solved):,.0f} ({len(solved)}/{len(outcomes)})"
+def _timed_runs(problem: Benchmark, target: float) -> dict[str, list[TimedRun]]:
+    """Each optimiser's runs. They take turns, so that a drift in speed affects all alike."""
+    for optimiser, _ in OPTIMISERS.values():
+        optimiser(problem, 0, WARM_UP_BUDGET, peers.NO_TARGET)
+    runs: dict[str, list[TimedRun]] = {name: [] for name in OPTIMISERS}
+    for seed in SEEDS:
+        for name, (optimiser, budget) in OPTIMISERS.items():
+            start = time.perf_counter()
+            outcome = optimiser(problem, seed, budget, target)
+            milliseconds = 1000 * (time.perf_counter() - start)
+            runs[name].append(TimedRun(outcome.f <= target, milliseconds))
+    return runs
+
+
+def _cell(runs: list[TimedRun]) -> str:
+    """The median time of the successes and their number, or else the median time spent in vain."""
+    successes = [run.milliseconds for run in runs if run.solved]
+    if not successes:
+        in_vain = statistics.median(run.milliseconds for run in runs)
+        return f"none in {in_vain:,.0f}"
+    return f"{statistics.median(successes):,.0f} ({len(successes)}/{len(runs)})"

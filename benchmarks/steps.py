@@ -1,4 +1,8 @@
-"""Five problems whose functions round some of their own variables, and so rise in steps."""
+"""Five problems whose functions round some of their own variables, and so rise in steps.
+
+Each returns f, and then the ratios that must not exceed 1. A rounded variable's bounds lie 0.49
+beyond its extreme values, so that those are as likely as the others.
+"""
 
 from itertools import product
 
@@ -8,67 +12,102 @@ from benchmarks.held_out import vessel
 from benchmarks.simulators import Simulator
 from psga.core.jit import Floats
 
-SPEEDS = np.array([3.17, 1.83, 0.71])  # the gearbox's ratios, as they should be
-DEMANDS, VOLUMES, STORE = np.array([90, 40, 150, 20, 65]), np.array([2, 5, 1, 7, 3]), 100
+# A gearbox has one pair of gears that is always engaged, and one more for each of three speeds.
+SPEEDS = np.array([3.17, 1.83, 0.71])  # These are the ratios that it should have.
+TEETH = range(12, 61)
+TOOTH_SIZES = range(1, 6)
+WIDEST_PAIR = 240  # The diameters of a pair may sum to this. A diameter is teeth times size.
+SMALLEST_DRIVER = 48  # A driving gear needs this diameter.
+
+# Five goods are bought in lots, and share one store.
+DEMANDS = np.array([90, 40, 150, 20, 65])
+VOLUMES = np.array([2, 5, 1, 7, 3])
+STORE = 100
+LARGEST_USEFUL_LOT = 18  # A larger lot would cost more, even with the store to itself.
+
+# Three boilers share a demand. Each has a fixed cost while it is on, and one that grows with load.
+FIXED_COSTS = np.array([9, 6, 4])
+LINEAR_COSTS = np.array([1, 1.5, 2])
+QUADRATIC_COSTS = np.array([0.05, 0.1, 0.1])
+CAPACITIES = np.array([9, 7, 6])
+HEAT_DEMAND = 11
 
 
 def gearbox(x: Floats) -> list[float]:
-    """One more than the worst error of three speeds. Eight counts of teeth, and their size."""
-    teeth, size = x[:8].round(), x[8].round()
-    driving, driven = teeth[:4], teeth[4:]
-    ratios = driven[0] / driving[0] * driven[1:] / driving[1:]
-    return [
-        1 + abs(ratios - SPEEDS).max(),
-        *(size * (driving + driven) / 240),
-        *(48 / size / driving),
-    ]
+    """f is 1 plus the worst error of the speeds. x is eight counts of teeth, and their size."""
+    whole = x.round()
+    driving, driven, size = whole[:4], whole[4:8], whole[8]
+    speeds = driven[0] / driving[0] * driven[1:] / driving[1:]
+    too_wide = size * (driving + driven) / WIDEST_PAIR
+    too_small = SMALLEST_DRIVER / size / driving
+    return [1 + abs(speeds - SPEEDS).max(), *too_wide, *too_small]
 
 
 def plated_vessel(x: Floats) -> list[float]:
     """The pressure vessel, with plates in sixteenths of an inch."""
-    return vessel(np.r_[x[:2].round() / 16, x[2:]])
+    plates = x[:2].round() / 16
+    return vessel(np.concatenate([plates, x[2:]]))
 
 
 def lots(x: Floats) -> list[float]:
-    """The cheapest whole lots of five goods that share a store."""
+    """The cost of ordering and of holding whole lots, and the share of the store that they fill."""
     sizes = x.round()
-    return [(DEMANDS / sizes + sizes / 2).sum(), VOLUMES @ sizes / STORE]
+    return [float(_lot_cost(sizes)), VOLUMES @ sizes / STORE]
+
+
+def _lot_cost(sizes: Floats) -> Floats:
+    """The cost of one row of sizes, or of each of many."""
+    return (DEMANDS / sizes + sizes / 2).sum(axis=-1)
 
 
 def boilers(x: Floats) -> list[float]:
-    """Three boilers meet a demand. Each is on or off, and costs something to keep on."""
-    on, load = x[:3].round(), x[3:]
-    cost = on @ [9, 6, 4] + load @ [1, 1.5, 2] + load**2 @ [0.05, 0.1, 0.1]
-    return [float(cost), 12 / (load.sum() + 1), *(1 + load / [9, 7, 6] - on)]
+    """x says whether each boiler is on, and then gives its load."""
+    on = x[:3].round()
+    load = x[3:]
+    cost = on @ FIXED_COSTS + load @ LINEAR_COSTS + load**2 @ QUADRATIC_COSTS
+    shortfall = (HEAT_DEMAND + 1) / (load.sum() + 1)  # Adding 1 avoids a division by 0.
+    overloads = 1 + load / CAPACITIES - on  # A boiler that is off can carry no load.
+    return [float(cost), shortfall, *overloads]
 
 
 def terraces(x: Floats) -> list[float]:
     """A slanting bowl, plus 1, in which every second variable is rounded."""
-    z = np.where(np.arange(len(x)) % 2, x, x.round()) - np.arange(len(x))
+    stepped = x.copy()
+    stepped[::2] = x[::2].round()
+    z = stepped - np.arange(len(x))
     return [1 + z @ z + (np.diff(z) ** 2).sum()]
 
 
 def best_gearbox() -> float:
-    """Given the size and the first pair of gears, each speed has its own best pair."""
-    pairs, errors = np.array([*product(range(12, 61), repeat=2)]), []
-    for size in range(1, 6):
-        driving, driven = pairs[(size * pairs.sum(axis=1) <= 240) & (size * pairs[:, 0] >= 48)].T
-        ratios = np.unique(driven / driving)
-        misses = [abs(np.outer(ratios, ratios) - speed).min(axis=1) for speed in SPEEDS]
-        errors.append(np.max(misses, axis=0).min())
+    """The optimum, by enumeration.
+
+    Given the size and the first pair of gears, each speed can take its own best pair.
+    """
+    driving, driven = np.array(list(product(TEETH, TEETH))).T
+    errors = []
+    for size in TOOTH_SIZES:
+        allowed = (size * (driving + driven) <= WIDEST_PAIR) & (size * driving >= SMALLEST_DRIVER)
+        ratios = np.unique(driven[allowed] / driving[allowed])
+        speeds = np.outer(ratios, ratios)  # It has a row for each first pair.
+        least_errors = [abs(speeds - wanted).min(axis=1) for wanted in SPEEDS]
+        worst_of_three = np.max(least_errors, axis=0)
+        errors.append(worst_of_three.min())
     return 1 + min(errors)
 
 
 def best_lots() -> float:
-    sizes = np.indices([18] * 5).reshape(5, -1).T + 1  # a larger lot would cost more, even alone
-    return (DEMANDS / sizes + sizes / 2).sum(axis=1)[sizes @ VOLUMES <= STORE].min()
+    """The optimum, by enumeration."""
+    goods = len(DEMANDS)
+    all_sizes = 1 + np.indices([LARGEST_USEFUL_LOT] * goods).reshape(goods, -1).T
+    fitting = all_sizes[all_sizes @ VOLUMES <= STORE]
+    return _lot_cost(fitting).min()
 
 
 STEPS = {
     "gearbox": Simulator(gearbox, [(11.51, 60.49)] * 8 + [(0.51, 5.49)], best_gearbox()),
     "vessel": Simulator(plated_vessel, [(0.51, 99.49)] * 2 + [(10, 200)] * 2, 6059.714),
     "lots": Simulator(lots, [(0.51, 40.49)] * 5, best_lots()),
-    # The first and the third are on, at loads of 9 and 2.
+    # At the optimum the first and the third are on, at loads of 9 and 2.
     "boilers": Simulator(boilers, [(-0.49, 1.49)] * 3 + [(0, 9)] * 3, 30.45),
     "terraces": Simulator(terraces, [(-20, 20)] * 8, 1),
 }

@@ -1,7 +1,8 @@
-"""Runs that count evaluations, not time. They are kept, so that the peers need no rerun."""
+"""Runs that count evaluations, and not time. They are kept, so that the peers need no rerun."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import product
 from typing import Any
 
 import pandas as pd
@@ -9,25 +10,55 @@ import pandas as pd
 from psga.parallel import run_seeds
 from psga_study.files import Output, read
 from psga_study.params import root
+from psga_study.shares import interval
+
+OURS = "psga.minimize"  # This is our name in the column "method". The others are called peers.
+
+Job = dict[str, Any]  # It holds the arguments of one run, which are the first columns of its row.
+Row = dict[str, Any]
+
+
+def combinations(**choices: Any) -> list[Job]:
+    """A job for each combination of the arguments' values. The last argument varies fastest."""
+    return [dict(zip(choices, values, strict=True)) for values in product(*choices.values())]
+
+
+def share_text(hits: pd.Series) -> str:
+    """How many of the runs are hits, with the 95% interval of that share."""
+    low, high = interval(hits.sum(), len(hits))
+    return f"{hits.sum()} of {len(hits)} ({low:.0%}–{high:.0%})"
 
 
 @dataclass(frozen=True)
 class Store:
-    save: Output
-    rerun: str  # "ours", "all" or "none": which of the stored runs to make again
+    """`rerun` says which of the stored runs to make again: "ours", "all" or "none"."""
 
-    def runs(
-        self, name: str, run: Callable[..., dict[str, Any]], jobs: list[dict[str, Any]]
-    ) -> pd.DataFrame:
-        """A row for each job, whose items are `run`'s arguments and the row's first columns."""
-        path, keys, rows = f"benchmarks/results/{name}", [*jobs[0]], {}
-        if (root() / path).exists() and self.rerun != "all":
-            for row in read(path).to_dict("records"):
-                if self.rerun == "none" or row["method"] != "psga.minimize":
-                    rows[tuple(row[key] for key in keys)] = row
-        missing = [job for job in jobs if tuple(job.values()) not in rows]
-        made = run_seeds(lambda job: job | run(**job), missing, progress=bool(missing) and name)
-        rows |= {tuple(row[key] for key in keys): row for row in made}
-        table = pd.DataFrame([rows[tuple(job.values())] for job in jobs])
-        self.save.table(table, name)
+    output: Output
+    rerun: str
+
+    def runs(self, name: str, run: Callable[..., Row], jobs: list[Job]) -> pd.DataFrame:
+        """Save and return a row for each job, from the file `name` or else from `run(**job)`."""
+        columns = list(jobs[0])
+
+        def key(row: Row) -> tuple[Any, ...]:
+            return tuple(row[column] for column in columns)
+
+        def make_row(job: Job) -> Row:
+            return job | run(**job)
+
+        rows = {key(row): row for row in self._reusable_rows(name)}
+        missing = [job for job in jobs if key(job) not in rows]
+        for row in run_seeds(make_row, missing, progress=name if missing else False):
+            rows[key(row)] = row
+        table = pd.DataFrame([rows[key(job)] for job in jobs])
+        self.output.table(table, name)
         return table
+
+    def _reusable_rows(self, name: str) -> list[Row]:
+        path = f"benchmarks/results/{name}"
+        if self.rerun == "all" or not (root() / path).exists():
+            return []
+        rows = read(path).to_dict("records")
+        if self.rerun == "ours":
+            return [row for row in rows if row["method"] != OURS]
+        return rows
