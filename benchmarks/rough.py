@@ -18,8 +18,8 @@ PROBLEMS = HELD_OUT | SIMULATORS
 OUTPUTS = ("six digits", "float32", "noise")  # `roughened` has their meaning.
 SEEDS = range(1, 4)
 NOISE = 1e-5  # This is the relative standard deviation of noisy output.
-SUCCESS = 1e-3  # A run solves a problem if it comes so near the optimum, relative to it,
-BUDGET = 20_000  # within so many points.
+SUCCESS = 1e-3  # A run solves a problem if it comes so near the optimum, relative to it.
+BUDGET = 20_000  # It must do that within so many points.
 PATIENCE = 100_000  # `minimize` then has until so many points to end by itself.
 
 
@@ -91,7 +91,7 @@ class Observer:
         self.simulator = simulator
         self.output = output
         self.stops_the_run = stops_the_run
-        self.random = np.random.default_rng([seed, 3])
+        self.random = np.random.default_rng([seed, 3])  # The 3 sets it apart from the optimiser's.
         self.points = 0
         self.best_rough_f = np.inf
         self.solved_at = np.inf
