@@ -8,11 +8,13 @@ The call:
     signatures           how to call the user's functions and callback
     constraints          SciPy's forms of constraint, brought to one
     first_population     the points that `init` asks for
-    job                  one run, from its first evaluation to its result
+    job, result          one run, from its first evaluation to what it returns
+    own_polish           a last local search by a method of the user's
 The user's functions:
     functions            calling them, and checking what they return
     evaluations          the limits on evaluations and time, and the workers
-    checkpoint           the file that stores every value
+    memory               the values at integer points, which recur
+    checkpoint, recheck  the file that stores every value, and whether those still hold
 The search:
     schedule             rounds of restarts and descents
     space, progress      the box, and the best point so far

@@ -25,8 +25,9 @@ from psga.optimize.space import Space
 from psga.optimize.tolerance import Tolerance
 from psga.parallel import Map, worker_map
 
-MAXFEV_PER_VARIABLE = 50_000  # This gives `maxfev` by default,
-LEAST_MAXFEV = 500_000  # unless this is more, or all the variables are integers.
+# By default `maxfev` is the larger of these. If all variables are integers, it is the latter.
+MAXFEV_PER_VARIABLE = 50_000
+LEAST_MAXFEV = 500_000
 # To learn the length of a constraint that raises at the whole first population, we try so many
 # more points.
 SPARE_SAMPLES = 1000

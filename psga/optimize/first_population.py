@@ -14,7 +14,7 @@ FEWEST_MEMBERS = 5  # This is SciPy's limit for an array.
 
 def first_population(init: Any, lower: Floats, upper: Floats, size: int, seed: int) -> Floats:
     """The user's own points, or `size` points of a named design. Each is a column."""
-    random = np.random.default_rng([seed, 1])
+    random = np.random.default_rng([seed, 1])  # The 1 sets it apart from the search's generator.
     if not isinstance(init, str):
         rows = _filled_up(init, lower, upper, random)
     elif init == "random":

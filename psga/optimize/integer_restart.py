@@ -14,8 +14,8 @@ from psga.optimize.restart import Restart
 
 STEPPING = 0.7  # This share of the offspring step one integer.
 # Some of those trade: they step a second integer the opposite way, which keeps a sum as it is.
-TRADING_IN_GROUP = 0.6  # This share of the offspring trade if the first integer is in a group,
-TRADING_ALONE = 0.3  # and this share if it is not.
+TRADING_IN_GROUP = 0.6  # This share of the offspring trade if the first integer is in a group.
+TRADING_ALONE = 0.3  # This share of them trade if it is not.
 
 
 class IntegerRestart(Restart):

@@ -19,10 +19,10 @@ from psga.optimize.progress import Progress, best_of
 from psga.optimize.tolerance import Tolerance
 from psga.optimize.trend import term_count, trend_optimum
 
-MOVES = 50  # A descent may move to a better neighbour so many times,
-MOVES_PER_VARIABLE = 5  # and so many more for each variable.
-HASTY_TRIES = 4  # To find one, a hasty descent polishes so many of the ranked neighbours,
-THOROUGH_TRIES = 12  # and a thorough one so many.
+ADVANCES = 50  # A descent may advance to a better neighbour so many times.
+ADVANCES_PER_VARIABLE = 5  # Each variable allows so many more.
+HASTY_TRIES = 4  # To find one, a hasty descent polishes so many of the ranked neighbours.
+THOROUGH_TRIES = 12  # A thorough descent polishes so many, and makes plans as well.
 # Polishing varies the violation a little. So a neighbour is only less violating if it leaves
 # less than this share.
 LESS_VIOLATING = 1 - 1e-6
@@ -35,8 +35,8 @@ FIRST_CREDIT_IF_DISCRETE = 3  # This holds if no variable is continuous.
 CREDIT_FOR_SUCCESS = 3
 
 WIDE = 100  # An integer with a greater range is first moved as if it were continuous.
-FIT_REACH = 30  # A quadratic is fitted to the wide integers within so many steps,
-FIT_POINTS_PER_TERM = 2  # at so many points for each of its terms.
+FIT_REACH = 30  # A quadratic is fitted to the wide integers within so many steps.
+FIT_POINTS_PER_TERM = 2  # The fit takes so many points for each of its terms.
 
 
 class IntegerDescent:
@@ -69,7 +69,7 @@ class IntegerDescent:
             flat = approached.flat
         here = self._polish(x, tolerance)
 
-        for _ in range(MOVES + MOVES_PER_VARIABLE * self.space.n):
+        for _ in range(ADVANCES + ADVANCES_PER_VARIABLE * self.space.n):
             model = Neighbours(self.progress, here)
             steps_change_f = model.effects[0].any()
             if steps_change_f or not here.flat:

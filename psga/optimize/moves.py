@@ -34,8 +34,8 @@ WEIGHTS_IF_RUGGED_INTEGERS = {
 }
 RESUME_WEIGHT = 6.0  # This joins the others while the descent to the best point is unfinished.
 
-MOST_SCREENED = 200  # Every second random start is the best of so many points,
-SCREENED_SHARE = 0.02  # or of this share of the budget, if that is less.
+MOST_SCREENED = 200  # Every second random start is the best of so many points.
+SCREENED_SHARE = 0.02  # They are fewer if they would take more than this share of the budget.
 OFF_DIAGONAL = 0.02  # A start near the box's diagonal strays by at most this share of its width.
 
 # A shake's standard deviation is log-uniform between these shares of the box's width.
@@ -47,8 +47,8 @@ TREND_REACHES = (0.5, 0.25, 0.17, 0.12)  # A trend's samples reach so far, in wi
 LEAST_REACH_FACTOR = 0.7
 MOST_REACH_FACTOR = 1.3
 POINTS_PER_TERM = 8  # A sample has so many points for each term of the quadratic.
-EXTRA_POINTS_SHARE = 1 / 8  # It grows by this share of all that trends have cost so far,
-MOST_EXTRA_POINTS = 5000  # but by no more than this.
+EXTRA_POINTS_SHARE = 1 / 8  # It grows by this share of all that trends have cost so far.
+MOST_EXTRA_POINTS = 5000  # It grows by no more than this.
 
 
 class Moves:

@@ -60,9 +60,9 @@ SURVEY_DESCENTS = 50  # At most so many random starts come before the first rest
 LONG_RESTART = 16  # A restart of so many generations is evidence by itself.
 SETTLED_CHECK = 4  # A restart looks whether it has settled once in so many generations.
 
-# Exploring gets a multiple of the evaluations of the restart before it. That starts at 1.
-EXPLORING_LIMITS = (0.05, 2)  # It stays within these limits,
-EXPLORING_LIMITS_WITH_INTEGERS = (3, 6)  # or within these.
+# Exploring gets a multiple of the evaluations of the restart before it. The multiple starts at 1.
+EXPLORING_LIMITS = (0.05, 2)  # It stays within these limits if no variable is an integer.
+EXPLORING_LIMITS_WITH_INTEGERS = (3, 6)
 EXPLORING_FACTOR = 3  # It grows by this after a round in which exploring helped, or else shrinks.
 
 # A coarse descent has found a new best value if it is lower by this share of the coarse tolerance.
@@ -86,8 +86,9 @@ class Schedule:
         self.budget = budget
         self.polishing = polishing
         self.pace = POLISHED if polishing else UNPOLISHED
-        self.stream = new_stream(seed)  # The restarts' kernels draw from this,
-        self.random = np.random.default_rng([seed, 2])  # and all else from this.
+        self.stream = new_stream(seed)  # The restarts' kernels draw from this.
+        # All else draws from this. The 2 sets it apart from the first population's generator.
+        self.random = np.random.default_rng([seed, 2])
         self.evidence = Evidence(tolerance)
         self.gauge = Gauge(progress.problem, self.space, progress.evaluate)
         self.moves = Moves(progress, self.random, budget.maxfev)

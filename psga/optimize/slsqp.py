@@ -13,9 +13,9 @@ SUCCESS = 0
 OUT_OF_ITERATIONS = 9
 
 # Trial chose these numbers.
-ITERATIONS = 40  # A pass may take so many iterations,
-ITERATIONS_PER_VARIABLE = 4  # and so many more for each variable.
-STALLED_ITERATES = 4  # It ends once so many iterates in a row have the same f.
+ITERATIONS = 40  # A pass may take so many iterations.
+ITERATIONS_PER_VARIABLE = 4  # Each variable allows so many more.
+STALLED_ITERATES = 4  # A pass ends once so many iterates in a row have the same f.
 CLIFF = 1e10  # Where a function has no value, SLSQP sees this scaled one, and steps back.
 
 

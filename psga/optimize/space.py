@@ -47,7 +47,7 @@ class Space:
         return self.lower - margin, self.upper + margin
 
     def sample(self, count: int, random: np.random.Generator) -> Floats:
-        """Uniformly random points as columns. An integer's bounds are as likely as its others."""
+        """Uniformly random points as columns. Every value of an integer is equally likely."""
         lower, upper = self.rounding_bounds()
         x = random.uniform(lower[:, None], upper[:, None], (self.n, count))
         x = np.minimum(x, upper[:, None])  # Rounding can take `uniform` past its upper limit.

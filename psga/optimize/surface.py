@@ -20,11 +20,12 @@ LONGEST_IF_ROUGH = 0.1  # If they are rough, it may grow to this share of the bo
 TINY = 1e-50
 
 # A central step adapts to each variable, until its second difference, or bend, is as wanted.
-BEND_PER_F = 1e-9  # For an exact f, the bend should be this share of f,
-BEND_PER_RISE = 0.1  # or this share of f's largest first difference, if that is more.
+BEND_PER_F = 1e-9  # For an exact f, the bend should be this share of f.
+BEND_PER_RISE = 0.1  # If this share of f's largest first difference is more, that holds instead.
 BEND_PER_NOISE = 100  # For a rough function, it should be so many times the noise.
-MOST_SHRINKING = 0.01  # From one point to the next, a step is multiplied by no less than this,
-MOST_GROWTH = 4  # and by no more than this.
+# From one point to the next, a step changes by a factor between these two.
+MOST_SHRINKING = 0.01
+MOST_GROWTH = 4
 
 RETRIES = (-1, 0.5, -0.5)  # If a step meets no value, these multiples of it are tried in turn.
 ACTIVE_DEVIATIONS = 30  # A noisy constraint counts as active within so many standard deviations.
@@ -149,7 +150,7 @@ class Surface:
     def _adapt_step(self, here: Points, step: Floats, slopes: Floats, bias: Floats) -> None:
         """Set the next central step, to see the curvature well above the noise and no more."""
         share_of_box = step / self.space.width[self.moving]
-        bends = 2 * abs(bias) * share_of_box
+        bends = 2 * abs(bias) * share_of_box  # These are the second differences.
         rough = self.noise > 0
         with np.errstate(all="ignore"):
             if rough.any():

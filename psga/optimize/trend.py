@@ -48,7 +48,8 @@ def _fitted_optimum(problem: Problem, x: Floats, values: Floats) -> Floats:
     centre = x.mean(axis=1, keepdims=True)
     width = np.ptp(x, axis=1, keepdims=True)
     design = _terms((x - centre) / width)
-    solution, *_ = np.linalg.lstsq(design @ design.T, design @ values.T)  # the normal equations
+    # These are the normal equations of least squares.
+    solution, *_ = np.linalg.lstsq(design @ design.T, design @ values.T)
     coefficients = solution.T
 
     def evaluate_fit(points: Floats, fitted: Floats) -> None:
