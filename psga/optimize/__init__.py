@@ -13,6 +13,7 @@ The call:
 The user's functions:
     functions            calling them, and checking what they return
     evaluations          the limits on evaluations and time, and the workers
+    confirmation         whether vectorised functions give a point the same values alone
     memory               the values at integer points, which recur
     checkpoint, recheck  the file that stores every value, and whether those still hold
 The search:

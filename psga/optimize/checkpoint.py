@@ -1,4 +1,8 @@
-"""A file of every evaluation, for a later call to look up. docs/minimize.md has its format."""
+"""A file of every evaluation, for a later call to look up. docs/minimize.md has its format.
+
+Its first line is a header in JSON. Each record after that holds a point, the values that the user's
+functions gave there (`raw`), and a checksum.
+"""
 
 import json
 import os
@@ -12,47 +16,43 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from psga.core.jit import Floats
-from psga.optimize.functions import WORST, Functions
-from psga.optimize.scatter import sound_levels as sound
+from psga.optimize.functions import Functions
+from psga.optimize.recheck import functions_changed
 
-FORMAT, VERSION = "psga checkpoint", 2
-OPENING = json.dumps({"format": FORMAT})[:-1].encode()
-LONGEST_HEADER = 1 << 20  # bytes
-WITNESSES = 3  # stored points that a resume evaluates again, beside the best
-BESIDE, ASKEW = 1e-5, 1000  # of a variable's range: the least step beside it; the cost of straying
-IN_A_ROW = 3  # points on one side of it that must all differ, as one may hold a chance failure
-PORTABLE = 1e-11  # relative: what another CPU or library may change in a value
-CALLS = 8  # further ones at a point that differs, to tell noise from a change
-BAND = 5  # times the noise that is seen: how far from the new values a stored one may lie
-PAIRS = 50  # of calls, at most, in search of noise that rounding hides
+FORMAT = "psga checkpoint"
+VERSION = 2
+OPENING = b'{"format": "psga checkpoint"'  # Every header begins so.
+LONGEST_HEADER = 2**20  # No more bytes are read in search of the header's end.
+DOUBLE = np.dtype("<f8")  # Numbers are little-endian on every machine.
+CHECKSUM_BYTES = 4
 
 
 @contextmanager
 def locked(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
-    """The file, for this call alone. The system lifts the lock when the process dies."""
-    Path(path).open("ab").close()
+    """Open the file for this call alone. The system lifts the lock when the process dies."""
+    Path(path).open("ab").close()  # This creates a missing file, and leaves any other as it is.
     with Path(path).open("r+b") as file:
-        with suppress(ImportError, OSError):  # Windows and some network file systems go unlocked
+        with suppress(ImportError, OSError):  # Windows and some network file systems have no locks.
             import fcntl
 
             try:
                 fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
             except BlockingIOError:
-                raise refusal(file, "another process or call is using it") from None
-            os.register_at_fork(after_in_child=file.raw.close)  # or a worker would keep the lock
+                raise _refusal(file, "another process or call is using it") from None
+            # A forked worker would otherwise keep the lock after this call has ended.
+            os.register_at_fork(after_in_child=file.raw.close)
         yield file
 
 
-def refusal(file: BinaryIO, cause: str) -> ValueError:
-    return ValueError(f"cannot resume from {file.name}: {cause}. The file is left as it is.")
-
-
 def read_header(file: BinaryIO) -> dict[str, Any]:
-    """What a file says of its run. It says nothing if it is empty, or torn in its first line."""
+    """What a file says of its run. That is nothing if it is empty, or torn within its header."""
     file.seek(0)
     line = file.readline(LONGEST_HEADER)
-    if OPENING.startswith(line[: len(OPENING)]):
-        if line.isascii() and line.decode().isprintable():  # it has no end, and no records follow
+    begins_like_ours = line.startswith(OPENING) or OPENING.startswith(line)
+    if begins_like_ours:
+        # A newline is not printable, and nor are the bytes of records.
+        is_torn = line.isascii() and line.decode().isprintable()
+        if is_torn:
             return {}
         with suppress(ValueError):
             return json.loads(line)
@@ -60,122 +60,144 @@ def read_header(file: BinaryIO) -> dict[str, Any]:
 
 
 class Checkpoint:
-    """Gives each stored evaluation back once, so that a noisy run is repeated as it was."""
+    """Gives each stored evaluation back once, so that even a noisy run is repeated as it was.
 
-    def __init__(self, file: BinaryIO, run: dict[str, Any], functions: Functions) -> None:
-        """`run` holds what must be the same on a resume, under the names that errors give."""
-        self.file, self.functions, n = file, functions, functions.matrix.shape[1]
-        limits = (
-            functions.lb,
-            functions.ub,
-            functions.keep_feasible,
-            functions.matrix,
-            [functions.height],
-        )
-        run = run | {"constraints": np.concatenate([np.ravel(part) for part in limits])}
-        arrays = {k: v for k, v in run.items() if isinstance(v, np.ndarray)}
-        run |= {k: zlib.crc32(v.astype("<f8").tobytes()) for k, v in arrays.items()}
-        stored, start = read_header(file), file.tell()
-        if stored and stored.get("version") not in (1, VERSION):
-            raise refusal(file, f"it differs in version, which is {stored.get('version')}")
-        for key, value in run.items() if stored else ():
-            if stored.get(key) != value:
-                raise refusal(file, f"it differs in {key}")
+    `identity` holds what must be the same on a resume, under the names that errors give.
 
-        rows, torn = _intact(file.read(), n + functions.height)
-        self.x, self.raw = rows[:, :n].T, rows[:, n:].T
-        if len(rows) and _changed(functions, self.x, self.raw):
-            raise refusal(file, "fun or a constraint now gives other values")
-        # Version 1 has the same records, but from a search that took another path.
-        self.inherited = len(rows) if stored.get("version") == 1 else stored.get("inherited", 0)
-        if stored.get("version") != VERSION:
-            header = {"format": FORMAT, "version": VERSION, "inherited": self.inherited} | run
-            file.seek(0)
-            file.write(json.dumps(header).encode().ljust(start - 1) + b"\n")  # the old is longer
-        file.seek(-torn, os.SEEK_END)
+    x, raw : the finite records that the file held when it was opened, as columns.
+    unused : how many of those have not been given back.
+    inherited : how many of them come from version 1, whose search took another path.
+    failed : the points of the other records. A value that is not finite may be a passing failure,
+        so it is forgotten, and its point is tried again.
+    """
 
-        self.unused = len(rows)
-        self.waiting: dict[bytes, list[int]] = defaultdict(list)  # columns not yet given back
-        for column in reversed(range(len(rows))):
-            self.waiting[rows[column, :n].tobytes()].append(column)
+    def __init__(self, file: BinaryIO, identity: dict[str, Any], functions: Functions) -> None:
+        self.file = file
+        self.functions = functions
+        identity = _with_checksums(identity | {"constraints": _constraint_numbers(functions)})
+        header = read_header(file)
+        header_length = file.tell()
+        if header:
+            _check_header(file, header, identity)
+
+        n = functions.matrix.shape[1]
+        records, torn_bytes = _read_records(file.read(), n + functions.height)
+        finite: Any = np.isfinite(records).all(axis=1)
+        self.failed = {point.tobytes() for point in records[~finite, :n]}
+        kept = records[finite]
+        self.x = kept[:, :n].T
+        self.raw = kept[:, n:].T
+        if len(kept) and functions_changed(functions, self.x, self.raw):
+            raise _refusal(file, "fun or a constraint now gives other values")
+
+        version = header.get("version")
+        inherited_records = len(records) if version == 1 else header.get("inherited", 0)
+        self.inherited = int(np.count_nonzero(finite[:inherited_records]))
+        if version != VERSION:
+            _write_header(file, identity, inherited_records, header_length)
+        file.seek(-torn_bytes, os.SEEK_END)
+
+        self.unused = len(kept)
+        # Each point's columns are listed last first, so that `pop` gives them in their order.
+        self.unused_columns: dict[bytes, list[int]] = defaultdict(list)
+        for column in reversed(range(len(kept))):
+            self.unused_columns[self.x[:, column].tobytes()].append(column)
 
     def recall(self, x: Floats, raw: Floats, done: np.ndarray) -> None:
-        """Fill the columns of `raw` whose points are stored, and mark them as done."""
-        for c, key in enumerate(map(np.ndarray.tobytes, x.T)):
-            if columns := self.waiting.get(key):
-                raw[:, c], done[c] = self.raw[:, columns.pop()], True
+        """Fill the columns of `raw` whose points are stored, and mark them as `done`."""
+        for column, point in enumerate(x.T):
+            stored_columns = self.unused_columns.get(point.tobytes())
+            if stored_columns:
+                raw[:, column] = self.raw[:, stored_columns.pop()]
+                done[column] = True
                 self.unused -= 1
 
     def best(self, count: int | None = None) -> tuple[Floats, Floats]:
-        """The best of the first records: its x and its values, as columns."""
-        column = [self.functions.best(self.x[:, :count], self.raw[:, :count])]
-        return self.x[:, column], self.raw[:, column]
+        """The x and the raw values, each as a column, of the best of the first `count` records."""
+        column = self.functions.best(self.x[:, :count], self.raw[:, :count])
+        return self.x[:, [column]], self.raw[:, [column]]
 
-    def write(self, x: Floats, values: Floats) -> None:
-        rows = np.atleast_2d(np.concatenate([x, values]).T).astype("<f8")
-        for data in map(np.ndarray.tobytes, rows):
-            self.file.write(data + zlib.crc32(data).to_bytes(4, "little"))
+    def write(self, x: Floats, raw: Floats) -> bool:
+        """Append a record for one point, or for each column of a batch. Say if any was new.
+
+        A point that has only failed again is not new, and gets no record.
+        """
+        records = np.atleast_2d(np.concatenate([x, raw]).T).astype(DOUBLE)
+        any_new = False
+        for record in records:
+            point = record[: len(x)]
+            if point.tobytes() in self.failed and not np.isfinite(record).all():
+                continue
+            numbers = record.tobytes()
+            self.file.write(numbers + _checksum(numbers))
+            any_new = True
         self.file.flush()
+        return any_new
 
 
-def _intact(data: bytes, width: int) -> tuple[Floats, int]:
-    """The records that pass their check, wherever they lie; and the length of a torn last one."""
-    size, records, start, end = 8 * width + 4, [], 0, 0
-    while start + size <= len(data):
-        numbers, check = data[start : start + size - 4], data[start + size - 4 : start + size]
-        if zlib.crc32(numbers) == int.from_bytes(check, "little"):
-            records.append(numbers)
-            start = end = start + size
-        else:  # bytes may be missing, so the next record can begin anywhere
-            start += 1
-    rows = np.frombuffer(b"".join(records), "<f8").reshape(-1, width).astype(float)
-    return rows, len(data) - end if len(data) - end <= size else 0
+def _write_header(
+    file: BinaryIO, identity: dict[str, Any], inherited: int, old_length: int
+) -> None:
+    """Write the first line. Spaces pad it to the length of version 1's, so no record moves."""
+    header = {"format": FORMAT, "version": VERSION, "inherited": inherited} | identity
+    line = json.dumps(header).encode().ljust(old_length - 1) + b"\n"
+    file.seek(0)
+    file.write(line)
 
 
-def _changed(functions: Functions, x: Floats, raw: Floats) -> bool:
-    """Whether a few of the stored points give other values, by more than noise."""
-
-    def again(c: int) -> Floats:
-        return functions(x[:, [c]] if functions.vectorized else x[:, c]).ravel()
-
-    def flickers(j: int, stored: float, miss: float) -> bool:
-        """Whether row j jumps by about `miss` at points of like value, as rounded noise does."""
-        levels, columns = np.unique(raw[j], return_index=True)
-        order = np.argsort(gaps := abs(levels - stored))
-        if not miss <= BAND * gaps[gaps > 0].min(initial=WORST):  # beyond any rounding
-            return False
-        probes = np.resize(columns[order], PAIRS).tolist()
-        jumps = (abs(again(c)[j] - again(c)[j]) for c in probes)
-        return any(miss / BAND <= jump <= miss * BAND for jump in jumps)
-
-    def differs(c: int) -> bool:
-        if np.isclose(again(c), raw[:, c], PORTABLE, least, equal_nan=True).all():
-            return False
-        repeats = np.column_stack([again(c) for _ in range(CALLS)])
-        for j, (row, stored) in enumerate(zip(repeats, raw[:, c], strict=True)):
-            noise = np.ptp(levels) if (levels := sound(row)).size else 0.0
-            near = np.isclose(row, stored, PORTABLE, least[j] + BAND * noise, equal_nan=True)
-            if not (near.any() or flickers(j, stored, np.fmin.reduce(abs(row - stored)))):
-                return True
-        return False
-
-    # A value near 0 is often the difference of larger ones, and has their rounding.
-    least = PORTABLE * np.fmin(np.median(np.nan_to_num(abs(raw), posinf=1), axis=1), 1)
-    return any(all(map(differs, group)) for group in _witnesses(functions, x, raw))
+def _refusal(file: BinaryIO, cause: str) -> ValueError:
+    return ValueError(f"cannot resume from {file.name}: {cause}. The file is left as it is.")
 
 
-def _witnesses(functions: Functions, x: Floats, raw: Floats) -> Iterator[Any]:
-    """Groups of stored points, each of which shows a change if all its points differ.
+def _constraint_numbers(functions: Functions) -> Floats:
+    """All that we know of the constraints without calling them, as one vector."""
+    matrix = functions.matrix.ravel()
+    return np.hstack(
+        [functions.lb, functions.ub, functions.keep_feasible, matrix, functions.height]
+    )
 
-    They are the best point; others whose f is their own, as a penalty outlasts most changes; and
-    those on each side of the best, where a limit that held the search back may have gone.
-    """
-    _, first, counts = np.unique(raw[0], return_index=True, return_counts=True)
-    telling = np.sort(first[(counts == 1) & (abs(raw[0, first]) < WORST)])
-    pool, best = telling if telling.size else np.arange(x.shape[1]), functions.best(x, raw)
-    yield from ([c] for c in {best, *pool[np.linspace(0, len(pool) - 1, WITNESSES).astype(int)]})
-    offsets = (x - x[:, [best]]) / np.ptp(x, axis=1, keepdims=True).clip(1 / WORST)
-    distance = abs(offsets).sum(axis=0)
-    for along in *offsets, *-offsets:
-        if len(side := np.flatnonzero(along > BESIDE)) >= IN_A_ROW:
-            yield side[np.argsort((along + ASKEW * (distance - along))[side])[:IN_A_ROW]]
+
+def _with_checksums(identity: dict[str, Any]) -> dict[str, Any]:
+    """The identity as the header has it, with each array replaced by its CRC-32."""
+    short = dict(identity)
+    for name, value in identity.items():
+        if isinstance(value, np.ndarray):
+            short[name] = zlib.crc32(value.astype(DOUBLE).tobytes())
+    return short
+
+
+def _check_header(file: BinaryIO, header: dict[str, Any], identity: dict[str, Any]) -> None:
+    """Refuse a file of an unknown version, or of another run."""
+    version = header.get("version")
+    if version not in (1, VERSION):
+        raise _refusal(file, f"it differs in version, which is {version}")
+    for name, value in identity.items():
+        if header.get(name) != value:
+            raise _refusal(file, f"it differs in {name}")
+
+
+def _checksum(numbers: bytes) -> bytes:
+    return zlib.crc32(numbers).to_bytes(CHECKSUM_BYTES, "little")
+
+
+def _read_records(data: bytes, width: int) -> tuple[Floats, int]:
+    """The intact records of `width` numbers, as rows, and the length of a torn last record."""
+    number_bytes = width * DOUBLE.itemsize
+    record_bytes = number_bytes + CHECKSUM_BYTES
+    intact = []
+    start = 0
+    end_of_intact = 0
+    while start + record_bytes <= len(data):
+        numbers = data[start : start + number_bytes]
+        if data[start + number_bytes : start + record_bytes] == _checksum(numbers):
+            intact.append(numbers)
+            start += record_bytes
+            end_of_intact = start
+        else:
+            start += 1  # Bytes may be missing, so the next record can begin anywhere.
+    records = np.frombuffer(b"".join(intact), DOUBLE).reshape(-1, width).astype(float)
+
+    # More damage than one record is not from a torn write, and we do not write over it.
+    left_over = len(data) - end_of_intact
+    torn_bytes = left_over if left_over <= record_bytes else 0
+    return records, torn_bytes

@@ -1,4 +1,9 @@
-"""The user's functions as the evaluator of a `Problem`, within limits on evaluations and time."""
+"""The user's functions as the evaluator of a `Problem`, within limits on evaluations and time.
+
+The two sides see a point differently. The user's functions take `full_x`, with every variable, and
+give `raw` values, which have limits lb and ub. The problem has only the free variables, whose
+bounds differ, and its values are f, each g ≤ 0 and each h = 0.
+"""
 
 import time
 from dataclasses import dataclass, replace
@@ -14,140 +19,196 @@ from psga.optimize.ending import Ending
 from psga.optimize.functions import Functions
 from psga.parallel import Map
 
-PARTS = 16  # into which a vectorised batch is split for the workers
+MOST_PARTS = 16  # The workers get a vectorised batch in so many parts, whatever their number.
 
 
 class Stop(Exception):
-    """The run ends here. The argument is the `Ending`."""
+    """A limit or a callback ends the run here."""
+
+    def __init__(self, ending: Ending) -> None:
+        super().__init__(ending)
+        self.ending = ending
 
 
 @dataclass
 class Budget:
+    """The limits on a run, and the evaluations that it has `spent`."""
+
     maxfev: int
     maxtime: float
-    start: float  # by the wall clock, which workers on other machines share
+    start: float  # This is by the wall clock, which workers on other machines share.
     spent: int = 0
+    held_back: int = 0  # The search plans with these, but they are kept for the confirmation.
 
     @property
     def left(self) -> int:
         return self.maxfev - self.spent
 
     @property
+    def deadline(self) -> float:
+        return self.start + self.maxtime
+
+    @property
     def seconds_left(self) -> float:
-        return max(self.start + self.maxtime - time.time(), 0.0)
+        return max(self.deadline - time.time(), 0.0)
 
 
-@dataclass(eq=False)
 class Evaluations:
-    """Fills the rows f, g ≤ 0 and h = 0 for points given by their free variables alone."""
+    """The problem's evaluator. It raises `Stop` when the budget ends within a batch.
 
-    functions: Functions
-    fixed: Floats
-    free: np.ndarray
-    budget: Budget
-    workers: Map | None
-    checkpoint: Checkpoint | None
-    finished: tuple[Floats, Floats] | None = None  # the part of a batch before a stop
-    advanced: bool = False  # whether any point has been evaluated, and not just recalled
+    fixed_values : a value for each variable, which is used where it is not `free`.
+    before_stop : the `full_x` and `raw` of the part of a batch that was done before a stop.
+    advanced : whether this run has evaluated a point that is new to the checkpoint, if any.
+    """
 
-    def __post_init__(self) -> None:
-        lb, ub = self.functions.lb, self.functions.ub
-        above = np.flatnonzero((lb < ub) & (ub < np.inf))
-        below = np.flatnonzero((lb < ub) & (lb > -np.inf))
+    def __init__(
+        self,
+        functions: Functions,
+        fixed_values: Floats,
+        free: np.ndarray,
+        budget: Budget,
+        workers: Map | None,
+        checkpoint: Checkpoint | None,
+    ) -> None:
+        self.functions = functions
+        self.fixed_values = fixed_values
+        self.free = free
+        self.budget = budget
+        self.workers = workers
+        self.checkpoint = checkpoint
+        self.before_stop: tuple[Floats, Floats] | None = None
+        self.advanced = False
+
+        # Each of the problem's values is sign × (one of the user's rows − its limit). A row with
+        # two different finite limits gives two inequalities.
+        lb, ub = functions.lb, functions.ub
+        with_upper = np.flatnonzero((lb < ub) & (ub < np.inf))
+        with_lower = np.flatnonzero((lb < ub) & (lb > -np.inf))
         equal = np.flatnonzero(lb == ub)
-        self.inequalities, self.equalities = len(above) + len(below), len(equal)
-        self.rows = np.r_[0, above, below, equal]
-        self.limits = np.r_[0.0, ub[above], lb[below], ub[equal]]
-        self.signs = np.r_[1.0, np.ones(len(above)), -np.ones(len(below)), np.ones(len(equal))]
+        self.inequalities = len(with_upper) + len(with_lower)
+        self.equalities = len(equal)
+        self.rows = np.concatenate([[0], with_upper, with_lower, equal])  # Row 0 is f.
+        self.limits = np.concatenate([[0.0], ub[with_upper], lb[with_lower], ub[equal]])
+        lengths = [1, len(with_upper), len(with_lower), len(equal)]
+        self.signs = np.repeat([1.0, 1.0, -1.0, 1.0], lengths)
 
     def __call__(self, x: Floats, values: Floats) -> None:
-        full, count = self.with_fixed(x), x.shape[1]
-        raw, done = np.empty((self.functions.height, count)), np.zeros(count, bool)
+        full_x = self.with_fixed(x)
+        count = x.shape[1]
+        raw = np.empty((self.functions.height, count))
+        done = np.zeros(count, bool)
         try:
-            self._collect(full, raw, done)
+            self._collect(full_x, raw, done)
         except (Stop, KeyboardInterrupt):
             if done.any():
-                self.finished = full[:, done], raw[:, done]
+                self.before_stop = full_x[:, done], raw[:, done]
             raise
         finally:
             self.budget.spent += int(np.count_nonzero(done))
-        values[:] = self.arranged(full, raw)
+        values[:] = self.problem_values(full_x, raw)
 
     def with_fixed(self, x: Floats) -> Floats:
-        """Points of shape (free, m) with the fixed variables put back."""
-        if len(x) == len(self.fixed):
+        """The problem's points, as columns, with the fixed variables put back."""
+        if len(x) == len(self.fixed_values):
             return x
-        full = np.repeat(self.fixed[:, None], x.shape[1], axis=1)
-        full[self.free] = x
-        return full
+        full_x = np.repeat(self.fixed_values[:, None], x.shape[1], axis=1)
+        full_x[self.free] = x
+        return full_x
 
-    def arranged(self, full: Floats, raw: Floats) -> Floats:
-        """What the user's functions gave at some points, with each row measured from its limit."""
-        rows = self.functions.with_linear(full, raw)[self.rows]
+    def problem_values(self, full_x: Floats, raw: Floats) -> Floats:
+        """f, g and h, from what the user's functions gave at some points."""
+        rows = self.functions.with_linear(full_x, raw)[self.rows]
         return self.signs[:, None] * (rows - self.limits[:, None])
 
-    def as_points(self, problem: Problem, full: Floats, raw: Floats) -> Points:
-        """Points at which the functions have been called already."""
-        known = replace(problem, evaluator=lambda _, out: np.copyto(out, self.arranged(full, raw)))
-        return known.evaluate(full[self.free])
+    def as_points(self, problem: Problem, full_x: Floats, raw: Floats) -> Points:
+        """The problem's `Points`, from values that are already known. No function is called."""
+
+        def fill_in(x: Floats, values: Floats) -> None:
+            values[:] = self.problem_values(full_x, raw)
+
+        return replace(problem, evaluator=fill_in).evaluate(full_x[self.free])
 
     def misses(self, values: Floats) -> list[Floats]:
-        """By how much a point with these values misses each of the user's constraints."""
-        over = np.r_[0.0, values[1 : 1 + self.inequalities], abs(values[1 + self.inequalities :])]
-        missed = np.zeros(len(self.functions.lb))
-        np.maximum.at(missed, self.rows, np.where(np.isnan(over), np.inf, over))
-        return [missed[part] for part in self.functions.constraint_rows]
+        """By how much a point with these f, g and h misses each of the user's constraints."""
+        g, h = np.split(values[1:], [self.inequalities])
+        excess = np.concatenate([g, abs(h)])
+        excess[np.isnan(excess)] = np.inf
+        by_row = np.zeros(len(self.functions.lb))
+        np.maximum.at(by_row, self.rows[1:], excess)  # A row with two limits occurs twice.
+        return [by_row[rows] for rows in self.functions.constraint_rows]
 
-    def _collect(self, x: Floats, raw: Floats, done: np.ndarray) -> None:
-        """Fill `raw` from the checkpoint and then part by part, so that a stop loses nothing."""
+    def _collect(self, full_x: Floats, raw: Floats, done: np.ndarray) -> None:
+        """Fill `raw` from the checkpoint and then by calls, and mark each column that is `done`."""
         budget, checkpoint = self.budget, self.checkpoint
-        room, wanted = budget.left, np.arange(x.shape[1])
+        wanted = np.arange(full_x.shape[1])
+        affordable = budget.left
         if checkpoint:
-            if not self.advanced:  # a replay could take all of `maxtime`, so it takes none
+            if not self.advanced:  # A replay could take all of `maxtime`, so it takes none.
                 budget.start = time.time()
-            checkpoint.recall(x[:, :room], raw, done)
-            room, wanted = room - done.sum() - checkpoint.unused, wanted[~done]
-        if (allowed := wanted[: max(room, 0)]).size:
-            self._call(x, allowed, raw, done, budget.start + budget.maxtime)
-            if not self.advanced:  # every call evaluates one new point, however late
-                self._call(x, allowed[:1], raw, done, np.inf)
+            checkpoint.recall(full_x[:, :affordable], raw, done)
+            wanted = wanted[~done]
+            # Stored points count towards `maxfev`, even those that this run never asks for.
+            affordable -= done.sum() + checkpoint.unused
+
+        allowed = wanted[: max(affordable, 0)]
+        not_held_back = affordable - budget.held_back
+        if len(allowed) > not_held_back:
+            allowed = _most_central(full_x, allowed, not_held_back)
+        if allowed.size:
+            self._call(full_x, allowed, raw, done, budget.deadline)
+        for column in allowed:  # Every run evaluates one new point, however late it is.
+            if self.advanced:
+                break
+            if not done[column]:
+                self._call(full_x, np.array([column]), raw, done, deadline=np.inf)
         if not done.all():
             raise Stop(Ending.MAXFEV if done[allowed].all() else Ending.MAXTIME)
 
-    def _call(self, x: Floats, which: Ints, raw: Floats, done: np.ndarray, deadline: float) -> None:
-        parts: list[Any] = [which if len(which) < len(done) else slice(None)]  # a slice is faster
+    def _call(
+        self, full_x: Floats, columns: Ints, raw: Floats, done: np.ndarray, deadline: float
+    ) -> None:
+        """Evaluate some columns part by part, and keep each at once, so that a stop loses none."""
+        parts = self._parts(columns, batch_size=len(done))
+        inputs = [full_x[:, part] for part in parts]
+        call = partial(_call_in_time, self.functions, deadline)
+        # The built-in `map` would take a StopIteration of the user's for its own end.
+        outputs = self.workers(call, inputs) if self.workers else (call(x) for x in inputs)
+        for output, part, x in zip(outputs, parts, inputs, strict=True):
+            if output is None:
+                continue
+            raw[:, part] = output
+            done[part] = True
+            is_new = True
+            if self.checkpoint:
+                is_new = self.checkpoint.write(x, output)
+            if is_new:
+                self.advanced = True
+
+    def _parts(self, columns: Ints, batch_size: int) -> list[Any]:
+        """The column, or the columns, for each call of the user's functions."""
         if not self.functions.vectorized:
-            parts = which.tolist()
-        elif self.workers:
-            parts = np.array_split(which, min(PARTS, len(which)))
-        call, points = partial(_in_time, self.functions, deadline), [x[:, part] for part in parts]
-        # Not `map`, which would take a StopIteration of the user's for its own end.
-        results = self.workers(call, points) if self.workers else (call(p) for p in points)
-        for block, part, point in zip(results, parts, points, strict=True):
-            if block is not None:
-                raw[:, part], done[part], self.advanced = block, True, True
-                if self.checkpoint:
-                    self.checkpoint.write(point, block)
+            return columns.tolist()
+        if self.workers:
+            return np.array_split(columns, min(MOST_PARTS, len(columns)))
+        if len(columns) == batch_size:
+            return [slice(None)]  # That is faster than a list of all the columns.
+        return [columns]
 
 
-def _in_time(functions: Functions, deadline: float, x: Floats) -> Floats | None:
-    """The worker itself looks at the clock, as a pool takes all its tasks at once."""
+def _most_central(x: Floats, columns: Ints, count: int) -> Ints:
+    """`count` of these columns of x, in order. The outermost go, as they are seldom the best."""
+    if count <= 0:
+        return columns[:0]
+    offsets = x[:, columns] - x.mean(axis=1, keepdims=True)
+    widths = np.ptp(x, axis=1, keepdims=True)
+    distances = (abs(offsets) / np.where(widths > 0, widths, 1)).sum(axis=0)
+    nearest = np.argsort(distances)[:count]
+    return np.sort(columns[nearest])
+
+
+def _call_in_time(functions: Functions, deadline: float, x: Floats) -> Floats | None:
+    """The raw values at x, or None if it is too late.
+
+    The worker itself looks at the clock, as a pool takes all its tasks at once.
+    """
     return functions(x) if time.time() <= deadline else None
-
-
-class Memory:
-    """An evaluator of integer points, which would recur, that passes on only the new ones."""
-
-    def __init__(self, problem: Problem) -> None:
-        self.evaluator, self.lower = problem.evaluator, problem.lower[:, None]
-        self.kind = np.min_scalar_type(int((problem.upper - problem.lower).max()))
-        self.known: dict[bytes, bytes] = {}
-
-    def __call__(self, x: Floats, values: Floats) -> None:
-        keys = [*map(bytes, np.ascontiguousarray((x - self.lower).T, self.kind))]
-        if new := {key: c for c, key in enumerate(keys) if key not in self.known}:
-            found = np.empty((len(values), len(new)))
-            self.evaluator(x.take([*new.values()], axis=1), found)
-            self.known.update(zip(new, map(bytes, found.T.copy()), strict=True))
-        stored = np.frombuffer(b"".join(map(self.known.__getitem__, keys)))
-        values[:] = stored.reshape(len(keys), len(values)).T

@@ -21,6 +21,8 @@ TRADING_ALONE = 0.3  # This share of them trade if it is not.
 class IntegerRestart(Restart):
     """`integer` marks the integer variables, and `groups` gives each variable its group's label."""
 
+    _trusted = True  # Tests vouch for this class, so it skips the checks on a user's subclass.
+
     def __init__(
         self,
         problem: Problem,

@@ -1,100 +1,153 @@
-"""One call of `minimize`: its reports, the ways in which it can end, and its result."""
+"""One run of `minimize`: its reports, the ways in which it can end, and what follows the search."""
 
 from collections.abc import Callable
-from contextlib import nullcontext, suppress
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import partial
+from typing import Any, TypeVar
 
 import numpy as np
 from numba.core import event
-from scipy.optimize import Bounds, OptimizeResult
+from scipy.optimize import OptimizeResult
 from tqdm import tqdm
 
-from psga.callables.confirm import FAR, beside, confirm_batch
+from psga.callables.confirm import warn
 from psga.core.jit import CompilingNotice, Floats
 from psga.core.problem import Problem
-from psga.optimize.ending import COMPLETED, CONVERGED, Ending
-from psga.optimize.evaluations import Evaluations, Memory, Stop
+from psga.optimize.confirmation import Confirmation
+from psga.optimize.ending import COMPLETED, Ending
+from psga.optimize.evaluations import Evaluations, Stop
 from psga.optimize.functions import WORST
+from psga.optimize.memory import Memory
+from psga.optimize.own_polish import polish_with
 from psga.optimize.progress import Progress
 from psga.optimize.restart import brood_for
+from psga.optimize.result import final_result, intermediate_result
 from psga.optimize.schedule import Schedule
 from psga.optimize.space import Space
 from psga.optimize.tolerance import Tolerance
 from psga.parallel import enclosing
 
-RTOL, ATOL = 1e-5, 1e-7  # so near the answer, a gradient serves as its `jac`
-STOPPED = {Ending.MAXTIME, Ending.INTERRUPT, Ending.CALLBACK}  # the user wants no more calls
+Returned = TypeVar("Returned")
+
+# After these endings the user wants no more calls of their functions.
+STOPPED = {Ending.MAXTIME, Ending.INTERRUPT, Ending.CALLBACK}
+# After these there are no evaluations, or no time, left for a polish of the user's.
+NO_POLISH = {Ending.MAXFEV, Ending.MAXTIME, Ending.INTERRUPT}
 
 
 @dataclass(eq=False)
 class Job:
+    """The checked arguments of one call.
+
+    size : the number of members of a population.
+    constraints : as the user gave them, for a `polish` that is a function of theirs.
+    notify : the user's callback, which says whether to stop.
+    """
+
     problem: Problem
     space: Space
     evaluations: Evaluations
     seed: int
-    size: int  # of the population
+    size: int
     tolerance: Tolerance
     maxiter: int | None
-    polish: Any
-    constraints: Any  # as the user gave them, for a polish of the user's
+    polish: bool | Callable[..., Any]
+    constraints: Any
     notify: Callable[[OptimizeResult], bool] | None
 
     def __post_init__(self) -> None:
-        if self.space.discrete and self.space.n:
+        if self.space.discrete and self.space.n > 0:
             self.problem = replace(self.problem, evaluator=Memory(self.problem))
-        self.budget, cost = self.evaluations.budget, (self.size + 1) // 2 * brood_for(self.problem)
-        self.progress = Progress(self.problem, self.space, cost, self.report)
+        self.confirmation = Confirmation(self.problem, self.space, self.evaluations)
+        if self.evaluations.functions.vectorized:
+            self.problem = self.confirmation.problem
+
+        self.budget = self.evaluations.budget
+        matings = (self.size + 1) // 2  # Each mating replaces two members.
+        generation_cost = matings * brood_for(self.problem)
+        self.progress = Progress(self.problem, self.space, generation_cost, self.report)
+        self.confirmation.record = self.progress.record
         polishing = bool(self.polish) and not callable(self.polish)
         self.schedule = Schedule(self.progress, self.budget, self.tolerance, self.seed, polishing)
-        self.extra: dict[str, Any] = {}
+
+        self.bar: tqdm | None = None
+        self.enclosed = False  # Is this run inside another, or inside `run_seeds`?
+        self.own_polish_result: OptimizeResult | None = None
 
     def run(self, first: Floats, guess: Floats | None, disp: bool) -> OptimizeResult:
-        # Even a disabled bar would leave a thread running.
-        bar = tqdm(total=self.budget.maxfev, unit="eval") if disp else nullcontext()
-        notice = event.install_listener("numba:compile", CompilingNotice())
-        with bar as self.bar, notice, enclosing() as self.enclosed:
-            result = self.result(ending := self.search(first, guess))
-        functions, raised = self.evaluations.functions, self.progress.population.f == WORST
-        if result.fun == np.inf and raised.all() and ending in COMPLETED and not functions.guarded:
-            functions.length(functions.objective, result.x[:, None])  # to raise its error at last
-        space, batched = self.space, functions.vectorized and self.evaluations.advanced
-        if batched and result.fun < np.inf and ending not in STOPPED:
-            near = space.nearest(beside(self.progress.record.x, space.lower, space.upper))
-            confirm_batch(functions, *map(self.evaluations.with_fixed, (near, first[:, :FAR])))
+        """Search from the `first` population and the user's `guess`, and return the result."""
+        # Even a disabled bar would leave a thread running, so none is made unless it is wanted.
+        progress_bar = tqdm(total=self.budget.maxfev, unit="eval") if disp else nullcontext()
+        compiling_notice = event.install_listener("numba:compile", CompilingNotice())
+        with progress_bar as bar, compiling_notice, enclosing() as enclosed:
+            self.bar = bar
+            self.enclosed = enclosed
+            ending = self.optimise(first, guess)
+        confirmed = self.confirm(ending)
+
+        result = final_result(self.schedule, self.evaluations, ending)
+        if self.own_polish_result is not None:
+            result.jac = self.own_polish_result.get("jac")
+        if not confirmed:
+            result.converged = False
+            result.message += " The functions' values depend on their batch."
+        if ending in COMPLETED:
+            self.raise_if_f_always_raised(result)
         return result
 
-    def search(self, first: Floats, guess: Floats | None) -> Ending:
-        """Do all the work, and say how it ended."""
-        progress, polish, stored = self.progress, self.polish, None
-        if not self.problem.n:
-            ending = self.attempt(progress.evaluate, first[:, :1])
-            return ending if isinstance(ending, Ending) else Ending.FIXED
-        if (checkpoint := self.evaluations.checkpoint) and checkpoint.unused:
-            stored = self.evaluations.as_points(self.problem, *checkpoint.best())
-        ending = self.attempt(self.schedule.run, first, guess, self.size, stored)
-        progress.generation_cost = np.inf  # what follows is no iteration
-        if callable(polish):
-            out_of_means = ending in (Ending.MAXFEV, Ending.MAXTIME, Ending.INTERRUPT)
-            if not (self.space.discrete or out_of_means):
-                ending = self.attempt(self.polish_with, polish) or ending
-        elif polish and ending is Ending.MAXITER:
-            last = self.attempt(self.schedule.polish)
-            ending = last if last is Ending.INTERRUPT else ending
-        if stored:
-            progress.record.add(stored)
+    def optimise(self, first: Floats, guess: Floats | None) -> Ending:
+        """Run the search and any last polish, and say why the run has ended."""
+        if self.problem.n == 0:
+            return self.attempt(partial(self.evaluate_only_point, first))
+
+        stored_best = None
+        checkpoint = self.evaluations.checkpoint
+        if checkpoint and checkpoint.unused:
+            stored_x, stored_raw = checkpoint.best()
+            stored_best = self.evaluations.as_points(self.problem, stored_x, stored_raw)
+        ending = self.attempt(partial(self.schedule.run, first, guess, self.size, stored_best))
+        ending = self.polish_at_end(ending)
+        if stored_best is not None:
+            self.progress.record.add(stored_best)
         return ending
 
-    def attempt(self, work: Callable[..., Any], *arguments: Any) -> Any:
-        """What some work returns, or else the `Ending` that broke it off."""
+    def evaluate_only_point(self, first: Floats) -> Ending:
+        """If every variable is fixed, the members of the population are all the same."""
+        self.progress.evaluate(first[:, :1])
+        return Ending.FIXED
+
+    def polish_at_end(self, ending: Ending) -> Ending:
+        """Polish the best point if that is still due, and return the ending that then holds."""
+        self.progress.generation_cost = np.inf  # No more iterations are counted.
+        if callable(self.polish):
+            if self.space.discrete or ending in NO_POLISH:
+                return ending
+            broken_off = self.attempt(partial(self.run_own_polish, self.polish))
+            return broken_off or ending
+        if self.polish and ending is Ending.MAXITER:
+            # If another limit cuts this short, `maxiter` is still the reason for the ending.
+            broken_off = self.attempt(self.schedule.polish)
+            if broken_off is Ending.INTERRUPT:
+                return broken_off
+        return ending
+
+    def run_own_polish(self, method: Callable[..., Any]) -> None:
+        self.own_polish_result = polish_with(
+            method, self.constraints, self.progress, self.evaluations
+        )
+
+    def attempt(self, work: Callable[[], Returned]) -> Returned | Ending:
+        """What some work returns, or else the ending that broke it off."""
         try:
-            return work(*arguments)
-        except (Stop, KeyboardInterrupt) as stop:
-            if finished := self.evaluations.finished:
-                self.progress.record.add(self.evaluations.as_points(self.problem, *finished))
-            if isinstance(stop, Stop):
-                return stop.args[0]
-            if self.enclosed or not self.progress.spent:
+            return work()
+        except Stop as stop:
+            self.record_broken_batch()
+            return stop.ending
+        except KeyboardInterrupt:
+            self.record_broken_batch()
+            has_no_result = self.progress.spent == 0
+            if self.enclosed or has_no_result:
                 raise
             return Ending.INTERRUPT
         except RuntimeError as error:
@@ -103,70 +156,55 @@ class Job:
                 raise error.__cause__ from None
             raise
 
+    def record_broken_batch(self) -> None:
+        """Keep the points of a batch that were evaluated before it was broken off."""
+        if self.evaluations.before_stop is not None:
+            full_x, raw = self.evaluations.before_stop
+            self.progress.record.add(self.evaluations.as_points(self.problem, full_x, raw))
+
     def report(self, iterations: int) -> None:
+        """After each iteration: move the bar on, call the callback, and keep to `maxiter`."""
         if self.bar is not None:
             best = self.progress.record
-            self.bar.set_postfix_str(f"f = {best.f:.8g}, violation = {best.violation:.2g}", False)
+            status = f"f = {best.f:.8g}, violation = {best.violation:.2g}"
+            self.bar.set_postfix_str(status, refresh=False)
             self.bar.update(self.budget.spent - self.bar.n)
-        if self.notify and iterations and self.notify(self.result(None)):
-            raise Stop(Ending.CALLBACK)
+        if self.notify is not None and iterations > 0:
+            wants_to_stop = self.notify(intermediate_result(self.schedule, self.evaluations))
+            if wants_to_stop:
+                raise Stop(Ending.CALLBACK)
         if iterations == self.maxiter:
             raise Stop(Ending.MAXITER)
 
-    def polish_with(self, polish: Callable[..., Any]) -> None:
-        """Finish with the user's own local method. Its answer is kept if it is better."""
-        problem, record, integer = self.problem, self.progress.record, self.space.integer
-        free, with_fixed, best = self.evaluations.free, self.evaluations.with_fixed, record.x
-        lower, upper = (np.where(integer, best, side) for side in (problem.lower, problem.upper))
-        box = Bounds(*with_fixed(np.column_stack([lower, upper])).T)
-        before = record.best.table.copy()
+    def confirm(self, ending: Ending) -> bool:
+        """Check vectorised functions against single points. Return False after a warning."""
+        evaluations = self.evaluations
+        record = self.progress.record
+        if not evaluations.functions.vectorized or not np.isfinite(record.f):
+            return True
+        if ending in STOPPED:  # Only what the search itself has seen can count.
+            is_noisy = self.schedule.evidence.tolerance.noise > 0
+            if is_noisy or not self.confirmation.in_doubt:
+                return True
+            x = evaluations.with_fixed(record.best.x)[:, 0]
+            warn(x, "The run was stopped, so the result's values may be those of a batch.")
+            return False
 
-        def objective(x: Floats) -> float:
-            x = np.where(integer, best, np.asarray(x, float)[free])
-            points = problem.evaluate(x)
-            if (x == x.clip(lower, upper)).all():  # some methods look outside the bounds
-                record.add(points)
-            return points.f.item()
+        room = self.budget.left
+        if evaluations.checkpoint:
+            room -= evaluations.checkpoint.unused
+        if ending is Ending.MAXFEV:  # The points that were held back count as spent.
+            self.budget.spent += max(room, 0)
+        try:
+            return self.confirmation.confirm(room)
+        except KeyboardInterrupt:
+            if self.enclosed:  # Ctrl-C must stop all of `run_seeds`.
+                raise
+            return True
 
-        start = with_fixed(best[:, None])[:, 0].copy()
-        found = polish(objective, start, bounds=box, constraints=self.constraints)
-        if not isinstance(found, OptimizeResult):
-            raise ValueError(
-                "The result from a user defined polishing function must be an OptimizeResult, "
-                f"not {found!r:.80}"
-            )
-        with suppress(Stop):
-            answer = problem.evaluate(np.asarray(found.x, float)[free].clip(lower, upper))
-            if not answer.violation.item():  # else the best point on its way stands
-                record.best.table[:] = before
-            if record.add(answer):
-                self.extra["jac"] = found.get("jac")
-
-    def result(self, ending: Ending | None) -> OptimizeResult:
-        """The best point with SciPy's fields, after some ending or while the run goes on."""
-        progress, evaluations, evidence = self.progress, self.evaluations, self.schedule.evidence
-        message = evidence.message(ending, progress.value) if ending else "in progress"
-        completed, converged = ending is None or ending in COMPLETED, ending in CONVERGED
-        found = progress.record.result(message, completed, converged=converged)
-        found.nfev, found.nit = self.budget.spent, progress.iterations
-        found.constr = evaluations.misses(progress.record.best.values[:, 0])
-        found.constr_violation = found.maxcv
-        if found.fun == WORST and not found.feasible:
-            found.fun = np.inf
-        if ending is None:
-            found.message, found.convergence = message, found.nfev / self.budget.maxfev
-        else:
-            found.message += "" if found.feasible else f" MAXCV = {found.maxcv}"
-            found.nfev += evaluations.checkpoint.unused if evaluations.checkpoint else 0
-
-        members = progress.population  # the best point takes the first place, as in SciPy
-        x, energies = members.x.copy(), np.where(members.violation > 0, np.inf, members.f)
-        x[:, 0], energies[0] = found.x, progress.value
-        found.population, found.population_energies = evaluations.with_fixed(x).T, energies
-        at = self.schedule.gradient_at
-        if at is not None and np.allclose(at, found.x, RTOL, ATOL):
-            found.jac = np.zeros(len(evaluations.free))
-            found.jac[evaluations.free] = self.schedule.gradient
-        found.x = found.population[0].copy()
-        found.update(self.extra)
-        return found
+    def raise_if_f_always_raised(self, result: OptimizeResult) -> None:
+        """Errors of f are forgiven at infeasible points, but not if f never gave a value."""
+        functions = self.evaluations.functions
+        never_had_a_value = result.fun == np.inf and (self.progress.population.f == WORST).all()
+        if never_had_a_value and not functions.guarded:  # A guard may have kept f from any call.
+            functions.length(functions.objective, result.x[:, None])  # This lets its error through.

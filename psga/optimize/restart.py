@@ -46,6 +46,8 @@ def brood_for(problem: Problem) -> int:
 class Restart(Evolution):
     """An evolution from the evaluated points `first`. It narrows by `depth` or more."""
 
+    _trusted = True  # Tests vouch for this class, so it skips the checks on a user's subclass.
+
     def __init__(
         self, problem: Problem, first: Points, generations: int, depth: float, stream: Stream
     ) -> None:

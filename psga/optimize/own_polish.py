@@ -1,0 +1,55 @@
+"""A last local search by a method of the user's, who has given a function as `polish`."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+from scipy.optimize import Bounds, OptimizeResult
+
+from psga.core.jit import Floats
+from psga.optimize.evaluations import Evaluations, Stop
+from psga.optimize.progress import Progress
+
+
+def polish_with(
+    method: Callable[..., Any], constraints: Any, progress: Progress, evaluations: Evaluations
+) -> OptimizeResult | None:
+    """Run the method from the best point, with the integers held.
+
+    If its answer is better, that becomes the best point, and its result is returned.
+    """
+    problem, record = progress.problem, progress.record
+    integer = progress.space.integer
+    free = evaluations.free
+    start = record.x
+    best_before = progress.best
+    lower = np.where(integer, start, problem.lower)
+    upper = np.where(integer, start, problem.upper)
+
+    def objective(full_x: Floats) -> float:
+        x = np.where(integer, start, np.asarray(full_x, float)[free])
+        points = problem.evaluate(x)
+        if (x == x.clip(lower, upper)).all():  # Some methods look outside the bounds.
+            record.add(points)
+        return points.f.item()
+
+    def with_fixed(x: Floats) -> Floats:
+        return evaluations.with_fixed(x[:, None])[:, 0].copy()
+
+    bounds = Bounds(with_fixed(lower), with_fixed(upper))
+    found = method(objective, with_fixed(start), bounds=bounds, constraints=constraints)
+    if not isinstance(found, OptimizeResult):
+        raise ValueError(
+            "The result from a user defined polishing function must be an OptimizeResult, "
+            f"not {found!r:.80}"
+        )
+
+    # If the answer is infeasible, or no budget is left to check it, the best on its way stands.
+    with suppress(Stop):
+        answer = problem.evaluate(np.asarray(found.x, float)[free].clip(lower, upper))
+        if not answer.violation.item():
+            record.keep_only(best_before)  # So the answer need only beat the start.
+        if record.add(answer):
+            return found
+    return None

@@ -1,0 +1,120 @@
+"""Whether the user's functions still give the values that a checkpoint has stored.
+
+Only a few stored points, the witnesses, are evaluated again. The functions may be noisy, rounded or
+on another machine, and none of that must pass for a change. Trial chose the numbers.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from psga.core.jit import Floats
+from psga.optimize.functions import WORST, Functions
+from psga.optimize.scatter import sound_levels
+
+SPREAD_WITNESSES = 3  # So many witnesses are spread evenly over the file.
+# Others lie on either side of the best point, along each variable.
+SIDE_WITNESSES = 3  # So many on one side must all differ, as one may hold a chance failure.
+LEAST_OFFSET = 1e-5  # They are at least this share of the variable's range from the best point.
+STRAYING_WEIGHT = 1000  # In choosing the nearest, an offset in other variables counts so much more.
+
+PORTABLE = 1e-11  # Another CPU or library may change a value by this share.
+REPEATED_CALLS = 8  # A witness that differs is evaluated so many more times, to see its noise.
+NOISE_BAND = 5  # The stored value may lie so many times that noise from the new ones.
+MOST_PAIRS = 50  # At most so many pairs of calls are spent on noise that rounding hides.
+
+
+def functions_changed(functions: Functions, x: Floats, raw: Floats) -> bool:
+    """Whether some of the stored points x now give other values than `raw`, by more than noise."""
+    stored = _StoredPoints(functions, x, raw)
+    return any(stored.all_differ(group) for group in stored.witnesses())
+
+
+class _StoredPoints:
+    """The points are the columns of x and of `raw`, whose rows are f and the constraints."""
+
+    def __init__(self, functions: Functions, x: Floats, raw: Floats) -> None:
+        self.functions = functions
+        self.x = x
+        self.raw = raw
+        # A value near 0 is often the difference of larger ones, and has their rounding. So each
+        # row has an absolute tolerance too, by its typical size.
+        typical_size = np.median(np.nan_to_num(abs(raw), posinf=1), axis=1)
+        self.atol = PORTABLE * np.fmin(typical_size, 1)
+
+    def witnesses(self) -> Iterator[list[int]]:
+        """Groups of columns. A group shows a change if all of its points differ."""
+        best = self.functions.best(self.x, self.raw)
+        for column in {best, *self._spread_witnesses()}:
+            yield [column]
+        yield from self._side_witnesses(best)
+
+    def all_differ(self, columns: list[int]) -> bool:
+        return all(self._differs(column) for column in columns)
+
+    def _differs(self, column: int) -> bool:
+        """Whether a stored point now has some value that noise cannot explain."""
+        stored = self.raw[:, column]
+        now = self._evaluate(column)
+        if np.isclose(now, stored, rtol=PORTABLE, atol=self.atol, equal_nan=True).all():
+            return False
+        repeats = np.column_stack([self._evaluate(column) for _ in range(REPEATED_CALLS)])
+        for row, values in enumerate(repeats):
+            if not self._noise_explains(row, stored[row], values):
+                return True
+        return False
+
+    def _spread_witnesses(self) -> list[int]:
+        """Evenly spread columns. They avoid repeated f, as a penalty outlasts most changes."""
+        f = self.raw[0]
+        _, first_columns, counts = np.unique(f, return_index=True, return_counts=True)
+        has_own_value = (counts == 1) & (abs(f[first_columns]) < WORST)
+        pool = np.sort(first_columns[has_own_value])
+        if not pool.size:
+            pool = np.arange(len(f))
+        evenly = np.linspace(0, len(pool) - 1, SPREAD_WITNESSES).astype(int)
+        return pool[evenly].tolist()
+
+    def _side_witnesses(self, best: int) -> Iterator[list[int]]:
+        """The nearest points on each side of the best, where a limit that held it may have gone."""
+        ranges = np.ptp(self.x, axis=1, keepdims=True).clip(min=1 / WORST)  # None may be 0.
+        offsets = (self.x - self.x[:, [best]]) / ranges
+        distances = abs(offsets).sum(axis=0)
+        for along in np.vstack([offsets, -offsets]):
+            on_this_side = np.flatnonzero(along > LEAST_OFFSET)
+            if len(on_this_side) >= SIDE_WITNESSES:
+                weighted = along + STRAYING_WEIGHT * (distances - along)
+                nearest = np.argsort(weighted[on_this_side])[:SIDE_WITNESSES]
+                yield on_this_side[nearest].tolist()
+
+    def _noise_explains(self, row: int, stored: float, values: Floats) -> bool:
+        """Whether a row's stored value could be one more of the `values` at the same point."""
+        levels = sound_levels(values)
+        noise = np.ptp(levels) if levels.size else 0.0
+        atol = self.atol[row] + NOISE_BAND * noise
+        if np.isclose(values, stored, rtol=PORTABLE, atol=atol, equal_nan=True).any():
+            return True
+        least_difference = np.fmin.reduce(abs(values - stored))
+        return self._flickers(row, stored, least_difference)
+
+    def _flickers(self, row: int, stored: float, difference: float) -> bool:
+        """Whether a row jumps by about `difference` between calls, at points of like value.
+
+        Rounding can hide noise at nearly every call, and show it now and then as one such jump.
+        """
+        levels, columns = np.unique(self.raw[row], return_index=True)
+        gaps = abs(levels - stored)
+        rounding_at_most = gaps[gaps > 0].min(initial=WORST)
+        if not difference <= NOISE_BAND * rounding_at_most:
+            return False
+        most_alike_first = columns[np.argsort(gaps)]
+        for column in np.resize(most_alike_first, MOST_PAIRS).tolist():  # They repeat if too few.
+            first = self._evaluate(column)[row]
+            second = self._evaluate(column)[row]
+            if difference / NOISE_BAND <= abs(first - second) <= difference * NOISE_BAND:
+                return True
+        return False
+
+    def _evaluate(self, column: int) -> Floats:
+        x = self.x[:, [column]] if self.functions.vectorized else self.x[:, column]
+        return self.functions(x).ravel()
