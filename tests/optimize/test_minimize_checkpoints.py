@@ -16,6 +16,7 @@ from scipy.optimize import LinearConstraint, NonlinearConstraint, rosen
 
 from psga import minimize
 from psga.optimize import api, evaluations, surface
+from psga.optimize.confirmation import HELD_BACK
 
 CHECKS = 4 + 2 * 2  # the most points that a resume evaluates again, unless they are noisy
 BOX = [(-5, 5)] * 2
@@ -63,7 +64,10 @@ def test_a_killed_run_resumes_without_repeating_anything(path, options):
         calls += Costly.calls
     assert run(Costly(), checkpoint=path, **options) == whole
     assert calls + Costly.calls <= 1500 + 3 * CHECKS
-    assert run(Costly(), checkpoint=path, **options) == whole and Costly.calls <= CHECKS
+    # The file does not store a confirmation, so a finished vectorised run is confirmed again.
+    confirming = HELD_BACK if options.get("vectorized") else 0
+    assert run(Costly(), checkpoint=path, **options) == whole
+    assert Costly.calls <= CHECKS + confirming
 
 
 def test_a_process_that_dies_leaves_its_points_its_seed_and_no_lock(path):
