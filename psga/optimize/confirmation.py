@@ -14,8 +14,8 @@ from psga.callables.confirm import DRAWS, OTHER_POINTS, TOLERANCE, confirm_batch
 from psga.core.jit import Floats
 from psga.core.problem import Problem
 from psga.core.record import Record
+from psga.optimize.ending import Ending
 from psga.optimize.evaluations import Evaluations, Stop
-from psga.optimize.evidence import Ending
 from psga.optimize.functions import WORST
 from psga.optimize.restart import population_for
 from psga.optimize.space import Space
@@ -84,24 +84,25 @@ class Confirmation:
             first_x, first_values = self.first_batch
             x = np.hstack([x, first_x])
             values = np.hstack([values, first_values])
-        full = self.evaluations.with_fixed(x)
+        full_x = self.evaluations.with_fixed(x)
         corners = np.column_stack([self.space.lower, self.space.upper])
         lower, upper = self.evaluations.with_fixed(corners).T
         # With no sign of noise and little room, one more draw must do to show a point's rounding.
         draws = DRAWS if self.in_doubt or room >= HELD_BACK_IN_DOUBT else 2
-        alone = confirm_batch(self._evaluate, full, values, lower, upper, draws)
+        alone = confirm_batch(self._evaluate, full_x, values, lower, upper, draws)
         if alone is not None:
             self.record.correct(alone)
         return alone is None
 
-    def _evaluate(self, full: Floats) -> Floats:
+    def _evaluate(self, full_x: Floats) -> Floats:
         """The values at some points, which are neither stored nor counted in `nfev`."""
         evaluations = self.evaluations
-        if full.shape[1] > self.room:
+        if full_x.shape[1] > self.room:
             raise Stop(Ending.MAXFEV)
-        self.room -= full.shape[1]
-        full = evaluations.with_fixed(self.space.nearest(full[evaluations.free]))
-        return evaluations.arranged(full, evaluations.functions(full))
+        self.room -= full_x.shape[1]
+        rounded = self.space.nearest(full_x[evaluations.free])
+        full_x = evaluations.with_fixed(rounded)
+        return evaluations.problem_values(full_x, evaluations.functions(full_x))
 
     def _is_the_best_point(self, x: Floats) -> bool:
         best = self.record.best.x[:, 0]
