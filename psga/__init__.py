@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from psga.callables.confirm import BatchWarning
     from psga.optimize.api import minimize
 
-__version__ = "1.1.0"  # pyproject.toml reads it here.
+__version__ = "1.2.0"  # pyproject.toml reads it here.
 
 __all__ = [
     "BatchWarning",

@@ -58,6 +58,7 @@ MOVED = {
     "psga.core.problem": ["psga.core.formulas"],
     "psga.core.selection": [".dominance", ".legacy.plain"],
     "psga_study.__main__": [".legacy.commands"],
+    "psga_study.commands.compare": [".commands.changes"],
     "psga_study.likeness": [".legacy.renamed"],
     "psga_study.params": [".params_sections", ".params_values", ".legacy.params"],
     "psga_study.published": [".legacy.renamed"],

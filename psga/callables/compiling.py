@@ -61,9 +61,9 @@ def _cause(error: Exception) -> str:
         cause = " ".join(lines[:2])
     # "Function(<built-in function fsum>)" becomes "fsum".
     cause = re.sub(r"Function\(<(?:\S+ )*?function (\S+?)(?: at \w+)?>\)", r"\1", cause)
-    cause = cause[:LONGEST_CAUSE]
     # "Module(<module 'math' from …>)" becomes "module 'math'".
-    return re.sub(r"Module\(<module ('.+?').*?>\)", r"module \1", cause)
+    cause = re.sub(r"Module\(<module ('.+?').*?>\)", r"module \1", cause)
+    return cause[:LONGEST_CAUSE]
 
 
 def _line_of_code(error: Exception, formulas: Function) -> str:

@@ -51,9 +51,12 @@ class Problem:
             raise ValueError(f"the tolerance on equalities must be 0 or more, not {self.slack}")
 
     def __repr__(self) -> str:
+        variables = "variable" if self.n == 1 else "variables"
+        inequalities = "inequality" if self.inequalities == 1 else "inequalities"
+        equalities = "equality" if self.equalities == 1 else "equalities"
         return (
-            f"<{self.name}: {self.n} variables, {self.inequalities} inequalities, "
-            f"{self.equalities} equalities>"
+            f"<{self.name}: {self.n} {variables}, {self.inequalities} {inequalities}, "
+            f"{self.equalities} {equalities}>"
         )
 
     @classmethod

@@ -18,6 +18,7 @@ COLOURS = (style.BLUE, style.PINK, style.RED, style.BLACK, style.GREEN, style.OR
 LONG_DASHES = (0, (7, 4))
 DASHES = ("-", "--", ":", "-.", LONG_DASHES)
 STEPS = 150  # points along a curve of convergence
+FIRST_DRAWN = 20  # Earlier evaluations would take much of a log axis, and show only random points.
 DECADES = 20  # an axis spans at most so many powers of ten, or a huge value would flatten the rest
 OFTEN_FEASIBLE = 0.4  # if a curve is feasible for less of its length, violations are drawn too
 LOG_SPAN = 30  # an x axis that spans a smaller factor is linear, as its log ticks would overlap
@@ -88,7 +89,8 @@ def _resampled(courses: pd.DataFrame) -> pd.DataFrame:
     pieces = []
     for method, own in started.groupby("method", sort=False):
         first = max(counts[0] for counts in own.evaluations)
-        x = np.unique(np.geomspace(max(first, 1), last, STEPS).round())
+        first = max(first, min(FIRST_DRAWN, last))
+        x = np.unique(np.geomspace(first, last, STEPS).round())
         for course in own.itertuples():
             latest = np.searchsorted(course.evaluations, x, side="right") - 1
             piece = {"x": x, "f": course.f[latest], "violation": course.violation[latest]}

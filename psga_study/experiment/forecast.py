@@ -4,7 +4,7 @@ from psga_study.experiment import tuning
 from psga_study.experiment.one_run import Case
 from psga_study.experiment.pilot import Pilot, pilot_evaluations, seconds_per_evaluation
 from psga_study.experiment.plan import Plan
-from psga_study.experiment.progress import SHORT, Progress, counted_noun, duration, in_notebook
+from psga_study.experiment.progress import Progress, counted_noun, duration
 from psga_study.experiment.store import RUNS, TUNING, Store, runs_of
 
 SLOW_PILOTS = 60  # seconds; if the pilots take longer, a rough estimate is printed before them
@@ -49,7 +49,9 @@ def announce_runs(plan: Plan, pilots: list[Pilot], store: Store, cores: int) -> 
         f"and {progress.runs - tuning_left:,} for the table."
     )
     if progress.runs:
-        print(_estimate(progress.seconds, cores))
+        print(
+            f"They should take about {duration(progress.seconds)} on {counted_noun(cores, 'core')}."
+        )
         print(
             f"{ADVICE} An `epsilon` would spare the tuning." if tuning_left else ADVICE, flush=True
         )
@@ -59,9 +61,3 @@ def announce_runs(plan: Plan, pilots: list[Pilot], store: Store, cores: int) -> 
 
 def _tuning_runs(plan: Plan, case: Case) -> int:
     return tuning.count_runs(plan.tuning_seeds) if case.needs_tuning else 0
-
-
-def _estimate(seconds: float, cores: int) -> str:
-    if in_notebook() and seconds < SHORT:
-        return f"They should take less than {duration(SHORT)}."
-    return f"They should take about {duration(seconds)} on {counted_noun(cores, 'core')}."

@@ -33,7 +33,7 @@ OPENING = r"""% Compile this file alone, or \input it after \begin{document}.
 method & best & median & mean & worst & std & feasible & $\varepsilon$ & evaluations \\
 """
 CLOSING = r"""\hline
-\end{tabular}}
+\end{tabular}}\par
 \psgaEnd
 """
 

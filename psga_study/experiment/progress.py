@@ -6,7 +6,7 @@ from typing import Any
 
 from psga_study.experiment.one_run import Name
 
-SHORT = 300  # seconds; a notebook saves no closer estimate than this, so that its outputs repeat
+SHORT = 60  # An experiment that should take fewer seconds than this writes no progress to a log.
 REDRAW = 1.0  # seconds between two redraws of the live line
 LOGGED = 10  # a log cannot be redrawn, so it gets a line at each tenth of a long experiment
 

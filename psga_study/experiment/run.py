@@ -59,11 +59,15 @@ def run_experiment(
 
     with closing(announce_runs(plan, pilots, store, effective_n_jobs(pool.count))) as progress:
         runner = Runner(store, pool, progress)
-        chosen = _tune(plan, outline, runner)
-        jobs = []
-        for case in plan.cases:
-            jobs += _jobs(case, [chosen.get(case.name, case.epsilon)], plan.seeds)
-        runner.make(jobs, RUNS)
+        try:
+            chosen = _tune(plan, outline, runner)
+            jobs = []
+            for case in plan.cases:
+                jobs += _jobs(case, [chosen.get(case.name, case.epsilon)], plan.seeds)
+            runner.make(jobs, RUNS)
+        except KeyboardInterrupt:
+            print(f"Stopped. The runs so far are in {store.folder}. To go on, set resume to True.")
+            raise
 
     results = read_experiment(store.folder)
     results.save()
@@ -98,8 +102,9 @@ class Runner:
             return
         self.warned_of.add(problem)
         warnings.warn(
-            f"The values of {problem} depend on the batch of points that it is given. Each run "
-            "reports what it gives at x alone. Look for a forgotten axis=0, or drop vectorized.",
+            f"The values of {problem} depend on the batch of points that it is given. Each run's "
+            "best point was evaluated again by itself, and those values are reported. Look for a "
+            "forgotten axis=0, or drop vectorized.",
             BatchWarning,
             stacklevel=1,
         )
@@ -114,7 +119,8 @@ def _tune(plan: Plan, outline: Outline, runner: Runner) -> dict[Name, float]:
 
     jobs = []
     for case in cases:
-        jobs += _jobs(case, tuning.sweep_values(case.problem.n), sweep_seeds)
+        epsilons = tuning.sweep_values(case.problem.n, case.settings().generations)
+        jobs += _jobs(case, epsilons, sweep_seeds)
     runs = runner.make(jobs, TUNING)
 
     jobs = []

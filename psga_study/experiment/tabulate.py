@@ -60,7 +60,7 @@ def rounded(table: pd.DataFrame, digits: int) -> pd.DataFrame:
     """The table as text for a reader, by problem and method, with so many significant digits."""
     text = table[["problem", "method"]].copy()
     for column in "best", "median", "mean", "worst":
-        text[column] = _formatted(table[column], f".{digits}g")
+        text[column] = _formatted(table[column], f"#.{digits}g")
     text["std"] = _formatted(table["std"], ".2g")
     text["feasible"] = [f"{row.feasible} of {row.runs}" for row in table.itertuples()]
     text["epsilon"] = _formatted(table.epsilon, "g")

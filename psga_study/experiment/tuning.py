@@ -10,13 +10,17 @@ from psga_study.experiment.outline import ProblemFacts
 # A gain is the factor by which crossover multiplies the population's variance. These are 8% apart,
 # as the narrowest range of good gains that we met spans 9%.
 GAINS = np.geomspace(1, 5, 22)
+# A run of fewer generations than this must narrow its population faster, and so needs lower gains.
+SHORT_RUN = 200
+GAINS_OF_A_SHORT_RUN = 0.7 * GAINS  # With one variable, no ε gives a gain below 2/3.
 SWEEP_SEEDS = 2  # so many of the tuning seeds are run at every ε
 FINALISTS = 5  # so many neighbouring values of ε then get the other seeds
 
 
-def sweep_values(variables: int) -> list[float]:
-    """The values of ε that are tried on a problem of so many variables."""
-    return [round(psga.epsilon_for(variables, gain), 2) for gain in GAINS]
+def sweep_values(variables: int, generations: int) -> list[float]:
+    """The values of ε to try, given the problem's size and the length of a run."""
+    gains = GAINS_OF_A_SHORT_RUN if generations < SHORT_RUN else GAINS
+    return [round(psga.epsilon_for(variables, gain), 2) for gain in gains]
 
 
 def finalists(sweep: pd.DataFrame, problem: ProblemFacts) -> list[float]:

@@ -15,7 +15,7 @@ def in_short(ours: pd.DataFrame) -> str:
     """Return the README's answer, from the sample of our reading."""
     weakest = _weakest(ours)
     return paragraph(
-        f"**{_yes_or_no(ours)}, on {problems_reached(ours)}.**",
+        f"**{_yes_or_no(ours)}: they can be reached on {problems_reached(ours)}.**",
         "We repeated the 20 runs many times.",
         f"On {_where_most(ours)}, most repeats were as good as the paper's.",
         f"We did least well on {weakest.name}, with {weakest.as_good} of {weakest.tables}.",
@@ -48,8 +48,8 @@ def in_full(
     )
     choices = paragraph(
         "The answer depends on two choices of ours. First, the paper leaves some details open.",
-        "We call one way of settling them all a *reading*,",
-        f"and ours is the best of {len(params.readings)} readings that we compared.",
+        "We call one way of settling them all a *reading*.",
+        f"We compared {len(params.readings)} candidate readings, and ours did best.",
         "Second, we tuned ε for each problem.",
         _outside_the_range(list(ours.index), params),
     )
@@ -68,9 +68,8 @@ def equation_4_in_short(by_equation_4: pd.DataFrame, params: Params) -> str:
     if failed.empty:
         return ""
     return (
-        f"**A literal reading fails on {listed(failed.index)}.** When we ranked offspring against "
-        "the population, as the paper's equation 4 says, instead of against each other, "
-        f"{_bad_runs(failed)} fell short."
+        f"**A literal reading fails on {listed(failed.index)}.** The paper's equation 4 compares "
+        "offspring with the population, whereas we compare them with each other."
     )
 
 
@@ -128,7 +127,8 @@ def _equation_4_in_full(by_equation_4: pd.DataFrame, params: Params) -> str:
         "The only formal definition, in equation 4, compares an offspring with the population.",
         f"When we did that, {_bad_runs(failed)} ended worse than the paper's worst run.",
         "Our reading compares an offspring with its own brood instead. We think that is fair,",
-        "because step 4 of the algorithm ranks offspring that are not yet in the population.",
+        "as the equation defines strength only for members of the population.",
+        "The algorithm needs it for offspring, which so far are members only of their brood.",
     )
 
 

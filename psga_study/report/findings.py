@@ -126,7 +126,7 @@ class Findings:
             return ""
         return (
             f"We tried ε in steps of {self.params.sweep.fine_step:g}, so that is {ours} values. "
-            f"Under each of the other readings, between {min(counts.values())} and "
+            f"Under each of the other candidates, between {min(counts.values())} and "
             f"{max(counts.values())} values work on {EXAMPLE}."
         )
 
@@ -135,7 +135,7 @@ class Findings:
         complete = self.works_in_range.all(axis="columns").sum()
         return (
             f"With ε kept in the paper's range of {low:g} to {high:g}, {complete or 'none'} of the "
-            "readings that we compared worked on all five problems."
+            "candidate readings worked on all five problems."
         )
 
     def _rivals_title(self) -> str:

@@ -17,9 +17,9 @@ from psga.core.record import Record
 from psga.core.settings import Settings
 from psga.optimize.api import minimize
 from psga.optimize.descent import Descent
-from psga.optimize.evidence import Tolerance
 from psga.optimize.gauge import Gauge
 from psga.optimize.space import Space
+from psga.optimize.tolerance import Tolerance
 from psga.parallel import run_seeds
 from psga_study import published
 from psga_study.params import CEC_PROBLEMS, Params

@@ -107,7 +107,7 @@ def test_the_examples_of_the_papers_algorithm_on_a_problem_of_ones_own():
     for example in examples:
         exec(example, names)
         assert names.pop("result").x == pytest.approx([1, 1], abs=1e-6)
-    assert len(examples) == 6
+    assert len(examples) == 7
 
 
 def test_the_version_is_stated_once_and_cited():
