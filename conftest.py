@@ -22,6 +22,9 @@ def pytest_collectstart(collector):
     if not collector.path or collector.path.suffix != ".ipynb":
         return
     collector.skip_compare += ("stderr",)  # It holds progress bars.
+    # An experiment's estimate of its time, and its lines of progress, depend on the machine.
+    collector.sanitize_patterns[r"should take about .*"] = "should take some time."
+    collector.sanitize_patterns[r"[\d,]+ of [\d,]+ runs are done, .*\n"] = ""
     # After a rerun on another CPU, such a notebook must still run, but may show other numbers.
     if collector.path in notebooks_on_other_runs():
         collector.skip_compare += ("data", "stdout")

@@ -231,3 +231,11 @@ def test_the_manuals_examples(root):
     assert table.best["disc"].tolist() == pytest.approx([-2] * 3, abs=0.02)
     assert table.evaluations["G3", "SciPy's DE"] == 1600
     assert Path("convergence.svg").exists()
+
+
+@pytest.mark.parametrize("variables", [1, 2, 30])
+def test_a_short_run_is_swept_at_lower_values(variables):
+    short = tuning.sweep_values(variables, generations=20)
+    long = tuning.sweep_values(variables, generations=500)
+    assert len(set(short)) == len(set(long)) == 22
+    assert 0 < short[0] < long[0] == round(psga.epsilon_for(variables, 1), 2)

@@ -139,9 +139,9 @@ def sample_with(verdicts):
 @pytest.mark.parametrize(
     ("verdicts", "opening"),
     [
-        ("yes", "**Yes, on all five problems.**"),
-        (["yes", "unclear", "yes", "no", "yes"], "**In part, on G1, G3 and G5.**"),
-        ("no", "**No, on none of the five problems.**"),
+        ("yes", "**Yes: they can be reached on all five problems.**"),
+        (["yes", "unclear", "yes", "no", "yes"], "**In part: they can be reached on G1, G3 and G5.**"),
+        ("no", "**No: they can be reached on none of the five problems.**"),
     ],
 )
 def test_the_answer_follows_the_verdicts(verdicts, opening):
