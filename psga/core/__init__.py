@@ -4,16 +4,16 @@ To follow the paper, read these in order:
 
     loop        the generations of §3.2
     crossover   simplex crossover (§3.3)
-    selection   the two survivors of a brood (§3.2, step 4)
+    selection   the two survivors among the offspring of one mating (§3.2, step 4)
     scorecard   dominance and strength (§2)
 
 `problem` and `settings` are a run's inputs, and `record` keeps its best point. `adaptive` is our
 addition to the algorithm, and `handover` checks the steps of a user's subclass.
 
-The rest make a run fast, and the same to the last bit on any CPU. `jit` compiles our kernels, and
-`formulas` a problem's. `lanes` has vector arithmetic, `portable` has sin, exp and log, and
-`random` has the random numbers.
+The rest make a run fast, and the same to the last bit on any CPU. `jit` compiles our functions
+with Numba, and we call a compiled function a kernel. `formulas` compiles a problem's formulas.
+`lanes` has vector arithmetic, `portable` has sin, exp and log, and `random` has random numbers.
 
-Points are the columns of arrays of shape (n, m), and a loop's `c` is always such a column. Inner
-loops then run across points, and compile to vector instructions.
+Points are the columns of arrays of shape (n, m), and the loop variable `c` always indexes a
+column. Inner loops then run across points, and compile to vector instructions.
 """

@@ -1,7 +1,9 @@
 """Our additions, which leave nothing to tune: a steered ε, restarts and scaled constraints.
 
 A run is cut into rounds, each of which starts from random points. Within a round, a controller
-sets ε so that the population's spread follows a falling target. Trials on G1–G5 chose the numbers.
+sets ε so that the population's spread (its width, as a share of the box) follows a falling target.
+The controller works on the "widening", 1 + ε, by which crossover enlarges the parents' simplex.
+Its "error" is the target minus log(spread). The constants were chosen by trials on G1–G5.
 """
 
 import math
@@ -16,17 +18,18 @@ from psga.core.settings import Settings
 
 # The target for log(spread) starts this far below the first population's, which fills the box.
 HEAD_START = 0.7
-# At a widening of this times √(μ + 1), crossover roughly makes up for what selection takes away.
+# At a widening of this factor times √(μ + 1), crossover roughly restores the spread that selection
+# removes.
 NEUTRAL_WIDENING = 1.6
 # The controller adds this share of the error in log(spread) to the log of the widening.
 ERROR_WEIGHT = 0.15
-# It adds this share of each error to a running sum, the drift, which removes a lasting offset.
+# The drift is a running sum of this share of each error. Adding it too removes a lasting offset.
 DRIFT_WEIGHT = 0.005
 # A larger error counts only as this much, so that one generation cannot throw ε far.
 MAX_ERROR = 2.0
 # The drift stays within this, so that it can recover soon after a long spell off target.
 MAX_DRIFT = 0.6
-# A steered round needs this times n² generations to converge.
+# A steered round needs this factor times n² generations to converge.
 ROUND_LENGTH = 10
 # Smaller positive numbers are taken as this, so that their logarithm and inverse are finite.
 TINY = 1e-300
@@ -59,16 +62,18 @@ class Adaptation:
         self.latest_epsilon = float(settings.epsilon)
 
     def epsilon(self, generation: int, now: float) -> float:
-        """The steered ε, given the population's spread `now`. It changes once in a generation."""
+        """The steered ε, given the present spread `now`. Later calls in a generation repeat it."""
         if generation == self.latest_generation:
             return self.latest_epsilon
         self.latest_generation = generation
         if self.first_spread == 0:
-            self.first_spread = now or 1.0
+            self.first_spread = now or 1.0  # We divide by it below, so it must not be 0.
         if self._restarts_at(generation):
             self.drift = 0.0
-        ticks_at_its_end = self._ticks_into_round(generation) + self.rounds
-        share_of_round = ticks_at_its_end / self.settings.generations
+        ticks_per_generation = self.rounds
+        ticks_per_round = self.settings.generations
+        ticks_after_generation = self._ticks_into_round(generation) + ticks_per_generation
+        share_of_round = ticks_after_generation / ticks_per_round
         depth = float(self.settings.depth)
         self.latest_epsilon, self.drift = _steer(
             now / self.first_spread, share_of_round, depth, self.mu, self.drift
@@ -81,7 +86,7 @@ class Adaptation:
             scatter(stream, self.problem.lower, self.problem.upper, offspring.x)
 
     def violation(self, points: Points, offspring: Points) -> Floats:
-        """s₂, from constraints scaled over the offspring if `scale` is on."""
+        """The points' violation s₂. With `scale` on, the offspring set each constraint's scale."""
         if not self.settings.scale:
             return points.violation
         scaled = np.empty_like(points.violation)
@@ -111,7 +116,9 @@ class Adaptation:
 
 @kernel
 def _steer(spread: float, t: float, depth: float, mu: int, drift: float) -> tuple[float, float]:
-    """ε and the new drift, given the spread relative to the first and the share t of the round.
+    """The next ε, and the new drift.
+
+    `spread` is relative to the first population's, and t is the share of the round that has passed.
 
     This is a proportional–integral controller, which makes log(spread) fall by depth·t².
     """
@@ -151,7 +158,7 @@ def scaled_violation(
         most = max(most, weights[row])
     differ_enough = most >= beyond * least
 
-    for c in range(len(violation)):
+    for c in range(len(violation)):  # A point whose f is not finite must stay the worst.
         violation[c] = 0.0 if values[0, c] < np.inf else np.inf
     for row in range(1, len(values)):
         weight = weights[row] if differ_enough else 1.0

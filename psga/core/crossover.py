@@ -1,4 +1,8 @@
-"""Simplex crossover (§3.3), and what becomes of offspring that leave the bounds."""
+"""Simplex crossover (§3.3), and what becomes of offspring that leave the bounds.
+
+A mating draws μ parents, and its λ offspring are called a brood. A helper that takes a column `c`
+works on the LANES columns from c at once, with the vector operations of `lanes`.
+"""
 
 import numpy as np
 
@@ -6,13 +10,13 @@ from psga.core.jit import LANES, Floats, Ints, inline, kernel, whole_lanes
 from psga.core.lanes import copy_blocks, greater, lesser, load, repeat, store
 from psga.core.random import Stream, below, fill, uniform
 
-# Kernels take a reading as its position in these lists.
+# These are the choices for two settings. Compiled code takes a choice as its position in the tuple.
 WEIGHTS = ("uniform", "normalised", "stick")
 UNIFORM, NORMALISED, STICK = range(3)
 BOUNDS = ("clip", "reflect", "redraw", "resample", "parent", "constrain")
 CLIP, REFLECT, REDRAW, RESAMPLE, PARENT, CONSTRAIN = range(6)
 
-# After so many blocks of candidates, `resample` gives up and clips the offspring still missing.
+# After this many batches of candidates, `resample` gives up and clips the offspring still missing.
 RESAMPLE_ROUNDS = 10
 
 
@@ -31,14 +35,15 @@ def breed(
 ) -> None:
     """Steps (2) and (3) for every mating: fill `offspring` with one brood after another.
 
-    Each row of `parents`, of shape (matings, μ), receives the members that one mating drew.
+    `brood` is λ. `parents` is an output of shape (matings, μ): each row receives the indices in
+    `population` of one mating's parents.
     """
     n, size = population.shape
     matings, mu = parents.shape
     members = np.arange(size)
-    # These are the symbols of §3.3. Candidates are made in blocks of whole lanes.
-    width = whole_lanes(brood)
-    centre = np.empty(n)  # o
+    width = whole_lanes(brood)  # Candidates are made LANES at a time, so some may be spare.
+    # The names y, k and z are the symbols of §3.3.
+    centre = np.empty(n)  # This is the paper's o.
     y = np.empty((n, mu))  # Each column is a vertex of the widened simplex, measured from o.
     k = np.empty((mu, width))  # Each column holds one candidate's weights.
     z = np.empty((n, width))  # Each column is a candidate.
@@ -99,7 +104,7 @@ def _draw_weights(weights: int, stream: Stream, k: Floats) -> None:
 
 @inline
 def _normalise(k: Floats, c: int) -> None:
-    """Uniform numbers, divided by their sum."""
+    """Turn each column's uniform numbers into weights, by dividing them by their sum."""
     total = repeat(0.0)
     for j in range(len(k)):
         total = total + load(k, j, c)
@@ -109,7 +114,7 @@ def _normalise(k: Floats, c: int) -> None:
 
 @inline
 def _break_stick(k: Floats, c: int) -> None:
-    """Each weight takes a uniform share of what is left."""
+    """Start from a total of 1, and give each weight a uniform random share of what is left."""
     left = repeat(1.0)
     for j in range(len(k) - 1):
         weight = load(k, j, c) * left
@@ -120,9 +125,14 @@ def _break_stick(k: Floats, c: int) -> None:
 
 @inline
 def _take_gaps(k: Floats, c: int) -> None:
-    """The gaps between sorted uniform numbers, which are uniform on the simplex.
+    """Turn each column's μ − 1 uniform numbers into μ weights that are uniform on the simplex.
 
-    The sort is a bubble sort without branches. Each pass finds the next largest, and so one gap.
+    The numbers cut [0, 1] into μ gaps, whose lengths are the weights. For example, 0.7 and 0.2
+    give the weights 0.2, 0.5 and 0.3.
+
+    The numbers are sorted in place, by a bubble sort without branches. Rows 0 to `end` hold the
+    numbers still unsorted, and the later rows receive the weights. Each pass removes the largest
+    unsorted number, and stores the gap above that number in row `end + 1`.
     """
     above = repeat(1.0)  # This is the upper end of the next gap.
     for end in range(len(k) - 2, -1, -1):
@@ -133,7 +143,7 @@ def _take_gaps(k: Floats, c: int) -> None:
             largest = greater(largest, other)
         store(k, end + 1, c, above - largest)
         above = largest
-    store(k, 0, c, above)
+    store(k, 0, c, above)  # The lowest gap runs from 0 to the smallest number.
 
 
 @inline
@@ -150,7 +160,7 @@ def _combine(centre: Floats, y: Floats, k: Floats, z: Floats) -> None:
 
 @inline
 def _pack_inside(z: Floats, lower: Floats, upper: Floats, inside: np.ndarray) -> int:
-    """Move the columns that lie within the bounds to the front, and count them."""
+    """Move the columns within the bounds to the front, and count them. `inside` is workspace."""
     n, width = z.shape
     for c in range(width):
         inside[c] = True

@@ -13,15 +13,16 @@ from psga.core.jit import LANES, Floats, copy_columns, inline, kernel
 Formulas = Callable[[Any], tuple[Any, tuple[Any, ...], tuple[Any, ...]]]
 # An evaluator takes points as the columns of x, and fills the rows f, g… and h… of `values`.
 Evaluator = Callable[[Floats, Floats], None]
-# A compiled problem has both, as KM's decoder calls the formulas from a kernel of its own.
+# A compiled problem has both, because the rival KM calls the formulas from its own compiled code.
 Kernels = tuple[Formulas, Evaluator]
 
 
 @dataclass(frozen=True)
 class BuiltIn:
-    """The evaluator of G1–G5. Tests vouch for these, so it is unchecked and cached on disk.
+    """The evaluator of the paper's problems, G1–G5.
 
-    It pickles as the formulas alone, and a worker finds the compiled code in that cache.
+    The tests compare their compiled formulas with Python, so a run need not. The compiled code is
+    cached on disk. Only the formulas are pickled, and a worker loads the code from the cache.
     """
 
     formulas: Formulas
@@ -58,7 +59,8 @@ def in_blocks(formulas: Formulas) -> Evaluator:
         for start in range(0, x.shape[1], LANES):
             count = min(LANES, x.shape[1] - start)
             copy_columns(x, start, block_x, 0, count)
-            # The formulas run on the spare lanes too, so those must hold a point of the box.
+            # The last block may be short, but the formulas run on all its columns. So we fill the
+            # spare columns with the block's first point.
             for c in range(count, LANES):
                 copy_columns(x, start, block_x, c, 1)
             for c in range(LANES):

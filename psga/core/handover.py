@@ -1,8 +1,8 @@
 """Checks of what a subclass of `Evolution` hands from one step to the next.
 
 The kernels check no index, so a slip would read past the end of an array, or pass for a result.
-Each step of `Evolution` therefore calls its function here first, if a subclass is running it.
-The argument `run` is always that `Evolution`.
+In a user's subclass, each step therefore begins with a check: `breed` calls `before_breed`, and so
+on. The argument `run` is always the `Evolution` that is being checked.
 """
 
 import math
@@ -46,7 +46,7 @@ def before_evaluate(run: Any, points: Any) -> None:
         step = "the step that calls evaluate"
     _check_points(points, run.problem, step)
 
-    if run.settings.bounds == "constrain":  # This reading lets a point leave the box.
+    if run.settings.bounds == "constrain":  # This setting lets a point leave the box.
         allowed = np.isfinite(points.x).all(axis=0)
     else:
         allowed = run.problem.inside(points.x)
@@ -67,14 +67,14 @@ def before_select(run: Any) -> None:
     born = len(run.offspring.f)
     if not 0 < born <= most:
         raise ValueError(f"select takes 1 to {most} points in self.offspring, not {born}")
-    if run._strength in (PARENTS, FAMILY):
+    if run._strength in (PARENTS, FAMILY):  # Only these choices make selection read `parents`.
         last = len(run.population.f) - 1
         if run._parents.min() < 0 or run._parents.max() > last:
             raise ValueError(f"breed must fill self.parents with indices from 0 to {last}")
 
 
 def before_replace(run: Any, survivors: int | None = None) -> None:
-    """`survivors` is the number that the step will take, if that is not a whole population."""
+    """`survivors` is the number of members that `replace` will replace. None means all."""
     _check_points(run.population, run.problem, "select")
     _check_points(run.offspring, run.problem, "select")
     _check_stream(run.stream, "replace")
@@ -100,16 +100,17 @@ def checked_objectives(objectives: Any, points: Points) -> tuple[Floats, Floats]
 
 
 def _check_points(points: Any, problem: Problem, step: str) -> None:
-    """Refuse anything but points of this problem. `step` is named as the one that set them.
+    """Refuse anything but points of this problem. An error message blames `step`.
 
-    `points.x = …` and its like leave the table of the points as it was. This copies such an array
-    into the table, as the assignment meant to.
+    `points.x`, `points.f` and the rest are views of `points.table`. An assignment such as
+    `points.x = array` only rebinds the name, and leaves the table unchanged. This function copies
+    any such array into the table, and restores the view.
     """
     advice = "Make them with self.problem.points(m), and fill their arrays."
     if not isinstance(points, Points):
         raise ValueError(f"{step} must hand over Points, not {type(points).__name__}. {advice}")
     own = points.own_arrays
-    if own["x"].base is not own["table"]:
+    if own["x"].base is not own["table"]:  # A deep copy turns the views into separate arrays.
         raise ValueError(f"{step} handed over a deep copy of some points. {advice}")
     constraints = problem.inequalities + problem.equalities
     if len(own["x"]) != problem.n or len(own["constraints"]) != constraints:
@@ -137,7 +138,7 @@ def _checked_epsilon(epsilon: Any) -> float:
 
 
 def _checked_chosen(chosen: Any, needed: int, offspring: Points) -> Ints:
-    """What `select` left in `chosen`, as the indices of at least so many offspring."""
+    """What `select` left in `chosen`, as an array of at least `needed` indices of offspring."""
     count = len(offspring.f)
     expected = (
         f"select must fill self.chosen with {needed} indices of offspring, "

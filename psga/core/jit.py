@@ -1,4 +1,8 @@
-"""Numba compilation, with a disk cache that notices changes in other files."""
+"""Numba compilation, with a disk cache that notices changes in other files.
+
+A kernel is a compiled function that Python can call. An inline function is compiled into each
+kernel that calls it.
+"""
 
 import hashlib
 import logging
@@ -19,7 +23,7 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 F = TypeVar("F", bound=Callable[..., Any])
 
-# Kernels work on so many points at once. That fills whole vector registers on any CPU.
+# Kernels work on this many points at once, which fills whole vector registers on any CPU.
 LANES = 32
 _CORE = Path(__file__).parent
 
@@ -35,7 +39,8 @@ def kernel(function: F) -> F:
     compiled: Any = numba.njit(function, error_model="numpy")
     # Without a source file, or a folder that can hold the cache, the kernel goes uncached.
     with suppress(OSError, RuntimeError):
-        # Numba watches only the kernel's own file, so its name carries a digest of the others.
+        # Numba recompiles only when the kernel's own file changes. We add a hash of the other files
+        # to the kernel's name, so that a change in any of them leads to a new cache file.
         folder = Path(function.__code__.co_filename).parent
         function.__qualname__ += "_" + _digest(folder)
         compiled._cache = _MendingCache(function)  # `cache=True` would put Numba's own class here.
@@ -50,7 +55,7 @@ class _MendingCache(FunctionCache):
             return super().load_overload(sig, target_context)
         except Exception:  # Broken data can make unpickling raise anything.
             with suppress(OSError):
-                self.flush()
+                self.flush()  # This empties the cache's index.
             return None
 
     def save_overload(self, sig: Any, data: Any) -> None:
@@ -61,7 +66,7 @@ class _MendingCache(FunctionCache):
 class CompilingNotice(event.Listener):
     """Explains the pause of a first call, once in a process."""
 
-    given = False
+    given = False  # This turns true once the notice has been logged.
 
     def on_start(self, started: Any) -> None:
         module = started.data["dispatcher"].py_func.__module__ or ""
@@ -93,5 +98,5 @@ def whole_lanes(count: int) -> int:
 def copy_columns(source: Floats, start: int, target: Floats, to: int, count: int) -> None:
     """target[:, to : to + count] = source[:, start : start + count], without Numba's overheads."""
     for row in range(len(source)):
-        for c in range(count):  # An unsigned index spares the check for a negative one.
+        for c in range(count):  # Numba need not test an unsigned index for being negative.
             target[row, np.uint64(to + c)] = source[row, np.uint64(start + c)]

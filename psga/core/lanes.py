@@ -1,8 +1,12 @@
-"""LANES numbers that a kernel keeps in registers, and works on as if they were one.
+"""Vectors of LANES numbers, which compiled code keeps in the CPU's registers.
 
-A plain loop over the lanes gives the same bits, but stores every partial sum and is slower.
-`+ - * / < ==` act lane by lane, and the first functions are the other operations, in
-NumPy's terms. A reader can stop after `copy_blocks`: what follows teaches Numba the same.
+Each position in a vector is a lane. The operators `+ - * / < ==` act lane by lane, and a comparison
+gives a mask, which has one boolean for each lane. A plain loop would give the same bits, but it
+stores every partial sum in memory and is slower.
+
+The functions before `copy_blocks` are the other operations. Their NumPy bodies are stand-ins that
+show what each operation means. Compiled code never runs those bodies: the code after `copy_blocks`
+tells Numba which LLVM instructions to use instead. You can skip that part to follow the algorithm.
 """
 
 import inspect
@@ -46,14 +50,19 @@ def least(a: Floats) -> float:
     return a.min()
 
 
-def improves(a: Floats, b: Floats) -> np.ndarray:
-    """Where neither is negative and one is positive. They must not be NaN or −0."""
-    return a.view(np.int64) | b.view(np.int64) > 0  # One test of bits stands for four.
+def none_negative_one_positive(a: Floats, b: Floats) -> np.ndarray:
+    """The lanes where a ≥ 0 and b ≥ 0, but not both are 0. Neither may hold NaN or −0."""
+    # The OR of two floats' bits, read as an integer, is negative if either sign bit is set, and is
+    # 0 if both floats are 0. So one comparison does the work of four.
+    return (a.view(np.int64) | b.view(np.int64)) > 0
 
 
 @inline
 def copy_blocks(source: Floats, start: int, target: Floats, to: int, count: int) -> None:
-    """`copy_columns`, but running on to the end of a block of LANES where both sides have room."""
+    """Like `copy_columns`, but in whole blocks of LANES columns where both arrays have room.
+
+    It may therefore overwrite up to LANES − 1 more columns of `target` than `count` asks for.
+    """
     for c in range(0, count, LANES):
         if start + c + LANES <= source.shape[1] and to + c + LANES <= target.shape[1]:
             for row in range(len(source)):
@@ -63,29 +72,44 @@ def copy_blocks(source: Floats, start: int, target: Floats, to: int, count: int)
 
 
 class _LanesType(types.Type):
-    pass
+    """Numba's type for a vector or for a mask."""
 
 
-_LANES, _MASK = _LanesType("lanes"), _LanesType("mask")
-_VECTOR, _BITS = ir.VectorType(ir.DoubleType(), LANES), ir.VectorType(ir.IntType(64), LANES)
-_PLACE = (types.Array(types.float64, 2, "C"), types.intp, types.intp)  # matrix, row, c
+_LANES = _LanesType("lanes")
+_MASK = _LanesType("mask")
+# These are LLVM's types. Calling one makes a constant of that type, and None gives all zeros.
+_VECTOR = ir.VectorType(ir.DoubleType(), LANES)
+_BITS = ir.VectorType(ir.IntType(64), LANES)
+# These are the types of the arguments (matrix, row, c) of `load` and `store`.
+_PLACE = (types.Array(types.float64, 2, "C"), types.intp, types.intp)
 
 
 @register_model(_LanesType)
 class _Model(models.PrimitiveModel):
+    """Tells Numba which LLVM type holds a vector, and which holds a mask."""
+
     def __init__(self, manager: Any, kind: _LanesType) -> None:
         flags = ir.VectorType(ir.IntType(1), LANES)
         super().__init__(manager, kind, _VECTOR if kind == _LANES else flags)
 
 
 def _teach(function: Any, takes: tuple[Any, ...], gives: Any, emit: Callable[..., Any]) -> None:
-    """Compile calls with these types to what `emit` writes, given LLVM's builder and the values."""
+    """Teach Numba to compile a call of `function`.
+
+    `takes` holds the types of the arguments, and `gives` is the type of the result.
+    `emit(builder, *arguments)` writes the LLVM instructions that replace the call.
+    """
 
     def typer(*given: Any) -> Any:
-        return gives(*takes) if tuple(map(types.unliteral, given)) == takes else None
+        """The call's signature, or None if the given argument types do not match."""
+        # Numba gives a constant such as 0 a literal type, which must match as a plain integer.
+        given_types = tuple(map(types.unliteral, given))
+        signature = gives(*takes)  # Calling a Numba type makes a signature that returns that type.
+        return signature if given_types == takes else None
 
     def lower(context: Any, builder: Any, _: Any, values: Any) -> Any:
-        if takes[:3] == _PLACE:  # these three become one address
+        """Write the call's instructions, which Numba calls lowering."""
+        if takes[:3] == _PLACE:  # `emit` gets one address in place of matrix, row and c.
             matrix = context.make_array(takes[0])(context, builder, values[0])
             values = _address(builder, matrix, *values[1:3]), *values[3:]
         result = emit(builder, *values)
@@ -97,11 +121,13 @@ def _teach(function: Any, takes: tuple[Any, ...], gives: Any, emit: Callable[...
 
 
 def _address(builder: Any, matrix: Any, row: Any, c: Any) -> Any:
+    """A pointer to the vector that starts at matrix[row, c]."""
     offset = builder.add(builder.mul(row, builder.extract_value(matrix.shape, 1)), c)
     return builder.bitcast(builder.gep(matrix.data, [offset]), _VECTOR.as_pointer())
 
 
 def _repeat(builder: Any, number: Any) -> Any:
+    """Put the number in lane 0, and then copy lane 0 to every lane."""
     first = builder.insert_element(_VECTOR(None), number, ir.IntType(32)(0))
     return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), LANES)(None))
 
@@ -111,18 +137,24 @@ def _compare(sign: str) -> Callable[..., Any]:
 
 
 def _choose(sign: str) -> Callable[..., Any]:
+    """An `emit` function that takes a in the lanes where `a sign b` holds, and b elsewhere."""
     return lambda builder, a, b: builder.select(_compare(sign)(builder, a, b), a, b)
 
 
 def _least(builder: Any, lanes: Any) -> Any:
-    while half := lanes.type.count // 2:
-        places = ir.VectorType(ir.IntType(32), half)
-        halves = (places(list(range(start, start + half))) for start in (0, half))
-        lanes = _choose("<")(builder, *(builder.shuffle_vector(lanes, lanes, h) for h in halves))
+    """Split the vector in two and keep the lesser of each pair, until one lane is left."""
+    keep_lesser = _choose("<")
+    while lanes.type.count > 1:
+        half = lanes.type.count // 2
+        index_type = ir.VectorType(ir.IntType(32), half)
+        # A shuffle picks out the lanes with the given indices.
+        front = builder.shuffle_vector(lanes, lanes, index_type(list(range(half))))
+        back = builder.shuffle_vector(lanes, lanes, index_type(list(range(half, 2 * half))))
+        lanes = keep_lesser(builder, front, back)
     return builder.extract_element(lanes, ir.IntType(32)(0))
 
 
-def _improves(builder: Any, a: Any, b: Any) -> Any:
+def _none_negative_one_positive(builder: Any, a: Any, b: Any) -> Any:
     bits = builder.or_(builder.bitcast(a, _BITS), builder.bitcast(b, _BITS))
     return builder.icmp_signed(">", bits, _BITS(None))
 
@@ -133,7 +165,7 @@ _teach(repeat, (types.float64,), _LANES, _repeat)
 _teach(lesser, (_LANES, _LANES), _LANES, _choose("<"))
 _teach(greater, (_LANES, _LANES), _LANES, _choose(">"))
 _teach(least, (_LANES,), types.float64, _least)
-_teach(improves, (_LANES, _LANES), _MASK, _improves)
+_teach(none_negative_one_positive, (_LANES, _LANES), _MASK, _none_negative_one_positive)
 _teach(where, (_MASK, _LANES, _LANES), _LANES, ir.IRBuilder.select)
 _teach(operator.lt, (_LANES, _LANES), _MASK, _compare("<"))
 _teach(operator.eq, (_LANES, _LANES), _MASK, _compare("=="))

@@ -1,4 +1,8 @@
-"""The generation loop of §3.2. The paper's algorithm, its readings and its variants all run it."""
+"""The generation loop of §3.2. The paper's algorithm, its readings and its variants all run it.
+
+A reading is one way to settle the points that the paper leaves open, which `Settings` lists.
+A brood is the λ offspring of one mating. The numbers (1) to (6) are the steps of §3.2.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -20,7 +24,7 @@ NOT_CHOSEN = -1  # `chosen` holds this until `select` fills it.
 
 
 def is_trusted(method: type) -> bool:
-    """Whether this very class sets `_trusted`, as ours do. A subclass does not inherit that."""
+    """Whether the class itself sets `_trusted`, as ours do. An inherited value does not count."""
     return "_trusted" in vars(method)
 
 
@@ -28,12 +32,12 @@ class Evolution:
     """One run. Iterating over it yields its record after each generation, the first included.
 
     A variant overrides a step: `objectives` to handle constraints in another way, `breed` to add
-    a mutation, or `select` and `replace` for another generation model. Each step then begins by
-    checking what it was handed. A reader of the algorithm can skip those lines.
+    a mutation, or `select` and `replace` for another generation model. In a user's subclass, each
+    step begins by checking its inputs. To follow the algorithm, skip the lines under `_checking`.
     """
 
     steady_state = False  # A subclass that sets this changes its population after every mating.
-    requires: ClassVar[dict[str, Any]] = {}  # A subclass gets these settings, whatever the reading.
+    requires: ClassVar[dict[str, Any]] = {}  # A subclass lists here the settings that it overrides.
     _trusted = True  # Tests vouch for this class, so it runs without the checks.
 
     def __init__(
@@ -49,9 +53,9 @@ class Evolution:
         self.epsilon = float(settings.epsilon)
         self.generation = 0
         self.record = Record(problem, settings.admit)
-        self.adaptation = Adaptation(problem, settings)  # Ours. It does nothing unless asked to.
+        self.adaptation = Adaptation(problem, settings)  # Our additions are off by default.
 
-        matings = 1 if self.steady_state else settings.matings  # So many happen in one step.
+        matings = 1 if self.steady_state else settings.matings  # One step makes this many matings.
         self._steps_in_a_generation = settings.matings // matings
         self.population = problem.points(settings.population)
         self.offspring = problem.points(matings * self.brood)
@@ -60,11 +64,12 @@ class Evolution:
         # `chosen` holds the indices in `offspring` of the survivors, two for each mating.
         self.chosen = np.full(2 * matings, NOT_CHOSEN, np.int64)
 
-        # The kernels get these, so that their sizes agree whatever a subclass assigns.
+        # A subclass may rebind the public names. The compiled code checks no sizes, so it is given
+        # these originals.
         self._brood = self.brood
         self._parents = self.parents
         self._chosen = self.chosen
-        # The kernels take each choice of the reading as a number or a truth.
+        # The compiled code takes each choice of the reading as an integer or a boolean.
         self._weights = WEIGHTS.index(settings.weights)
         self._bounds = BOUNDS.index(settings.bounds)
         self._strength = STRENGTH.index(settings.strength)
@@ -128,7 +133,7 @@ class Evolution:
         self.record.add(points)
 
     def objectives(self, points: Points) -> tuple[Floats, Floats]:
-        """What selection compares: f and s₂."""
+        """What selection compares: f, and the total violation of the constraints, s₂."""
         return points.f, self.adaptation.violation(points, self.offspring)
 
     def select(self) -> None:

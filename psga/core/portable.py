@@ -11,11 +11,13 @@ import numpy as np
 
 from psga.core.jit import inline
 
-# Each constant is split so that its head times a small integer is exact.
+# π and ln 2 are each split into head + tail. The head has few enough bits that its product with a
+# small integer is exact.
 _PI_HEAD, _PI_TAIL = 3.1415926534682512, 1.2154201013012384e-10
 _LN2_HEAD, _LN2_TAIL = 0.6931471803691238, 1.9082149292705877e-10
 
-# Taylor coefficients, highest power first.
+# These are Taylor coefficients, highest power first. _EXP is for exp(r), in powers of r. _SIN is
+# for (sin(r) − r) / r³, and _ATANH is for atanh(r) / r, both in powers of r².
 _SIN = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(10, 0, -1))
 _EXP = tuple(1 / math.factorial(k) for k in range(13, -1, -1))
 _ATANH = tuple(1 / (2 * k + 1) for k in range(10, -1, -1))
@@ -32,9 +34,10 @@ def _polynomial(coefficients: tuple[float, ...], x: Any) -> Any:
 @inline
 def sin(x: Any) -> Any:
     """The sine, for |x| up to a million."""
+    # Write x = kπ + r, with |r| ≤ π/2. Then sin(x) = (−1)ᵏ sin(r).
     k = np.rint(x * (1 / math.pi))
     r = x - k * _PI_HEAD - k * _PI_TAIL
-    sign = 1 - 2 * (k - 2 * np.floor(0.5 * k))
+    sign = 1 - 2 * (k - 2 * np.floor(0.5 * k))  # This is 1 for an even k, and −1 for an odd k.
     return sign * (r + r * (r * r) * _polynomial(_SIN, r * r))
 
 
@@ -42,7 +45,9 @@ def sin(x: Any) -> Any:
 def exp(x: Any) -> Any:
     """The exponential. It levels off beyond |x| = 708, so it never overflows."""
     x = np.minimum(np.maximum(x, -708.0), 708.0)
-    k = np.rint(x * 1.4426950408889634)
+    # Write x = k·ln 2 + r, with |r| ≤ (ln 2)/2. Then exp(x) = 2ᵏ exp(r).
+    k = np.rint(x * 1.4426950408889634)  # The factor is 1 / ln 2.
+    # A float64 stores its exponent plus 1023, above its 52 bits of fraction.
     two_to_k = np.int64((np.int64(k) + 1023) << 52).view(np.float64)
     return two_to_k * _polynomial(_EXP, x - k * _LN2_HEAD - k * _LN2_TAIL)
 
@@ -50,7 +55,9 @@ def exp(x: Any) -> Any:
 @inline
 def log(x: Any) -> Any:
     """The natural logarithm, for x from 1e-300 to 1e300."""
+    # Write x = m·2ᵏ, with m between 1/√2 and √2. Then k is the exponent of x·√2, and m = x·2⁻ᵏ.
+    # A float64 stores its exponent plus 1023, above its 52 bits of fraction.
     k = (np.float64(x * 1.4142135623730951).view(np.int64) >> 52) - 1023
-    m = x * np.int64((1023 - k) << 52).view(np.float64)  # x = m·2ᵏ, with m within √2 of 1
-    s = (m - 1) / (m + 1)
+    m = x * np.int64((1023 - k) << 52).view(np.float64)
+    s = (m - 1) / (m + 1)  # With this s, log(m) = 2 atanh(s).
     return k * _LN2_HEAD + (k * _LN2_TAIL + 2 * s * _polynomial(_ATANH, s * s))

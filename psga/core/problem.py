@@ -17,7 +17,10 @@ PAPER_TOLERANCE = 1e-11  # The paper accepts this violation on G1 (§4).
 
 
 class Points:
-    """m points as the columns of one table, whose rows are x, f, the constraints and s₂."""
+    """m points as the columns of one table, whose rows are x, f, the constraints and s₂.
+
+    The other arrays are views of the table, so writing into them changes it.
+    """
 
     def __init__(self, n: int, constraints: int, m: int) -> None:
         self.table = np.zeros((n + constraints + 2, m))
@@ -44,7 +47,7 @@ class Problem:
     equalities: int
     evaluator: Evaluator
     slack: float = 0.0  # |h| up to this counts as met. The paper allows none.
-    accuracy: float = PAPER_TOLERANCE  # This violation is accepted where h = 0 has no slack.
+    accuracy: float = PAPER_TOLERANCE  # This violation is accepted if there is h but no slack.
 
     def __post_init__(self) -> None:
         if not 0 <= self.slack < np.inf:
@@ -66,7 +69,8 @@ class Problem:
         """A problem from any callable that returns f, `(f, g)` or `(f, g, h)`. Nothing is compiled.
 
         g and h are each a number, a list, a tuple or an array. If `vectorized`, x has the shape
-        (n, m), and f and each constraint the shape (m,). Where it is undefined, return NaN.
+        (n, m), and f and each constraint the shape (m,). Where the function is undefined, it should
+        return NaN.
         """
         from psga.callables.uncompiled import evaluator_of  # The paper's runs do without it.
 
@@ -83,7 +87,8 @@ class Problem:
     def compile(cls, formulas: Formulas, /, bounds: ArrayLike, **fields: Any) -> Self:
         """A faster problem, from a function `x -> f, (g1, …), (h1, …)` that Numba can compile.
 
-        It is compiled as it is now. Where it then differs from Python, an error says so.
+        The function is compiled now, with the present values of its globals. If the compiled code
+        is found to give other values than Python does, an error is raised.
         """
         from psga.callables.checked import Checked  # The paper's runs do without it.
 
@@ -141,10 +146,11 @@ class Problem:
         return points
 
     def confirm(self, x: Floats, values: Floats | None = None) -> Floats | None:
-        """Hold a batch or a compiled copy to the user's own function, after a run that found x.
+        """Check a run's answer x, by calling the user's own function on that single point.
 
-        `values` are f and the constraints as the run had them at x. If the function disagrees,
-        this warns, and returns what the function gives at x alone. Otherwise it returns None.
+        `values` are f and the constraints that the run computed at x. If a vectorised function now
+        gives other values, this warns and returns the new values. If a compiled function differs
+        from Python at x, this raises an error. Otherwise it returns None.
         """
         if not hasattr(self.evaluator, "confirm"):
             return None
@@ -182,12 +188,15 @@ def excess(value: float, is_equality: bool, slack: float) -> float:
         return over
     if over <= 0:
         return 0.0
-    return np.inf
+    return np.inf  # Only NaN fails both comparisons.
 
 
 @kernel
 def sum_violation(values: Floats, inequalities: int, slack: float, violation: Floats) -> None:
-    """s₂ = Σ max(0, g) + Σ |h|. A point whose f is not finite is made worst in both objectives."""
+    """Fill `violation` with s₂ = Σ max(0, g) + Σ max(0, |h| − slack).
+
+    Row 0 of `values` is f. Where f is not finite, both f and s₂ are set to infinity.
+    """
     for c in range(len(violation)):
         finite = abs(values[0, c]) < np.inf
         values[0, c] = values[0, c] if finite else np.inf
@@ -213,7 +222,7 @@ def gather(source: Floats, columns: Ints, target: Floats) -> None:
     """Fill a table of points with the given columns of another."""
     for row in range(len(target)):
         for c in range(target.shape[1]):
-            # An unsigned index spares Numba's check for a negative one.
+            # Numba need not test an unsigned index for being negative.
             target[row, c] = source[row, np.uint64(columns[c])]
 
 

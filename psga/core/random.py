@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from psga.core.jit import Floats, inline, kernel
 
 Stream = NDArray[np.uint64]
-_STEP = np.uint64(0x9E3779B97F4A7C15)
+_STEP = np.uint64(0x9E3779B97F4A7C15)  # SplitMix64 adds this to its counter for each number.
 
 
 def new_stream(seed: int | None) -> Stream:
@@ -22,6 +22,7 @@ def new_stream(seed: int | None) -> Stream:
 
 @inline
 def _hash(z: np.uint64) -> float:
+    """Mix a counter's bits as SplitMix64 does, and scale the top 53 bits to a float in [0, 1)."""
     z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
     return np.int64((z ^ (z >> np.uint64(31))) >> np.uint64(11)) * 2.0**-53
@@ -48,13 +49,13 @@ def skip(stream: Stream, count: int) -> None:
 
 @inline
 def below(stream: Stream, count: int) -> int:
-    """One of 0, 1, …, count − 1."""
+    """A random integer from 0 to count − 1."""
     return int(uniform(stream) * count)
 
 
 @inline
 def fill(stream: Stream, out: Floats, rows: int) -> None:
-    """Fill the first rows of a matrix with what as many calls of `uniform` would give."""
+    """Fill the first `rows` rows of `out`, as one call of `uniform` for each entry would."""
     counter = stream[0]
     for row in range(rows):
         for column in range(out.shape[1]):

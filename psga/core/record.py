@@ -23,7 +23,7 @@ class Record:
         self.problem = problem
         self.evaluations = 0
         self.best = problem.points(1)
-        self.best.table[:] = np.nan
+        self.best.table[:] = np.nan  # NaN means that no point has been recorded yet.
         self._tolerance = problem.tolerance
         if problem.equalities:
             self._tolerance = max(problem.tolerance, float(admit))
@@ -45,6 +45,7 @@ class Record:
 
     @property
     def x(self) -> Floats:
+        """A copy of the best point's x, which stays as it is when the run finds a better point."""
         return self.best.x[:, 0].copy()
 
     @property
@@ -61,7 +62,7 @@ class Record:
 
     def result(self, message: str, completed: bool = True, **fields: Any) -> "OptimizeResult":
         """The best point in SciPy's form. An infeasible one is never a success."""
-        from scipy.optimize import OptimizeResult  # It is slow to import, and workers need none.
+        from scipy.optimize import OptimizeResult  # It is slow to import, so we wait until needed.
 
         largest_miss = 0.0
         for j, value in enumerate(self.best.constraints[:, 0].tolist()):
@@ -88,7 +89,8 @@ class Record:
 def _keep_best(table: Floats, n: int, tolerance: float, best: Floats) -> bool:
     """Copy the best column of a table of points into `best` if it is better, and say if it was.
 
-    Violations are raised to the tolerance before they are compared, so feasible points tie on them.
+    A violation below the tolerance counts as equal to the tolerance. All feasible points then tie
+    on violation, and f decides between them. Row n of a table is f, and the last row is violation.
     """
     if len(table) != len(best):
         raise ValueError("a record takes only points of its own problem")
@@ -123,5 +125,6 @@ def _keep_best(table: Floats, n: int, tolerance: float, best: Floats) -> bool:
 
 @inline
 def _is_better(f: float, violation: float, best_f: float, best_violation: float) -> bool:
-    """Whether a point violates less, or as much with a smaller f. `|` and `&` need no branch."""
+    """Whether a point has a smaller violation, or an equal violation and a smaller f."""
+    # Unlike `or` and `and`, the operators `|` and `&` compile without a branch.
     return (violation < best_violation) | ((violation == best_violation) & (f < best_f))

@@ -1,12 +1,16 @@
-"""Dominance and strength (§2), for a whole brood at once and with no branch to mispredict.
+"""Dominance and strength (§2), computed for many points at once with vector operations.
 
-A scorecard is an array with a column for each point, and the rows named below.
+A point dominates another if it is worse in neither f nor violation, and better in at least one.
+Its strength is the number of points that it dominates.
+
+A scorecard is an array with a column for each point, and the rows named below. The loops take
+LANES columns at a time, so the arrays are padded with spare columns.
 """
 
 import numpy as np
 
 from psga.core.jit import LANES, Floats, Ints, inline, kernel, whole_lanes
-from psga.core.lanes import improves, least, lesser, load, repeat, store, where
+from psga.core.lanes import least, lesser, load, none_negative_one_positive, repeat, store, where
 
 # The first four rows rank the points, in this order. In each, the least value is the best.
 WEAKNESS = 0  # This is minus the strength.
@@ -14,7 +18,7 @@ VIOLATION = 1
 F = 2
 PLACE = 3  # This is the point's own column, so that the first of equal points wins.
 OUT = 4  # This is 1 for a column that may not win, and else 0.
-SCORES = 5  # `winner` works in this row.
+SCORES = 5  # `winner` uses this row as workspace.
 ROWS = 6
 
 # These are the rows of the array that `objectives` makes.
@@ -26,7 +30,7 @@ LARGEST = float(np.finfo(float).max)
 
 @kernel
 def objectives(f: Floats, violation: Floats) -> Floats:
-    """f and the violation as the two rows of one array, with spare lanes at its end."""
+    """f and the violation as the two rows of one array, padded with LANES spare columns."""
     rows = np.zeros((2, len(f) + LANES))
     for c in range(len(f)):
         rows[F_ROW, c] = _comparable(f[c])
@@ -36,14 +40,17 @@ def objectives(f: Floats, violation: Floats) -> Floats:
 
 @inline
 def _comparable(value: float) -> float:
-    """A value made safe for `improves`, as no difference of two such values is NaN or −0."""
+    """The value, changed so that no difference of two such values is NaN or −0.
+
+    `add_strength` passes the differences to `none_negative_one_positive`, which takes neither.
+    """
     finite = max(value, -LARGEST) if value < LARGEST else LARGEST  # NaN too becomes the largest.
     return finite + 0.0  # This turns −0 into 0.
 
 
 @kernel
 def scorecard(count: int) -> Floats:
-    """An empty card for so many points. The spare columns that fill its last lanes are out."""
+    """An empty card for `count` points. Its spare columns are marked OUT, so they cannot win."""
     card = np.zeros((ROWS, whole_lanes(count)))
     for c in range(card.shape[1]):
         card[PLACE, c] = c
@@ -62,17 +69,17 @@ def enter(card: Floats, points: Floats, start: int, count: int) -> None:
 
 @inline
 def add_strength(card: Floats, others: Floats, columns: range | Ints) -> None:
-    """Eq. 4: add to each point's strength the number of these others that it dominates."""
+    """Eq. 4: add to each point's strength how many of `others[:, columns]` it dominates."""
     for c in range(0, card.shape[1], LANES):
         f = load(card, F, c)
         violation = load(card, VIOLATION, c)
         weakness = load(card, WEAKNESS, c)
         for column in columns:
-            other = np.uint64(column)  # An unsigned index spares the check for a negative one.
+            other = np.uint64(column)  # Numba need not test an unsigned index for being negative.
             lead_in_f = repeat(others[F_ROW, other]) - f
             lead_in_violation = repeat(others[VIOLATION_ROW, other]) - violation
             # Definition 1: worse in neither objective, and better in one.
-            dominates = improves(lead_in_f, lead_in_violation)
+            dominates = none_negative_one_positive(lead_in_f, lead_in_violation)
             weakness = where(dominates, weakness - repeat(1.0), weakness)
         store(card, WEAKNESS, c, weakness)
 
@@ -80,7 +87,8 @@ def add_strength(card: Floats, others: Floats, columns: range | Ints) -> None:
 @inline
 def winner(card: Floats, first_row: int, ties_by_f: bool) -> int:
     """The column that is least in `first_row`. Each later row breaks the ties that are left."""
-    # A point is still in the race if it has the value `lead` in the row `race_row`.
+    # A point is still in the race if it has the value `lead` in the row `race_row`. At first those
+    # are the points with OUT = 0. After each row, they are those that tied for its least value.
     race_row = OUT
     lead = 0.0
     beaten = repeat(np.inf)

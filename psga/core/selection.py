@@ -1,4 +1,7 @@
-"""The two survivors of a brood (§3.2, step 4). Dominance and strength (§2) are in `scorecard`."""
+"""The two survivors of a brood, which is the offspring of one mating (§3.2, step 4).
+
+A point's strength is the number of points that it dominates (§2). `scorecard` computes it.
+"""
 
 from psga._moved import moved_names
 from psga.core.jit import Floats, Ints, kernel
@@ -13,10 +16,10 @@ from psga.core.scorecard import (
     winner,
 )
 
-# Kernels take a reading as its position in these lists.
+# These are the choices for three settings. `survivors` takes STRENGTH's as a position in the tuple.
 STRENGTH = ("brood", "population", "both", "parents", "family")
 BROOD, POPULATION, BOTH, PARENTS, FAMILY = range(5)
-TIES = ("f", "first")
+TIES = ("f", "first")  # At equal strength and violation, the least f wins, or the first offspring.
 SECOND = ("violation", "strength")
 
 
@@ -33,10 +36,13 @@ def survivors(
     second_by_strength: bool,
     chosen: Ints,
 ) -> None:
-    """Fill `chosen` with each brood's strongest offspring and the least violating of its rest.
+    """Fill `chosen` with the indices of two offspring from each brood of `brood` points.
 
-    `against` says whom strength is counted against. BOTH is the brood and the population, and
-    FAMILY is the brood and its parents.
+    The first is the strongest. The second is the least violating of the others or, with
+    `second_by_strength`, the strongest of the others.
+
+    `against` says which points an offspring is compared with, to count its strength. BOTH is the
+    brood and the population, and FAMILY is the brood and its parents.
     """
     card = scorecard(brood)
     offspring = objectives(f, violation)
@@ -75,7 +81,7 @@ def scored(f: Floats, violation: Floats) -> Floats:
 
 @kernel
 def strongest(f: Floats, violation: Floats) -> int:
-    """The first of some points in §2's ranking: by strength, then violation, then f."""
+    """The index of the best point in §2's ranking: by strength, then violation, then f."""
     return winner(scored(f, violation), WEAKNESS, ties_by_f=True)
 
 

@@ -16,6 +16,7 @@ CHOICES = {
     "report": ("best", "last", "strongest"),
     "second": SECOND,
 }
+# These settings are whole numbers, each with its least and greatest value.
 RANGES = {
     "generations": (0, 10_000_000),
     "population": (2, 10_000),
@@ -23,18 +24,22 @@ RANGES = {
     "parents": (2, 10_000),
 }
 MAX_EPSILON = 1000
+# These settings are real numbers from 0, each with its greatest value.
 LIMITS = {"epsilon": MAX_EPSILON, "depth": 700, "scale_beyond": 1e100, "admit": 1}
 MAX_OFFSPRING = 1_000_000  # All the offspring of a generation are held in memory at once.
 
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """The defaults are the paper's numbers (§4) and the reading `brood`."""
+    """The settings of a run. The defaults are the paper's numbers (§4) and the reading `brood`.
+
+    A reading is one set of choices for the points that the paper leaves open.
+    """
 
     epsilon: float = 4.5  # ε: the simplex is widened by 1 + ε; the paper says only "3 to 6"
-    generations: int = 500  # the paper gives G1–G3 500, and G4 and G5 1,000
+    generations: int = 500  # the paper gives 500 to G1–G3, and 1,000 to G4 and G5
     population: int = 50  # N
-    offspring: int = 30  # λ, the size of a brood
+    offspring: int = 30  # λ, the size of a brood, which is the offspring of one mating
     parents: int | None = None  # μ; None means n + 1
 
     # The points that the paper leaves open. docs/algorithm.md defines each choice.
@@ -97,7 +102,7 @@ class Settings:
         return self.population + self.generations * self.matings * self.offspring
 
     def with_budget(self, evaluations: int) -> Self:
-        """These settings, with the fewest generations that spend at least so many evaluations."""
+        """These settings, with the fewest generations that spend at least `evaluations`."""
         if not (is_number(evaluations, Integral) and evaluations >= 1):
             raise ValueError(f"evaluations must be a whole number from 1, not {evaluations!r}")
         after_the_first_population = max(evaluations - self.population, 0)
