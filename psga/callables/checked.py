@@ -1,6 +1,7 @@
-"""A user's function, compiled afresh by Numba and held to what Python computes.
+"""A user's function, compiled by Numba and checked against the same function run by Python.
 
-The two can differ, as Numba has 64-bit integers, frozen globals and a generator of its own.
+The two can differ, because Numba has 64-bit integers, freezes globals when it compiles, and has its
+own random generator. A "draw" is one evaluation of a function whose values may be random.
 """
 
 import inspect
@@ -18,24 +19,26 @@ from psga.callables.uncompiled import SAMPLE, Function, Uncompiled, call, first_
 from psga.core.formulas import Kernels
 from psga.core.jit import Floats
 
-# Values that differ by this share of their size are equal. It allows a long sum in another order.
+# Values within this relative difference count as equal, because a sum may be reordered.
 ROUNDING = 1e-12
-# Python's own values may scatter by this share of their typical size. More is a step in the
-# function, and no rounding.
+# Rounding may scatter Python's own values by up to this share of their typical magnitude. We take
+# a larger scatter to be a jump in the function.
 MOST_SCATTER = 1e-9
-# Two sets of so many draws of one random value almost never lie wholly apart.
+# Two sets of this many draws from one distribution almost always have ranges that overlap.
 DRAWS = 30
-# A step of this share of a variable's size reaches beyond a limit at which a run has stopped.
+# A run may stop just short of a region where the compiled function is wrong. So we also compare at
+# this relative distance from its answer.
 BESIDE = 1e-3
 
-_COMPILING = threading.Lock()  # The threads of a Dask worker wait for the first of them.
-_KERNELS: dict[UUID, Kernels] = {}  # Entries are never removed, as Numba never frees its code.
+_COMPILING = threading.Lock()  # One thread of a Dask worker compiles, and the others wait.
+_KERNELS: dict[UUID, Kernels] = {}  # Entries are never removed, because Numba never frees its code.
 
 
 class Checked:
     """The evaluator of `Problem.compile`.
 
-    Its copies share a token, by which a worker knows that it has compiled this function already.
+    Each task sends a worker a new copy of the evaluator. All the copies have the same `token`, so
+    the worker can find the code that it has already compiled.
     """
 
     @np.errstate(all="ignore")
@@ -47,11 +50,12 @@ class Checked:
         self.counts = self._count_constraints()
         self.python = Uncompiled(self.formulas, self.counts)
 
-        # The sample records what the function is now, for the process that compiles it.
+        # A worker compiles later, and uses these values to see whether the function has changed.
         self.sample = self._take_sample()
         values = list(self.sample.values())
         values_again = list(self._take_sample().values())
         self.is_random = not np.array_equal(values, values_again, equal_nan=True)
+        # This holds the median magnitude of f and of each constraint, or 0 if the sample is empty.
         self.typical_size = np.zeros(1)
         if values:
             sizes = np.nan_to_num(np.abs(values), posinf=0.0)
@@ -62,12 +66,12 @@ class Checked:
         try:
             for_a_batch(x, values)
         except Exception:
-            for point in x.T:  # The point to blame raises it again, with a note of where.
+            for point in x.T:  # The failing point raises again, and `call` notes its x.
                 call(for_a_point, point)
             raise
 
     def kernels(self) -> Kernels:
-        """The compiled function. In each process it is first compared with Python on the sample."""
+        """The function compiled for a point and for a batch. Each process checks it once."""
         with _COMPILING:
             if self.token not in _KERNELS:
                 kernels = compile_formulas(self.formulas, self.counts)
@@ -83,7 +87,7 @@ class Checked:
         self._refuse_a_difference(self.kernels(), x)
         for point in _beside(x, lower, upper):
             difference = None
-            with suppress(Exception):  # The answer is true, so it must not be lost to a check.
+            with suppress(Exception):  # x has passed, so an error nearby must not lose the result.
                 difference = self._difference(self.kernels(), point)
             if difference:
                 warnings.warn(difference, RuntimeWarning, stacklevel=2)
@@ -105,7 +109,7 @@ class Checked:
         )
 
     def _take_sample(self) -> dict[tuple[float, ...], Floats]:
-        """Python's values at each trial point where it has some."""
+        """Python's values at each trial point where the function is defined."""
         sample = {}
         for x in trial_points(self.lower, self.upper, SAMPLE):
             with suppress(*UNDEFINED):
@@ -113,7 +117,8 @@ class Checked:
         return sample
 
     def _refuse_a_change(self, x: Floats, sampled: Floats) -> None:
-        if self.is_random:
+        """Raise an error if Python no longer gives the values that were sampled at x."""
+        if self.is_random:  # One stored draw cannot show a change in a random function.
             return
         if self._row_that_differs(lambda: sampled, x) is not None:
             raise ValueError(
@@ -146,11 +151,12 @@ class Checked:
 
     @np.errstate(all="ignore")
     def _row_that_differs(self, other: Callable[[], Floats], x: Floats) -> int | None:
-        """The first of f, g… and h… on which Python at x differs from `other`, if there is one.
+        """The index of the first of f, g… and h… that differs between Python at x and `other()`.
 
-        Both are drawn again until the ranges of their values meet, so that a random function
-        agrees with itself. Python's later draws are a rounding away from x, which shows how much
-        its values scatter by rounding there.
+        It returns None if they agree. A random function differs from itself at a single draw, so
+        both sides are drawn up to DRAWS times, and agree once their ranges overlap. After the
+        first draw, Python is called at points very slightly shifted from x. That shows how far
+        rounding alone scatters its values.
         """
         shifts = ROUNDING * np.random.default_rng(0).uniform(-1, 1, (DRAWS - 1, len(x)))
         shifted = np.clip(x + x * shifts, self.lower, self.upper)
@@ -169,12 +175,13 @@ class Checked:
 
     def _ranges_apart(self, python_draws: Floats, other_draws: Floats) -> np.ndarray:
         """For each column of the draws, whether more than rounding lies between the two ranges."""
+        # A gap runs from the top of the lower range to the bottom of the higher range.
         gap_start = np.minimum(python_draws.max(axis=0), other_draws.max(axis=0))
         gap_end = np.maximum(python_draws.min(axis=0), other_draws.min(axis=0))
         has_gap = gap_start < gap_end
 
         scatter = np.fmin(np.ptp(python_draws, axis=0), MOST_SCATTER * self.typical_size)
-        # A value near 0 may be what is left of larger terms, and have their rounding.
+        # A value near 0 may be a difference of larger terms, and carry their rounding error.
         least_size = np.minimum(self.typical_size, 1.0)
         size = np.maximum(np.minimum(abs(gap_start), abs(gap_end)), least_size)
         is_rounding = gap_end - gap_start < scatter + ROUNDING * size
@@ -183,6 +190,7 @@ class Checked:
 
 def _beside(x: Floats, lower: Floats, upper: Floats) -> Floats:
     """The points one step to either side of x along each variable, as rows."""
+    # A step is relative to |x|, taken as at least 1 but at most the width of the bounds.
     size = np.minimum(np.maximum(abs(x), 1), upper - lower)
     steps = np.diag(BESIDE * size)
     return np.vstack([x + steps, x - steps]).clip(lower, upper)

@@ -1,6 +1,8 @@
 """Handing a user's function to Numba, and saying briefly why if Numba refuses it.
 
-No digest of files can follow all that a function reads, so nothing here goes to the disk cache.
+The compiled code is never cached on disk. Numba builds into it the globals and helper functions
+that the user's function reads. Those can change while the source file stays the same, so we could
+not tell when a cached copy was out of date.
 """
 
 import linecache
@@ -16,7 +18,7 @@ from psga.core.formulas import Kernels, in_blocks
 from psga.core.jit import Floats
 
 ADVICE = "Use Problem.from_function, which runs any function as plain Python."
-LONGEST_CAUSE = 300  # So many characters of Numba's message are shown.
+LONGEST_CAUSE = 300  # At most this many characters of Numba's message are shown.
 
 
 def compile_formulas(formulas: Function, counts: tuple[int, int]) -> Kernels:
@@ -29,7 +31,8 @@ def compile_formulas(formulas: Function, counts: tuple[int, int]) -> Kernels:
     def on_a_copy(x: Floats) -> Any:
         return compiled(x.copy())
 
-    # A copy is slower, but `reshape` and its kind need one.
+    # A column is not contiguous in memory, which operations such as `reshape` require. If Numba
+    # refuses the function on a column, we try it on a copy, which is slower.
     for wrapper in on_a_column, on_a_copy:
         try:
             with warnings.catch_warnings(action="ignore", category=numba.NumbaPerformanceWarning):
@@ -47,11 +50,11 @@ def _signature(counts: tuple[int, int]) -> Any:
     g = numba.types.Tuple([numba.float64] * inequalities)
     h = numba.types.Tuple([numba.float64] * equalities)
     result = numba.types.Tuple([numba.float64, g, h])
-    return result(numba.float64[:])
+    return result(numba.float64[:])  # Calling a Numba type makes a signature that returns it.
 
 
 def _cause(error: Exception) -> str:
-    """Of Numba's dozens of lines, the first that says something."""
+    """The first informative line of Numba's long error message."""
     lines = [line.strip() for line in _without_colours(error).splitlines()]
     lines = [line for line in lines if line and not line.startswith("Failed in ")]
     if not lines:

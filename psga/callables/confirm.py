@@ -1,7 +1,8 @@
 """After a run: does a vectorised function give a point the same values alone as in a batch?
 
-No trial can tell a forgotten `axis=0` from a sound simulation whose points share a step size or a
-generator. So a disagreement is a warning, and nothing here can cost the user a finished run.
+If not, the cause may be a bug, such as a sum without `axis=0`. But a correct simulation can also
+disagree, if the points of a batch share a step size or a random generator. We cannot tell the two
+apart, so a disagreement is only a warning, and the user still gets the run's result.
 """
 
 import warnings
@@ -16,14 +17,15 @@ from psga.core.jit import Floats
 # A function from points, as columns, to their values: a row for f and one for each constraint.
 Batched = Callable[[Floats], Floats]
 
-# A batch may round otherwise than one point. This share of a number is a hundred times the rounding
-# of float32, and far below the effect of a forgotten axis. It applies to x and to the values alike.
+# A batch may be rounded differently from a single point. This relative tolerance is a hundred times
+# the rounding error of float32, and far below the effect of a forgotten axis. It is also the
+# relative distance by which `_nudged` moves a point.
 TOLERANCE = 1e-5
-# So many points are checked beside the answer, as a wrong batch can be right at the answer itself.
+# This many other points are checked too, because a faulty function can be right at the answer.
 OTHER_POINTS = 7
-# A point that disagrees is evaluated up to so many times, to see how far noise moves its values.
+# A point that disagrees is evaluated up to this many times, to see how far noise moves its values.
 DRAWS = 5
-# The range of so few draws can be small by chance, so a value may miss by this multiple of it.
+# The range of a few draws can be small by chance, so we allow a gap of this many times the range.
 RANGES = 10
 
 
@@ -34,13 +36,13 @@ class BatchWarning(UserWarning):
 def confirm_batch(
     evaluate: Batched, x: Floats, batched: Floats, lower: Floats, upper: Floats, draws: int = DRAWS
 ) -> Floats | None:
-    """Evaluate each column of x alone, and compare that with the values that it had in a batch.
+    """Evaluate each column of x on its own, and compare with `batched`, its values in a batch.
 
     The first column is the run's answer. If any column disagrees, this warns, and returns the
-    answer's values alone. Otherwise it returns None.
+    values of the answer when evaluated on its own. Otherwise it returns None.
     """
     spread = spread_of(batched)
-    answer_alone = batched[:, 0]  # This stands if the function raises there.
+    answer_alone = batched[:, 0]  # We keep these values if the answer raises on its own.
     for c, point in enumerate(x.T):
         try:
             with np.errstate(all="ignore"):
@@ -75,7 +77,7 @@ def spread_of(values: Floats) -> Floats:
 
 
 def gap(one: Floats, other: Floats) -> Floats:
-    """How far apart two sets of values are. Two that selection takes as the worst are equal."""
+    """The distance between matching values. NaN counts as infinity, and infinities are 0 apart."""
     one = as_selection_sees(one)
     other = as_selection_sees(other)
     with np.errstate(all="ignore"):
@@ -90,7 +92,8 @@ def _alone(evaluate: Batched, point: Floats) -> Floats:
 
 
 def _nudged(point: Floats, lower: Floats, upper: Floats, count: int) -> Floats:
-    """So many points within the tolerance of this one, as rows."""
+    """`count` random points very near `point`, as rows."""
+    # A move is relative to |point|, taken as at least 1 but at most the width of the bounds.
     size = np.minimum(np.maximum(abs(point), 1), upper - lower)
     directions = np.random.default_rng(0).uniform(-1, 1, (count, len(point)))
     return np.clip(point + TOLERANCE * size * directions, lower, upper)
@@ -101,10 +104,12 @@ def _agrees(
 ) -> bool:
     """Whether rounding or noise explains the gap between a point's values in a batch and alone.
 
-    A value near 0 may be what is left of larger terms, and have their rounding. Its draws at the
-    nudged points show that, as they show noise.
+    If a gap exceeds the tolerance, we evaluate the `nudged` points to see how far the values
+    scatter. That reveals noise. It also reveals a large rounding error in a small value, which
+    arises where larger terms cancel. `spread` holds each value's range over the checked points.
     """
-    # A constant added to a value must not hide a gap, unless the value is as coarse as float32.
+    # A large constant term would inflate a relative tolerance and hide a gap, so we cap a value's
+    # size at its spread. A value that fits float32 may really be that coarse, so it has no cap.
     in_float32 = alone == alone.astype(np.float32)
     size = np.where(in_float32, abs(alone), np.minimum(abs(alone), spread))
     rounding = TOLERANCE * np.nan_to_num(size, posinf=0.0)

@@ -17,7 +17,7 @@ def real(value: Any, booleans: bool = False) -> Floats:
     """A value as an array of floats, with NaN where it is masked.
 
     It raises a TypeError for None, "1", 1j and (unless `booleans`) True. NumPy alone would make
-    numbers of all those.
+    numbers of all those. A masked entry is one that a `numpy.ma` array marks as missing.
     """
     if isinstance(value, list | tuple):
         items = [item if type(item) in _USUAL else real(item, booleans) for item in value]
@@ -49,7 +49,7 @@ def split(result: Any, x: Floats) -> tuple[Any, Sequence[Any], Sequence[Any]]:
 
 
 def as_selection_sees(values: Any) -> Floats:
-    """A point's f and constraints, with infinity for NaN, and for all if f is not finite."""
+    """A point's f and constraints, with NaN as infinity. If f is not finite, all are infinity."""
     values = np.array(values, float)
     if not np.isfinite(values[0]):
         return np.full(len(values), np.inf)
@@ -94,7 +94,8 @@ def _rows(part: Any, m: int) -> Any:
     block = real(part)
     if block.ndim == 2 and block.shape[1] == m:
         return block
-    # With one point, each number is a row. With more, a lone number is a sum with no axis.
+    # If m is 1, each number is a row. Otherwise a flat block must be empty or be one whole row.
+    # We refuse a single number there, because it suggests a sum that lacks axis=0.
     fills_whole_rows = m == 1 or block.size in (0, m)
     if block.ndim < 2 and fills_whole_rows:
         return block.reshape(-1, m)

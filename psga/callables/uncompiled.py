@@ -1,4 +1,4 @@
-"""A user's function, run as the plain Python that it is, at one point or at a batch of them."""
+"""A user's function, run as plain Python, at one point or at a batch of them."""
 
 import math
 from collections.abc import Callable
@@ -13,9 +13,9 @@ from psga.core.jit import Floats
 
 Function = Callable[[Any], Any]
 
-# We look for a finite f at so many points. A run would seldom find a smaller share of the box.
+# We try up to this many points to find a finite f. A run would seldom find what they all miss.
 TRIES = 10_000
-# A trial batch has so many points, and a compiled function is compared with Python at so many.
+# A trial batch has this many points. So does the sample that compares compiled code with Python.
 SAMPLE = 32
 
 
@@ -53,14 +53,14 @@ class Uncompiled:
         return np.array(self._read(result, x), float)
 
     def confirm(self, x: Floats, values: Floats, lower: Floats, upper: Floats) -> Floats | None:
-        """See `Problem.confirm`. A function of one point has nothing to be compared with."""
+        """See `Problem.confirm`. Only a vectorised function needs the check."""
         if not self.vectorized:
             return None
         others = trial_points(lower, upper, SAMPLE).T
         try:
             with np.errstate(all="ignore"):
                 other_values = self.at(others)
-        except Exception:  # The run is over, and it must not be lost to a check.
+        except Exception:  # The run is over, and a failing check must not lose its result.
             return None
         points = np.column_stack([x, others[:, :OTHER_POINTS]])
         batched = np.column_stack([values, other_values[:, :OTHER_POINTS]])
@@ -72,7 +72,8 @@ class Uncompiled:
         if (len(g), len(h)) == self.counts:
             return [f, *g, *h]
         inequalities, equalities = self.counts
-        if x.ndim == 1 and not math.isfinite(f):  # Such a point is the worst in any case.
+        # A point whose f is not finite ranks last anyway, so it may leave out its constraints.
+        if x.ndim == 1 and not math.isfinite(f):
             return [math.nan] * (1 + inequalities + equalities)
         raise ValueError(
             f"the function must always return as many constraints as at first, {inequalities} in "
@@ -106,6 +107,7 @@ def first_result(
 
     Where f is not finite, a function may leave its constraints out. So this takes the first point
     with a finite f or, if there is none, a point whose result has the most constraints.
+    With `skip_domain_errors`, points where the function raises one of UNDEFINED are passed over.
     """
     by_constraint_count = {}
     first_error = None
@@ -128,7 +130,7 @@ def first_result(
 
 
 def call(function: Function, x: Floats) -> Any:
-    """The function's result on a copy of x. If it raises, the exception gets a note of where."""
+    """The function's result on a copy of x. An exception gets a note that names the point."""
     try:
         return function(x.copy())
     except Exception as error:
@@ -139,7 +141,7 @@ def call(function: Function, x: Floats) -> Any:
 
 
 def _point_to_blame(function: Function, batch: Floats, error: Exception) -> Floats:
-    """The first point of a batch that raises such an error alone, or else the whole batch."""
+    """The first point that raises the same type of error on its own, or else the whole batch."""
     for point in batch.T:
         try:
             function(point[:, None].copy())
