@@ -16,7 +16,7 @@ from typing import Any
 from psga.core.loop import Evolution
 from psga.core.settings import is_number
 
-FIXED_ARGUMENTS = 3  # Every method takes so many before its options, the problem first.
+FIXED_ARGUMENTS = 3  # Every method takes this many arguments before its options.
 MAX_OPTION = 1e15  # Up to this, a whole number is exact as a float.
 
 
@@ -68,7 +68,7 @@ def _class_of(method: Any) -> Any:
 
 
 def _options_of(method: Callable[..., Any]) -> list[Parameter]:
-    """The parameters of a method after the fixed ones. `Evolution`'s own `x0` is no option."""
+    """The parameters of a method after the fixed ones. `Evolution`'s `x0` does not count."""
     if isinstance(method, type) and method.__init__ is Evolution.__init__:  # type: ignore[misc]
         return []
     options = []

@@ -17,7 +17,8 @@ from psga.core.jit import LANES, Floats, copy_columns, inline, kernel
 from psga.core.lanes import greater, lesser, load, repeat, store, where
 from psga.core.problem import excess
 
-# These are the rows of the decoder's array `image`.
+# A point's image is the feasible point that it maps to. The rows of the decoder's array `image`
+# hold two values of t for each ray: the start of the image's stretch, and the image itself.
 STRETCH_START = 0
 T = 1
 
@@ -26,7 +27,8 @@ T = 1
 def decoder(formulas: Formulas) -> Callable[..., int]:
     """The decoder of one problem. It follows LANES rays at once, so that their tests vectorise.
 
-    Formulas that come compiled are a user's, and their decoder stays out of the disk cache.
+    Only a user's formulas arrive already compiled. Their decoder is not cached on disk, because we
+    could not tell when those formulas had changed.
     """
 
     def decode(
@@ -43,7 +45,7 @@ def decoder(formulas: Formulas) -> Callable[..., int]:
         """Fill x with the images of the columns of y, and count the tests of the constraints."""
         n, m = y.shape
         probes = 0
-        # Each of these arrays has a lane for each ray.
+        # Each of these arrays has a column (a lane) for each ray.
         direction = np.zeros((n, LANES))
         point = np.empty((n, LANES))
         feasible = np.empty((1, LANES))
@@ -55,9 +57,9 @@ def decoder(formulas: Formulas) -> Callable[..., int]:
         # Each end is a feasible t. This holds an infeasible t near it, for the bisection.
         beyond = np.zeros((subintervals + 2, LANES))
 
-        # This is nested, as it runs faster where the compiler knows the shapes of its arrays.
+        # This is nested, because it runs faster where the compiler knows the shapes of its arrays.
         def probe(t: Floats) -> np.ndarray:
-            """Move each ray's point to its t, and say where that is feasible."""
+            """Move each ray's `point` to its t. Fill `feasible`, and return that as a mask."""
             for i in range(len(point)):
                 moved = repeat(reference[i]) + t * load(direction, i, 0)
                 clipped = lesser(repeat(upper[i]), greater(repeat(lower[i]), moved))
@@ -87,7 +89,7 @@ def decoder(formulas: Formulas) -> Callable[..., int]:
                 probe(repeat(right))
                 for c in range(rays):
                     end = end_count[c]
-                    left_is_feasible = end % 2 == 1
+                    left_is_feasible = end % 2 == 1  # An odd count means that a stretch is open.
                     if feasible[0, c] != left_is_feasible:
                         ends[end, c] = left if left_is_feasible else right
                         beyond[end, c] = right if left_is_feasible else left
@@ -107,8 +109,9 @@ def decoder(formulas: Formulas) -> Callable[..., int]:
 
             # Go along each ray's stretches.
             for c in range(rays):
+                # A ray has one test for each subinterval, the bisections, and a test of its image.
                 probes += subintervals + bisections * (end_count[c] - 1) + 1
-                ends[end_count[c], c] = 1.0  # This closes a stretch that reaches the box.
+                ends[end_count[c], c] = 1.0  # This closes a stretch that reaches the box's edge.
                 stretch_start, t = _along(ends[:, c], end_count[c], share[c])
                 image[STRETCH_START, c] = stretch_start
                 image[T, c] = t
@@ -131,7 +134,7 @@ def decoder(formulas: Formulas) -> Callable[..., int]:
 
 @inline
 def _aim(y: Floats, reference: Floats, lower: Floats, upper: Floats, direction: Floats) -> float:
-    """Point `direction` at where y's ray leaves the box, and say what share of the way y lies."""
+    """Fill `direction` with the step from `reference` to the end of y's ray. Return max|yᵢ|."""
     share = 1e-300  # At y = 0, this avoids a division by zero.
     for i in range(len(y)):
         share = max(share, abs(y[i]))
@@ -144,7 +147,7 @@ def _aim(y: Floats, reference: Floats, lower: Floats, upper: Floats, direction: 
 
 @inline
 def _along(ends: Floats, count: int, share: float) -> tuple[float, float]:
-    """Go a share of the way along the stretches. Return the start of the last one, and t there."""
+    """Go `share` of the way along the stretches, to a t. Return its stretch's start, and t."""
     to_go = 0.0
     for k in range(0, count, 2):
         to_go += share * (ends[k + 1] - ends[k])

@@ -1,6 +1,7 @@
 """RY's stochastic ranking: a bubble sort in which each comparison tosses a coin.
 
 It gives the order of the plain sort in tests/rivals/test_rivals.py, but runs many sweeps at once.
+A sweep is one pass over the list. A coin is the random number that decides one comparison.
 """
 
 import numpy as np
@@ -10,14 +11,15 @@ from psga.core.lanes import load, repeat, store, where
 from psga.core.random import Stream, ahead, skip
 
 # Each point is packed into one integer, its key, so that a swap moves one number. From the top, a
-# key holds the point's place by f, its place by penalty, and its index, in 16 bits each.
+# key holds the point's rank by f, its rank by penalty, and its index, in 16 bits each.
+# INDEX, BY_F and BY_PENALTY are masks, each of which picks out one of those fields.
 F_SHIFT = 32
 PENALTY_SHIFT = 16
 INDEX = 0xFFFF
 BY_F = INDEX << F_SHIFT
 BY_PENALTY = INDEX << PENALTY_SHIFT
 
-VECTOR = 8  # The widest register holds so many keys.
+VECTOR = 8  # The widest register holds this many keys.
 
 
 def stochastic_ranking(f: Floats, penalty: Floats, pf: float, stream: Stream) -> Ints:
@@ -38,12 +40,13 @@ def stochastic_ranking(f: Floats, penalty: Floats, pf: float, stream: Stream) ->
 @kernel
 def _keys(f: Floats, penalty: Floats) -> Ints:
     size = len(f)
-    by_f = _places(f)
-    # A feasible point gets a negative penalty in the order of f. Both orders then agree on them.
+    by_f = _ranks(f)
+    # Two feasible points must be compared by f, whatever the coin says. So each feasible point gets
+    # a negative penalty that rises with its rank by f.
     signed_penalty = np.empty(size)
     for c in range(size):
         signed_penalty[c] = penalty[c] if penalty[c] != 0 else by_f[c] - size
-    by_penalty = _places(signed_penalty)
+    by_penalty = _ranks(signed_penalty)
 
     keys = np.empty(size, np.int64)
     for c in range(size):
@@ -52,23 +55,23 @@ def _keys(f: Floats, penalty: Floats) -> Ints:
 
 
 @kernel
-def _places(values: Floats) -> Ints:
+def _ranks(values: Floats) -> Ints:
     """How many of the values lie below each."""
-    row = np.zeros((1, len(values) + LANES))  # It holds the values, and then their places.
+    row = np.zeros((1, len(values) + LANES))  # It holds the values, and then their ranks.
     for c in range(len(values)):
         row[0, c] = values[c]
     for c in range(0, len(values), LANES):
         these = load(row, 0, c)
-        places = repeat(0.0)
+        ranks = repeat(0.0)
         for value in values:
-            places = where(repeat(value) < these, places + repeat(1.0), places)
-        store(row, 0, c, places)
+            ranks = where(repeat(value) < these, ranks + repeat(1.0), ranks)
+        store(row, 0, c, ranks)
     return row[0, : len(values)].astype(np.int64)
 
 
 @kernel
 def _sort(keys: Ints, sweeps: int, pf: float, state: np.uint64) -> tuple[Ints, int]:
-    """The order after so many sweeps, and the count of sweeps up to the first without a swap.
+    """The order after `sweeps` sweeps, and the count of sweeps up to the first without a swap.
 
     All sweeps run at once, each two places behind the one before. At step s, sweep k compares the
     keys at the places s − 2k and s − 2k + 1. Those pairs do not overlap, so their loop vectorises.
@@ -79,12 +82,13 @@ def _sort(keys: Ints, sweeps: int, pf: float, state: np.uint64) -> tuple[Ints, i
     rows = np.zeros((2, size // 2 + 1 + VECTOR), np.int64)
     for place in range(size):
         rows[place % 2, place // 2] = keys[place]
-    # This counts each sweep's swaps. The last sweep comes first, as its pair is furthest left.
+    # This counts each sweep's swaps. The last sweep comes first, because its pair is furthest left.
     swaps = np.zeros(sweeps + VECTOR, np.int64)
 
     steps = size - 1 + 2 * (sweeps - 1)
     for step in range(steps):
-        # Sweep 0 leads. Its left key is in the row `odd`, at the column `lead`.
+        # Sweep 0 leads. Its left key is in the row `odd`, at the column `lead`. Sweep k is
+        # k columns behind. The range of columns leaves out sweeps that have ended or not yet begun.
         lead, odd = divmod(step, 2)
         first_column = max(lead - sweeps + 1, 0)
         end_column = min(lead + 1, (size - odd) // 2)
@@ -103,7 +107,7 @@ def _sort(keys: Ints, sweeps: int, pf: float, state: np.uint64) -> tuple[Ints, i
             by = BY_F if ahead(state, coin) < pf else BY_PENALTY
             a = left[i]
             b = right[i]
-            swap = ((a & by) > (b & by)) & (i < pairs)  # The surplus of a vector swaps nothing.
+            swap = ((a & by) > (b & by)) & (i < pairs)  # The padding past `pairs` must not swap.
             left[i] = b if swap else a
             right[i] = a if swap else b
             swaps_of_pair[i] += 1 if swap else 0
@@ -112,7 +116,7 @@ def _sort(keys: Ints, sweeps: int, pf: float, state: np.uint64) -> tuple[Ints, i
     order = np.empty(size, np.int64)
     for place in range(size):
         order[place] = rows[place % 2, place // 2] & INDEX
-    count = 1
+    count = 1  # `swaps` is in reverse, so the count-th sweep is at `sweeps - count`.
     while count < sweeps and swaps[sweeps - count] > 0:
         count += 1
     return order, count

@@ -1,4 +1,4 @@
-"""Deb's feasibility rule (§1, eq. 3), as the selection rule of the same loop."""
+"""Deb's feasibility rule (§1, eq. 3), as the selection rule of `Evolution`."""
 
 import numpy as np
 
@@ -14,6 +14,10 @@ class Search(Evolution):
     _trusted = True
 
     def objectives(self, points: Points) -> tuple[Floats, Floats]:
-        """A pair that dominance orders as eq. 3 does. Adding f_max would round small s₂ away."""
+        """Two objectives under which dominance ranks the points as eq. 3 does.
+
+        Eq. 3 scores an infeasible point as its violation plus f_max, the worst feasible f. We avoid
+        that sum, because rounding would lose a small violation.
+        """
         feasible = points.violation <= self.problem.tolerance
         return np.where(feasible, points.f, np.inf), np.where(feasible, 0.0, points.violation)

@@ -1,7 +1,8 @@
 """KM: the homomorphous mapping of Koziel and Michalewicz (1999).
 
 A Gray-coded genetic algorithm searches the cube [−1, 1]ⁿ, and a decoder maps each of its points to
-a feasible one. The defaults are unconfirmed; chapter 9 lists them.
+a feasible one. The decoder works along rays from one feasible point, the reference point.
+We could not confirm the defaults against the 1999 paper. Chapter 9 of the notebooks lists them.
 """
 
 from collections.abc import Iterator
@@ -18,8 +19,8 @@ from psga.rivals import names
 from psga.rivals._common import MAX_GENERATIONS, MAX_POPULATION, probability, spin, whole
 from psga.rivals._mapping import decoder
 
-BITS = 25  # A gene codes one variable in so many bits.
-BATCH = 1000  # The search for a reference point tries so many random points at once.
+BITS = 25  # A gene codes one variable in this many bits.
+BATCH = 1000  # The search for a reference point tries this many random points at once.
 LEAST_FITNESS = 1e-300  # This is added to every fitness, so that a roulette wheel is never empty.
 
 
@@ -62,7 +63,7 @@ class Search:
         self.tries = whole("reference_tries", reference_tries, BATCH, 10**10)
         generations = generations or settings.evaluations // population
         self.generations = whole("generations", generations, 1, MAX_GENERATIONS)
-        self.probes = 0  # This counts tests of the constraints alone, which are outside the budget.
+        self.probes = 0  # This counts feasibility tests, which are not charged to the budget.
 
     def __iter__(self) -> Iterator[Record]:
         problem = self.problem
@@ -92,14 +93,14 @@ class Search:
         return genes.astype(np.int64)
 
     def mutation_rate(self, t: int) -> float:
-        """The chance that a bit flips in generation t. It falls as the fourth power of the time."""
+        """The chance that a bit flips in generation t. It falls in proportion to t⁴."""
         share = t / self.generations
         fall = self.first_mutation - self.last_mutation
         # `**` would call the C library, whose last bit can depend on the CPU.
         return self.first_mutation - fall * share * share * share * share
 
     def fitness(self, f: Floats) -> Floats:
-        """The scaling: how far each f lies below the value at the `baseline` quantile."""
+        """The roulette weights: how far each f lies below the `baseline` quantile of f, or 0."""
         place = int(self.baseline * (len(f) - 1))
         baseline_f = np.sort(f)[place]
         return np.maximum(baseline_f - f, 0.0)
@@ -147,13 +148,14 @@ def to_cube(genes: Ints, y: Floats) -> None:
 def next_generation(
     genes: Ints, fitness: Floats, crossover: float, rate: float, stream: Stream
 ) -> Ints:
-    """Roulette, one-point crossover, then bit flips."""
+    """The children's genes: parents drawn by roulette, one-point crossover, then bit flips."""
     n, size = genes.shape
     wheel = np.cumsum(fitness + LEAST_FITNESS)
     children = np.empty_like(genes)
     for c in range(0, size, 2):
         mother = spin(wheel, stream)
         father = spin(wheel, stream)
+        # A member's genes form one string of n·BITS bits, and `cut` is a position in that string.
         cut = n * BITS  # A cut at the very end exchanges nothing.
         if uniform(stream) < crossover:
             cut = 1 + below(stream, n * BITS - 1)
@@ -161,7 +163,7 @@ def next_generation(
         for i in range(n):
             end_of_gene = (i + 1) * BITS
             bits_after_cut = min(max(end_of_gene - cut, 0), BITS)
-            tail = (1 << bits_after_cut) - 1
+            tail = (1 << bits_after_cut) - 1  # This masks the gene's bits that follow the cut.
             # Flipping the tail's bits in which the parents differ exchanges their tails.
             differing = (genes[i, mother] ^ genes[i, father]) & tail
             children[i, c] = genes[i, mother] ^ differing
@@ -178,6 +180,7 @@ def _flip_bits(genes: Ints, rate: float, stream: Stream) -> None:
     n, size = genes.shape
     position = -1.0  # Bits are numbered gene after gene, and member after member.
     while True:
+        # This inverts the geometric distribution, to give the number of bits before the next flip.
         gap = np.floor(log(1 - uniform(stream)) / log(1 - rate))
         position += 1 + gap
         if not 0 <= position < n * size * BITS:

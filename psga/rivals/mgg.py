@@ -32,7 +32,7 @@ class Search(Evolution):
 
 @kernel
 def choose(f: Floats, violation: Floats, stream: Stream, chosen: np.ndarray) -> None:
-    """The strongest, and one of the rest with a chance in proportion to its strength + 1."""
+    """Fill `chosen` with the strongest offspring, and another drawn with weight strength + 1."""
     card = scored(f, violation)
     strongest = winner(card, WEAKNESS, ties_by_f=True)
     wheel = np.empty(len(f))

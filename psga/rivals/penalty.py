@@ -1,4 +1,4 @@
-"""The dynamic penalty (§1, eq. 1), as the selection rule of the same loop."""
+"""The dynamic penalty (§1, eq. 1), as the selection rule of `Evolution`."""
 
 import numpy as np
 
@@ -11,7 +11,10 @@ from psga.rivals._common import penalty, whole
 
 
 class Search(Evolution):
-    """The two offspring of least f + (C·t)^α Σ fⱼ^β survive."""
+    """The two offspring of least f + (C·t)^α Σ fⱼ^β survive.
+
+    Here t is the generation, and fⱼ is the violation of constraint j.
+    """
 
     requires = {"ties": "f"}  # Otherwise the second survivor would be any offspring.
     _trusted = True
@@ -32,7 +35,7 @@ class Search(Evolution):
         self.beta = whole("beta", beta, 1, 2)
 
     def objectives(self, points: Points) -> tuple[Floats, Floats]:
-        """The fitness and a constant, so that the strongest offspring is the fittest."""
+        """The penalised f and a constant, so that dominance depends on the penalised f alone."""
         weight = self.c**self.alpha * self.generation**self.alpha
         fitness = points.f + weight * penalty(self.problem, points, self.beta)
         return fitness, np.zeros(len(fitness))

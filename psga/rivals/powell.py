@@ -1,4 +1,4 @@
-"""Powell and Skolnick's rule (§1, eq. 2), as the selection rule of the same loop."""
+"""Powell and Skolnick's rule (§1, eq. 2), as the selection rule of `Evolution`."""
 
 import numpy as np
 
@@ -24,7 +24,11 @@ class Search(Evolution):
         self.beta = whole("beta", beta, 1, 2)
 
     def objectives(self, points: Points) -> tuple[Floats, Floats]:
-        """A pair that dominance orders as eq. 2 does, without the rounding that adding θ brings."""
+        """Two objectives under which dominance ranks the points as eq. 2 does.
+
+        A feasible point gets (f, −∞), and so dominates every infeasible point, which gets
+        (∞, its penalised f). This avoids adding θ, which would round away small differences.
+        """
         feasible = points.violation <= self.problem.tolerance
         penalised = points.f + self.r * penalty(self.problem, points, self.beta)
         return np.where(feasible, points.f, np.inf), np.where(feasible, -np.inf, penalised)

@@ -14,7 +14,7 @@ from psga.core.settings import Settings
 from psga.rivals._common import MAX_GENERATIONS, MAX_POPULATION, penalty, probability, whole
 from psga.rivals._ranking import stochastic_ranking
 
-# A coordinate out of bounds is drawn again so many times, and then keeps its parent's value.
+# A coordinate out of bounds is redrawn up to this many times, and then keeps its parent's value.
 RETRIES = 10
 
 
@@ -34,9 +34,8 @@ class Search:
     ) -> None:
         self.problem = problem
         self.stream = stream
-        self.pf = probability(
-            "pf", pf
-        )  # This is the chance that f alone ranks an infeasible point.
+        # This is the chance that two points are compared by f, when they are not both feasible.
+        self.pf = probability("pf", pf)
         self.size = whole("offspring", offspring, 2, MAX_POPULATION)
         self.parents = whole("parents", parents, 1, self.size)
         generations = generations or settings.evaluations // offspring
@@ -72,11 +71,12 @@ def mutate(
     widest: Floats,
     stream: Stream,
 ) -> None:
-    """Replace x and its step sizes with offspring of the best, who are parents in turn."""
+    """Replace x and its step sizes with offspring. The points in `best` take turns as parent."""
     n, size = x.shape
     old_x = x.copy()
     old_steps = steps.copy()
-    # A step size grows by exp(τ′·N + τ·Nᵢ), where all the coordinates of an offspring share N.
+    # A step size is multiplied by exp(τ′·N + τ·Nᵢ), where N and Nᵢ are standard normal numbers.
+    # N is drawn once for each offspring, and Nᵢ once for each of its coordinates.
     tau = 1 / math.sqrt(2 * math.sqrt(n))
     tau_prime = 1 / math.sqrt(2 * n)
 
