@@ -1,8 +1,9 @@
 """The Pareto strength genetic algorithm of Zhou, Li, Wang and Kang (2003).
 
-`solve` runs the paper's algorithm, a rival or your subclass of `Evolution`: on one of `problems`
-with `table1_settings`, or on `Problem.from_function` with `adaptive_settings`. `minimize` takes
-SciPy's calls, and `run_seeds` repeats either over many seeds. The algorithm is in `psga.core`.
+`solve` runs the paper's algorithm, a rival or your subclass of `Evolution`. Use it with
+`table1_settings` on the paper's `problems`, or with `adaptive_settings` on a problem of your own
+from `Problem.from_function`. `minimize` has an interface like SciPy's. `run_seeds` calls `solve` or
+`minimize` for many seeds in parallel. The algorithm is in `psga.core`.
 """
 
 from importlib import import_module
@@ -37,7 +38,7 @@ __all__ = [
     "table1_settings",
 ]
 
-# These names are loaded from their modules on first use, as the replication has no need of them.
+# These names are loaded from their modules on first use, because the replication needs neither.
 _LOADED_LATE = {"BatchWarning": "psga.callables.confirm", "minimize": "psga.optimize.api"}
 
 

@@ -95,7 +95,7 @@ def _warn(old: str, new: ModuleType) -> None:
 
 
 class _Importer(Loader):
-    """Python asks this last, for a module that has no file. It finds and loads the old ones."""
+    """Finds and loads the old modules. Python tries it last, after it has found no file."""
 
     def find_spec(self, name: str, *_: object) -> ModuleSpec | None:
         if name not in MOVED:
@@ -104,11 +104,11 @@ class _Importer(Loader):
         return ModuleSpec(name, self, is_package=is_package)
 
     def exec_module(self, module: ModuleType) -> None:
-        """Fill the stand-in with the names of the new modules. The first of those wins a clash."""
+        """Fill the stand-in with the new modules' names. In a clash, the first one listed wins."""
         for place in reversed(MOVED[module.__name__]):
             new = import_module(place, "psga_study")
             _warn(module.__name__, new)
-            if hasattr(new, "__path__"):  # It is a package, whose modules have their own rows.
+            if hasattr(new, "__path__"):  # It is a package, and MOVED lists its modules separately.
                 continue
             for name, value in vars(new).items():
                 if name == "__getattr__" or not name.startswith("__"):

@@ -65,9 +65,10 @@ class History:
 
 
 def drive(run: Any, budget: float, history: History, watched: Record | None = None) -> Any:
-    """Go through a run's generations, until the costliest of them would no longer fit the budget.
+    """Go through a run's generations, and return its record.
 
-    The record is the one that the run yields, unless another is `watched` in its place.
+    It stops early if one more generation, as costly as the costliest so far, would exceed the
+    budget. If `watched` is given, that record is used in place of the one that the run yields.
     """
     best = watched
     spent = 0
@@ -92,22 +93,28 @@ def drive_metered(
     budget: int,
     history: History,
 ) -> Record:
-    """Drive a method whose problem has a `Meter`, so that no slip of it can pass for a result."""
+    """Drive a method through a `Meter`, which counts evaluations and keeps its own best point.
+
+    A bug in the method then cannot falsify the result. `start` is its class, with options bound.
+    """
     method: Any = start.func
-    reading = Settings()  # A method with a loop of its own reports its best point in the box.
+    # A method that is not an `Evolution` gets the defaults: it reports its best point in the box.
+    in_effect = Settings()
     reports_the_best = True
     if issubclass(method, Evolution):
-        reading = replace(settings, **method.requires)
-        reports_the_best = reading.report == "best" and method.report is Evolution.report
-    meter = Meter(problem, budget, reading.admit, overshoot=reading.bounds == "constrain")
+        in_effect = replace(settings, **method.requires)
+        reports_the_best = in_effect.report == "best" and method.report is Evolution.report
+    meter = Meter(problem, budget, in_effect.admit, overshoot=in_effect.bounds == "constrain")
     watched = meter.record if reports_the_best else None
 
     run = None
     try:
         run = start(seen_through(problem, meter), settings, stream)
+        # `Evolution.__init__` sets `_checking`, so its absence shows that it was never called.
         if isinstance(run, Evolution) and not hasattr(run, "_checking"):
             raise ValueError("__init__ must call super().__init__(problem, settings, stream)")
-        # A budget that ends within a generation is spent to the last point, as the meter stops it.
+        # `settings.evaluations` is the budget rounded up to whole generations. `drive` therefore
+        # starts the last generation, and the meter stops the run at the exact budget.
         reported = drive(run, settings.evaluations, history, watched)
     except MustStop:
         history.add(meter.record, run)
@@ -128,7 +135,7 @@ def drive_function(
         with suppress(MustStop):
             function(seen_through(problem, evaluator), budget, seed)
     except Exception:
-        # A library in another language may turn the order to stop into an error of its own.
+        # A library in another language may turn `MustStop` into an error of its own.
         if not meter.has_refused:
             raise
 

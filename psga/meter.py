@@ -1,4 +1,4 @@
-"""Standing between a user's method and its problem, so that the result does not rest on the method.
+"""Evaluators that wrap a problem, so that a result does not depend on a method's own bookkeeping.
 
 Whatever the method does with the values, the `Meter` has its own count and its own best point.
 """
@@ -14,10 +14,10 @@ from psga.core.jit import Floats
 from psga.core.problem import Points, Problem, add_overshoot
 from psga.core.record import Record
 
-# So many of the latest points are remembered. SciPy's differential evolution asks again for a whole
-# population, which has up to 3,750 points by default.
+# This many of the latest points are remembered. SciPy's differential evolution asks again for a
+# whole population, which has up to 3,750 points by default.
 REMEMBERED = 10_000
-# A method that asks for so many remembered points in a row is going round in circles.
+# A method that asks for this many remembered points in a row is stuck, and is stopped.
 CIRCLING = 10 * REMEMBERED
 
 
@@ -59,9 +59,10 @@ class Meter:
             raise MustStop
 
     def adopt(self, reported: Record) -> None:
-        """Make the record hold the point that a run reports, with values that are its own.
+        """Make the meter's record hold the point that a run reports.
 
-        If that is not the best point, it is evaluated once more, outside the budget.
+        The run's values for that point are not trusted. Unless it is the meter's own best point,
+        it is evaluated again, outside the budget.
         """
         if np.array_equal(reported.x, self.record.x):
             return
@@ -83,7 +84,7 @@ class Meter:
     def _record(self, points: Points) -> None:
         self._add_overshoot(points)
         eligible = self._may_be_recorded(points.x)
-        if not eligible.all():
+        if not eligible.all():  # The other points are dropped, but still count against the budget.
             self.record.evaluations += int(np.count_nonzero(~eligible))
             table = points.table[:, eligible]
             points = self.problem.points(table.shape[1])
@@ -101,7 +102,7 @@ class Meter:
 
 
 class Remembering:
-    """An evaluator that passes on only new points, for a library that asks for f and g apart."""
+    """An evaluator that caches values, so a point counts once if f and g are requested in turn."""
 
     def __init__(self, meter: Meter) -> None:
         self.meter = meter
@@ -119,7 +120,7 @@ class Remembering:
                 new_columns.append(column)
 
         if not new_columns:
-            self.known_in_a_row += max(len(keys), 1)
+            self.known_in_a_row += max(len(keys), 1)  # Endless empty requests must stop too.
             if self.known_in_a_row > CIRCLING:
                 raise MustStop
             return
@@ -135,7 +136,7 @@ class Remembering:
 
 
 def seen_through(problem: Problem, evaluator: Evaluator) -> Problem:
-    """The problem with another evaluator, and with copies of the bounds for a method to spoil."""
+    """The problem with another evaluator, and with copied bounds that a method may overwrite."""
     return replace(
         problem, evaluator=evaluator, lower=problem.lower.copy(), upper=problem.upper.copy()
     )

@@ -39,8 +39,8 @@ def solve(
 
     A method is a rival's name such as "ry" or "deb", a subclass of `Evolution`, or a function
     `(problem, evaluations, seed)` that calls `problem.evaluate`. `options` holds its other
-    arguments. Its budget is `settings.evaluations`, unless `evaluations` gives one. The number of
-    generations then follows from that budget.
+    arguments. Its budget is `settings.evaluations`, unless `evaluations` gives one. If it does, the
+    number of generations follows from that budget.
 
     The result has `x`, `fun`, `violation` (the paper's s₂), `maxcv` (its largest term), `feasible`,
     `nfev`, `nit`, `success` and `message`. Its `history` is a structured array with a row for the
@@ -86,7 +86,8 @@ def _run_generations(
     stream = new_stream(seed)
     cls: Any = start.func
     is_a_users_subclass = issubclass(cls, Evolution) and not is_trusted(cls)
-    # KM's decoder calls the problem's compiled formulas, which a meter does not have.
+    # Only a meter can stop a run within a generation. KM cannot run through a meter, because it
+    # needs the problem's compiled formulas.
     stops_within_a_generation = budget < settings.evaluations and method != "km"
     if is_a_users_subclass or stops_within_a_generation:
         best = drive_metered(start, problem, settings, stream, budget, history)
@@ -97,6 +98,7 @@ def _run_generations(
         best = drive(run, budget, history)
 
     asked = options.get("generations", 0) if method in ("ry", "km") else 0
+    # KM spends no evaluations if it finds no feasible start, and then the budget is not to blame.
     if best.evaluations > 0 and history.rows < asked:
         warnings.warn(
             f"{method} was given generations={asked}, but its budget of {budget:,} evaluations "
@@ -122,7 +124,7 @@ def _run_function(
 
 
 def _confirmed_result(best: Record, message: str, **fields: Any) -> "OptimizeResult":
-    """The result, once a batch or a compiled copy has been held to the user's own function."""
+    """The result, after `Problem.confirm` has checked its values against the user's function."""
     result = best.result(message, **fields)
     if not np.isfinite(best.violation):
         return result
@@ -133,7 +135,7 @@ def _confirmed_result(best: Record, message: str, **fields: Any) -> "OptimizeRes
             if is_one_of_many_runs:  # Ctrl-C must stop all of `run_seeds`.
                 raise
             return result
-        except Exception as error:  # A compiled function is false at x, so this is no answer.
+        except Exception as error:  # The compiled function is wrong at x, so the result is unsafe.
             error.result = result  # type: ignore[attr-defined]
             raise
     if alone is None:

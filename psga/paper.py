@@ -1,4 +1,8 @@
-"""Settings for the paper's algorithm: for its five problems, and for any other."""
+"""Settings for the paper's algorithm: for its five problems, and for any other.
+
+A reading is one set of choices for the points that the paper leaves open. The chapters and the
+appendix are those of our notebooks.
+"""
 
 import math
 from numbers import Integral, Real
@@ -7,24 +11,32 @@ from psga import problems
 from psga.core.problem import MAX_VARIABLES, Problem
 from psga.core.settings import Settings
 
-# The paper gives each problem so many generations (§4).
+# The paper gives each problem this many generations (§4).
 GENERATIONS = {"G1": 500, "G2": 500, "G3": 500, "G4": 1000, "G5": 1000}
 # The rule of chapter 3 chose these values of ε for our Table 1.
 TUNED = {"G1": 4.1, "G2": 4.0, "G3": 2.7, "G4": 3.0, "G5": 3.4}
 # The appendix fitted these values of ε to the paper's errors.
 EPSILON = {"G1": 4.7, "G2": 6.1, "G3": 4.8, "G4": 5.0, "G5": 5.7}
-# G3, G4 and G5 all work where crossover multiplies the variance by about this (chapter 8).
+# The gain is the factor by which crossover multiplies the population's variance. G3, G4 and G5 are
+# all solved at about this gain (chapter 8).
 GAIN = 1.5
 
 
 def table1_settings(problem: str | Problem) -> Settings:
-    """The settings behind our Table 1, for one of G1–G5: the reading `first`, at its tuned ε."""
+    """The settings behind our Table 1, for one of G1–G5: the reading `first`, at its tuned ε.
+
+    Under `first`, a tie on strength and violation goes to the first offspring, whatever its f.
+    The offspring are in random order, so the winner is in effect a random one.
+    """
     name = _name(problem)
     return Settings(ties="first", epsilon=TUNED[name], generations=GENERATIONS[name])
 
 
 def paper_settings(problem: str | Problem) -> Settings:
-    """The appendix's fit: the reading `normalised`, at an ε where it misses as the paper did."""
+    """The settings whose errors resemble the paper's, for one of G1–G5. The appendix fits them.
+
+    They use the reading `normalised`, whose weights are uniform numbers divided by their sum.
+    """
     name = _name(problem)
     return Settings(
         weights="normalised", ties="first", epsilon=EPSILON[name], generations=GENERATIONS[name]
@@ -49,8 +61,9 @@ def adaptive_settings(generations: int = 500) -> Settings:
 def epsilon_for(n: int, gain: float = GAIN) -> float:
     """The ε at which crossover multiplies the variance of a population in n variables by `gain`.
 
-    It holds for uniform weights and n + 1 parents. The default gain is for `ties="first"` and the
-    paper's population. With equalities that must be met exactly, or with `ties="f"`, take 3.
+    The formula holds for uniform weights and n + 1 parents. The default gain is for `ties="first"`
+    and the paper's population. With equalities that must be met exactly, or with `ties="f"`, pass
+    `gain=3`.
     """
     if not (isinstance(n, Integral) and 1 <= n <= MAX_VARIABLES):
         raise ValueError(f"n must be a number of variables from 1 to {MAX_VARIABLES}, not {n!r}")
@@ -64,7 +77,7 @@ def epsilon_for(n: int, gain: float = GAIN) -> float:
 
 
 def _name(problem: str | Problem) -> str:
-    """The paper's name for a problem that is given by either of its names, or as itself."""
+    """The paper's name for a problem, given as a `Problem`, by that name or by its CEC name."""
     given = problem.name if isinstance(problem, Problem) else problem
     name = problems.get(given).name
     if name not in GENERATIONS:

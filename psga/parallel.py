@@ -12,7 +12,7 @@ T = TypeVar("T")
 R = TypeVar("R")
 Map = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
 
-# The number of BLAS threads is one setting for the whole process, so threads take turns at it.
+# The number of BLAS threads is one setting for the whole process, so a lock guards it.
 _LOCK = threading.RLock()
 # While BLAS is limited to one thread, closing this stack lifts the limit.
 _UNDO: ContextVar[ExitStack | None] = ContextVar("undo", default=None)
@@ -43,7 +43,7 @@ def run_seeds(
 
 @contextmanager
 def enclosing() -> Iterator[bool]:
-    """Mark a piece of work, and say whether it runs inside another that is marked so.
+    """A context that yields whether it is nested inside another `enclosing` context.
 
     On Ctrl-C, a run returns its best point. Inside `run_seeds` or another run it must raise
     instead, or the outer work would go on.
@@ -84,7 +84,7 @@ def _joblib_map(workers: int) -> Iterator[Map]:
         is_multiprocessing = True
 
     def on_workers(call: Callable[[Any], Any], items: Iterable[Any]) -> Iterable[Any]:
-        if is_multiprocessing:  # It cannot send a lambda without help.
+        if is_multiprocessing:  # This backend cannot pickle a lambda unless it is wrapped.
             call = wrap_non_picklable_objects(call, keep_wrapper=False)
         return parallel(delayed(call)(item) for item in items)
 
@@ -94,7 +94,8 @@ def _joblib_map(workers: int) -> Iterator[Map]:
 
 @contextmanager
 def one_blas_thread() -> Iterator[None]:
-    """Limit BLAS to one thread. With more, SLSQP is slower and rounds by their number."""
+    """Limit BLAS to one thread. With more, SLSQP is slower and its rounding varies."""
+    # `all_blas_threads` finds the stack through `_UNDO`, and closes it to lift the limit.
     with ExitStack() as undo:
         token = _UNDO.set(undo)
         try:

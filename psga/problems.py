@@ -23,7 +23,7 @@ class Benchmark(Problem):
     """A problem with a known answer. The algorithm never reads these fields."""
 
     formulas: Formulas
-    paper_x: tuple[float, ...]  # near the optimum, which is derived from there
+    paper_x: tuple[float, ...]  # the quoted point, from which the exact optimum is computed
     cec_name: str = ""  # empty unless it is in the CEC 2006 suite
     paper_optimum: float = math.nan  # NaN unless a paper quotes one
 
@@ -37,7 +37,8 @@ class Benchmark(Problem):
 
 
 ALL: dict[str, Benchmark] = {}
-# The tests compare these, compiled, with Python and with pymoo.
+# The tests compare these problems' compiled formulas with Python and with pymoo. Any other problem
+# is checked against Python when it is compiled.
 _VOUCHED = ("G1", "G2", "G3", "G4", "G5")
 
 
@@ -61,7 +62,7 @@ def _benchmark(
         evaluator: Evaluator
         if name in _VOUCHED:
             evaluator = BuiltIn(formulas)
-            _, g, h = formulas(lower)
+            _, g, h = formulas(lower)  # Any point will do to count the constraints.
             inequalities, equalities = len(g), len(h)
         else:
             from psga.callables.checked import Checked
