@@ -1,6 +1,8 @@
 """`minimize`: the adaptive form behind SciPy's interface. None of this is in the paper.
 
-docs/minimize.md describes the method. Read `schedule` first, which gives the order of the search.
+The adaptive form is our variant of the paper's genetic algorithm, and a restart is one run of it.
+A descent is a local search. docs/minimize.md describes the method. Read `schedule` first, which
+gives the order of the search.
 
 The call:
     api                  `minimize` itself
@@ -13,9 +15,9 @@ The call:
 The user's functions:
     functions            calling them, and checking what they return
     evaluations          the limits on evaluations and time, and the workers
-    confirmation         whether vectorised functions give a point the same values alone
+    confirmation         whether vectorised functions give the same values singly as in a batch
     memory               the values at integer points, which recur
-    checkpoint, recheck  the file that stores every value, and whether those still hold
+    checkpoint, recheck  the file that stores every value, and the check on a resume
 The search:
     schedule             rounds of restarts and descents
     space, progress      the box, and the best point so far

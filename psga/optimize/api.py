@@ -25,11 +25,11 @@ from psga.optimize.space import Space
 from psga.optimize.tolerance import Tolerance
 from psga.parallel import Map, worker_map
 
-# By default `maxfev` is the larger of these. If all variables are integers, it is the latter.
+# By default `maxfev` is this many points for each variable, unless all variables are integers.
 MAXFEV_PER_VARIABLE = 50_000
-LEAST_MAXFEV = 500_000
-# To learn the length of a constraint that raises at the whole first population, we try so many
-# more points.
+LEAST_MAXFEV = 500_000  # The default is never less than this.
+# A constraint must be called to learn how many values it returns. If it raises at every point of
+# the first population, we try up to this many random points.
 SPARE_SAMPLES = 1000
 
 
@@ -66,7 +66,7 @@ def minimize(
     """Minimise `func(x, *args)` over at most 250 variables, within finite bounds.
 
     The arguments and the result are those of `scipy.optimize.differential_evolution`, and
-    docs/minimize.md has the differences. `fun` is another name for `func`. There are four more:
+    docs/minimize.md has the differences. `fun` is another name for `func`. Four arguments are new:
 
     maxfev : the most points to evaluate; by default 50,000 a variable, and at least 500,000.
     maxtime : the seconds after which no evaluation is begun.
@@ -101,7 +101,7 @@ def minimize(
         takes_stored_seed = rng is None and "seed" in header
         seed = header["seed"] if takes_stored_seed else arguments.seed_from(rng)
 
-        # Join the user's functions into one, which a checkpoint can stand in for.
+        # Join the user's functions into one, whose values a checkpoint can store and replay.
         population = _first_points(init, box, size, seed, start)
         samples = population
         if parsed_constraints:
@@ -116,7 +116,9 @@ def minimize(
                 "eq_tol": eq_tol,
             }
             store = Checkpoint(file, identity, functions)
-            if store.inherited:  # An older release took another path, so go on from its best point.
+            if store.inherited:
+                # An older release wrote these records, and this search will not ask for the same
+                # points. Their best point joins the population, so that the work is not lost.
                 inherited_x, _ = store.best(store.inherited)
                 population[:, -1:] = inherited_x
         evaluations = Evaluations(functions, box.lower, free, budget, mapper, store)
@@ -144,12 +146,13 @@ def minimize(
             constraints=constraints,
             notify=notify,
         )
+        # `_first_points` has put x0 in the first column.
         guess = None if start is None else first[:, 0]
         return job.run(first, guess, disp)
 
 
 def _budget(maxfev: Any, maxtime: Any, n: int, discrete: bool) -> Budget:
-    """The limits on evaluations and on time, which starts now."""
+    """The limits on evaluations and on time. The clock starts now."""
     seconds = np.inf if maxtime in (None, np.inf) else arguments.number("maxtime", maxtime)
     points = arguments.optional_count("maxfev", maxfev, least=1)
     if points is None:

@@ -36,7 +36,7 @@ def optional_number(name: str, value: Any) -> float | None:
 
 
 def optional_count(name: str, value: Any, least: int) -> int | None:
-    """A whole number from `least`, which may be written as a float, or None."""
+    """None, or a whole number of at least `least`. A float such as 1e6 is accepted."""
     if value is None:
         return None
     in_range = isinstance(value, Real) and least <= float(value) < np.inf
@@ -46,7 +46,7 @@ def optional_count(name: str, value: Any, least: int) -> int | None:
 
 
 def seed_from(rng: Any) -> int:
-    """Draw a seed from whatever SciPy takes. None means NumPy's global state, as it does there."""
+    """Draw a seed from any `rng` that SciPy accepts. None means NumPy's global state."""
     if rng is None:
         rng = np.random
     if rng is np.random or isinstance(rng, np.random.RandomState):
@@ -99,7 +99,7 @@ def checked_start(x0: ArrayLike, box: Space) -> Floats:
 
 
 def check_and_ignore(strategy: Any, mutation: Any, recombination: Any, updating: Any) -> None:
-    """Check what only differential evolution has a use for, and warn once if any of it is given."""
+    """Check the options that only differential evolution uses, and warn that they are ignored."""
     if not (strategy is None or callable(strategy) or re.fullmatch(SCIPY_STRATEGY, str(strategy))):
         raise ValueError(f"strategy must be one of SciPy's, such as 'best1bin', not {strategy!r}")
     if mutation is not None:

@@ -1,8 +1,9 @@
-"""A last try to refute the best point, in the ways in which all descents can be wrong alike.
+"""The audit: a last search for a better point, in places that every descent may have missed.
 
-Their steps may be on the wrong scale for a variable, or it may have no effect over most of the box.
-So each variable alone is moved by every power of ten. Those that prove idle, as f stays the same
-when they move far, are then drawn anew together. Trial chose the numbers.
+Descents (local searches) can all fail for the same reason. Their steps may be on the wrong scale
+for a variable, or the variable may have no effect over most of the box. So the audit moves each
+variable alone by every power of ten. A variable is idle if some far move leaves f unchanged and the
+point feasible. The idle variables are then drawn anew together. The constants were tuned by trial.
 """
 
 from typing import NamedTuple
@@ -14,25 +15,26 @@ from psga.optimize.progress import Progress
 from psga.optimize.space import Space
 
 SHORTEST_MOVE = 1e-12  # This is the shortest move from 0 or from a bound, in `Space.unit`s.
-SHORTEST_FROM_BEST = 1e-6  # Descents have already seen what lies nearer to the best point.
+SHORTEST_FROM_BEST = 1e-6  # Descents have already tried shorter moves from the best point.
 MOST_LENGTHS = 40  # However wide the box is, no more lengths of move are tried.
 FAR = 0.01  # A move is far if it spans this share of the variable's range.
-DRAWS = 2000  # The idle variables are drawn anew in so many points.
-UNIFORM_DRAWS = 200  # So many of those are uniform in the box, and so can measure a plateau.
-# A plateau must cover this share of the box. One step of a rounded variable covers half at most.
+DRAWS = 2000  # The idle variables are drawn anew in this many points.
+UNIFORM_DRAWS = 200  # This many of the draws are uniform in the box, and measure a plateau.
+# A plateau is a region where f is level. It must cover this share of the box. One step of a
+# rounded variable covers half at most, and so is not mistaken for a plateau.
 PLATEAU_SHARE = 0.9
-LEADS = 3  # So many of the draws that change f most are worth a descent.
+LEADS = 3  # This many draws, those that change f most, are suggested as starts for descents.
 
 
 class Findings(NamedTuple):
     on_plateau: bool  # Is f level over most of the box, along the idle variables?
-    leads: list[Floats]  # These points are off that level, and may lead to a better one.
+    leads: list[Floats]  # At these points f differs, so a descent from them may do better.
 
 
 def audit(progress: Progress, random: np.random.Generator, same: float) -> Findings:
     """Look around the best point. Values within `same` of its f count as unchanged.
 
-    A better point needs no report, as `progress` records it.
+    A better point is not returned, because `progress` records every point that it evaluates.
     """
     space = progress.space
     x = progress.record.x
@@ -51,7 +53,7 @@ def audit(progress: Progress, random: np.random.Generator, same: float) -> Findi
         idle[i] = (unchanged & far & (points.violation == 0)).any()
         if not unchanged.all():
             constant = False
-    if constant:
+    if constant:  # No single move changes f, but moving all the variables together might.
         idle[:] = True
     if not idle.any():
         return Findings(on_plateau=False, leads=[])
@@ -84,7 +86,7 @@ def _trial_values(space: Space, value: float, i: int) -> Floats:
 
 
 def _draw(space: Space, trial_values: list[Floats], random: np.random.Generator) -> Floats:
-    """Random points. After the uniform ones, half the coordinates come from the trial values."""
+    """Random points. Past `UNIFORM_DRAWS`, about half the coordinates are trial values."""
     on_any_scale = [random.choice(values, DRAWS) for values in trial_values]
     is_uniform = random.random((space.n, DRAWS)) < 0.5
     is_uniform[:, :UNIFORM_DRAWS] = True

@@ -21,7 +21,7 @@ from psga.optimize.recheck import functions_changed
 
 FORMAT = "psga checkpoint"
 VERSION = 2
-OPENING = b'{"format": "psga checkpoint"'  # Every header begins so.
+OPENING = b'{"format": "psga checkpoint"'  # Every header begins with these bytes.
 LONGEST_HEADER = 2**20  # No more bytes are read in search of the header's end.
 DOUBLE = np.dtype("<f8")  # Numbers are little-endian on every machine.
 CHECKSUM_BYTES = 4
@@ -45,12 +45,13 @@ def locked(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
 
 
 def read_header(file: BinaryIO) -> dict[str, Any]:
-    """What a file says of its run. That is nothing if it is empty, or torn within its header."""
+    """The header, or {} if the file is empty or was cut off while its header was being written."""
     file.seek(0)
     line = file.readline(LONGEST_HEADER)
     begins_like_ours = line.startswith(OPENING) or OPENING.startswith(line)
     if begins_like_ours:
-        # A newline is not printable, and nor are the bytes of records.
+        # A line of printable text alone has neither its newline nor any binary records after it,
+        # so the write was cut off.
         is_torn = line.isascii() and line.decode().isprintable()
         if is_torn:
             return {}
@@ -62,13 +63,15 @@ def read_header(file: BinaryIO) -> dict[str, Any]:
 class Checkpoint:
     """Gives each stored evaluation back once, so that even a noisy run is repeated as it was.
 
-    `identity` holds what must be the same on a resume, under the names that errors give.
+    `identity` holds the settings that must be the same on a resume. An error names the key of the
+    setting that differs.
 
     x, raw : the finite records that the file held when it was opened, as columns.
-    unused : how many of those have not been given back.
-    inherited : how many of them come from version 1, whose search took another path.
-    failed : the points of the other records. A value that is not finite may be a passing failure,
-        so it is forgotten, and its point is tried again.
+    unused : how many of those records have not been given back.
+    inherited : how many of those records come from a file of version 1. The release that wrote
+        such files searched differently, so its run cannot be replayed.
+    failed : the points whose records hold NaN or inf. The failure may have been temporary, so
+        those values are not given back, and the point is evaluated again.
     """
 
     def __init__(self, file: BinaryIO, identity: dict[str, Any], functions: Functions) -> None:
@@ -95,7 +98,7 @@ class Checkpoint:
         self.inherited = int(np.count_nonzero(finite[:inherited_records]))
         if version != VERSION:
             _write_header(file, identity, inherited_records, header_length)
-        file.seek(-torn_bytes, os.SEEK_END)
+        file.seek(-torn_bytes, os.SEEK_END)  # The next record overwrites an incomplete last one.
 
         self.unused = len(kept)
         # Each point's columns are listed last first, so that `pop` gives them in their order.
@@ -120,7 +123,7 @@ class Checkpoint:
     def write(self, x: Floats, raw: Floats) -> bool:
         """Append a record for one point, or for each column of a batch. Say if any was new.
 
-        A point that has only failed again is not new, and gets no record.
+        A point that is in `failed` and fails again is not new, and gets no record.
         """
         records = np.atleast_2d(np.concatenate([x, raw]).T).astype(DOUBLE)
         any_new = False
@@ -138,7 +141,7 @@ class Checkpoint:
 def _write_header(
     file: BinaryIO, identity: dict[str, Any], inherited: int, old_length: int
 ) -> None:
-    """Write the first line. Spaces pad it to the length of version 1's, so no record moves."""
+    """Write the first line. Spaces pad it to the old line's length, so that no record moves."""
     header = {"format": FORMAT, "version": VERSION, "inherited": inherited} | identity
     line = json.dumps(header).encode().ljust(old_length - 1) + b"\n"
     file.seek(0)
@@ -197,7 +200,7 @@ def _read_records(data: bytes, width: int) -> tuple[Floats, int]:
             start += 1  # Bytes may be missing, so the next record can begin anywhere.
     records = np.frombuffer(b"".join(intact), DOUBLE).reshape(-1, width).astype(float)
 
-    # More damage than one record is not from a torn write, and we do not write over it.
+    # An interrupted write damages one record at most. Longer damage is left in the file.
     left_over = len(data) - end_of_intact
     torn_bytes = left_over if left_over <= record_bytes else 0
     return records, torn_bytes

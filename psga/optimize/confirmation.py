@@ -1,9 +1,13 @@
 """The confirmation of vectorised functions at the end of `minimize`, within its limits.
 
-The confirmation needs a few evaluations, but a search may use all of `maxfev`. So the last few are
-held back from the search, unless a descent is still improving the best point and needs them. They
-are held back even then after a sign of trouble: the search has asked for its best point again,
-alone, and got other values than it had in a batch.
+To confirm the functions is to check that a few points have the same values when evaluated alone as
+they had in a batch. A forgotten `axis=0`, for example, makes the values differ.
+
+That takes a few evaluations, but a search may use all of `maxfev`. So the last few evaluations are
+held back from the search, unless a descent (a local search) is still improving the best point.
+
+The functions are in doubt once the search itself has evaluated its best point alone and got other
+values than in a batch. Evaluations are then held back even from a descent that is improving.
 """
 
 from dataclasses import replace
@@ -20,19 +24,20 @@ from psga.optimize.functions import WORST
 from psga.optimize.restart import population_for
 from psga.optimize.space import Space
 
-# So many points of `maxfev` are held back: one for each point that the confirmation checks.
+# This many points of `maxfev` are held back: one for each point that the confirmation checks.
 HELD_BACK = 1 + OTHER_POINTS
-# After a sign of trouble, so many are. That is enough for every draw at five of those points.
+# If the functions are in doubt, this many are held back: `DRAWS` calls at each of five points.
 HELD_BACK_IN_DOUBT = 25
-# A descent counts as still improving for so many evaluations after its last new best point. The
-# start of a run counts as one, so that a very small budget goes wholly to the search.
+# A descent counts as still improving for this many evaluations after its last new best point. The
+# first evaluations of a run count likewise, so that a very small budget goes wholly to the search.
 PATIENCE = 200
-# The search's first look at its best point is from within this share of each variable's size.
+# The first point that the search evaluates alone is a probe for noise beside the best point. It
+# counts as the best point if each variable is within this share of its `Space.size`.
 FIRST_LOOK = 1e-9
 
 
 class Confirmation:
-    """An evaluator that passes every call on, and watches the values for a sign of trouble."""
+    """An evaluator that passes every call on, and notes whether the functions are in doubt."""
 
     def __init__(self, problem: Problem, space: Space, evaluations: Evaluations) -> None:
         self.evaluator = problem.evaluator
@@ -42,13 +47,13 @@ class Confirmation:
         self.record = Record(problem)  # The job puts the record of its search here.
         self.in_doubt = False
         self.has_looked = False  # This turns true at the first call with a single point.
-        self.first_batch: tuple[Floats, Floats] | None = None  # It holds some x and their values.
-        self.improving_until = PATIENCE  # This is a number of evaluations.
-        self.room = 0  # The confirmation may still evaluate so many points.
+        self.first_batch: tuple[Floats, Floats] | None = None  # It holds a few points and values.
+        self.improving_until = PATIENCE  # Improving is assumed until this many are spent.
+        self.room = 0  # The confirmation may still evaluate this many points.
 
     def __call__(self, x: Floats, values: Floats) -> None:
         budget = self.evaluations.budget
-        if x.shape[1] >= population_for(len(x)):  # An evolution is running, and no descent.
+        if x.shape[1] >= population_for(len(x)):  # A batch this large suggests a generation.
             self.improving_until = PATIENCE
         if self.in_doubt:
             budget.held_back = HELD_BACK_IN_DOUBT
@@ -61,11 +66,11 @@ class Confirmation:
 
         if self.first_batch is None:
             self.first_batch = x[:, :OTHER_POINTS].copy(), values[:, :OTHER_POINTS].copy()
-        elif x.shape[1] == 1:  # Only descents and the gauge ask for single points.
+        elif x.shape[1] == 1:  # Only descents and probes for noise ask for single points.
             self._watch(x[:, 0], values[:, 0])
 
     def _watch(self, x: Floats, values: Floats) -> None:
-        """Learn what a call with a single point shows."""
+        """Note whether a single point improves on the best one, or puts the functions in doubt."""
         if values[0] < self.record.f or not self.record.feasible:
             self.improving_until = self.evaluations.budget.spent + PATIENCE
         if self._is_the_best_point(x) and self._differs_from_the_best(values):
@@ -75,7 +80,8 @@ class Confirmation:
     def confirm(self, room: int) -> bool:
         """Whether the functions pass, as far as `room` evaluations can tell.
 
-        If they fail, this warns, and gives the record the values at its point alone.
+        If they fail, this warns. The best point's recorded values are then replaced by those that
+        it has when evaluated alone.
         """
         self.room = room
         x = self.record.best.x
@@ -87,7 +93,8 @@ class Confirmation:
         full_x = self.evaluations.with_fixed(x)
         corners = np.column_stack([self.space.lower, self.space.upper])
         lower, upper = self.evaluations.with_fixed(corners).T
-        # With no sign of noise and little room, one more draw must do to show a point's rounding.
+        # A point that disagrees is evaluated again, to see whether noise or rounding is the cause.
+        # With little room and no doubt so far, each point gets only two evaluations.
         draws = DRAWS if self.in_doubt or room >= HELD_BACK_IN_DOUBT else 2
         alone = confirm_batch(self._evaluate, full_x, values, lower, upper, draws)
         if alone is not None:
@@ -114,6 +121,7 @@ class Confirmation:
         assert self.first_batch is not None
         _, first_values = self.first_batch
         best_values = self.record.best.values[:, 0]
+        # A gap is judged against the row's range in the first batch, or else against its value.
         spread = spread_of(np.where(abs(first_values) < WORST, first_values, np.nan))
         size = np.where(spread > 0, spread, np.nan_to_num(abs(best_values), posinf=0.0))
         return bool((gap(values, best_values) > TOLERANCE * size).any())

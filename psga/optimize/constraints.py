@@ -18,7 +18,7 @@ class Function:
     """A function of the user's, with its extra arguments and the name that errors give it.
 
     `refuses_booleans` is set for a constraint whose limits cannot tell True from False. A
-    comparison such as `x[0] > 1` would then always pass for met.
+    comparison such as `x[0] > 1` would then always count as satisfied.
     """
 
     name: str

@@ -1,4 +1,8 @@
-"""The problem as SLSQP is given it: on the unit cube, and with inequalities alone."""
+"""The problem as SLSQP is given it: on the unit cube, and with inequalities alone.
+
+The size of a variable is its magnitude, kept between min(1, its range) and its range. "The size of
+x" means that size for each variable; see `Space.size`.
+"""
 
 import numpy as np
 
@@ -6,21 +10,22 @@ from psga.core.jit import Floats
 from psga.core.problem import Points
 from psga.optimize.surface import CENTRAL, STEEPEST, Surface
 
-# The cube reaches so many times the size of x from its start. In a wider one, the spacing of the
-# doubles from 0 to 1 would confine x to a coarse grid.
+# On each side of its start, the cube extends at most this multiple of the size of x. In a wider
+# cube, neighbouring doubles between 0 and 1 would map to values of x that are too far apart.
 WINDOW = 1e4
-# A point is nearly feasible within this `distance`, which hardly changes f.
+# A point is nearly feasible if its `Cube.distance` is within this, which hardly changes f.
 NEARLY_FEASIBLE = 1e-7
-# Trial chose these two, which are in standard deviations of a constraint's noise.
-DEVIATIONS_INSIDE = 1  # A descent aims so far inside a noisy constraint.
-DEVIATIONS_OUTSIDE = 3  # A point that is no further outside one is not counted as missing it.
+# The next two constants count standard deviations of a constraint's noise, and were tuned by trial.
+DEVIATIONS_INSIDE = 1  # A descent aims this far inside a noisy constraint.
+DEVIATIONS_OUTSIDE = 3  # `Cube.distance` ignores this much of a violation.
 
 
 class Cube:
     """The part of the box around a start, in coordinates u that go from 0 to 1.
 
     Only the surface's moving variables have a coordinate. Values and gradients have a row for f,
-    and then rows that must not be positive: each g, each h − slack, and each −h − slack.
+    and then rows that must not be positive: each g, each h − slack, and each −h − slack. Here g is
+    an inequality, h is an equality, and the slack is the tolerance on |h|.
     """
 
     def __init__(self, surface: Surface, start: Points) -> None:
@@ -30,7 +35,8 @@ class Cube:
         self.surface = surface
         self.origin = start.x[:, 0]
 
-        # Once a central step has adapted, it may show that its variable is smaller than it seems.
+        # The step of a central difference starts at CENTRAL × size, and shrinks where f curves
+        # sharply. So step / CENTRAL is a second estimate of the size, and we take the smaller.
         size = np.minimum(surface.space.size(self.origin)[moving], surface.central_step / CENTRAL)
         reach = WINDOW * size
         x = self.origin[moving]
@@ -50,7 +56,7 @@ class Cube:
         self.noise = surface.noise[self.rows]
 
     def x(self, u: Floats) -> Floats:
-        """The point of the box at u. A variable that has not moved keeps its very bits."""
+        """The point of the box at u. A variable that has not moved keeps its exact value."""
         moving = self.surface.moving
         x = self.origin.copy()
         moved = (self.lower + u * self.width).clip(self.lower, self.upper)
@@ -65,6 +71,8 @@ class Cube:
         return self.sign * self.at(u).values[self.rows, 0] - self.slack
 
     def jacobian(self, u: Floats) -> Floats:
+        """The derivative of each row with respect to u."""
+        # The surface's slopes are per width of the box. `share_of_box` makes them per unit of u.
         slopes = self.surface.slopes(self.x(u))
         return self.sign[:, None] * slopes[self.rows] * self.share_of_box
 
@@ -76,7 +84,8 @@ class Cube:
     def distance(self, u: Floats) -> float:
         """Roughly how far u is outside the constraints, as a share of the size of x.
 
-        It goes by the latest slopes, so that it costs no new differences.
+        Each violation is divided by the length of its constraint's gradient. The latest gradients
+        are used, so that no new finite differences are needed.
         """
         surface = self.surface
         size_in_widths = surface.space.size(self.x(u)) / surface.space.width

@@ -1,7 +1,9 @@
-"""The local solver. A descent is a few passes of SLSQP, each on a cube that is scaled anew.
+"""The local solver. A descent is a local search, made of a few passes.
 
-It is first coarse, to about four digits. Only if it then seems to be among the best is it finished,
-to the last digit. Trial chose the numbers.
+A pass is one call of SLSQP on a `Cube`: the region around the current point, scaled to the unit
+cube. A descent is coarse at first, which means accurate to about four digits. If its value is then
+among the best, it is finished, which means continued to the last digit. A hasty descent is a coarse
+one that gives up when it lags behind a rival value. The constants were tuned by trial.
 """
 
 from collections.abc import Callable
@@ -27,28 +29,28 @@ from psga.parallel import one_blas_thread
 LeastChange = Callable[[float], float]
 
 FTOL_SHARE = 1e-2  # SLSQP's `ftol` is at most this share of the least change that matters.
-STALL_SHARE = 1e-4  # Iterates that are within this share of that change have stalled.
+STALL_SHARE = 1e-4  # SLSQP has stalled if f varies by at most this share of that change.
 LEAST_FTOL = 1e-15  # A smaller `ftol` would be below the precision of doubles.
-TRUSTED_FTOLS = 10  # A successful pass is taken to end within so many `ftol` of the optimum.
+TRUSTED_FTOLS = 10  # A successful pass is taken to end within this many `ftol` of the optimum.
 
-LONG_PASS = 30  # A pass is long if it takes more than so many evaluations for each variable.
-MOST_LONG_FAILURES = 2  # A descent ends once so many long passes have failed.
-LAGGING_PASSES = 3  # A hasty descent ends if, at its pace, so many passes would not catch up.
+LONG_PASS = 30  # A pass is long if it takes more than this many evaluations for each variable.
+MOST_LONG_FAILURES = 2  # A descent ends once this many long passes have failed.
+LAGGING_PASSES = 3  # A hasty descent ends if, at its pace, this many passes would not catch up.
 
-MANY_EQUALITIES = 10  # With so many, a descent seeks a feasible point before its first pass.
-HOPELESS = 1e-3  # It gives up if that leaves it further away than this share of the size of x.
-ON_BOUND = 1e-9  # An infeasible end that is so near a face of its cube is moved onto the face.
+MANY_EQUALITIES = 10  # With this many, a descent seeks a feasible point before its first pass.
+HOPELESS = 1e-3  # The descent gives up if `Cube.distance` is then still greater than this.
+ON_BOUND = 1e-9  # An infeasible end that is this near a face of its cube is moved onto the face.
 
 
 class Effort(NamedTuple):
     """How hard a descent tries.
 
     ftol : the largest `ftol` that SLSQP is given.
-    passes : the most passes. Each rescales the problem, which frees a badly scaled one.
+    passes : the most passes. Each rescales the problem, which helps if poor scaling stopped SLSQP.
     first_step : the length of each pass's first step, in widths of the cube.
     trusts_success : whether SLSQP's success ends the descent, or only a pass that changes nothing.
-    margins : how far inside the constraints to aim, as SLSQP ends just outside its aim. The next
-        margin is used whenever a pass ends on an infeasible point.
+    margins : how far inside the constraints to aim, because SLSQP ends just outside its aim. The
+        next margin is used whenever a pass ends on an infeasible point.
     """
 
     ftol: float
@@ -59,7 +61,7 @@ class Effort(NamedTuple):
 
 
 HASTY = Effort(ftol=1e-5, first_step=0.03)
-# This has more passes, as each sheds only some twelve powers of ten of a huge f.
+# This effort allows more passes, because one pass lowers a huge f by only about 12 powers of ten.
 COARSE = Effort(ftol=1e-7, passes=16)
 FINE = Effort(ftol=LEAST_FTOL, trusts_success=False, margins=(1e-15, 1e-13, 1e-11, 1e-9))
 
@@ -89,9 +91,9 @@ class Descent:
         self.moving = gauge.space.continuous if moving is None else moving
 
     def run(self, x: Floats, tolerance: Tolerance, beat: float, hop: bool = False) -> Outcome:
-        """Descend coarsely from x, and go on to the last digit if that comes below `beat`.
+        """Descend coarsely from x, and go on to the last digit if f is then below `beat`.
 
-        A hop is one of many tries near the best point, so its coarse part is hasty.
+        `hop` says that x is one of many starts near the best point. The coarse part is then hasty.
         """
         coarse = self.approach(x, tolerance, rival=beat if hop else None)
         if coarse.end < beat:
@@ -100,13 +102,14 @@ class Descent:
         return coarse
 
     def approach(self, x: Floats, tolerance: Tolerance, rival: float | None = None) -> Outcome:
-        """Descend coarsely. Given a `rival` value, be hasty, and give up if it is out of reach."""
+        """Descend coarsely. Given a `rival` value, be hasty, and give up if f lags far behind."""
         start = self.gauge.evaluate(x[:, None])
         surface = Surface(self.gauge, self.moving, start)
         if rival is None:
             return _descend(surface, COARSE, tolerance.coarse)
 
         def enough_to_catch_up(f: float) -> float:
+            # A pass that lowers f by less than this ends the descent.
             return max(tolerance.coarse(f), (f - rival) / LAGGING_PASSES)
 
         return _descend(surface, HASTY, enough_to_catch_up)
@@ -126,7 +129,7 @@ class Descent:
         return found._replace(end=feasible_value(surface.record))
 
     def measured(self, here: Points, tolerance: Tolerance) -> Tolerance:
-        """The tolerance, with the noise, the rounding and the scales of f at this point."""
+        """A copy of `tolerance`, with the noise, the rounding and the scales of f at `here`."""
         gauge = self.gauge
         surface = Surface(gauge, self.moving, here)
         surface.noise = gauge.read(here)
@@ -134,7 +137,8 @@ class Descent:
         if surface.noise.any():
             is_random = gauge.random_rows(here)
             with one_blas_thread():
-                # Sum the random rows' effects on f, and then those of the rounded rows.
+                # Random errors in f and the constraints add up to the noise. Errors that are the
+                # same at every call add up to the rounding.
                 effects = surface.f_noise(here.x[:, 0])
                 noise = np.dot(effects, np.where(is_random, 1.0, 0.0))
                 rounding = np.dot(effects, np.where(is_random, 0.0, 1.0))
@@ -160,7 +164,7 @@ def _descend(surface: Surface, effort: Effort, least_change: LeastChange) -> Out
     long_failures = 0
     with one_blas_thread(), suppress(NoValue):
         for pass_number in range(effort.passes):
-            if gauge.rough:  # The noise may be far less here than where it was last read.
+            if gauge.rough:  # A function is noisy or rounded, and perhaps far less so here.
                 surface.noise = gauge.read(point)
             cube = Cube(surface, point)
             f_gradient = cube.jacobian(cube.start)[0]
@@ -194,6 +198,7 @@ def _descend(surface: Surface, effort: Effort, least_change: LeastChange) -> Out
 
 def _must_start_feasible(surface: Surface) -> bool:
     """Whether to seek a feasible point before the first pass of SLSQP."""
+    # f is WORST at an infeasible point where it raised an error or was not called.
     f_has_raised = surface.start.f.item() == WORST
     return f_has_raised or surface.gauge.problem.equalities >= MANY_EQUALITIES
 
@@ -202,6 +207,7 @@ def _make_pass(cube: Cube, effort: Effort, margin: float, least_change: LeastCha
     """Run SLSQP once, and go back to the constraints if it has strayed from them."""
     surface = cube.surface
     f_before = cube.at(cube.start).f.item()
+    # SLSQP's first step is the gradient of f / f_scale, so its length is `first_step`.
     f_scale = cube.gradient_lengths(cube.start)[0] / effort.first_step
     spent_before = surface.record.evaluations
 

@@ -1,8 +1,8 @@
 """The user's functions as the evaluator of a `Problem`, within limits on evaluations and time.
 
-The two sides see a point differently. The user's functions take `full_x`, with every variable, and
-give `raw` values, which have limits lb and ub. The problem has only the free variables, whose
-bounds differ, and its values are f, each g ≤ 0 and each h = 0.
+The user's functions and the problem see a point differently. The functions take `full_x`, with
+every variable, and give `raw` values, which have limits lb and ub. The problem has only the free
+variables, whose bounds differ. Its values are f, each inequality g ≤ 0 and each equality h = 0.
 """
 
 import time
@@ -19,7 +19,7 @@ from psga.optimize.ending import Ending
 from psga.optimize.functions import Functions
 from psga.parallel import Map
 
-MOST_PARTS = 16  # The workers get a vectorised batch in so many parts, whatever their number.
+MOST_PARTS = 16  # The workers get a vectorised batch in this many parts, whatever their number.
 
 
 class Stop(Exception):
@@ -38,7 +38,9 @@ class Budget:
     maxtime: float
     start: float  # This is by the wall clock, which workers on other machines share.
     spent: int = 0
-    held_back: int = 0  # The search plans with these, but they are kept for the confirmation.
+    # This many evaluations are reserved for the final check of vectorised functions. `left`
+    # includes them, but the search is stopped before it can spend them.
+    held_back: int = 0
 
     @property
     def left(self) -> int:
@@ -58,7 +60,7 @@ class Evaluations:
 
     fixed_values : a value for each variable, which is used where it is not `free`.
     before_stop : the `full_x` and `raw` of the part of a batch that was done before a stop.
-    advanced : whether this run has evaluated a point that is new to the checkpoint, if any.
+    advanced : whether this run has evaluated a point that no checkpoint already held.
     """
 
     def __init__(
@@ -143,7 +145,7 @@ class Evaluations:
         wanted = np.arange(full_x.shape[1])
         affordable = budget.left
         if checkpoint:
-            if not self.advanced:  # A replay could take all of `maxtime`, so it takes none.
+            if not self.advanced:  # Restart the clock, or a replay could use up `maxtime`.
                 budget.start = time.time()
             checkpoint.recall(full_x[:, :affordable], raw, done)
             wanted = wanted[~done]
@@ -196,7 +198,7 @@ class Evaluations:
 
 
 def _most_central(x: Floats, columns: Ints, count: int) -> Ints:
-    """`count` of these columns of x, in order. The outermost go, as they are seldom the best."""
+    """The `count` columns nearest the batch's mean, in order. Outer points are seldom the best."""
     if count <= 0:
         return columns[:0]
     offsets = x[:, columns] - x.mean(axis=1, keepdims=True)
@@ -209,6 +211,6 @@ def _most_central(x: Floats, columns: Ints, count: int) -> Ints:
 def _call_in_time(functions: Functions, deadline: float, x: Floats) -> Floats | None:
     """The raw values at x, or None if it is too late.
 
-    The worker itself looks at the clock, as a pool takes all its tasks at once.
+    The worker checks the clock, because a pool is handed all its tasks before any of them runs.
     """
     return functions(x) if time.time() <= deadline else None

@@ -1,4 +1,8 @@
-"""Where independent searches have ended, and whether that is enough to stop."""
+"""Where independent searches have ended, and whether that is enough to stop.
+
+A search is either a restart, which is one run of the genetic algorithm, or a descent, which is a
+local search. Descents that end at about the same value are taken to have found the same optimum.
+"""
 
 from dataclasses import dataclass, field
 
@@ -7,11 +11,11 @@ import numpy as np
 from psga.optimize.ending import AGREEING, Ending
 from psga.optimize.tolerance import Tolerance
 
-# Trial chose these numbers.
-FEW_OPTIMA = 2  # So many optima are always worth counting.
-MOST_OPTIMA = 8  # More than so many never are.
-MOST_NOVELTY = 0.7  # In between, at most this share of the descents may have found a new one.
-DOMINANT = 30  # So many descents to the best value suffice, if they are two thirds of all.
+# These constants were tuned by trial.
+FEW_OPTIMA = 2  # A problem with at most this many known optima is never `rugged`.
+MOST_OPTIMA = 8  # A problem with more than this many always is.
+MOST_NOVELTY = 0.7  # In between, it is if more than this share of the descents found a new optimum.
+DOMINANT = 30  # This many descents to the best value suffice, if they are two thirds of all.
 
 
 @dataclass
@@ -80,7 +84,7 @@ class Evidence:
         return at_best >= DOMINANT and at_best >= 2 * total / 3
 
     def message(self, ending: Ending, best: float) -> str:
-        """The ending's message, which says so if the functions allowed only a rough agreement."""
+        """The ending's message. It mentions noise or rounding if that limited the agreement."""
         tolerance = self.tolerance
         within = ""
         if tolerance.uncertainty(best) > tolerance.precision(best):

@@ -14,7 +14,7 @@ FEWEST_MEMBERS = 5  # This is SciPy's limit for an array.
 
 def first_population(init: Any, lower: Floats, upper: Floats, size: int, seed: int) -> Floats:
     """The user's own points, or `size` points of a named design. Each is a column."""
-    random = np.random.default_rng([seed, 1])  # The 1 sets it apart from the search's generator.
+    random = np.random.default_rng([seed, 1])  # The search seeds its own generator with [seed, 2].
     if not isinstance(init, str):
         rows = _filled_up(init, lower, upper, random)
     elif init == "random":
@@ -44,6 +44,6 @@ def _unit_design(name: str, n: int, size: int, random: np.random.Generator) -> F
 
     drawn = size
     if name == "sobol":  # SciPy warns unless the number of points is a power of 2.
-        drawn = 2 ** (size - 1).bit_length()
+        drawn = 2 ** (size - 1).bit_length()  # This rounds up: 20 becomes 32, and 32 stays.
     design = getattr(qmc, DESIGNS[name])(n, rng=random)
     return design.random(drawn)[:size]

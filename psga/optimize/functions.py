@@ -14,8 +14,8 @@ from psga.callables.results import UNDEFINED, real
 from psga.core.jit import Floats
 from psga.optimize.constraints import Constraint, Function
 
-# This stands for f at an infeasible point where it has no value. It is finite, so that the point's
-# violation still counts, and leads the search to where f has one.
+# This stands for f at an infeasible point where it has no value. It is finite, so that such points
+# are still ranked by their violation, which leads the search towards feasible points.
 WORST = 1e300
 
 
@@ -26,14 +26,15 @@ class ShapeError(ValueError, RuntimeError):
 class Functions:
     """The objective and the constraints, as one function of x.
 
-    Each nonlinear constraint is called at once, at the first of the `samples` where it has a value,
-    to learn its length.
+    The constructor calls each nonlinear constraint, to learn how many values it returns. It tries
+    the `samples` in turn until one raises no error.
 
     lb, ub, slack, keep_feasible : an entry for each row, those of f and the linear ones included.
     constraint_rows : the rows of each constraint, in the user's order.
     matrix : the linear constraints' matrices, stacked.
     height : the number of rows of `raw`.
-    guarded : whether any constraint has `keep_feasible`, and so guards f.
+    guarded : whether any constraint has `keep_feasible`, and so guards f: where such a constraint
+        is violated, f is not called.
     """
 
     def __init__(
@@ -80,7 +81,7 @@ class Functions:
         self.calls = guards + rest
 
     def __call__(self, x: Floats) -> Floats:
-        """The raw values at x. Both are matrices of columns if vectorised, and otherwise vectors.
+        """The raw values at x. Both are vectors, or have a column for each point if vectorised.
 
         Each function gets a copy of x, which it may change.
         """
@@ -107,7 +108,7 @@ class Functions:
                 failures.append((rows, error))
                 continue
 
-            out = raw[rows]
+            out = raw[rows]  # This is a view, so writing to it fills `raw`.
             if allowed is not None:
                 out[:, allowed] = self._shaped(function, result, len(out), points)
             elif isinstance(result, float) and out.size == 1:  # The usual case needs no checks.
@@ -131,11 +132,11 @@ class Functions:
         """The column of the feasible point with the least f, or else of the least violating."""
         f = raw[0]
         violation = np.where(np.isfinite(f), self._misses(x, raw).sum(axis=0), np.inf)
-        best_first = np.lexsort((f, violation))  # The last key rules.
+        best_first = np.lexsort((f, violation))  # It sorts by violation, and then by f.
         return int(best_first[0])
 
     def length(self, function: Function, samples: Floats) -> int:
-        """How many values a function gives. If it raises at every sample, so does this."""
+        """How many values a function gives. If it always raises, its first error is raised."""
         errors = []
         for point in samples.T:
             x = point[:, None] if self.vectorized else point
@@ -150,7 +151,10 @@ class Functions:
     def _raise_unless_infeasible(
         self, x: Floats, raw: Floats, failures: list[tuple[slice, Any]]
     ) -> None:
-        """Raise the first error at a point, unless a constraint that has a value is violated."""
+        """Raise the first error at a point, unless a constraint that has a value is violated.
+
+        A function need not be defined at an infeasible point, so errors there are forgiven.
+        """
         misses = self._misses(x, raw)
         for rows, _ in failures:
             misses[rows] = 0

@@ -1,7 +1,8 @@
 """How finely f and each constraint are known at a point, and on what scale they vary.
 
 A row is one function's values: f is row 0, and the constraints follow. A function is rough if its
-output is noisy or rounded. The size of x is that of `Space.size`. Trial chose the numbers.
+output is noisy or rounded. The size of x is each variable's magnitude, kept between its unit and
+its range. Its unit is 1, or its range if that is less. The constants were tuned by trial.
 """
 
 from collections.abc import Callable
@@ -17,24 +18,24 @@ from psga.optimize.tolerance import AT_ZERO, DIGITS
 
 # Noise is measured along ever longer lines, until a function's values vary along one.
 SHORTEST_STEP = 1e-12  # The first line's step is this share of the size of x.
-STEP_GROWTH = 10  # Each line is so many times as long as the last.
-# A step is at most this share of the box. Rounded output varies along such a line. A function
-# that stays level even so has steps of its own, as when it rounds x.
+STEP_GROWTH = 10  # Each line is this many times as long as the last.
+# A step is at most this share of the box. That is long enough for a rounded output to change. A
+# function that is still level is taken to be piecewise constant, as when it rounds x.
 LONGEST_STEP = 3e-5
 LONGEST_STEP_IF_ROUGH = 1e-2  # This limit holds once any function has been found rough.
 
 NEGLIGIBLE_NOISE = 1e-11  # Ordinary finite differences can bear this relative noise.
-REPEATED_CALLS = 6  # So many calls at one point tell random noise from mere raggedness.
+REPEATED_CALLS = 6  # This many calls at one point tell random noise from repeatable errors.
 
-# A small move is one that hardly matters to the user. It is the longer of these two.
-SMALL_MOVE_IN_UNITS = 1e-5
-SMALL_MOVE_IN_SIZES = 1e-8
-# f passes for 0 if this share of a small move changes it by more than its own size.
+# A small move is one that hardly matters to the user. It is the longer of the next two lengths.
+SMALL_MOVE_IN_UNITS = 1e-5  # This is a share of each variable's unit.
+SMALL_MOVE_IN_SIZES = 1e-8  # This is a share of the size of x.
+# f counts as 0 if this share of a small move changes f by at least |f|.
 TINY_MOVE = 0.01
 
 # The range of f around x is estimated from its change in one stride.
 STRIDE = 0.01  # A stride is this share of the size of x.
-RANGE_PER_STRIDE = 1e6  # The range is taken for at most so many times that change.
+RANGE_PER_STRIDE = 1e6  # The range is taken to be at most this many times that change.
 
 
 class Gauge:
@@ -58,11 +59,11 @@ class Gauge:
         for j in np.flatnonzero(self.ranges == 0):
             row = values[j, abs(values[j]) < WORST]
             highest = row.max(initial=-np.inf)
-            if np.count_nonzero(row == highest) > 1:  # That value is a penalty, or a plateau.
+            if np.count_nonzero(row == highest) > 1:  # A repeated value is a penalty or a plateau.
                 row = row[row < highest]
             if len(row) > 1:
                 self.lowest[j] = row.min()
-                # The upper half may be astronomical, so the lower half stands for both.
+                # The largest values may be huge, so we double the range of the lower half.
                 lower_half = np.median(row) - row.min()
                 self.ranges[j] = 2 * lower_half if lower_half else np.ptp(row)
 
@@ -78,7 +79,8 @@ class Gauge:
             return np.zeros(len(values))
         noise = self._noise(here)
 
-        # A row that is near 0 is still as large as what a move by the size of x does to it.
+        # Noise is negligible relative to a row's magnitude. A value near 0 understates that, so
+        # we also consider how much the row would change if x moved by its own size.
         move = self._small_move(x)
         move_in_sizes = (move / self.space.size(x)).min()
         change_per_size = np.fmin(self._change(here, move), WORST) / move_in_sizes
@@ -90,7 +92,7 @@ class Gauge:
         return noise
 
     def random_rows(self, here: Points) -> np.ndarray:
-        """Which rows give other values when they are asked again."""
+        """Which rows vary between repeated calls at the same point."""
         values = self.evaluate(here.x.repeat(REPEATED_CALLS, axis=1)).values
         return np.array([len(sound_levels(row)) >= FEWEST_LEVELS for row in values])
 
@@ -103,9 +105,9 @@ class Gauge:
         return min(known, default=np.inf)
 
     def f_zero(self, here: Points, f_range: float) -> float:
-        """A difference in f that is as good as none, as a small move of x makes it.
+        """A difference in f that is negligible, because a small move of x would cause as much.
 
-        It may exceed the seventh digit of f only if f passes for 0.
+        The result is at most `DIGITS` × |f|, unless f counts as 0 (see `TINY_MOVE`).
         """
         size_of_f = abs(here.f.item())
         if self.space.discrete or not size_of_f < WORST:

@@ -1,7 +1,8 @@
-"""A restart with integer variables, which are inherited and stepped, as a simplex cannot do.
+"""A restart (one run of the genetic algorithm) on a problem with integer variables.
 
-Selection stays the paper's. A group is a set of integers that share an equality. Trial chose the
-numbers.
+The paper's simplex crossover gives real numbers. So here an offspring inherits its integers from
+its parents, and may then step one of them by ±1. Selection is the paper's. A group is a set of
+integers that share an equality. The constants were tuned by trial.
 """
 
 import numpy as np
@@ -13,7 +14,7 @@ from psga.core.random import Stream
 from psga.optimize.restart import Restart
 
 STEPPING = 0.7  # This share of the offspring step one integer.
-# Some of those trade: they step a second integer the opposite way, which keeps a sum as it is.
+# Some of those offspring trade: they step a second integer the opposite way, which keeps the sum.
 TRADING_IN_GROUP = 0.6  # This share of the offspring trade if the first integer is in a group.
 TRADING_ALONE = 0.3  # This share of them trade if it is not.
 
@@ -59,13 +60,15 @@ class IntegerRestart(Restart):
         """The offspring's integers, with a column for each offspring.
 
         Each group comes whole from one of two parents, so that its equality stays met. But half
-        of the offspring keep the simplex's values, rounded at random, for all but binary variables.
+        of the offspring keep the crossover's values for their non-binary integers. Those values
+        are rounded at random: 2.3 becomes 3 with probability 0.3, and otherwise 2.
         """
         random = self.random
         from_simplex = self.offspring.x[self.integer]
         offspring_count = from_simplex.shape[1]
 
         members = self.population.x[self.integer]
+        # `parents` has a row for each mating, and a mating has `brood` consecutive offspring.
         mothers = members[:, self.parents[:, 0].repeat(self.brood)]
         fathers = members[:, self.parents[:, 1].repeat(self.brood)]
         group_from_mother = random.random((self.groups.max() + 1, offspring_count)) < 0.5
@@ -84,12 +87,13 @@ class IntegerRestart(Restart):
         stepper = random.integers(integer_count, size=offspring_count)
         value = integers[stepper, offspring]
 
-        # Its partner in a trade has another value, and is of its group unless it is alone in that.
+        # `stepper` is the integer that steps. Its partner in a trade must have a different value.
+        # The partner comes from the same group, or from any group if the stepper is alone.
         alone = np.bincount(groups)[groups[stepper]] == 1
         same_group = groups[:, None] == groups[stepper]
         eligible = (same_group | alone) & (integers != value)
         lots = np.where(eligible, random.random(integers.shape), 0.0)
-        partner = lots.argmax(axis=0)
+        partner = lots.argmax(axis=0)  # The highest lot picks an eligible partner at random.
 
         # One draw decides whether an offspring trades, only steps, or stays as it is.
         draw = random.random(offspring_count)

@@ -1,7 +1,8 @@
 """The local solver with integer variables: it steps them, and polishes the continuous ones.
 
-To polish a point is to descend coarsely in its continuous variables, with its integers held. A plan
-is a point that an integer program proposes. Trial chose the numbers.
+To polish a point is to optimise its continuous variables to about four digits, with its integers
+held. The model (`Neighbours`) supposes that the effects of single integer steps add up. A plan is
+the model's best point, as an integer program finds it. The constants were tuned by trial.
 """
 
 from collections.abc import Iterator
@@ -19,24 +20,25 @@ from psga.optimize.progress import Progress, best_of
 from psga.optimize.tolerance import Tolerance
 from psga.optimize.trend import term_count, trend_optimum
 
-ADVANCES = 50  # A descent may advance to a better neighbour so many times.
-ADVANCES_PER_VARIABLE = 5  # Each variable allows so many more.
-HASTY_TRIES = 4  # To find one, a hasty descent polishes so many of the ranked neighbours.
-THOROUGH_TRIES = 12  # A thorough descent polishes so many, and makes plans as well.
-# Polishing varies the violation a little. So a neighbour is only less violating if it leaves
-# less than this share.
+ADVANCES = 50  # A descent may advance to a better neighbour this many times.
+ADVANCES_PER_VARIABLE = 5  # Each variable allows this many more.
+HASTY_TRIES = 4  # For each advance, a hasty descent polishes up to this many neighbours.
+THOROUGH_TRIES = 12  # A thorough descent polishes this many, and makes plans as well.
+# Polishing varies the violation a little. So a neighbour counts as less violating only if its
+# violation is below this share of the current one.
 LESS_VIOLATING = 1 - 1e-6
 
 # If no neighbour is better, two plans follow: one with any number of steps, and a short one.
 PLAN_LENGTHS = (np.inf, 4)
-# Plans are slow to make, and useless where the model is wrong. So each failure costs one credit.
+# Plans are slow to make, and useless where the model is wrong. So they are made only while there is
+# credit. A run starts with this much, and each plan that is no better costs 1.
 FIRST_CREDIT = 20
 FIRST_CREDIT_IF_DISCRETE = 3  # This holds if no variable is continuous.
-CREDIT_FOR_SUCCESS = 3
+CREDIT_FOR_SUCCESS = 3  # A plan that is better earns this much.
 
 WIDE = 100  # An integer with a greater range is first moved as if it were continuous.
-FIT_REACH = 30  # A quadratic is fitted to the wide integers within so many steps.
-FIT_POINTS_PER_TERM = 2  # The fit takes so many points for each of its terms.
+FIT_REACH = 30  # A quadratic is fitted to the wide integers within this many steps.
+FIT_POINTS_PER_TERM = 2  # The fit takes this many points for each of its terms.
 
 
 class IntegerDescent:
@@ -57,9 +59,10 @@ class IntegerDescent:
         self.planned_in_vain: set[bytes] = set()  # From these integers, no plan was better.
 
     def run(self, x: Floats, tolerance: Tolerance, beat: float, hop: bool = False) -> Outcome:
-        """Move to a better neighbour while there is one, and finish if that comes below `beat`.
+        """Move to a better neighbour while there is one, and refine the end if it is below `beat`.
 
-        A hop is one of many tries near the best point, so it is hasty until it is as good as that.
+        `hop` says that x is one of many starts near the best point. Such a descent is hasty (it
+        tries fewer neighbours and no plans) until its value is as good as the best so far.
         """
         best_before = self.progress.value
         flat = True
@@ -89,7 +92,7 @@ class IntegerDescent:
         self.credit = max(self.credit, 0) + len(PLAN_LENGTHS)
 
     def groups(self) -> np.ndarray:
-        """A label for each variable, alike for those that share an equality at the best point."""
+        """A label for each variable, the same for those that share an equality."""
         if not self.problem.equalities:
             return np.arange(self.space.n)
         return Neighbours(self.progress, self._unpolished(self.progress.best)).groups()
@@ -104,9 +107,9 @@ class IntegerDescent:
         return None
 
     def _keep_going(self, here: Outcome, better: Outcome, tolerance: Tolerance) -> Outcome:
-        """Go on the way from `here` to `better`, and double the stride for as long as that pays."""
-        stride = better.point.x - here.point.x
-        stride[self.space.continuous] = 0
+        """Continue in the direction from `here` to `better`, doubling the stride while it helps."""
+        # Only the integers stride. The mask is 1 for them, and 0 for the continuous variables.
+        stride = (better.point.x - here.point.x) * self.space.integer[:, None]
         while self._beats(better, here, tolerance):
             here = better
             stride = 2 * stride
@@ -152,7 +155,7 @@ class IntegerDescent:
     def _near_points(
         self, model: Neighbours, here: Outcome, tolerance: Tolerance, thorough: bool
     ) -> Iterator[Outcome]:
-        """The model's leaps, and then its most promising single steps and pairs."""
+        """The model's leaps (many steps at once), then its most promising steps and pairs."""
         leaps = model.leaps(feasible=here.end < np.inf)
         if self.space.discrete:
             # Nothing needs polishing, so all go in one batch, and only the best is a candidate.
@@ -191,7 +194,7 @@ class IntegerDescent:
             yield planned
 
     def _fitted_optimum(self, x: Floats) -> Floats | None:
-        """The optimum of a quadratic near x, as single steps cannot follow a slanting valley."""
+        """The optimum of a quadratic fitted near x. Single steps cannot follow a slanted valley."""
         region = self.space.around(x, reach=np.where(self.wide, FIT_REACH, 0))
         count = FIT_POINTS_PER_TERM * term_count(int(self.wide.sum()))
         sample = self.progress.evaluate(region.sample(count, self.random))

@@ -109,11 +109,11 @@ class Job:
         ending = self.attempt(partial(self.schedule.run, first, guess, self.size, stored_best))
         ending = self.polish_at_end(ending)
         if stored_best is not None:
-            self.progress.record.add(stored_best)
+            self.progress.record.add(stored_best)  # The answer must be as good as the checkpoint's.
         return ending
 
     def evaluate_only_point(self, first: Floats) -> Ending:
-        """If every variable is fixed, the members of the population are all the same."""
+        """Evaluate one member. Every variable is fixed, so all the members are the same point."""
         self.progress.evaluate(first[:, :1])
         return Ending.FIXED
 
@@ -138,7 +138,7 @@ class Job:
         )
 
     def attempt(self, work: Callable[[], Returned]) -> Returned | Ending:
-        """What some work returns, or else the ending that broke it off."""
+        """Call `work`, and return its result, or the `Ending` if a limit or Ctrl-C stops it."""
         try:
             return work()
         except Stop as stop:
@@ -151,7 +151,8 @@ class Job:
                 raise
             return Ending.INTERRUPT
         except RuntimeError as error:
-            # A generator, such as the generation loop, wraps the user's StopIteration in this.
+            # Python turns a StopIteration inside a generator, such as the generation loop, into a
+            # RuntimeError. The user should get the exception that their function raised.
             if error.args == ("generator raised StopIteration",) and error.__cause__:
                 raise error.__cause__ from None
             raise
@@ -182,7 +183,7 @@ class Job:
         record = self.progress.record
         if not evaluations.functions.vectorized or not np.isfinite(record.f):
             return True
-        if ending in STOPPED:  # Only what the search itself has seen can count.
+        if ending in STOPPED:  # No more calls are allowed, so go by what the search has seen.
             is_noisy = self.schedule.evidence.tolerance.noise > 0
             if is_noisy or not self.confirmation.in_doubt:
                 return True
@@ -206,5 +207,6 @@ class Job:
         """Errors of f are forgiven at infeasible points, but not if f never gave a value."""
         functions = self.evaluations.functions
         never_had_a_value = result.fun == np.inf and (self.progress.population.f == WORST).all()
-        if never_had_a_value and not functions.guarded:  # A guard may have kept f from any call.
-            functions.length(functions.objective, result.x[:, None])  # This lets its error through.
+        if never_had_a_value and not functions.guarded:  # `keep_feasible` may have spared f.
+            # `length` calls f once more, and passes on any error that f raises.
+            functions.length(functions.objective, result.x[:, None])

@@ -12,8 +12,8 @@ class Memory:
     def __init__(self, problem: Problem) -> None:
         self.evaluator = problem.evaluator
         self.lower = problem.lower[:, None]
-        # Every point stays in memory. So its key holds its distances from the lower bounds, in the
-        # smallest type of integer that fits, and its values are kept as bytes.
+        # Every point stays in memory. To save space, its key is its offsets from the lower bounds
+        # in the smallest integer type that fits, and its values are kept as bytes.
         widest = int((problem.upper - problem.lower).max())
         self.key_type = np.min_scalar_type(widest)
         self.known: dict[bytes, bytes] = {}

@@ -1,13 +1,13 @@
-"""Where the next descent starts. A move is one way to choose that start:
+"""Where the next descent (local search) starts. A move is one way to choose that start:
 
 random : a random point.
-resume : the best point, if the descent to it ran out of passes.
+resume : the best point, if the descent to it was cut off while still improving.
 redraw, exchange, shake : the best point with one variable redrawn, two exchanged, or all moved a
-    little. Local optima often differ in a variable or two, which no crossover of similar points
-    changes.
+    little. Local optima often differ in only a variable or two. Crossover cannot make such a
+    change once the members of a population are alike.
 trend : the optima of quadratics that are fitted around the best point.
 
-Trial chose the numbers.
+The constants were tuned by trial.
 """
 
 from collections import Counter
@@ -21,7 +21,7 @@ from psga.optimize.progress import Progress, best_of
 from psga.optimize.trend import term_count, trend_optimum
 
 # The moves share the evaluations in proportion to these weights, which depend on how many optima
-# the descents have found.
+# the descents have found. "Rugged" means that the optima are too many to count.
 WEIGHTS_IF_FEW = {"random": 6.0}
 WEIGHTS_IF_SEVERAL = {"random": 6.0, "redraw": 1.0}
 WEIGHTS_IF_RUGGED = {"trend": 2.0, "redraw": 3.0, "exchange": 3.0, "shake": 1.0, "random": 1.0}
@@ -34,21 +34,22 @@ WEIGHTS_IF_RUGGED_INTEGERS = {
 }
 RESUME_WEIGHT = 6.0  # This joins the others while the descent to the best point is unfinished.
 
-MOST_SCREENED = 200  # Every second random start is the best of so many points.
-SCREENED_SHARE = 0.02  # They are fewer if they would take more than this share of the budget.
+MOST_SCREENED = 200  # Every second random start is the best of this many points.
+SCREENED_SHARE = 0.02  # That sample is cut to about this share of `maxfev`, if that is less.
 OFF_DIAGONAL = 0.02  # A start near the box's diagonal strays by at most this share of its width.
 
 # A shake's standard deviation is log-uniform between these shares of the box's width.
 LEAST_SHAKE = 0.01
 MOST_SHAKE = 0.3
 
-TREND_REACHES = (0.5, 0.25, 0.17, 0.12)  # A trend's samples reach so far, in widths of the box.
-# Each reach is multiplied by a random factor between these, so no two trends see the same ripples.
+TREND_REACHES = (0.5, 0.25, 0.17, 0.12)  # A trend's samples reach this far, in box widths.
+# Each reach is multiplied by a random factor in this range, so that the local ripples of f do not
+# bias every fit in the same way.
 LEAST_REACH_FACTOR = 0.7
 MOST_REACH_FACTOR = 1.3
-POINTS_PER_TERM = 8  # A sample has so many points for each term of the quadratic.
-EXTRA_POINTS_SHARE = 1 / 8  # It grows by this share of all that trends have cost so far.
-MOST_EXTRA_POINTS = 5000  # It grows by no more than this.
+POINTS_PER_TERM = 8  # A sample has this many points for each term of the quadratic.
+EXTRA_POINTS_SHARE = 1 / 8  # A sample also gets this share of the evaluations spent on trends.
+MOST_EXTRA_POINTS = 5000  # It gets at most this many extra points.
 
 
 class Moves:
@@ -65,7 +66,7 @@ class Moves:
         self.redraws = 0
 
     def choose(self, evidence: Evidence, unfinished: bool) -> str:
-        """The move that has spent least, for its weight and the improvements that it brought."""
+        """The move with the least cost so far, relative to its weight and its improvements."""
         weights = self._weights(evidence)
         if unfinished:
             weights = weights | {"resume": RESUME_WEIGHT}
@@ -99,14 +100,14 @@ class Moves:
         if move == "trend":
             yield from self._trend_optima()
             return
-        x = self.progress.record.x
+        x = self.progress.record.x  # This is a copy, so the moves below may change it in place.
         if move == "shake":
             self._shake(x)
         elif move == "exchange":
             self._exchange(x)
         else:
             self._redraw(x)
-            self.redraws += 1
+            self.redraws += 1  # The next redraw takes the next variable.
         yield x.clip(self.space.lower, self.space.upper)
 
     def _weights(self, evidence: Evidence) -> dict[str, float]:
@@ -117,10 +118,11 @@ class Moves:
         return WEIGHTS_IF_FEW
 
     def _near_diagonal(self, x: Floats) -> Floats:
-        """Pull x close to the box's diagonal: the first time to its middle, and then anywhere.
+        """Pull x close to a point on the diagonal from the box's lower corner to its upper one.
 
-        This is for when nothing is feasible yet. Problems on networks have their solutions where
-        like variables have like values.
+        That point is the centre for the run's first random start, and random for later starts.
+        This is used while no point is feasible. On the diagonal, variables with the same bounds
+        have the same value, which nearly holds at the solutions of networks such as power flows.
         """
         along = 0.5 if self.random_starts == 1 else self.random.random()
         on_diagonal = self.space.lower + along * self.space.width
@@ -149,7 +151,11 @@ class Moves:
         x += deviation * self.space.width * self.random.standard_normal(self.space.n)
 
     def _exchange(self, x: Floats) -> None:
-        """Let two variables trade their places between their bounds. Distant ones are likelier."""
+        """Swap the relative positions of two variables of x, in place.
+
+        A position runs from 0 at the variable's lower bound to 1 at its upper bound. A pair is
+        chosen with probability proportional to the squared difference of its positions.
+        """
         space = self.space
         place = space.place(x)
         if np.ptp(place) == 0:  # No exchange would change anything.
@@ -157,7 +163,7 @@ class Moves:
             return
         odds = np.subtract.outer(place, place).ravel() ** 2
         pair = self.random.choice(len(odds), p=odds / odds.sum())
-        i, j = divmod(pair, space.n)
+        i, j = divmod(pair, space.n)  # `odds` is an n × n matrix, flattened row by row.
         x[i] = space.lower[i] + place[j] * space.width[i]
         x[j] = space.lower[j] + place[i] * space.width[j]
 

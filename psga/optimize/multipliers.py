@@ -15,6 +15,7 @@ def multipliers(problem: Problem, values: Floats, slopes: Floats, place: Floats)
     says where each variable lies between its bounds, from 0 to 1.
     """
     is_equality = np.arange(len(values)) > problem.inequalities
+    # Slopes are per width of the box, so value / slope is a distance as a share of that width.
     is_near = values > -ACTIVE * abs(slopes).max(axis=1, initial=0)
     # Along a variable that rests on a bound, the slopes need not cancel.
     off_bounds = (place > ACTIVE) & (place < 1 - ACTIVE)
@@ -26,6 +27,7 @@ def multipliers(problem: Problem, values: Floats, slopes: Floats, place: Floats)
     if active.any():
         solution, *_ = np.linalg.lstsq(slopes[active].T, -slopes[0])
         weights[active] = solution
-    weights = np.where(is_equality, weights, np.maximum(weights, 0))  # An inequality cannot pull.
+    # The multiplier of an inequality cannot be negative.
+    weights = np.where(is_equality, weights, np.maximum(weights, 0))
     weights[0] = 1.0
     return weights

@@ -11,9 +11,9 @@ from psga.parallel import one_blas_thread
 
 # The model's sums are rounded, and that must not decide which neighbour comes first.
 NEGLIGIBLE_MISS = 1e-12  # A constraint that is missed by no more than this is met.
-MISS_DECIMALS = 9  # Misses that are alike to so many decimals tie.
+MISS_DECIMALS = 9  # Misses that are alike to this many decimals tie.
 
-SHORTEST_LEAP = 3  # A leap has at least so many steps, as `ranked` covers one step and two.
+SHORTEST_LEAP = 3  # A leap takes at least this many steps at once. `ranked` covers fewer.
 
 
 class Neighbours:
@@ -25,8 +25,9 @@ class Neighbours:
     effects : a column for each step, with the change that it makes in each row.
     slopes : each row's slopes along the continuous variables.
     scales : the most that one step, or one continuous variable, can change each row.
-    prices : what a unit of each row costs in f, once the continuous variables have made up for it.
-    rigid_rows : the constraints for which those cannot make up, as they do not depend on them.
+    prices : what a unit of each row costs in f, which is its Lagrange multiplier.
+    rigid_rows : the constraints that depend on no continuous variable, so that only the integers
+        can satisfy them.
     tried : the points that have been tried from here, which a plan must not propose again.
     """
 
@@ -60,6 +61,7 @@ class Neighbours:
 
     def groups(self) -> np.ndarray:
         """A label for each variable: the first equality that it affects, or else one of its own."""
+        # `affects` has a row for each equality, and a column for each variable.
         affects = abs(self.effects[self.is_equality]) @ abs(self.steps.T) > 0
         own_label = np.eye(self.space.n, dtype=bool)
         return np.vstack([affects, own_label]).argmax(axis=0)  # It finds each column's first True.
@@ -67,8 +69,9 @@ class Neighbours:
     def ranked(self, count: int) -> Floats:
         """The most promising points that are one or two steps away, as columns, the best first.
 
-        Pairs matter, as a step up with a step down keeps "exactly one of these". The rigid
-        constraints must be met first, and the others count at their prices.
+        Pairs matter, because a step up with a step down keeps a constraint such as "exactly one of
+        these is 1". Points are ranked by how far they miss the rigid constraints, and then by
+        their cost: the change in f, plus each constraint's change times its price.
         """
         # With one more step that does nothing, the pairs include the single steps.
         steps = np.column_stack([self.steps, np.zeros(len(self.x))])
@@ -80,17 +83,18 @@ class Neighbours:
         misses = np.zeros(len(costs))
         for row in self.rigid_rows:
             misses += self._miss(row, effects[row, first] + effects[row, second])
-        best = np.lexsort((costs, misses.round(MISS_DECIMALS)))[:count]  # The last key rules.
+        # `lexsort` sorts by its last key first.
+        best = np.lexsort((costs, misses.round(MISS_DECIMALS)))[:count]
 
         moves = steps[:, first[best]] + steps[:, second[best]]
-        moves = moves[:, moves.any(axis=0)]  # The two steps of one variable cancel.
+        moves = moves[:, moves.any(axis=0)]  # Drop pairs that step one variable up and down.
         return self.x[:, None] + moves
 
     def leaps(self, feasible: bool) -> Floats:
-        """Up to two points, as columns: after all the helpful steps, and after the better half.
+        """Up to two points, as columns: x plus all helpful steps, and x plus the better half.
 
         From a feasible point a step helps if it lowers the cost and harms no rigid constraint.
-        From another it helps if it lowers the violation.
+        From an infeasible point it helps if it lowers the violation.
         """
         harm = np.zeros(self.steps.shape[1])
         for row in self.rigid_rows if feasible else self.constraint_rows:

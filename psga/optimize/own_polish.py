@@ -45,11 +45,12 @@ def polish_with(
             f"not {found!r:.80}"
         )
 
-    # If the answer is infeasible, or no budget is left to check it, the best on its way stands.
+    # A feasible answer replaces the points that the method evaluated on its way. If the answer is
+    # infeasible, or no budget is left to evaluate it, the best of those points is kept.
     with suppress(Stop):
         answer = problem.evaluate(np.asarray(found.x, float)[free].clip(lower, upper))
         if not answer.violation.item():
-            record.keep_only(best_before)  # So the answer need only beat the start.
+            record.keep_only(best_before)  # The answer then only has to beat the start.
         if record.add(answer):
             return found
     return None

@@ -1,5 +1,8 @@
 """A plan: the best point by the linear model of `Neighbours`, as SciPy's `milp` finds it.
 
+That model supposes that the effects of single steps of the integers add up. A constraint's scale,
+or that of f, is the most that one step or one continuous variable can change it.
+
 The integer program has three kinds of unknown, in this order:
 
 1. for each step of an integer, whether it is taken (0 or 1);
@@ -14,10 +17,10 @@ from scipy.sparse import csr_array  # Given a dense matrix, SciPy resets the war
 from psga.core.jit import Floats
 from psga.optimize.neighbours import Neighbours
 
-# Branch and bound stops after so many nodes. Unlike a limit on time, that gives the same plan
+# Branch and bound stops after this many nodes. Unlike a limit on time, that gives the same plan
 # every time.
 MOST_NODES = 300
-# To miss a constraint by its scale costs so many times the scale of f, so feasibility comes first.
+# Missing a constraint by its scale costs this multiple of f's scale, so feasibility comes first.
 PRICE_OF_A_MISS = 1e3
 
 
@@ -29,6 +32,7 @@ def plan(model: Neighbours, most_steps: float, elastic: bool, seconds: float) ->
     space = model.space
     place = model.continuous_place
     step_count = model.steps.shape[1]
+    # `changes` has a column for each unknown. Row 0 is the objective, and the rest are constraints.
     changes = np.hstack([model.effects, model.slopes]) / model.scales[:, None]
     if elastic:
         changes = np.hstack([changes, _miss_columns(model)])
@@ -80,10 +84,11 @@ def _rules(model: Neighbours, most_steps: float, unknowns: int) -> LinearConstra
     # No integer steps both up and down.
     rows = list(abs(model.steps[model.space.integer]))
     limits = [1.0] * len(rows)
-    # There are at most so many steps in all.
+    # There are at most `most_steps` steps in all.
     rows.append(np.ones(step_count))
     limits.append(most_steps)
-    # The set differs from that of each tried point: it lacks one of its steps, or has another.
+    # No tried point may be proposed again. Count +1 for each step that led to that point, and −1
+    # for any other step. Only that very set of steps reaches `taken.sum()`, so the limit is 1 less.
     for x in model.tried:
         taken = model.steps.T @ (x - model.x) > 0
         rows.append(np.where(taken, 1.0, -1.0))

@@ -14,8 +14,8 @@ from psga.parallel import all_blas_threads
 class Progress:
     """Every evaluated point passes through here, so `record` is right whenever a run stops.
 
-    An iteration is one generation of a restart, or `generation_cost` evaluations of any other
-    kind. After each, `report` is called with the number of iterations so far.
+    An iteration is one generation of the genetic algorithm, or `generation_cost` evaluations of any
+    other kind. After each iteration, `report` is called with the number of iterations so far.
     """
 
     def __init__(

@@ -1,7 +1,8 @@
 """Whether the user's functions still give the values that a checkpoint has stored.
 
 Only a few stored points, the witnesses, are evaluated again. The functions may be noisy, rounded or
-on another machine, and none of that must pass for a change. Trial chose the numbers.
+on another machine, and none of that may be mistaken for a change. A row is the values of f or of
+one constraint. The constants were tuned by trial.
 """
 
 from collections.abc import Iterator
@@ -12,16 +13,17 @@ from psga.core.jit import Floats
 from psga.optimize.functions import WORST, Functions
 from psga.optimize.scatter import sound_levels
 
-SPREAD_WITNESSES = 3  # So many witnesses are spread evenly over the file.
+SPREAD_WITNESSES = 3  # This many witnesses are spread evenly over the file.
 # Others lie on either side of the best point, along each variable.
-SIDE_WITNESSES = 3  # So many on one side must all differ, as one may hold a chance failure.
+SIDE_WITNESSES = 3  # This many on one side must all differ, since one may be a chance failure.
 LEAST_OFFSET = 1e-5  # They are at least this share of the variable's range from the best point.
-STRAYING_WEIGHT = 1000  # In choosing the nearest, an offset in other variables counts so much more.
+# A side witness should lie along one variable, so offsets in the others get this extra weight.
+STRAYING_WEIGHT = 1000
 
 PORTABLE = 1e-11  # Another CPU or library may change a value by this share.
-REPEATED_CALLS = 8  # A witness that differs is evaluated so many more times, to see its noise.
-NOISE_BAND = 5  # The stored value may lie so many times that noise from the new ones.
-MOST_PAIRS = 50  # At most so many pairs of calls are spent on noise that rounding hides.
+REPEATED_CALLS = 8  # A witness that differs is evaluated this many more times, to see its noise.
+NOISE_BAND = 5  # The stored value may lie this many times that noise from the new ones.
+MOST_PAIRS = 50  # At most this many pairs of calls are spent on noise that rounding hides.
 
 
 def functions_changed(functions: Functions, x: Floats, raw: Floats) -> bool:
@@ -65,7 +67,10 @@ class _StoredPoints:
         return False
 
     def _spread_witnesses(self) -> list[int]:
-        """Evenly spread columns. They avoid repeated f, as a penalty outlasts most changes."""
+        """Columns spread evenly over the file, if possible among those whose f is unique.
+
+        A repeated f is probably a fixed penalty, which may stay the same when the function changes.
+        """
         f = self.raw[0]
         _, first_columns, counts = np.unique(f, return_index=True, return_counts=True)
         has_own_value = (counts == 1) & (abs(f[first_columns]) < WORST)
@@ -76,7 +81,11 @@ class _StoredPoints:
         return pool[evenly].tolist()
 
     def _side_witnesses(self, best: int) -> Iterator[list[int]]:
-        """The nearest points on each side of the best, where a limit that held it may have gone."""
+        """The points nearest to the best one, on each side of it along each variable.
+
+        If the user has removed a limit that blocked the best point, the values change only beyond
+        that limit, and not at the best point itself.
+        """
         ranges = np.ptp(self.x, axis=1, keepdims=True).clip(min=1 / WORST)  # None may be 0.
         offsets = (self.x - self.x[:, [best]]) / ranges
         distances = abs(offsets).sum(axis=0)
@@ -98,12 +107,13 @@ class _StoredPoints:
         return self._flickers(row, stored, least_difference)
 
     def _flickers(self, row: int, stored: float, difference: float) -> bool:
-        """Whether a row jumps by about `difference` between calls, at points of like value.
+        """Whether a row jumps by about `difference` between calls, at points of similar value.
 
         Rounding can hide noise at nearly every call, and show it now and then as one such jump.
         """
         levels, columns = np.unique(self.raw[row], return_index=True)
         gaps = abs(levels - stored)
+        # The rounding step cannot exceed the gap to the nearest other stored value.
         rounding_at_most = gaps[gaps > 0].min(initial=WORST)
         if not difference <= NOISE_BAND * rounding_at_most:
             return False

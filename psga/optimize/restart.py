@@ -1,7 +1,7 @@
-"""One restart: the adaptive form of the paper's algorithm, with sizes that suit the problem.
+"""One restart: a run of our adaptive form of the paper's algorithm, from a new population.
 
-A restart narrows its population on a schedule. Its depth says how far: by a factor of e to that
-power. Trial chose the numbers.
+A restart narrows its population on a schedule. Its depth says how far: at depth d, the population
+ends e**d times narrower than it began. The constants were tuned by trial.
 """
 
 from psga.core.loop import Evolution
@@ -16,13 +16,15 @@ _, MOST_GENERATIONS = RANGES["generations"]
 MEMBERS = 20
 MEMBERS_PER_VARIABLE = 2
 
-# Large broods are surer, above all on equalities, but too slow with many variables.
+# A brood is the offspring of one mating. Large broods find the optimum more reliably, above all
+# with equalities, but converge too slowly with many variables.
 BROOD_WITH_EQUALITIES = 24
 BROOD_WITH_FEW_VARIABLES = 20
 BROOD_WITH_MANY_VARIABLES = 12
 FEW_VARIABLES = 10
 
-# One unit of depth takes n × min(1.3 n, 8) generations, as a faster fall outruns a hard search.
+# One unit of depth takes n × min(1.3 n, 8) generations. On a hard problem, a population that
+# narrows faster collapses before it reaches the optimum.
 SLOWNESS_PER_VARIABLE = 1.3
 MOST_SLOWNESS = 8
 MOST_DEPTH = 35  # A narrower population would be below the rounding of doubles.

@@ -1,18 +1,18 @@
-"""The way back to a feasible point, whatever f does, by the steps of Levenberg and Marquardt."""
+"""Levenberg–Marquardt steps that lead back to a feasible point. They ignore f."""
 
 import numpy as np
 
 from psga.core.jit import Floats
 from psga.optimize.cube import DEVIATIONS_INSIDE, Cube
 
-# Trial chose these numbers.
+# These constants were tuned by trial.
 MOST_STEPS = 50
-MARGIN = 1e-11  # The steps aim so far inside the inequalities, in widths of the cube.
-HEADWAY = 0.999  # It is not worth going on after a step that leaves this share of the miss.
+MARGIN = 1e-11  # The steps aim this far inside the inequalities, in widths of the cube.
+HEADWAY = 0.999  # The search stops after a step that leaves this share of the violation or more.
 FIRST_DAMPING = 1e-6  # The first step is almost Newton's.
 DAMPING_FACTOR = 10  # The damping falls by this after a success, and rises by it after a failure.
 DAMPING_AFTER_FAILURE = 1e-3  # After a failure it is at least this.
-MOST_DAMPING = 1e4  # No step is tried with more.
+MOST_DAMPING = 1e4  # The search gives up when the damping reaches this.
 
 
 def restore(cube: Cube, u: Floats) -> Floats:
@@ -21,7 +21,7 @@ def restore(cube: Cube, u: Floats) -> Floats:
 
 
 class _Restoration:
-    """`u` is the best point so far. Its miss is the length of its scaled violations."""
+    """`u` is the best point so far. A point's miss is the norm of its scaled violations."""
 
     def __init__(self, cube: Cube, u: Floats) -> None:
         self.cube = cube
@@ -45,7 +45,7 @@ class _Restoration:
     def _violations(self, u: Floats) -> Floats:
         """How far each constraint is from its aim, in widths of the cube."""
         values = self.cube.at(u).constraints[:, 0] / self.scales
-        # An inequality that is met exactly may have no inside, so it is left as it is.
+        # An inequality that is met exactly may leave no room inside, so it gets no margin.
         aims_at_zero = self.is_equality | (values == 0)
         return np.where(aims_at_zero, values, np.maximum(values + self.margins, 0))
 
@@ -63,7 +63,8 @@ class _Restoration:
         can_follow = np.where(pull > 0, self.u < 1, self.u > 0)
         jacobian = jacobian * np.where(can_follow, 1.0, 0.0)
 
-        # One decomposition gives the damped least-squares step for every damping.
+        # The damped step s solves (JᵀJ + λI) s = Jᵀv, for violations v and λ = damping × miss.
+        # With J = U S Vᵀ, that is s = V S / (S² + λ) Uᵀv, so one SVD serves for every damping.
         left, singular, right = np.linalg.svd(jacobian, full_matrices=False)
         while self.damping < MOST_DAMPING and not np.isnan(miss):
             components = violations @ left * singular / (singular**2 + self.damping * miss)

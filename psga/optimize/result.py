@@ -60,4 +60,4 @@ def _add_scipy_fields(result: OptimizeResult, schedule: Schedule, evaluations: E
     if taken_at is not None and np.allclose(taken_at, result.x, rtol=JAC_RTOL, atol=JAC_ATOL):
         result.jac = np.zeros(len(evaluations.free))
         result.jac[evaluations.free] = schedule.gradient
-    result.x = result.population[0].copy()
+    result.x = result.population[0].copy()  # Unlike the record's x, this has the fixed variables.

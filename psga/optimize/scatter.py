@@ -5,20 +5,23 @@ import numpy as np
 from psga.core.jit import Floats
 from psga.optimize.functions import WORST
 
-# The points of a line lie so many steps from its start. Even spacing could keep time with the
-# function's rounding, and hide it.
+# The points of a line lie this many steps from its start. Evenly spaced points could all fall at
+# the same phase of the function's rounding, and so hide it.
 LINE = np.array([1, 2, 4, 7, 9, 12, 16, 17, 22, 25, 31])
 # It takes three different values to show noise, as two may be a value and a failure.
 FEWEST_LEVELS = 3
-# A value is a failure, and not noise, if it lies so many times further above the lowest value
+# A value is a failure, and not noise, if it lies this many times further above the lowest value
 # than the second lowest does.
 OUTLIER = 1e5
-# A cubic leaves nothing of a smooth function on a short line. It has four terms.
+# On a short line a cubic fits a smooth function almost exactly, so what remains is noise.
 CUBIC_TERMS = 4
 
 
 def sound_levels(values: Floats) -> Floats:
-    """The different ones among values that should be alike, sorted, less a simulator's failures."""
+    """The distinct values, sorted, without those that look like failures of the function.
+
+    The values should be nearly equal. If too few differ to show noise, only the lowest is kept.
+    """
     levels = np.unique(values[abs(values) < WORST])
     if len(levels) < FEWEST_LEVELS:
         return levels[:1]
@@ -33,7 +36,8 @@ def scatter(line: Floats) -> float | None:
         return None
     sound = np.isin(line, levels)
     if len(levels) < sound.sum():
-        # Values repeat, so they are rounded. Their error is then uniform over the least gap.
+        # Values repeat, so they are rounded. The error is uniform over the least gap, and a uniform
+        # distribution has a standard deviation of its width / √12.
         return np.diff(levels).min() / np.sqrt(12)
 
     powers = np.vander(LINE[sound] / LINE[-1], CUBIC_TERMS)

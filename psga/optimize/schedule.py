@@ -4,8 +4,10 @@
 2. Restart: evolve a new population, and descend from its best point.
 3. Explore: descend from more starts. Then go to 2, with a longer restart.
 
-A descent is a local search. Its end is evidence if its start is independent of the best point. The
-run ends when enough evidence agrees, and an audit cannot refute it. Trial chose the numbers.
+A descent is a local search. It is coarse (good to about four digits) at first, and is finished to
+the last digit only if its value is among the best. The value at which it ends is evidence if its
+start did not depend on the best point. The run ends when enough evidence agrees, and an audit (a
+last search around the best point) finds nothing better. The constants were tuned by trial.
 """
 
 from typing import NamedTuple
@@ -33,11 +35,11 @@ from psga.optimize.tolerance import Tolerance
 class Pace(NamedTuple):
     """How long the restarts are.
 
-    generations : the length of the first.
-    growth : the factor by which each is longer than the last.
+    generations : the length of the first restart.
+    growth : the factor by which each restart is longer than the one before.
     growth_if_agreed : that factor while every restart has reached the best value.
-    depth : how far each must narrow its population at least, as `Restart` defines it.
-    last_share : the share of the remaining budget that the last one may take.
+    depth : how far a restart must narrow its population at least, as `Restart` defines it.
+    last_share : the share of the remaining budget that the final restart may take.
     settled : a restart ends early if its values lie within this share of the usual tolerance.
     """
 
@@ -49,27 +51,28 @@ class Pace(NamedTuple):
     settled: float
 
 
-# With descents, a short restart only serves to start one.
+# With descents, a short restart only has to find a good start for a descent.
 POLISHED = Pace(generations=6, growth=3, growth_if_agreed=3, depth=3, last_share=0.6, settled=1)
-# Without them, the longest restart must do all the work, and reach the last digits itself.
+# Without descents, the longest restart must do all the work, and reach the last digits itself.
 UNPOLISHED = Pace(
     generations=40, growth=4, growth_if_agreed=1.5, depth=20, last_share=1, settled=1e-4
 )
 
-SURVEY_DESCENTS = 50  # At most so many random starts come before the first restart.
-LONG_RESTART = 16  # A restart of so many generations is evidence by itself.
-SETTLED_CHECK = 4  # A restart looks whether it has settled once in so many generations.
+SURVEY_DESCENTS = 50  # At most this many random starts come before the first restart.
+LONG_RESTART = 16  # A restart of this many generations is evidence by itself.
+SETTLED_CHECK = 4  # A restart checks whether it has settled at intervals of this many generations.
 
 # Exploring gets a multiple of the evaluations of the restart before it. The multiple starts at 1.
 EXPLORING_LIMITS = (0.05, 2)  # It stays within these limits if no variable is an integer.
 EXPLORING_LIMITS_WITH_INTEGERS = (3, 6)
-EXPLORING_FACTOR = 3  # It grows by this after a round in which exploring helped, or else shrinks.
+# The multiple grows by this factor after a round in which exploring helped, and otherwise shrinks.
+EXPLORING_FACTOR = 3
 
 # A coarse descent has found a new best value if it is lower by this share of the coarse tolerance.
 NEW_BEST = 0.1
 
 SMALL_SPACE = 2000  # A space of integers with no more points than this is enumerated at once.
-ENUMERATION_BATCH = 200  # About so many of its points are evaluated at a time.
+ENUMERATION_BATCH = 200  # About this many of its points are evaluated at a time.
 
 
 class Schedule:
@@ -87,7 +90,7 @@ class Schedule:
         self.polishing = polishing
         self.pace = POLISHED if polishing else UNPOLISHED
         self.stream = new_stream(seed)  # The restarts' kernels draw from this.
-        # All else draws from this. The 2 sets it apart from the first population's generator.
+        # All else draws from this. The first population has its own generator, seeded [seed, 1].
         self.random = np.random.default_rng([seed, 2])
         self.evidence = Evidence(tolerance)
         self.gauge = Gauge(progress.problem, self.space, progress.evaluate)
@@ -107,7 +110,8 @@ class Schedule:
 
         x : the first population. The later ones have `size` random members.
         guess : the user's x0, if any.
-        stored : a checkpoint's best point. It takes no part, but the answer must be as good.
+        stored : a checkpoint's best point. It does not steer the search, but the answer must be at
+            least as good.
         """
         progress = self.progress
         population = progress.evaluate(x)
@@ -141,7 +145,7 @@ class Schedule:
             self.descend(guess)
         self.descend(best, independent=True)
         for _ in range(SURVEY_DESCENTS):
-            found_no_slope = not evidence.descents
+            found_no_slope = not evidence.descents  # A descent on level ground is not recorded.
             if self.may_end() or found_no_slope or evidence.rugged():
                 break
             self.descend(self.moves.random_start(), independent=True)
@@ -152,8 +156,9 @@ class Schedule:
         """Evolve a population, and descend from its best point. Return the evolution's cost."""
         progress, pace = self.progress, self.pace
         depth = pace.depth
-        # A restart narrows on a schedule, so the last one is fitted to what is left. It is spared
-        # the last digits, as a problem that gets so far cannot be hurried.
+        # A restart narrows its population over a planned number of generations, so the final
+        # restart is planned to fit the remaining budget. It also gets the smaller depth: a problem
+        # that is still unsolved by then is too hard for fast narrowing.
         affordable = pace.last_share * self.budget.left / progress.generation_cost
         is_last = affordable < (pace.growth - 1) * generations
         if is_last:
@@ -200,7 +205,10 @@ class Schedule:
         )
 
     def settled(self, population: Points) -> bool:
-        """Whether all members are feasible and agree. Exactly equal values may be a plateau."""
+        """Whether all members are feasible and their values agree.
+
+        Exactly equal values do not count, because the population may be on a plateau.
+        """
         if population.violation.any():
             return False
         lowest = float(population.f.min())
@@ -231,7 +239,8 @@ class Schedule:
     def explore(self, allowance: float) -> None:
         """Make moves until `allowance` evaluations are spent.
 
-        Descents from random points count the optima. Hops, from near the best point, improve it.
+        A move is one way to choose the start of a descent. Random starts serve to count the optima.
+        Hops, which start near the best point, serve to improve that point.
         """
         progress = self.progress
         limit = progress.spent + allowance
@@ -306,7 +315,11 @@ class Schedule:
         return self.can_enumerate() or self.evidence.verdict(self.progress.value) is not None
 
     def can_enumerate(self) -> bool:
-        """Whether the space is small, or has no more than twice the points that were proposed."""
+        """Whether to evaluate every point of a space of integers.
+
+        The space must fit in `maxfev`. It must also be small, or have at most twice as many points
+        as the search has already asked for.
+        """
         worth_it = max(SMALL_SPACE, 2 * self.progress.spent)
         return self.space.point_count <= min(worth_it, self.budget.maxfev)
 
@@ -316,11 +329,12 @@ class Schedule:
         values_per_variable = (space.width + 1).astype(int)
         order = self.random.permutation(int(space.point_count))
         for batch in np.array_split(order, len(order) // ENUMERATION_BATCH + 1):
+            # Each point's number becomes its offsets from the lower bounds, one for each variable.
             steps = np.unravel_index(batch, values_per_variable)
             self.progress.evaluate(space.lower[:, None] + steps)
 
     def conclude(self, stored: Points | None) -> Ending | None:
-        """Why the run ends, if the evidence says so and still does after an audit. Else None."""
+        """The reason to end the run, or None if the evidence is too weak or an audit refutes it."""
         progress, evidence = self.progress, self.evidence
         if self.can_enumerate():
             self.enumerate_space()
@@ -329,7 +343,8 @@ class Schedule:
             return None
 
         self.try_to_refute()
-        # The checkpoint's best point comes last, so that it cannot change the path before this.
+        # The checkpoint's best point is added only now. Added earlier, it would change the search,
+        # which would then no longer replay the stored run.
         if stored is not None and evidence.verdict(progress.value) is not None:
             progress.record.add(stored)
         ending = evidence.verdict(progress.value)

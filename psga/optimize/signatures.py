@@ -61,7 +61,7 @@ def _parameters(function: Any) -> Mapping[str, inspect.Parameter]:
 
 
 def _takes(function: Any, count: int) -> bool:
-    """Whether the function is known to accept so many positional arguments."""
+    """Whether the function is known to accept `count` positional arguments."""
     placeholders = [None] * count
     try:
         inspect.signature(function).bind(*placeholders)

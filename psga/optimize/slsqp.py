@@ -12,11 +12,11 @@ from psga.optimize.cube import DEVIATIONS_INSIDE, NEARLY_FEASIBLE, Cube
 SUCCESS = 0
 OUT_OF_ITERATIONS = 9
 
-# Trial chose these numbers.
-ITERATIONS = 40  # A pass may take so many iterations.
-ITERATIONS_PER_VARIABLE = 4  # Each variable allows so many more.
-STALLED_ITERATES = 4  # A pass ends once so many iterates in a row have the same f.
-CLIFF = 1e10  # Where a function has no value, SLSQP sees this scaled one, and steps back.
+# These constants were tuned by trial.
+ITERATIONS = 40  # A pass may take this many iterations.
+ITERATIONS_PER_VARIABLE = 4  # Each variable allows this many more.
+STALLED_ITERATES = 4  # A pass ends once this many iterates in a row have the same f.
+CLIFF = 1e10  # Where a function has no value, SLSQP is given this one, and steps back.
 
 
 class Iterate(NamedTuple):
@@ -48,9 +48,10 @@ class Pass:
         inside = np.maximum(margin * self.scales, DEVIATIONS_INSIDE * cube.noise)
         # An equality is a thin band, and aiming too far inside one edge would cross the other.
         inside = np.where(cube.slack > 0, np.minimum(inside, cube.slack / 2), inside)
-        # A constraint that is met exactly may have no inside, such as x ≤ 0 on a bound of 0.
+        # A constraint that is met exactly may leave no room inside, such as x ≤ 0 on a bound of 0.
         inside[at_start == 0] = 0
-        # SLSQP sees each constraint from its aim, and f from its value at the start.
+        # `_scaled` subtracts these offsets. Each constraint is then 0 at the level that we aim for,
+        # and f is 0 at the start.
         self.offsets = -inside
         self.offsets[0] = at_start[0]
 
@@ -99,7 +100,7 @@ class Pass:
         return -self.cube.jacobian(u)[1:] / self.scales[1:, None]
 
     def _note_iterate(self, u: Floats) -> None:
-        """End a pass that has stalled, as SLSQP would go on far below rounding, and go astray."""
+        """Record u, and end a stalled pass. SLSQP would chase rounding errors, and go astray."""
         if self.cube.distance(u) < NEARLY_FEASIBLE:
             self.path.append(Iterate(u.clip(0, 1), self.cube.at(u).f.item()))
             latest = [iterate.f for iterate in self.path[-STALLED_ITERATES:]]

@@ -22,11 +22,14 @@ class Space:
         self.point_count = math.inf
         if self.discrete:
             self.point_count = math.prod(int(width) + 1 for width in self.width)
-        # A variable near 0 shows no size of its own. We then suppose 1, if its range allows that.
+        # The magnitude of a variable near 0 says nothing of its scale. We then use this unit.
         self.unit = np.minimum(self.width, 1)
 
     def size(self, x: Floats) -> Floats:
-        """The size of each variable at x: the distance over which it is likely to matter."""
+        """The size of each variable at x: its magnitude, kept between its unit and its range.
+
+        This estimates how far the variable must move to make a large difference.
+        """
         return abs(x).clip(self.unit, self.width)
 
     def place(self, x: Floats) -> Floats:
@@ -42,7 +45,7 @@ class Space:
         return x.clip(self.lower[:, None], self.upper[:, None])
 
     def rounding_bounds(self) -> tuple[Floats, Floats]:
-        """The bounds of all that rounds to a point of the box: ½ further out for an integer."""
+        """The bounds widened by ½ for each integer, to hold all that rounds into the box."""
         margin = np.where(self.integer, 0.5, 0.0)
         return self.lower - margin, self.upper + margin
 

@@ -1,7 +1,8 @@
 """The functions as a descent sees them: values, and slopes by finite differences.
 
 Values and slopes have a row for f and then one for each constraint. A slope is the change over one
-width of the box. The size of x is that of `Space.size`. Trial chose the numbers.
+width of the box. The size of x is each variable's magnitude, as `Space.size` limits it. A function
+is rough if its output is noisy or rounded, and otherwise exact. The constants were tuned by trial.
 """
 
 import numpy as np
@@ -14,21 +15,22 @@ from psga.optimize.multipliers import multipliers
 from psga.optimize.progress import best_of
 
 FORWARD = 1.5e-8  # A forward step is this share of the size of x: the root of a double's precision.
-CENTRAL = 1e-6  # A central step is at most this share of it, if the functions are exact.
-LONGEST_IF_ROUGH = 0.1  # If they are rough, it may grow to this share of the box.
-# Where x is 0, a step is at least the last digit of this share of the size of x.
+CENTRAL = 1e-6  # A central step is at most this share of the size of x, for exact functions.
+LONGEST_IF_ROUGH = 0.1  # For rough functions, the step may grow to this share of the box.
+# A step is at least the spacing of doubles at |x| + TINY × size. TINY matters only where x is 0.
 TINY = 1e-50
 
-# A central step adapts to each variable, until its second difference, or bend, is as wanted.
+# A central step adapts to each variable, until its bend reaches a target. The bend is the second
+# difference, f(x + step) − 2 f(x) + f(x − step).
 BEND_PER_F = 1e-9  # For an exact f, the bend should be this share of f.
-BEND_PER_RISE = 0.1  # If this share of f's largest first difference is more, that holds instead.
-BEND_PER_NOISE = 100  # For a rough function, it should be so many times the noise.
+BEND_PER_RISE = 0.1  # The target is at least this share of f's largest first difference.
+BEND_PER_NOISE = 100  # For a rough function, it should be this many times the noise.
 # From one point to the next, a step changes by a factor between these two.
 MOST_SHRINKING = 0.01
 MOST_GROWTH = 4
 
-RETRIES = (-1, 0.5, -0.5)  # If a step meets no value, these multiples of it are tried in turn.
-ACTIVE_DEVIATIONS = 30  # A noisy constraint counts as active within so many standard deviations.
+RETRIES = (-1, 0.5, -0.5)  # If a step gives no usable slope, these multiples of it are tried.
+ACTIVE_DEVIATIONS = 30  # A noisy constraint counts as active within this many standard deviations.
 STEEPEST = 1e290  # A steeper slope would overflow in sums.
 
 
@@ -73,11 +75,12 @@ class Surface:
         return self._latest_point
 
     def slopes(self, x: Floats) -> Floats:
-        """The slopes at x. One that cannot be had on either side keeps its latest value."""
+        """The slopes at x. A slope that no step can measure keeps its previous value."""
         key = x.tobytes()
         if key != self._slopes_key:
             here = self.at(x)
-            # WORST itself passes. It means that f has raised, and the constraints still lead on.
+            # WORST itself is allowed. It means that f has no value at this infeasible point, but
+            # the constraints' slopes can still lead to a feasible one.
             if not (abs(here.values) <= WORST).all():
                 raise NoValue
             found = self._differentiate(here)
@@ -86,7 +89,7 @@ class Surface:
         return self.latest_slopes
 
     def f_noise(self, x: Floats) -> Floats:
-        """What each row's noise does to the least f. A constraint's counts at its multiplier."""
+        """Each row's noise in units of f. A constraint's noise is scaled by its multiplier."""
         if not self.noise[1:].any():
             return self.noise
         values = self.at(x).values[:, 0] + ACTIVE_DEVIATIONS * self.noise
@@ -112,7 +115,7 @@ class Surface:
         return slopes
 
     def _step(self, here: Points, central: bool) -> Floats:
-        """The step for each moving variable. It points down if there is no room for two up."""
+        """The step for each moving variable. It is negative if two steps up would leave the box."""
         space, moving = self.space, self.moving
         x = here.x[moving, 0]
         size = space.size(here.x[:, 0])[moving]
@@ -126,7 +129,7 @@ class Surface:
         return np.where(x + 2 * step <= space.upper[moving], step, -step)
 
     def _longest_central_step(self, here: Points, size: Floats) -> Floats:
-        """The best central step grows as the cube root of the noise, so the noisiest row rules."""
+        """The limit on a central step. It grows as the cube root of the worst relative noise."""
         rough = self.noise > 0
         spans = np.maximum(self.gauge.spans(here), self.noise)
         share_of_box = np.cbrt(self.noise[rough] / spans[rough]).max(initial=0)
@@ -141,14 +144,15 @@ class Surface:
         multiple = np.where(room_behind, -1, 2)
         everywhere = np.ones(len(step), bool)
         other = self._quotients(here, multiple * step, everywhere)
-        # Curvature adds this much to the quotient over one step.
+        # A quotient over m steps is slope + m × bias, where the bias comes from curvature. We have
+        # the quotients for m = 1 and m = `multiple`, and solve for the bias.
         bias = (one_sided - other) / (1 - multiple)
         self._adapt_step(here, abs(step), one_sided, bias)
         whichever_exists = np.fmin(one_sided, other)
         return np.where(np.isnan(bias), whichever_exists, one_sided - bias)
 
     def _adapt_step(self, here: Points, step: Floats, slopes: Floats, bias: Floats) -> None:
-        """Set the next central step, to see the curvature well above the noise and no more."""
+        """Set the next central step, just long enough that its bend stands out from the noise."""
         share_of_box = step / self.space.width[self.moving]
         bends = 2 * abs(bias) * share_of_box  # These are the second differences.
         rough = self.noise > 0

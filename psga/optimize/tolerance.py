@@ -1,7 +1,7 @@
 """When two values of f count as the same. No rule here depends on the units of f.
 
-A descent first goes to about four digits, which is called coarse, and only near the best value on
-to the last digit. So there are wider tolerances for the ends of coarse descents.
+A descent (a local search) first goes to about four digits, and is then called coarse. It continues
+to the last digit only near the best value. So the ends of coarse descents have wider tolerances.
 """
 
 from dataclasses import dataclass
@@ -14,26 +14,26 @@ DIGITS = 1e-7
 AT_ZERO = 1e-11
 # Doubles cannot be trusted to tell values apart that differ by less than this share of f.
 DOUBLES = 1e-14
-# A coarse descent is only asked to come within so many times the precision.
+# A coarse descent is only asked to come within this many times the precision.
 COARSER = 1e3
-# Where f is about 0, coarse descents end far apart for the size of f, so this factor is larger.
+# Where f is about 0, coarse descents end far apart relative to |f|, so this factor is larger.
 COARSER_AT_ZERO = 1e5
-# Noisy values agree within so many standard deviations. The band is wide, as the best value is
+# Noisy values agree within this many standard deviations. The band is wide, as the best value is
 # the luckiest of many.
 NOISE_BAND = 10
 # The band for coarse descents is wider still, as noise stops them early in a flat valley.
 COARSE_NOISE_BAND = 100
-# Rounding can excuse at most this share of f. A function that is more ragged than that, and yet
-# gives the same value every time, has many optima, and not noise.
+# Rounding can excuse at most this share of f. Larger errors that are the same at every call are
+# treated as real local optima.
 MOST_ROUNDING = 1e-3
 
 
 @dataclass(frozen=True)
 class Tolerance:
-    """The user's `tol` and `atol`, and what the gauge has measured at the best point.
+    """The user's `tol` and `atol`, and what `Gauge` has measured at the best point.
 
     f_range : how much f varies around that point.
-    zero : a difference in f that is as good as none, however small f is.
+    zero : a difference in f that is negligible, however small f is.
     noise : the standard deviation of f, with what noisy constraints add to it.
     rounding : the same for errors that do not change from call to call.
     """
@@ -62,7 +62,8 @@ class Tolerance:
         """
         asked = (self.atol or 0) + (self.tol or 0) * abs(f)
         if self.tol is not None:
-            share = DIGITS  # The user's `tol` replaces ours, which shrinks to a mere floor.
+            # The user's `tol` replaces our default, which shrinks by this factor to a mere floor.
+            share = DIGITS
         return max(asked, share * self.precision(f), DOUBLES * abs(f), self.uncertainty(f))
 
     def coarse(self, f: float) -> float:
@@ -76,5 +77,5 @@ class Tolerance:
         return max(self.coarse(f), at_zero, if_rough)
 
     def _magnitude(self, f: float) -> float:
-        """The size of f, or its range if that is less, so that a large offset hides nothing."""
+        """The size of f, or its range if that is less, so that a large offset hides no digits."""
         return min(abs(f), self.f_range)

@@ -44,7 +44,7 @@ def trend_optimum(problem: Problem, sample: Points) -> Floats | None:
 
 
 def _fitted_optimum(problem: Problem, x: Floats, values: Floats) -> Floats:
-    """Fit a quadratic to each row of `values`, and descend on those from the middle of x."""
+    """Fit a quadratic to each row of `values`, and optimise the fits from the mean of x."""
     centre = x.mean(axis=1, keepdims=True)
     width = np.ptp(x, axis=1, keepdims=True)
     design = _terms((x - centre) / width)
