@@ -7,13 +7,13 @@
 To read the code, follow an experiment through it:
 
 - `plan` checks the input, with `loading`, `problems` and `methods`.
-- `run` makes the runs, with `pilot`, `tuning`, `one_run` and `workers`.
-- `forecast` and `progress` say how long that takes.
-- `store` keeps them, beside the `outline` that says how they were made.
+- `run` makes the runs, with `pilot` (short trial runs), `tuning`, `one_run` and `workers`.
+- `forecast` and `progress` say how long the runs take.
+- `store` keeps the runs, beside the `outline` that says how they were made.
 - `results` derives the rest from those files, with `order`, `judge`, `tabulate`, `latex`, `draw`,
   `scales` and `wording`.
 
-It needs no clone of the project: it reads neither params.yaml nor data/.
+This package needs no clone of the project: it reads neither params.yaml nor data/.
 """
 
 import importlib

@@ -1,4 +1,9 @@
-"""The two plots. Each shows a method's median run, and shades from its best run to its worst."""
+"""The two plots. Each shows a method's median run, and shades from its best run to its worst.
+
+`runs` holds the result of each run of the table, and `tuning` that of each run made to choose ε.
+`courses` holds each run's course: the f and violation of its best point so far, at a series of
+evaluation counts.
+"""
 
 import math
 from dataclasses import dataclass, field
@@ -15,16 +20,26 @@ from psga_study.experiment.scales import Scale, f_scale, violation_scale
 from psga_study.report import style
 
 COLOURS = (style.BLUE, style.PINK, style.RED, style.BLACK, style.GREEN, style.ORANGE, style.GREY)
+# Matplotlib reads this as an offset, and then the lengths of a dash and a gap.
 LONG_DASHES = (0, (7, 4))
 DASHES = ("-", "--", ":", "-.", LONG_DASHES)
-STEPS = 150  # points along a curve of convergence
-FIRST_DRAWN = 20  # Earlier evaluations would take much of a log axis, and show only random points.
-DECADES = 20  # an axis spans at most so many powers of ten, or a huge value would flatten the rest
-OFTEN_FEASIBLE = 0.4  # if a curve is feasible for less of its length, violations are drawn too
-LOG_SPAN = 30  # an x axis that spans a smaller factor is linear, as its log ticks would overlap
-PANEL_HEIGHT = 3.2  # inches
-LEGEND_LETTERS = 110  # about so many letters fit on a line of the legend
-HANDLE_LETTERS = 8  # an entry's sample of its curve takes the room of so many letters
+# A convergence curve is drawn through at most this many points.
+STEPS = 150
+# Curves start at this evaluation. Earlier ones are random points, and would fill much of a log
+# axis.
+FIRST_DRAWN = 20
+# An axis spans at most this many powers of ten, or a huge value would flatten the rest.
+DECADES = 20
+# If a smaller share of any method's points is feasible, the violation gets a panel too.
+OFTEN_FEASIBLE = 0.4
+# An x axis that spans a smaller factor is linear, because its log ticks would overlap.
+LOG_SPAN = 30
+# Each row of panels is this many inches high.
+PANEL_HEIGHT = 3.2
+# About this many letters fit on a line of the legend.
+LEGEND_LETTERS = 110
+# The sample of a curve in the legend is as wide as this many letters.
+HANDLE_LETTERS = 8
 
 
 @dataclass(frozen=True)
@@ -32,10 +47,14 @@ class Panel:
     """What one pair of axes shows."""
 
     title: str
-    scale: Scale | None  # None if there is nothing to draw
-    points: pd.DataFrame  # a row for each run at each x, with its `method`, `x` and `value`
-    top_label: str = ""  # for values that are off the scale
-    marks: dict[str, float] = field(default_factory=dict)  # by method, the x of a vertical line
+    # The vertical axis is None if there is nothing to draw.
+    scale: Scale | None
+    # There is a row for each run at each x, with its `method`, `x` and `value`.
+    points: pd.DataFrame
+    # Values that are off the scale are drawn at a top level, which has this label.
+    top_label: str = ""
+    # This maps a method's label to the x at which it gets a vertical line.
+    marks: dict[str, float] = field(default_factory=dict)
 
 
 def convergence(
@@ -52,7 +71,7 @@ def convergence(
 
 
 def sensitivity(outline: Outline, runs: pd.DataFrame, tuning: pd.DataFrame) -> Figure:
-    """The end of each tuning run against its ε, or of each run if ε was given."""
+    """The result of each tuning run against its ε. If ε was given, the table's runs are shown."""
     panels = []
     for problem in outline.problems:
         with_epsilon = runs[(runs.problem == problem.name) & runs.epsilon.notna()]
@@ -75,23 +94,28 @@ def sensitivity(outline: Outline, runs: pd.DataFrame, tuning: pd.DataFrame) -> F
 
 
 def _ends(problem: ProblemFacts, runs: pd.DataFrame, tuning: pd.DataFrame) -> pd.DataFrame:
-    """Every run on a problem, the tuning runs too."""
+    """The final result of every run on a problem, including the tuning runs."""
     every = runs if tuning.empty else pd.concat([runs, tuning])
     return every[every.problem == problem.name]
 
 
 def _resampled(courses: pd.DataFrame) -> pd.DataFrame:
-    """Each run's f and violation at the same counts of evaluations, x. An early end is held."""
+    """Each run's f and violation at evaluation counts, x, that all runs of its method share.
+
+    A run that ended early keeps its final values at every later x.
+    """
     started = courses[[counts[-1] > 0 for counts in courses.evaluations]]
     if started.empty:
         return pd.DataFrame(columns=["method", "x", "f", "violation"])
     last = max(counts[-1] for counts in started.evaluations)
     pieces = []
     for method, own in started.groupby("method", sort=False):
+        # The curve starts where every run of the method has a value.
         first = max(counts[0] for counts in own.evaluations)
         first = max(first, min(FIRST_DRAWN, last))
         x = np.unique(np.geomspace(first, last, STEPS).round())
         for course in own.itertuples():
+            # For each x, this is the index of the course's last entry at or before that x.
             latest = np.searchsorted(course.evaluations, x, side="right") - 1
             piece = {"x": x, "f": course.f[latest], "violation": course.violation[latest]}
             pieces.append(pd.DataFrame(piece).assign(method=method))
@@ -101,7 +125,7 @@ def _resampled(courses: pd.DataFrame) -> pd.DataFrame:
 def _panels(
     problem: ProblemFacts, points: pd.DataFrame, ends: pd.DataFrame, marks: dict[str, float]
 ) -> list[Panel]:
-    """A problem's panel of f, and before it one of the violation if runs are mostly infeasible."""
+    """A problem's panel of f. If a method is mostly infeasible, a panel of the violation leads."""
     if points.empty:
         return [Panel(problem.name, None, points)]
     feasible = is_feasible(points, problem)
@@ -112,7 +136,9 @@ def _panels(
         panels.append(Panel(title, violation_scale(ends, problem), violations, "undefined", marks))
     if feasible.any():
         values = points.assign(value=points.f.where(feasible, np.inf))
-        if panels and not marks:  # The first panel shows what comes before any run is feasible.
+        # The violation's panel already shows the part before any run is feasible, so f's panel
+        # omits it. A plot with marks keeps its whole range of ε.
+        if panels and not marks:
             values = values[values.x >= points.x[feasible].min()]
         panels.append(Panel(problem.name, f_scale(ends, problem), values, "infeasible", marks))
     return panels
@@ -130,6 +156,7 @@ def _figure(panels: list[Panel], labels: list[str], x_label: str) -> Figure:
             ax.set_axis_off()
             continue
         ax.set(xlabel=x_label, ylabel=panel.scale.label)
+        # A log axis also needs every x to be positive.
         if panel.points.x.max() > LOG_SPAN * panel.points.x.min() > 0:
             ax.set_xscale("log")
         else:
@@ -142,12 +169,18 @@ def _figure(panels: list[Panel], labels: list[str], x_label: str) -> Figure:
 
 
 def _draw_panel(ax: Any, panel: Panel, scale: Scale, labels: list[str]) -> None:
-    """The axis is linear in powers of ten, as a log axis overflows near the largest float."""
+    """Draw each method's curve, and the vertical axis, whose lowest level is called its foot.
+
+    We plot log10 of the values on a linear axis, because Matplotlib's log axis overflows near the
+    largest float.
+    """
     heights = scale.heights(panel.points.value.to_numpy(float))
     foot = math.log10(scale.foot)
     on_scale = heights <= foot + DECADES
+    # The axis spans at least two powers of ten.
     highest = heights[on_scale].max(initial=foot + 2)
-    gap = (highest - foot) / 8  # between the highest value and the level of those off the scale
+    # Values that are off the scale are drawn this far above the highest of the others.
+    gap = (highest - foot) / 8
     top = highest + gap
 
     points = panel.points.assign(height=np.where(on_scale, heights, top))
@@ -172,7 +205,7 @@ def _draw_panel(ax: Any, panel: Panel, scale: Scale, labels: list[str]) -> None:
 
 
 def _top_label(label: str, huge: np.ndarray) -> str:
-    """The name of the top level, given which of the values drawn there are merely huge."""
+    """The label of the top level. `huge` says, for each value drawn there, whether it is finite."""
     if huge.all():
         return "huge"
     if huge.any():
@@ -182,7 +215,8 @@ def _top_label(label: str, huge: np.ndarray) -> str:
 
 def _draw_method(ax: Any, points: pd.DataFrame, label: str, colour: str, dashes: Any) -> None:
     heights = points.groupby("x").height
-    median = heights.quantile(0.5, interpolation="higher")  # always the height of a real run
+    # With "higher", the median is always the height of a real run.
+    median = heights.quantile(0.5, interpolation="higher")
     x = median.index.to_numpy(float)
     if len(x) == 1:
         ax.vlines(x, heights.min(), heights.max(), color=colour, alpha=0.3, linewidth=6)
@@ -193,6 +227,9 @@ def _draw_method(ax: Any, points: pd.DataFrame, label: str, colour: str, dashes:
 
 
 def _literal(name: str) -> str:
-    """A name as Matplotlib must get it: $ would start a formula, and a first _ hides an entry."""
+    """A name, escaped so that Matplotlib shows it unchanged.
+
+    A $ would start a formula, and a leading _ would hide the name from the legend.
+    """
     text = name.replace("$", r"\$")
     return " " + text if text.startswith("_") else text

@@ -1,4 +1,7 @@
-"""What the user is told before the work begins: how much there is, and what would cut it."""
+"""What the user is told before the work begins: how much there is, and what would cut it.
+
+A case is one method on one problem. Its pilots are the short trial runs that check and time it.
+"""
 
 from psga_study.experiment import tuning
 from psga_study.experiment.one_run import Case
@@ -7,12 +10,16 @@ from psga_study.experiment.plan import Plan
 from psga_study.experiment.progress import Progress, counted_noun, duration
 from psga_study.experiment.store import RUNS, TUNING, Store, runs_of
 
-SLOW_PILOTS = 60  # seconds; if the pilots take longer, a rough estimate is printed before them
+# If the pilots should take more seconds than this, a rough estimate is printed before they begin.
+SLOW_PILOTS = 60
 ADVICE = "Fewer `evaluations`, `generations`, `runs` or `methods` would cut that."
 
 
 def announce_pilots(plan: Plan, cores: int) -> None:
-    """Say that the pilots begin. If even they are long, estimate the time from the functions'."""
+    """Say that the pilots begin, and warn if they will be slow.
+
+    No run has been timed yet, so the estimate rests on the time of each problem's function alone.
+    """
     costs = {problem.name: seconds_per_evaluation(problem) for problem in plan.problems}
     pilot_seconds = 0.0
     run_seconds = 0.0
@@ -30,7 +37,7 @@ def announce_pilots(plan: Plan, cores: int) -> None:
 
 
 def announce_runs(plan: Plan, pilots: list[Pilot], store: Store, cores: int) -> Progress:
-    """Print the runs that are not yet stored, and their time. Return their progress meter."""
+    """Print how many runs remain and how long they should take. Return their progress meter."""
     stored_runs = store.read(RUNS)
     stored_tuning = store.read(TUNING)
     runs_left = {}

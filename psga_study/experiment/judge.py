@@ -1,4 +1,8 @@
-"""Could a difference be luck? Rank tests between the methods, and their summary over problems."""
+"""Could a difference be luck? Rank tests between the methods, and their summary over problems.
+
+A run's place is its rank among the runs that are compared, from 1 for the best. A method that
+requires other settings has a control, which is PSGA under those same settings.
+"""
 
 import math
 
@@ -9,9 +13,12 @@ from scipy.stats import false_discovery_control
 from psga_study.experiment.order import places
 from psga_study.experiment.outline import Outline
 
-LEVEL = 0.05  # of all the tests together
-EXACT_UP_TO = 100  # runs of a method; with more, counting every split of the runs is too slow
-SHUFFLES = 100_000  # random splits that then stand in for them all
+# A test is significant if its p, corrected for the number of tests, is below this level.
+LEVEL = 0.05
+# With more runs of a method than this, it is too slow to count every way to split the runs in two.
+EXACT_UP_TO = 100
+# Beyond `EXACT_UP_TO` runs, p is estimated from this many random splits.
+SHUFFLES = 100_000
 
 BETTER = "better"
 WORSE = "worse"
@@ -27,6 +34,7 @@ def pairs(outline: Outline) -> list[tuple[str, str]]:
     for label in outline.labels:
         if label in outline.controls:
             compared.append((label, outline.controls[label]))
+        # The first method's control is skipped, because that pair is already in the list.
         if label not in (first, outline.controls.get(first)):
             compared.append((label, first))
     return compared
@@ -64,11 +72,12 @@ def rank_tests(runs: pd.DataFrame, outline: Outline) -> pd.DataFrame:
 
 
 def corrected(p_values: np.ndarray) -> np.ndarray:
-    """Benjamini and Yekutieli's correction, as in chapter 9. It allows tests to share runs."""
+    """Benjamini and Yekutieli's correction, as in chapter 9. It holds for dependent tests too."""
     return false_discovery_control(p_values, method="by")
 
 
 def _verdict(tests: pd.DataFrame, row: int, runs: int) -> str:
+    """The verdict on the test in one row, where each method has made `runs` runs."""
     if tests.p[row] < LEVEL:
         return BETTER if tests.effect[row] > 0.5 else WORSE
     # Would this test be significant if each run of one method beat each run of the other?
@@ -83,6 +92,7 @@ def _least_p(runs: int) -> float:
     """The least p that `p_value` can give for two samples of this size."""
     if runs > EXACT_UP_TO:
         return 1 / (SHUFFLES + 1)
+    # Of all splits, two are the most uneven: either group may hold all the best places.
     return 2 / math.comb(2 * runs, runs)
 
 
@@ -90,19 +100,25 @@ def effect(our_places: np.ndarray, their_places: np.ndarray) -> float:
     """The chance that one of our runs comes before one of theirs, where a tie counts half."""
     ours = len(our_places)
     theirs = len(their_places)
-    wins = their_places.sum() - theirs * (theirs + 1) / 2  # Mann and Whitney's U
+    # If all their runs came first, their places would sum to 1 + 2 + ... + theirs. Each pair in
+    # which our run comes first adds 1 to that sum. The excess is Mann and Whitney's U.
+    wins = their_places.sum() - theirs * (theirs + 1) / 2
     return float(wins / (ours * theirs))
 
 
 def p_value(our_places: np.ndarray, their_places: np.ndarray) -> float:
-    """The share of all splits of the runs into two such groups that are at least as uneven.
+    """The two-sided p of the Mann–Whitney test, allowing for ties.
 
-    A split is uneven by the distance of one group's sum of places from its mean. SciPy's exact
-    test allows no ties, which are the rule where many runs reach an optimum.
+    Consider every way to split the runs into two groups of the given sizes. A split's unevenness
+    is the distance between the first group's sum of places and the mean of that sum over all
+    splits. p is the share of splits that are at least as uneven as the real one.
+
+    SciPy's exact test allows no ties, and ties are common when many runs reach an optimum.
     """
     size = len(our_places)
-    # Shared places end in a half, so twice a place is a whole number.
+    # Tied runs share a place that may end in a half, so we double the places to get integers.
     doubled = np.rint(2 * np.concatenate([our_places, their_places])).astype(int)
+    # Among n runs, the mean place is (n + 1) / 2, so the mean doubled place is n + 1.
     mean_sum = size * (len(doubled) + 1)
     distance = abs(doubled[:size].sum() - mean_sum)
     if size > EXACT_UP_TO:
@@ -117,9 +133,11 @@ def _ways_to_sum(numbers: np.ndarray, size: int) -> np.ndarray:
     """For each sum from 0 upwards, the number of ways to get it from `size` of the numbers."""
     ascending = np.sort(numbers)
     largest_sum = ascending[-size:].sum()
-    ways = np.zeros((size + 1, largest_sum + 1))  # by how many are taken, and by their sum
+    # ways[k, s] counts the ways to choose k of the numbers seen so far, such that their sum is s.
+    ways = np.zeros((size + 1, largest_sum + 1))
     ways[0, 0] = 1
     for number in ascending:
+        # Adding this number to an earlier choice raises k by 1 and s by the number.
         ways[1:, number:] += ways[:-1, :-number].copy()
     return ways[size]
 
@@ -133,6 +151,8 @@ def _shuffled_sums(numbers: np.ndarray, size: int) -> np.ndarray:
     left = len(numbers)
     for value, count in zip(values, counts, strict=True):
         left -= count
+        # For every choice at once, draw how many copies of this value it takes. The rest of the
+        # choice must come from the `left` larger numbers.
         taken = generator.hypergeometric(count, left, to_take)
         sums += value * taken
         to_take -= taken
@@ -140,7 +160,7 @@ def _shuffled_sums(numbers: np.ndarray, size: int) -> np.ndarray:
 
 
 def standings(tests: pd.DataFrame) -> pd.DataFrame:
-    """For each pair of methods, the problems won, drawn and lost. What is undecided is a draw."""
+    """For each pair of methods, the problems won, lost and drawn (no significant difference)."""
     outcomes = tests[["method", "against"]].assign(
         wins=tests.verdict == BETTER,
         draws=tests.verdict.isin([NO_DIFFERENCE, TOO_FEW]),

@@ -7,9 +7,11 @@ import pandas as pd
 
 from psga_study.experiment.tabulate import rounded
 
-DIGITS = 8  # with more, the table would have to shrink too far to fit a page
+# With more significant digits than this, the table would have to shrink too far to fit a page.
+DIGITS = 8
 
-# LaTeX sets \@nodocument to \relax at \begin{document}, which tells the file's two uses apart.
+# LaTeX sets \@nodocument to \relax at \begin{document}. The file tests that macro to learn whether
+# it is already inside a document, or must supply its own preamble.
 OPENING = r"""% Compile this file alone, or \input it after \begin{document}.
 % If graphicx is loaded, the table shrinks to fit the line.
 \expandafter\ifx\csname @nodocument\endcsname\relax
@@ -46,7 +48,7 @@ SPECIAL = {
     "|": r"\textbar{}",
     '"': r"\texttt{\char34}",
     "`": r"\textasciigrave{}",
-    "-": "-{}",  # or two in a row would become a dash
+    "-": "-{}",  # Without the braces, two hyphens in a row would become a dash.
     "–": "--",
     "—": "---",
     "−": "$-$",
@@ -61,7 +63,7 @@ GREEK = {
     "ω": "omega", "Γ": "Gamma", "Δ": "Delta", "Θ": "Theta", "Λ": "Lambda", "Ξ": "Xi", "Π": "Pi",
     "Σ": "Sigma", "Φ": "Phi", "Ψ": "Psi", "Ω": "Omega",
 }  # fmt: skip
-# pdfLaTeX sets these as they are, with no package.
+# pdfLaTeX typesets these characters as they are, with no package.
 LETTERS = "àáâãäåæçèéêëìíîïñòóôõöøùúûüýÿßćčďěğłńňőœřśşšťůűźżž"
 SYMBOLS = "°±²³µ×‘’“”"
 

@@ -12,6 +12,7 @@ from typing import Any
 
 # papermill passes a list as its text, so commas, brackets and quotes separate words as spaces do.
 WORD = re.compile(r"""[^\s,\[\]'"]+""")
+# An address names a file and perhaps a variable in it, as in "beam.py" or "beam.py:problem".
 ADDRESS = re.compile(r"(?P<path>.+\.py)(?::(?P<variable>\w+))?")
 
 
@@ -28,10 +29,14 @@ class Loader:
     """Finds what the user's words name. It runs each file once, however often it is named."""
 
     def __init__(self) -> None:
+        # This maps each file that has been run to its variables.
         self.files: dict[Path, dict[str, Any]] = {}
 
     def find_all(self, given: Any, default_variable: str) -> list[Found]:
-        """Each thing in a text or a list. A bare "beam.py" means its `default_variable`."""
+        """Each problem or method in a text or a list.
+
+        A file that is named without a variable, such as "beam.py", must define `default_variable`.
+        """
         found = []
         if isinstance(given, str | Path):
             for word in split_words(str(given)):
@@ -60,11 +65,12 @@ class Loader:
 
 
 def split_words(text: str) -> list[str]:
-    """The words of a text. Words that together spell the path of a Python file stay together."""
+    """The words of a text. The path of an existing Python file is one word, even with spaces."""
     words = []
     matches = list(WORD.finditer(text))
     while matches:
         start = matches[0].start()
+        # Try the next word, then the next two, and so on. If none is a file, take the one word.
         spans = [text[start : match.end()] for match in matches]
         word = next((span for span in spans if _names_a_file(span)), spans[0])
         words.append(word)
@@ -83,8 +89,9 @@ def _names_a_file(text: str) -> bool:
 def run_file(path: Path) -> dict[str, Any]:
     """Run a Python file, and return its variables. It may import the modules beside it.
 
-    Those modules are then dropped from `sys.modules`. So workers get their code by value, and a
-    later file gets its own `helper.py`, and not the one that this file imported.
+    Those modules are then dropped from `sys.modules`, for two reasons. Worker processes are then
+    sent the modules' code, and need not import it. And if a later file has a neighbour of the same
+    name, such as `helper.py`, it imports its own.
     """
     if not path.is_file():
         raise FileNotFoundError(f"there is no file {path}")
@@ -110,7 +117,11 @@ def _lies_in(folder: Path, module_name: str) -> bool:
 
 
 def distinct_names(names: list[str], sources: list[Found]) -> list[str]:
-    """The names, each on one line. A shared name gets its file's, and failing that a number."""
+    """The names, made unique and with their whitespace collapsed.
+
+    A name that occurs twice is prefixed with its file's name, as in "beam.cost". If it has no file,
+    or still clashes, it is numbered, as in "cost (2)".
+    """
     names = [" ".join(name.split()) or "unnamed" for name in names]
     counts = Counter(names)
     distinct: list[str] = []

@@ -1,4 +1,8 @@
-"""An experiment's methods: their labels, their settings and their controls."""
+"""An experiment's methods: their labels, their settings and their controls.
+
+A method may require settings other than the paper's. Its control is PSGA under those same settings,
+so that a comparison of the two shows the effect of the method alone.
+"""
 
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -42,33 +46,48 @@ class Entry:
     """A method as it enters the experiment. Each has a row of the table for each problem."""
 
     label: str
-    method: Any  # as `psga.solve` takes it
+    # This is the `method` argument of `psga.solve`.
+    method: Any
     options: dict[str, Any]
-    adaptive: bool  # whether it starts from the adaptive form's settings, and not the paper's
-    breeds: bool  # whether it runs in the paper's loop, and so follows the settings
-    requires: dict[str, Any]  # the settings that it changes
+    # If this is true, the method starts from `psga.adaptive_settings()` instead of the paper's
+    # settings.
+    adaptive: bool
+    # This is true for a subclass of `Evolution`, which runs in the paper's loop and obeys the
+    # settings.
+    breeds: bool
+    # These values replace those of the settings that the method starts from.
+    requires: dict[str, Any]
 
     def settings(self, problem: Problem) -> Settings:
-        """Its settings on a problem, all but ε and the generations."""
+        """The method's settings on a problem. The caller still has to set ε and the generations."""
         settings = paper_settings(problem)
         if self.adaptive:
             settings = _adaptive_settings(problem)
         return replace(settings, **self.requires)
 
     def has_epsilon(self, problem: Problem) -> bool:
-        """Whether it has an ε that the experiment may set."""
+        """Whether the experiment may set the method's ε, the expansion factor of crossover.
+
+        It may not if the method has no ε, requires a fixed one, or steers ε during the run.
+        """
         if not self.breeds or "epsilon" in self.requires:
             return False
         return not self.settings(problem).steer
 
 
 def paper_settings(problem: Problem) -> Settings:
-    """The reading of our Table 1. Crossover needs n + 1 parents, so the population grows with n."""
+    """The settings with which we replicate the paper's Table 1.
+
+    With `ties="first"`, f does not break a tie in strength and violation: the first of the tied
+    children wins, which amounts to a random choice. Crossover needs n + 1 parents, so the
+    population grows with n.
+    """
     paper = Settings(ties="first")
     return replace(paper, population=max(paper.population, 2 * problem.n))
 
 
 def _adaptive_settings(problem: Problem) -> Settings:
+    """The adaptive settings, with the paper's sizes if the population lacks n + 1 parents."""
     adaptive = psga.adaptive_settings()
     if problem.n < adaptive.population:
         return adaptive
@@ -112,6 +131,7 @@ def _with_values(name: str, values: dict[str, Any]) -> str:
 def _entry(given: Method, label: str) -> Entry:
     adaptive = given.method == "adaptive"
     method = "psga" if adaptive else given.method
+    # For a name, `configured` returns a partial, whose `func` is the method's class.
     kind = rivals.configured(method, {}).func if isinstance(method, str) else method
     breeds = isinstance(kind, type) and issubclass(kind, Evolution)
     requires = dict(getattr(kind, "requires", {})) if breeds else {}

@@ -10,9 +10,11 @@ import psga
 from psga import Problem, Settings
 from psga_study.experiment.methods import Entry
 
-CHECKPOINTS = 100  # at most so many rows of a run's history are kept, which is enough to plot
+# At most this many rows of a run's history are kept, which is enough for a plot.
+CHECKPOINTS = 100
 
-Name = tuple[str, str]  # of a case: its problem's name and its method's label
+# A `Case` is named by its problem's name and its method's label.
+Name = tuple[str, str]
 
 
 @dataclass(frozen=True)
@@ -21,8 +23,10 @@ class Case:
 
     problem: Problem
     entry: Entry
-    evaluations: int  # the budget of a run
-    epsilon: float | None  # None if the method has none to set, or if it is yet to be tuned
+    # This is the budget of one run.
+    evaluations: int
+    # This is None if the method has no ε to set, or if its ε is yet to be tuned.
+    epsilon: float | None
 
     @classmethod
     def plan(cls, problem: Problem, entry: Entry, evaluations: int, epsilon: float | None) -> Self:
@@ -49,7 +53,7 @@ class Case:
         return replace(settings, epsilon=self.epsilon)
 
     def solve(self, seed: int) -> Any:
-        """The result of `psga.solve`. An error is told the run in which it arose."""
+        """The result of `psga.solve`. An exception gets a note that names the run."""
         try:
             return psga.solve(
                 self.problem,
@@ -78,7 +82,7 @@ class Job:
 
     @property
     def key(self) -> tuple[str, str, float | None, int]:
-        """What tells it from every other run: its problem, method, ε and seed."""
+        """The problem, method, ε and seed, which together identify the run."""
         return self.case.problem.name, self.case.entry.label, self.case.epsilon, self.seed
 
 
@@ -86,15 +90,21 @@ class Job:
 class Outcome:
     """What a run leaves behind."""
 
-    row: dict[str, Any]  # of runs.csv or tuning.csv
-    course: dict[str, Any]  # a row of courses.csv: the best point as the run went
-    depends_on_batch: bool  # whether a vectorised function gave another value at x alone
+    # This is the run's row of runs.csv or tuning.csv.
+    row: dict[str, Any]
+    # A course records the f and violation of the best point so far, as the run goes. It is a row of
+    # courses.csv.
+    course: dict[str, Any]
+    # This is true if a vectorised function gave the best point one value within a batch of points,
+    # and another value when that point was evaluated by itself.
+    depends_on_batch: bool
 
 
 def run_job(job: Job) -> Outcome:
     """Make the run."""
     with warnings.catch_warnings():
-        warnings.simplefilter("ignore", psga.BatchWarning)  # It is said once, and not for each run.
+        # The caller warns once for each problem, instead of once for each run.
+        warnings.simplefilter("ignore", psga.BatchWarning)
         result = job.case.solve(job.seed)
     problem, method, epsilon, seed = job.key
     row = {
@@ -121,7 +131,7 @@ def run_job(job: Job) -> Outcome:
 
 
 def _exact_text(numbers: np.ndarray) -> str:
-    """Numbers separated by spaces, which read back to the last bit, as in the study's run files."""
+    """Numbers separated by spaces, with enough digits to be read back exactly."""
     return " ".join(map(repr, numbers.tolist()))
 
 

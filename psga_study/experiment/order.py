@@ -8,15 +8,18 @@ from scipy.stats import rankdata
 
 from psga_study.experiment.outline import ProblemFacts
 
-DIGITS = 1e-8  # values that agree to this share count as equal, as errors do in the study
-ROUNDING = 1e-12  # a difference below this share of a value is never more than rounding
+# Values within this relative tolerance count as equal. The study treats its errors likewise.
+DIGITS = 1e-8
+# A relative difference below this is always taken for rounding.
+ROUNDING = 1e-12
 
 
 def resolution(value: float, variation: float | None = None) -> float:
     """The least difference from a value that counts.
 
-    It is `DIGITS` times the value's size, or times 1 near zero. But if f varies by less than that
-    over the whole box, as when it is tiny or has a large constant added, its `variation` is used.
+    It is `DIGITS` times a size, which is normally the larger of |value| and 1. `variation` is how
+    much f typically varies within the problem's bounds, and it replaces that size if it is smaller.
+    That happens when f is tiny everywhere, or has a large constant added.
     """
     size = max(abs(value), 1.0)
     if variation is not None:
@@ -38,12 +41,17 @@ def places(runs: pd.DataFrame, problem: ProblemFacts) -> pd.Series:
     violation = runs.violation.fillna(np.inf).to_numpy(float)
     levels = np.zeros(len(runs))
     levels[feasible] = _levels(f[feasible], lambda value: resolution(value, problem.variation))
+    # Adding the number of runs puts every infeasible run after every feasible one.
     levels[~feasible] = len(runs) + _levels(violation[~feasible], resolution)
     return pd.Series(rankdata(levels), index=runs.index)
 
 
 def _levels(values: np.ndarray, least_step: Callable[[float], float]) -> np.ndarray:
-    """Number the values from 0 upwards. One too close to the next below it gets the same number."""
+    """Number the values in ascending order, from 0.
+
+    A value that is within `least_step` of the next smaller value gets the same number. For example,
+    [5, 1, 1 + 1e-12] gives [1, 0, 0] if the least step is 1e-8.
+    """
     distinct, positions = np.unique(values, return_inverse=True)
     ascending = distinct.tolist()
     levels = np.zeros(len(ascending))

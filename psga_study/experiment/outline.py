@@ -1,4 +1,8 @@
-"""How an experiment's runs were made. It is all that the report needs beside the runs."""
+"""How an experiment's runs were made. It is all that the report needs beside the runs.
+
+A case is one method on one problem, and its pilot is a short trial run. The numbers that a pilot
+ends with are the case's fingerprint, which reveals a later change in the user's code.
+"""
 
 import json
 from dataclasses import asdict, dataclass, replace
@@ -10,11 +14,12 @@ from psga import Problem
 from psga_study.experiment.pilot import Pilot
 from psga_study.experiment.plan import Plan
 
-VERSION = 2  # version 1 was a table and two plots, with no outline and no runs
-SAMPLE = 32  # random points of the box, at which the variation of f is measured
-SAME_PILOT = (
-    1e-6  # pilots that agree to this share are the same, as another CPU may round otherwise
-)
+# This is the version of the folder's format. Version 1 had only a table and two plots.
+VERSION = 2
+# The variation of f is measured at this many random points within the bounds.
+SAMPLE = 32
+# Fingerprints are compared with this relative tolerance, because another CPU may round differently.
+SAME_PILOT = 1e-6
 
 
 @dataclass(frozen=True)
@@ -22,9 +27,11 @@ class ProblemFacts:
     """What the report needs to know of a problem."""
 
     name: str
-    tolerance: float  # the largest violation of a feasible point
+    # A point is feasible if its violation is at most this.
+    tolerance: float
     optimum: float | None
-    variation: float | None  # how much f typically varies over the box, if it does
+    # This is how much f typically varies within the bounds, or None if no variation was measured.
+    variation: float | None
 
 
 @dataclass(frozen=True)
@@ -32,10 +39,13 @@ class Outline:
     """The contents of experiment.json."""
 
     problems: list[ProblemFacts]
-    labels: list[str]  # of the methods, and after them of the controls
-    controls: dict[str, str]  # from a method's label to its control's, if it has one
+    # The methods' labels come first, and then those of the controls.
+    labels: list[str]
+    # This maps a method's label to that of its control: PSGA under the settings that the method
+    # requires.
+    controls: dict[str, str]
     seeds: list[int]
-    # These two have a key for each case, such as "deb on G3".
+    # These two dicts have a key for each case, such as "deb on G3".
     settings: dict[str, dict[str, Any]]
     fingerprints: dict[str, list[float]]
 
@@ -65,7 +75,9 @@ class Outline:
         outline = cls(
             problems, plan.labels, plan.controls, list(plan.seeds), settings, fingerprints
         )
-        return cls.from_json(outline.to_json())  # so that it compares equal to one that was stored
+        # The round trip gives each value its JSON form, so that it can be compared with a stored
+        # outline.
+        return cls.from_json(outline.to_json())
 
     def to_json(self) -> str:
         fields = vars(self) | {"problems": [asdict(problem) for problem in self.problems]}
@@ -95,6 +107,7 @@ class Outline:
             )
         for case, settings in self.settings.items():
             for key, value in settings.items():
+                # A setting that the stored outline does not record counts as unchanged.
                 before = stored.settings[case].get(key, value)
                 if repr(before) != repr(value):  # NaN is not equal to itself, but its text is.
                     return f"for {case}, {key} was {before}, and is now {value}"
@@ -103,7 +116,10 @@ class Outline:
         return None
 
     def with_optima_of(self, other: "Outline") -> Self:
-        """This outline with another's optima, which may change as no run depends on them."""
+        """A copy of this outline, with the optima of `other`.
+
+        No run depends on an optimum, so the user may give new optima when resuming an experiment.
+        """
         problems = [
             replace(ours, optimum=theirs.optimum)
             for ours, theirs in zip(self.problems, other.problems, strict=True)
@@ -112,23 +128,25 @@ class Outline:
 
 
 def _same_pilot(ours: list[float], stored: list[float]) -> bool:
-    if not ours or not stored:  # A noisy function leaves nothing to compare.
+    # A noisy function has an empty fingerprint, so there is nothing to compare.
+    if not ours or not stored:
         return True
     return len(ours) == len(stored) and np.allclose(ours, stored, rtol=SAME_PILOT, atol=0)
 
 
 def _plain_value(value: Any) -> Any:
-    """What JSON holds for a value that it has no type for. A function is known by its name."""
+    """A stand-in for a value that JSON cannot represent. A function is stored as its name."""
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
-    if type(value).__repr__ is object.__repr__:  # That text holds an address, which changes.
+    # The default repr holds a memory address, which differs from one process to the next.
+    if type(value).__repr__ is object.__repr__:
         return type(value).__name__
     return getattr(value, "__name__", None) or str(value).partition(" at 0x")[0]
 
 
 @np.errstate(over="ignore")
 def _variation(problem: Problem) -> float | None:
-    """The median distance of f from its median, over some random points of the box."""
+    """The median distance of f from its median, over some random points within the bounds."""
     points = np.random.default_rng(0).uniform(problem.lower, problem.upper, (SAMPLE, problem.n))
     f = problem.evaluate(points.T).f
     f = f[np.isfinite(f)]

@@ -1,4 +1,7 @@
-"""Short runs before the experiment: does each method work on each problem, and how fast?"""
+"""Short runs before the experiment: does each method work on each problem, and how fast?
+
+These short runs are called pilots. A case is one method on one problem.
+"""
 
 import time
 import warnings
@@ -10,23 +13,27 @@ from psga import Problem
 from psga_study.experiment.one_run import Case, cost_of_generation
 
 SEED = 1  # Some libraries take a seed of 0 to mean a random one.
-QUICK = 0.02  # seconds; a pilot as quick as this is mostly overhead, so a longer one is timed
-TIMED_POINTS = 16  # enough to tell a slow function from a quick one
-LONGER = 20  # the longer pilot has so many times the evaluations
+# A pilot of fewer seconds than this is mostly overhead, so a longer one is timed instead.
+QUICK = 0.02
+# A function is timed on this many points, which is enough to tell a slow one from a quick one.
+TIMED_POINTS = 16
+# The longer pilot has this many times the evaluations of the first.
+LONGER = 20
 
 
 @dataclass(frozen=True)
 class Pilot:
     """What the short runs of one case showed."""
 
-    seconds: float  # the estimated time of a whole run
-    # Numbers from a run of one generation, by which a change in the user's code is noticed. There
-    # are none if the same seed gave other numbers the second time, as with a noisy function.
+    # This is the estimated time of a whole run.
+    seconds: float
+    # These numbers end a run of one generation, so a change in the user's code is likely to move
+    # them. The list is empty if two runs on the same seed disagreed, as they do if f is noisy.
     fingerprint: list[float]
 
 
 def run_pilot(case: Case) -> Pilot:
-    """Run one generation twice. Only the second is timed, as the first may have to compile."""
+    """Run one generation twice. Only the second is timed, because the first may have to compile."""
     short = _one_generation(case)
     _, first_fingerprint = _timed_run(short)
     seconds, fingerprint = _timed_run(short)
@@ -44,7 +51,7 @@ def pilot_evaluations(case: Case) -> int:
 
 
 def seconds_per_evaluation(problem: Problem) -> float:
-    """The time of a problem's function alone, which is known long before a slow pilot ends."""
+    """The time that a problem's function takes for one point. It needs no pilot to measure."""
     generator = np.random.default_rng(0)
     points = generator.uniform(problem.lower, problem.upper, (TIMED_POINTS, problem.n))
     problem.evaluate(points[0])  # The first call may have to compile.
@@ -63,9 +70,13 @@ def _cut_to(case: Case, evaluations: int) -> Case:
 
 
 def _timed_run(case: Case) -> tuple[float, list[float]]:
-    """The seconds that a run takes, and the finite ones among the numbers that it ends with."""
+    """The seconds that a run takes, and its fingerprint.
+
+    The fingerprint is the final f, violation, x and spread of the population, where finite.
+    """
     start = time.perf_counter()
-    with warnings.catch_warnings(action="ignore"):  # Those that hold for whole runs come again.
+    # A warning that also applies to the full runs will be raised again by them.
+    with warnings.catch_warnings(action="ignore"):
         result = case.solve(SEED)
     seconds = time.perf_counter() - start
     last_spread = result.history["spread"][-1:]

@@ -1,4 +1,7 @@
-"""An experiment's plan: which methods meet on which problems, at what budget, on what seeds."""
+"""An experiment's plan: which methods meet on which problems, at what budget, on what seeds.
+
+A method that requires settings other than the paper's gets a control: PSGA under those settings.
+"""
 
 import math
 from dataclasses import dataclass, replace
@@ -12,8 +15,11 @@ from psga_study.experiment.one_run import Case, cost_of_generation
 from psga_study.experiment.problems import known_optimum, named_problems, usual_generations
 
 METHODS = ("psga", "adaptive", "ry", "deb")
-TUNING_SEEDS = 5  # at most; an experiment of fewer runs tunes on as many seeds as it has runs
-MAX_RUNS = 10_000  # of a method on a problem; the rank test's time and memory grow with them
+# ε is tuned on this many seeds, or on as many as the experiment has runs if that is fewer.
+TUNING_SEEDS = 5
+# The runs of a method on a problem are limited, because the rank test's time and memory grow with
+# them.
+MAX_RUNS = 10_000
 
 
 @dataclass(frozen=True)
@@ -21,10 +27,14 @@ class Plan:
     """An experiment that is yet to be run."""
 
     problems: list[Problem]
-    optima: list[float | None]  # one for each problem; only the report reads them
-    labels: list[str]  # of the methods, and after them of the controls
-    controls: dict[str, str]  # from a method's label to its control's, if it has one
-    cases: list[Case]  # every method on every problem
+    # There is one optimum for each problem. Only the report reads them.
+    optima: list[float | None]
+    # The methods' labels come first, and then those of the controls.
+    labels: list[str]
+    # This maps a method's label to its control's label, if it has a control.
+    controls: dict[str, str]
+    # There is a case for each method on each problem.
+    cases: list[Case]
     seeds: range
     tuning_seeds: range
 
@@ -56,7 +66,7 @@ def plan_experiment(
     `problem` and `methods` are each one thing, a list, or a text such as "G3 beam.py:problem".
     The budget of a run is `generations` of the paper's method, or else `evaluations`. With neither,
     G1–G5 get the paper's budget, and any other problem 500 generations. `epsilon` and `optimum`
-    hold a value for each problem, and one ε may serve for all. An ε of None is tuned.
+    hold a value for each problem, but a single ε may serve for all. Where ε is None, it is tuned.
     """
     runs = _whole_number("runs", runs, least=1, most=MAX_RUNS)
     first_seed = _whole_number("first_seed", first_seed, least=0)
@@ -94,7 +104,7 @@ def _with_controls(
     entries: list[Entry], problems: list[Problem]
 ) -> tuple[list[Entry], dict[str, str]]:
     """The methods followed by the controls that they need, and the label of each one's control."""
-    if len(entries) == 1:  # a method alone is compared with nothing
+    if len(entries) == 1:  # A single method is compared with nothing, so it needs no control.
         return entries, {}
     labels = [entry.label for entry in entries]
     added = {}
@@ -111,9 +121,10 @@ def _with_controls(
 
 
 def _budget(entry: Entry, problem: Problem, generations: int | None) -> int:
-    """The evaluations that the paper's method spends in so many generations.
+    """The evaluations that the paper's method spends in this many generations.
 
-    Another method in its loop gets as many of its own generations as those pay for in full.
+    A method that runs in the paper's loop (`entry.breeds`) may spend a different number on each
+    generation. Its budget is rounded down to its first population plus whole generations.
     """
     if generations is None:
         generations = usual_generations(problem)

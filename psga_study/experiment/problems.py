@@ -8,7 +8,7 @@ import psga
 from psga import Problem
 from psga_study.experiment.loading import Found, distinct_names, without_repeats
 
-# The study derives these, and a test holds them to its file. No method is ever given them.
+# The study derives these optima, and a test checks this copy of them. No method ever sees them.
 OPTIMA = {
     "G1": 5126.498109595273,
     "G2": 0.05394984777027201,
@@ -16,7 +16,8 @@ OPTIMA = {
     "G4": 7049.248020528666,
     "G5": 24.306209068179808,
 }
-GENERATIONS = 500  # for a problem that is not the paper's; it gives three of its five as many
+# A problem from outside the paper gets this many generations, as three of the paper's five do.
+GENERATIONS = 500
 
 
 def named_problems(found: list[Found]) -> list[Problem]:
@@ -37,7 +38,7 @@ def _as_problem(value: object) -> Problem:
 
 
 def _name(found: Found) -> str:
-    """A problem's own name. One made from a lambda is named after its variable or its file."""
+    """A problem's own name. If it was made from a lambda, its variable or file names it."""
     if found.value.name != "<lambda>":
         return str(found.value.name)
     if found.path is None:
@@ -48,7 +49,7 @@ def _name(found: Found) -> str:
 
 
 def name_in_paper(problem: Problem) -> str | None:
-    """Which of G1–G5 this is, if any. That is decided by its formulas and box, not by its name."""
+    """Which of G1–G5 this is, if any. Its formulas and bounds decide, not its name."""
     for name in OPTIMA:
         original = psga.problems.get(name)
         same_box = np.array_equal([problem.lower, problem.upper], [original.lower, original.upper])
@@ -66,7 +67,10 @@ def usual_generations(problem: Problem) -> int:
 
 
 def known_optimum(problem: Problem) -> float | None:
-    """The least f of one of the paper's problems, unless slack on its equalities has moved it."""
+    """The least f of one of the paper's problems, and None for any other problem.
+
+    Slack lets an equality be missed by a small amount. That moves the optimum, so we return None.
+    """
     name = name_in_paper(problem)
     if name is None or (problem.equalities and problem.slack):
         return None

@@ -7,8 +7,10 @@ from typing import Any
 from psga_study.experiment.one_run import Name
 
 SHORT = 60  # An experiment that should take fewer seconds than this writes no progress to a log.
-REDRAW = 1.0  # seconds between two redraws of the live line
-LOGGED = 10  # a log cannot be redrawn, so it gets a line at each tenth of a long experiment
+# The live line is redrawn at most once in this many seconds.
+REDRAW = 1.0
+# A log cannot be redrawn, so it gets a new line after each of this many equal parts of the runs.
+LOGGED = 10
 
 
 def in_notebook() -> bool:
@@ -29,22 +31,26 @@ def duration(seconds: float) -> str:
 
 
 class Progress:
-    """One line that is redrawn in a notebook or a terminal, and a few lines in a log."""
+    """A live line, which is redrawn in a notebook or a terminal, or a few lines in a log."""
 
     def __init__(
         self, runs_left: dict[Name, int], run_times: dict[Name, float], cores: int
     ) -> None:
-        """For each case, it takes the runs to be made, and the estimated seconds of one."""
+        """Both dicts have a key for each case, which is one method on one problem.
+
+        `runs_left` counts the runs to be made, and `run_times` estimates the seconds of one run.
+        """
         self.run_times = run_times
         self.runs = sum(runs_left.values())
-        self.work = sum(runs_left[name] * run_times[name] for name in runs_left)  # on one core
+        # Work is measured in estimated seconds on one core.
+        self.work = sum(runs_left[name] * run_times[name] for name in runs_left)
         self.seconds = self.work / cores
         self.runs_done = 0
         self.work_done = 0.0
         self.started = time.monotonic()
-        self.drawn = self.started
+        self.last_drawn = self.started
         self.on_terminal = not in_notebook() and sys.stdout.isatty()
-        self.logs = self.seconds >= SHORT and not self.on_terminal
+        self.writes_log = self.seconds >= SHORT and not self.on_terminal
         self.live_line: Any = None
 
     def start(self) -> None:
@@ -56,23 +62,24 @@ class Progress:
         self._draw(f"0 of {self.runs:,} runs are done, with about {duration(self.seconds)} to go.")
 
     def advance(self, name: Name) -> None:
-        """Count a run of this case that has ended."""
+        """Count one finished run of the named case."""
         tenths_before = LOGGED * self.runs_done // self.runs
         self.runs_done += 1
         self.work_done += self.run_times[name]
         now = time.monotonic()
+        # The remaining work is assumed to go at the same pace as the work so far.
         left = (now - self.started) * (self.work - self.work_done) / self.work_done
         text = f"{self.runs_done:,} of {self.runs:,} runs are done"
         text += f", with about {duration(left)} to go."
-        if now - self.drawn >= REDRAW:
-            self.drawn = now
+        if now - self.last_drawn >= REDRAW:
+            self.last_drawn = now
             self._draw(text)
         new_tenth = LOGGED * self.runs_done // self.runs > tenths_before
-        if self.logs and new_tenth and self.runs_done < self.runs:
+        if self.writes_log and new_tenth and self.runs_done < self.runs:
             print(text, flush=True)
 
     def close(self) -> None:
-        """Take the live line away, so that no time is saved with a notebook."""
+        """Take the live line away, so that a saved notebook holds no estimate of time."""
         if self.live_line is not None:
             self.live_line.update(self._at_rest(), raw=True)
         elif self.on_terminal:
@@ -85,4 +92,5 @@ class Progress:
             print(f"{text:79}", end="\r", flush=True)
 
     def _at_rest(self) -> dict[str, str]:
+        """What a notebook shows in place of the live line, before and after the runs."""
         return {"text/plain": "Each run is stored as it ends."}

@@ -18,13 +18,19 @@ from psga_study.report import style
 
 @dataclass(frozen=True, repr=False)
 class Results:
-    """A finished experiment. `runs` and `tuning` hold their files' rows, with each x an array."""
+    """A finished experiment.
+
+    `outline` says how the runs were made. `runs` and `tuning` hold the rows of runs.csv and
+    tuning.csv, in which each x is an array.
+    """
 
     folder: Path
     outline: Outline
     runs: pd.DataFrame
     tuning: pd.DataFrame
-    courses: pd.DataFrame  # for each run, the f and violation of its best point as it went
+    # A run's course is the f and violation of its best point so far, at a series of evaluation
+    # counts.
+    courses: pd.DataFrame
 
     def __repr__(self) -> str:
         return f"<the results of {len(self.runs)} runs, in {self.folder}>"
@@ -87,7 +93,7 @@ class Results:
         return draw.convergence(self.outline, self.runs, self.tuning, self.courses)
 
     def sensitivity(self) -> Figure:
-        """The plot of the end of a run against ε."""
+        """The plot of each run's final result against its ε."""
         return draw.sensitivity(self.outline, self.runs, self.tuning)
 
     def save(self) -> None:
@@ -99,12 +105,13 @@ class Results:
         figures = {"convergence": self.convergence(), "sensitivity": self.sensitivity()}
         for name, figure in figures.items():
             output.image(style.png(figure), f"{name}.png")
-            figure.set_layout_engine("none")  # The layout is slow, and the PNG has settled it.
+            # Layout is slow, so the PDF reuses the layout that was computed for the PNG.
+            figure.set_layout_engine("none")
             output.image(style.pdf(figure), f"{name}.pdf")
 
 
 def read_experiment(folder: str | Path = "experiment") -> Results:
-    """The results of the finished experiment in a folder. It needs neither problems nor methods."""
+    """The results of the finished experiment in a folder. No code of the user's is needed."""
     store = Store(Path(folder))
     outline = store.read_outline()
     runs, courses = store.read_runs_and_courses()
@@ -118,9 +125,9 @@ def _check_complete(rows: pd.DataFrame, outline: Outline, path: Path) -> None:
     names = [problem.name for problem in outline.problems]
     planned = pd.MultiIndex.from_product([names, outline.labels, outline.seeds])
     stored = pd.MultiIndex.from_frame(rows[RUN_KEY])
-    strangers = stored[stored.duplicated() | ~stored.isin(planned)]
-    if len(strangers):
-        problem, method, seed = strangers[0]
+    unexpected = stored[stored.duplicated() | ~stored.isin(planned)]
+    if len(unexpected):
+        problem, method, seed = unexpected[0]
         raise ValueError(
             f"{path} has a run that is repeated or was not planned: "
             f"{method} on {problem}, with seed {seed}"

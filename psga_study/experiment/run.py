@@ -1,4 +1,8 @@
-"""Running a plan: the pilots, the estimate, the tuning and then the runs of the table."""
+"""Running a plan: the pilots, the estimate, the tuning and then the runs of the table.
+
+A case is one method on one problem. Its pilots are short trial runs that check and time it. The
+outline records how the runs are made, so that a resumed experiment can be checked against it.
+"""
 
 import math
 import warnings
@@ -32,9 +36,9 @@ def run_experiment(
 ) -> Results:
     """Make the runs of a plan, write them and the report into `output`, and return the results.
 
-    With `resume`, the runs that are stored there are not made again. Without it, the files of an
-    earlier experiment are moved into a subfolder. `workers` is the number of processes, and −1
-    means one for each core.
+    With `resume`, the runs already stored in `output` are not made again. Without `resume`, the
+    files of an earlier experiment are moved into a subfolder. `workers` is the number of processes,
+    and −1 means one for each core.
     """
     resume = _true_or_false("resume", resume)
     if not isinstance(workers, int) or workers == 0:
@@ -63,7 +67,9 @@ def run_experiment(
             chosen = _tune(plan, outline, runner)
             jobs = []
             for case in plan.cases:
-                jobs += _jobs(case, [chosen.get(case.name, case.epsilon)], plan.seeds)
+                # A case that was not tuned keeps the ε of the plan, which may be None.
+                epsilon = chosen.get(case.name, case.epsilon)
+                jobs += _jobs(case, [epsilon], plan.seeds)
             runner.make(jobs, RUNS)
         except KeyboardInterrupt:
             print(f"Stopped. The runs so far are in {store.folder}. To go on, set resume to True.")
@@ -81,7 +87,8 @@ class Runner:
     store: Store
     pool: Workers
     progress: Progress
-    warned_of: set[str] = field(default_factory=set)  # the problems that have had a warning
+    # These problems have already had a `BatchWarning`, which is given once for each.
+    warned_of: set[str] = field(default_factory=set)
 
     def make(self, jobs: list[Job], file: str) -> pd.DataFrame:
         """Make the runs of some jobs, and return all the runs that the file then holds."""
@@ -89,7 +96,10 @@ class Runner:
         missing = [job for job in jobs if job.key not in stored]
         with self.pool.map(run_job, missing) as outcomes:
             for job, outcome in zip(missing, outcomes, strict=True):
-                if file == RUNS:  # The course goes first, so that no stored run lacks one.
+                # A run of the table also stores its course: the f and violation of its best point
+                # over time. The course is written first, so that an interruption leaves no stored
+                # run without one.
+                if file == RUNS:
                     self.store.append(COURSES, outcome.course)
                 self.store.append(file, outcome.row)
                 self.progress.advance(job.case.name)
@@ -111,7 +121,11 @@ class Runner:
 
 
 def _tune(plan: Plan, outline: Outline, runner: Runner) -> dict[Name, float]:
-    """Make the tuning runs, and return the ε that is chosen for each case that needs one."""
+    """Make the tuning runs, and return the ε that is chosen for each case that needs one.
+
+    First a sweep tries every value of ε on a few seeds. Then the finalists, which are the best
+    value and its neighbours, are run on the other tuning seeds.
+    """
     cases = [case for case in plan.cases if case.needs_tuning]
     facts = {problem.name: problem for problem in outline.problems}
     sweep_seeds = plan.tuning_seeds[: tuning.SWEEP_SEEDS]
@@ -156,7 +170,7 @@ def _keys(runs: pd.DataFrame) -> set[tuple[str, str, float | None, int]]:
 
 
 def _true_or_false(name: str, value: bool | str) -> bool:
-    """A truth, which papermill passes as text unless it is spelt True or False."""
+    """A flag as a bool. papermill passes a flag as text unless it is spelt True or False."""
     text = str(value).lower()
     if text in ("true", "yes", "1"):
         return True

@@ -1,4 +1,7 @@
-"""A plot's vertical axis: how far f, or the violation, lies above the least that it could be."""
+"""A plot's vertical axis: how far f, or the violation, lies above the least that it could be.
+
+Throughout, `ends` holds the final result of each run on one problem.
+"""
 
 import math
 from dataclasses import dataclass
@@ -9,8 +12,11 @@ import pandas as pd
 from psga_study.experiment.order import DIGITS, is_feasible, resolution
 from psga_study.experiment.outline import ProblemFacts
 
-AGREEING = 3  # the least value is taken for a minimum only if so many seeds end there
-ROOM_BELOW = 100  # otherwise the axis goes on for this factor below the best run's distance
+# The least value found is taken for a minimum only if this many seeds end at it.
+AGREEING = 3
+# If the seeds disagree, the axis extends by this factor below the best run's distance from the
+# origin.
+ROOM_BELOW = 100
 
 
 @dataclass(frozen=True)
@@ -19,7 +25,8 @@ class Scale:
 
     label: str
     origin: float
-    foot: float  # a smaller distance is drawn at this one
+    # The foot is the least distance on the axis. Any smaller distance is drawn there.
+    foot: float
 
     @np.errstate(over="ignore")
     def heights(self, values: np.ndarray) -> np.ndarray:
@@ -29,9 +36,9 @@ class Scale:
 
 
 def f_scale(ends: pd.DataFrame, problem: ProblemFacts) -> Scale | None:
-    """The axis of f, given all the runs on a problem. It is None if none is feasible.
+    """The axis of f, given all the runs on a problem. It is None if no run is feasible.
 
-    Its origin is the known optimum, unless a run is below that.
+    Its origin is the known optimum, unless a run ended below that optimum.
     """
     feasible = ends[is_feasible(ends, problem)]
     if feasible.empty:
@@ -47,15 +54,16 @@ def violation_scale(ends: pd.DataFrame, problem: ProblemFacts) -> Scale:
     """The axis of the violation, given all the runs on a problem."""
     finite = ends[np.isfinite(ends.violation)]
     if finite.empty or is_feasible(finite, problem).any():
+        # A log axis cannot reach 0, so a tolerance of 0 is replaced by a small number.
         return Scale("violation", origin=0.0, foot=problem.tolerance or DIGITS)
     return _scale_with_no_optimum("violation", finite, variation=None)
 
 
 def _scale_with_no_optimum(column: str, ends: pd.DataFrame, variation: float | None) -> Scale:
-    """An axis from the least value found, if runs on several seeds agree on it.
+    """An axis whose origin is the least value found, if runs on several seeds agree on that value.
 
-    If they do not, it is from a round number below that value, so that a run that is merely the
-    best does not look converged.
+    If they disagree, the origin is a round number below the least value. Otherwise the best run
+    would sit at the foot of the axis, and look as if it had converged.
     """
     best = ends.groupby("seed")[column].min().nsmallest(AGREEING).tolist()
     least = best[0]
@@ -64,10 +72,13 @@ def _scale_with_no_optimum(column: str, ends: pd.DataFrame, variation: float | N
     if len(best) == AGREEING and scatter <= foot:
         return Scale(f"{column} above the least found", least, foot)
 
+    # The origin goes about `distance` below the least value. That distance is the scatter of the
+    # best seeds, unless the scatter is about 0, as with one run, or huge, as with a failed run.
     size = max(abs(least), variation or 1.0)
     distance = scatter
-    if not foot < scatter < size:  # One run has no scatter, and a failed run gives a huge one.
+    if not foot < scatter < size:
         distance = size / ROOM_BELOW
+    # The origin is rounded at the leading digit of the distance: 0.03 gives two decimals.
     decimals = -math.floor(math.log10(distance))
     origin = round(least - distance, decimals)
     return Scale(f"{column} above {origin:.15g}", origin, distance / ROOM_BELOW)

@@ -1,4 +1,9 @@
-"""An experiment's folder: its runs are added as they end, and no earlier file is replaced."""
+"""An experiment's folder: its runs are added as they end, and no earlier file is replaced.
+
+The outline says how the runs were made. Each run of the table has its result in runs.csv, and its
+course in courses.csv. A course is the f and violation of the best point so far, at a series of
+evaluation counts. The runs that choose ε are in tuning.csv.
+"""
 
 import csv
 import io
@@ -28,14 +33,20 @@ REPORT = (
     "sensitivity.png",
     "sensitivity.pdf",
 )
-NUMBER_OR_DATE = re.compile(r"\.?\d[\d.,:/% eE+-]*")  # such as 007, 1e5 or 3-4
-RUN_KEY = ["problem", "method", "seed"]  # these tell the runs of the table apart
+# A spreadsheet would turn a name such as 007, 1e5 or 3-4 into a number or a date.
+NUMBER_OR_DATE = re.compile(r"\.?\d[\d.,:/% eE+-]*")
+# These columns identify a run of the table.
+RUN_KEY = ["problem", "method", "seed"]
 ADVICE = "If a spreadsheet saved this file, put the original back."
 NAME_COLUMNS = ("problem", "method", "against")
 
 
 def protected(name: str) -> str:
-    """A name as a CSV cell. An apostrophe stops a spreadsheet from making a formula or a number."""
+    """A name as a CSV cell.
+
+    If a spreadsheet would read the name as a formula or a number, it gets a leading apostrophe.
+    So does a name that already has one, because reading a cell removes one apostrophe.
+    """
     if NUMBER_OR_DATE.fullmatch(name) or name.startswith(("=", "+", "-", "@", "'")):
         return "'" + name
     return name
@@ -53,7 +64,7 @@ def _numbers(cell: str) -> np.ndarray:
     return np.array([float(word) for word in cell.split()])
 
 
-# The columns of each file, with the function that reads a cell of each.
+# These map each column of a file to the function that parses its cells.
 RUN_COLUMNS: dict[str, Callable[[str], Any]] = {
     "problem": _name,
     "method": _name,
@@ -93,7 +104,7 @@ class Store:
         self._write_outline(outline)
 
     def resume(self, outline: Outline) -> None:
-        """Make ready to go on with the stored experiment, which must be the one outlined."""
+        """Make ready to go on with the stored experiment, which must match `outline`."""
         stored = self.read_outline()
         difference = outline.difference_from(stored)
         if difference is not None:
@@ -101,9 +112,10 @@ class Store:
                 f"cannot resume the experiment in {self.folder}: {difference}. Without resume, "
                 "its files are moved aside and a new one begins."
             )
-        # A damaged file is refused now, before any is changed.
+        # A damaged file is refused now, before any file is changed.
         self.read_runs_and_courses()
         self.read(TUNING)
+        # An interruption may have left half a line, which must go before more lines are added.
         for file in COLUMNS:
             path = self.folder / file
             with path.open("r+b") as stream:
@@ -123,7 +135,8 @@ class Store:
             path.rename(aside / path.name)
 
     def _write_outline(self, outline: Outline) -> None:
-        draft = self.folder / f"{OUTLINE}.part"  # so that a stop cannot leave half an outline
+        # Writing a draft and renaming it means that an interruption cannot leave half an outline.
+        draft = self.folder / f"{OUTLINE}.part"
         draft.write_text(outline.to_json(), encoding="utf-8")
         draft.replace(self.folder / OUTLINE)
 
@@ -145,7 +158,7 @@ class Store:
             stream.write(_csv_line(cells))
 
     def read(self, file: str) -> pd.DataFrame:
-        """The rows of a file, with every number exact. A line that a stop cut short is left out."""
+        """The rows of a file, with every number exact. An unfinished last line is left out."""
         path = self.folder / file
         columns = COLUMNS[file]
         text = _whole_lines(path).decode("utf-8-sig", errors="replace")
@@ -164,9 +177,14 @@ class Store:
         return pd.DataFrame(rows, columns=list(columns))
 
     def read_runs_and_courses(self) -> tuple[pd.DataFrame, pd.DataFrame]:
-        """Both files. A run that does not end where its course does has been rounded or edited."""
+        """The rows of runs.csv and of courses.csv, checked against each other.
+
+        A run's f and violation must equal the last entry of its course. If they do not, the file
+        has been rounded or edited, and is refused.
+        """
         runs = self.read(RUNS)
-        # A stop may come between a course and its run, which is then made again with a new course.
+        # An interruption may come after a course is stored but before its run is. That run is then
+        # made again and stores a second course, which is the one to keep.
         courses = self.read(COURSES).drop_duplicates(RUN_KEY, keep="last")
         end_of = {}
         for course in courses.itertuples():
@@ -174,6 +192,7 @@ class Store:
             end_of[key] = course.f[-1:].tolist() + course.violation[-1:].tolist()
         for run in runs.itertuples():
             stored = [run.f, run.violation]
+            # A run with no course passes this check. `read_experiment` reports missing courses.
             end = end_of.get((run.problem, run.method, run.seed), stored)
             if not np.array_equal(stored, end, equal_nan=True):
                 raise ValueError(

@@ -43,7 +43,11 @@ def summary_table(runs: pd.DataFrame, outline: Outline) -> pd.DataFrame:
 
 
 def _statistics(f: list[float]) -> dict[str, float]:
-    """The module `statistics` sums exactly, so that a huge f does not overflow."""
+    """The table's statistics of some values of f, or none if there are no values.
+
+    The module `statistics` sums exactly, so a huge f does not overflow. Its `median` is an
+    exception, so we take the exact mean of the two middle values instead.
+    """
     if not f:
         return {}
     middle = [statistics.median_low(f), statistics.median_high(f)]
@@ -57,7 +61,7 @@ def _statistics(f: list[float]) -> dict[str, float]:
 
 
 def rounded(table: pd.DataFrame, digits: int) -> pd.DataFrame:
-    """The table as text for a reader, by problem and method, with so many significant digits."""
+    """The table as text for a reader, by problem and method, with `digits` significant digits."""
     text = table[["problem", "method"]].copy()
     for column in "best", "median", "mean", "worst":
         text[column] = _formatted(table[column], f"#.{digits}g")

@@ -1,4 +1,8 @@
-"""How ε is tuned: a sweep on a few seeds, and then more seeds around the best value."""
+"""How ε is tuned: a sweep on a few seeds, and then more seeds around the best value.
+
+ε is the factor by which crossover expands the simplex of its parents. Runs are compared by their
+place, which is their rank from 1 for the best.
+"""
 
 import numpy as np
 import pandas as pd
@@ -7,18 +11,21 @@ import psga
 from psga_study.experiment.order import places
 from psga_study.experiment.outline import ProblemFacts
 
-# A gain is the factor by which crossover multiplies the population's variance. These are 8% apart,
-# as the narrowest range of good gains that we met spans 9%.
+# A gain is the factor by which crossover multiplies the population's variance. The sweep's gains
+# are 8% apart, because the narrowest range of good gains that we met spans 9%.
 GAINS = np.geomspace(1, 5, 22)
 # A run of fewer generations than this must narrow its population faster, and so needs lower gains.
 SHORT_RUN = 200
-GAINS_OF_A_SHORT_RUN = 0.7 * GAINS  # With one variable, no ε gives a gain below 2/3.
-SWEEP_SEEDS = 2  # so many of the tuning seeds are run at every ε
-FINALISTS = 5  # so many neighbouring values of ε then get the other seeds
+# These gains start at 0.7, because with one variable no ε gives a gain below 2/3.
+GAINS_OF_A_SHORT_RUN = 0.7 * GAINS
+# This many of the tuning seeds are run at every ε of the sweep.
+SWEEP_SEEDS = 2
+# This many neighbouring values of ε are then run on the other tuning seeds.
+FINALISTS = 5
 
 
 def sweep_values(variables: int, generations: int) -> list[float]:
-    """The values of ε to try, given the problem's size and the length of a run."""
+    """The values of ε to try, given the number of variables and the length of a run."""
     gains = GAINS_OF_A_SHORT_RUN if generations < SHORT_RUN else GAINS
     return [round(psga.epsilon_for(variables, gain), 2) for gain in gains]
 
@@ -27,6 +34,7 @@ def finalists(sweep: pd.DataFrame, problem: ProblemFacts) -> list[float]:
     """The best ε of a sweep, and those nearest to it."""
     values = sorted(set(sweep.epsilon))
     start = values.index(best_epsilon(sweep, problem)) - FINALISTS // 2
+    # Near an end of the sweep, the window shifts inwards so that it keeps its length.
     start = min(max(start, 0), len(values) - FINALISTS)
     return values[start : start + FINALISTS]
 
@@ -34,10 +42,11 @@ def finalists(sweep: pd.DataFrame, problem: ProblemFacts) -> list[float]:
 def best_epsilon(runs: pd.DataFrame, problem: ProblemFacts) -> float:
     """The ε whose runs have the best mean place.
 
-    That place is averaged with its neighbours', so that a lucky value does not win. Of several
-    values that tie, the middle one is taken.
+    Each ε's mean place is first averaged with those of the next smaller and the next larger ε, so
+    that a lucky value does not win. Of several values that tie, the middle one is taken.
     """
     mean_place = places(runs, problem).groupby(runs.epsilon).mean()
+    # At either end of the range, an ε stands in for its missing neighbour.
     below = mean_place.shift(1).fillna(mean_place)
     above = mean_place.shift(-1).fillna(mean_place)
     smoothed = (below + 2 * mean_place + above) / 4

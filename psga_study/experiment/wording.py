@@ -7,8 +7,10 @@ from psga_study.experiment.order import is_feasible, resolution
 from psga_study.experiment.outline import Outline, ProblemFacts
 from psga_study.report.style import which_seeds
 
-DIGITS = 10  # of a value in a sentence, unless it takes more to tell two apart
-ALL_DIGITS = 17  # these tell any two floats apart
+# A median is shown with this many digits, unless it takes more to tell two medians apart.
+DIGITS = 10
+# This many digits tell any two floats apart.
+ALL_DIGITS = 17
 PHRASES = {
     judge.BETTER: "does better than {}",
     judge.WORSE: "does worse than {}",
@@ -60,7 +62,11 @@ def _against_optimum(f: float, optimum: float, variation: float | None) -> str:
 def verdict_lines(
     tests: pd.DataFrame, table: pd.DataFrame, problem: ProblemFacts, outline: Outline
 ) -> list[str]:
-    """A sentence for each test on a problem. A method's test against its control comes first."""
+    """A sentence for each test on a problem.
+
+    A method that requires other settings has a control, which is PSGA under those settings. The
+    test against the control comes first.
+    """
     rows = table.set_index("method")
     lines = []
     for test in tests.itertuples():
@@ -88,7 +94,8 @@ def verdict_lines(
 def _medians(ours: float, theirs: float, problem: ProblemFacts) -> list[str]:
     """The two medians with enough digits to tell them apart, or nothing if they do not differ."""
     differ = abs(ours - theirs) > resolution(ours, problem.variation)
-    if not differ:  # That is also so if one is NaN, for lack of feasible runs.
+    # A method with no feasible run has a median of NaN, which also makes `differ` false.
+    if not differ:
         return []
     for digits in range(DIGITS, ALL_DIGITS + 1):
         if f"{ours:.{digits}g}" != f"{theirs:.{digits}g}":

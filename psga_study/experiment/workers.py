@@ -11,6 +11,7 @@ from typing import Any
 from psga.parallel import enclosing, worker_map
 from psga_study.experiment.one_run import Case
 
+# This is the type of a function under `lru_cache`. It has no public name, so we make an example.
 CACHED_FUNCTION = type(lru_cache(print))
 
 
@@ -18,10 +19,15 @@ CACHED_FUNCTION = type(lru_cache(print))
 class Workers:
     """The processes that make the runs."""
 
-    count: int  # as joblib counts them: −1 is one for each core, and 1 is this process alone
+    # As in joblib, −1 means one process for each core, and 1 means this process alone.
+    count: int
 
     def can_receive(self, cases: list[Case]) -> bool:
-        """Whether the cases reach a worker. One that holds a lock or an open file does not."""
+        """Whether the cases, each a method on a problem, can be pickled and sent to a worker.
+
+        A case that holds a lock or an open file cannot. We find out by asking a worker for the
+        length of the list.
+        """
         try:
             with self.map(len, [cases]) as answers:
                 list(answers)
@@ -31,7 +37,8 @@ class Workers:
 
     @contextmanager
     def map(self, function: Callable[[Any], Any], items: list[Any]) -> Iterator[Iterator[Any]]:
-        """The function's result for each item, in order, as soon as it is there."""
+        """The function's result for each item, in order, as soon as it is ready."""
+        # Inside `enclosing`, a run raises on Ctrl-C instead of returning its best point so far.
         with enclosing(), _caches_sent_by_value(), worker_map(self.count) as on_workers:
             if on_workers is None:
                 yield map(function, items)
@@ -40,14 +47,20 @@ class Workers:
 
 
 def _call(folders: list[str], function: Callable[[Any], Any], item: Any) -> Any:
-    """Call a function on a worker, which may have started before the user's folder was known."""
+    """Call a function on a worker, after adding the main process's `folders` to `sys.path`.
+
+    The worker may have started before the folder of the user's file was put on the path.
+    """
     sys.path.extend(folder for folder in folders if folder not in sys.path)
     return function(item)
 
 
 @contextmanager
 def _caches_sent_by_value() -> Iterator[None]:
-    """Let pickle send the code of a function under `lru_cache`, which a worker cannot import."""
+    """Make pickle send a function under `lru_cache` as the plain function and the cache's options.
+
+    By default pickle sends only its name, and a worker cannot import the user's function by name.
+    """
     copyreg.pickle(CACHED_FUNCTION, _take_cache_apart)
     try:
         yield
