@@ -12,13 +12,15 @@ from ruamel.yaml import YAML, YAMLError
 
 from psga_study.params import InputError, root
 
-Stages = dict[str, dict[str, Any]]  # each stage's entry in dvc.lock, by the stage's name
+# This maps a stage's name to its entry in dvc.lock.
+Stages = dict[str, dict[str, Any]]
 
 
 class Baseline:
     """The files that a rerun is compared with."""
 
     def __init__(self) -> None:
+        # This is the folder that stands in for git in a download, and None in a clone.
         self.copy: Path | None = None
         if (root() / ".git").exists():
             self.name = "commit " + _git("rev-parse", "--short", "HEAD").decode().strip()
@@ -48,7 +50,12 @@ class Baseline:
         return self.read(path) != on_disk(path)
 
     def stages_now(self) -> Stages:
-        """The stages of today's dvc.lock. DVC writes it in place, so Ctrl-C can cut it short."""
+        """The stages of the dvc.lock on disk, which is refused if it looks damaged.
+
+        DVC writes the file in place, so Ctrl-C can cut it short. A stage with fewer outputs than
+        in the committed file is a sign of that. But if dvc.yaml has been edited, the user may have
+        removed those outputs on purpose, so the file is accepted.
+        """
         now = _parse_lock(on_disk("dvc.lock"))
         has_lost_outputs = any(
             len(outputs(now.get(name))) < len(outputs(stage)) for name, stage in self.stages.items()
@@ -59,7 +66,7 @@ class Baseline:
 
 
 def on_disk(path: str) -> bytes | None:
-    """Today's contents of a file of the project, or None if there is no such file."""
+    """The current contents of a file of the project, or None if there is no such file."""
     file = root() / path
     return file.read_bytes() if file.is_file() else None
 
@@ -81,7 +88,7 @@ def inputs(stage: dict[str, Any]) -> list[str]:
 
 
 def md5(content: bytes | None) -> str:
-    """The digest by which DVC knows a file."""
+    """The MD5 hash of a file's contents, as dvc.lock records it. A missing file counts as empty."""
     return hashlib.md5(content or b"", usedforsecurity=False).hexdigest()
 
 

@@ -11,9 +11,9 @@ from psga_study.commands.baseline import md5
 
 # These columns identify a row, in whichever tables have them.
 KEYS = ["claim", "problem", "method", "rival", "task", "statistic", "slack", "choice", "seed"]
-# The values of these columns mean nothing without the column's name.
+# A bare number would mean nothing in a row's name, so these columns are named too, as in "seed 1".
 NUMBERS = ("seed", "slack", "epsilon")
-# Of a long value, so many characters are shown on either side of where it first differs.
+# A long value is cut to this many characters on either side of its first difference.
 WIDTH = 40
 
 Row = dict[str, str]
@@ -22,8 +22,11 @@ Row = dict[str, str]
 class Difference(NamedTuple):
     """One cell or row of a table that differs."""
 
+    # The column is empty if a whole row was added or removed.
     column: str
+    # This is how far a number has moved. It is 0 for any other difference.
     size: float
+    # This describes the difference to the reviewer.
     line: str
 
 
@@ -81,7 +84,7 @@ def _changed_lines(old: bytes, new: bytes) -> list[str]:
 
 
 def _distance(was: str, now: str) -> float:
-    """How far a number has moved, or 0 if either value is no number."""
+    """How far a number has moved, or 0 if either value is not a number."""
     try:
         return abs(float(now) - float(was))
     except ValueError:
@@ -99,7 +102,10 @@ def _side_by_side(was: str, now: str) -> str:
 
 
 def _named_rows(content: bytes) -> dict[tuple[str, int], Row]:
-    """A table's rows, each by its name and by how many rows before it have that name."""
+    """A table's rows, keyed by name and occurrence.
+
+    Names may recur, so the first row named "G3" has the key ("G3", 0), and the next ("G3", 1).
+    """
     reader = csv.DictReader(io.StringIO(content.decode()), restval="")
     rows = list(reader)
     columns = reader.fieldnames or []
@@ -120,6 +126,6 @@ def _named_rows(content: bytes) -> dict[tuple[str, int], Row]:
 
 
 def _name(row: Row, keys: list[str]) -> str:
-    """A row's name, such as "G3 psga-first seed 1"."""
+    """A row's name, made of its cells in the `keys` columns, such as "G3 deb seed 1"."""
     parts = [f"{key} {row[key]}" if key in NUMBERS else row[key] for key in keys]
     return " ".join(parts)

@@ -1,8 +1,10 @@
 """The reviewer's check. Its last line begins "Same", "Different" or "Not compared".
 
-A file must equal the committed one byte for byte, with two exceptions. `excuses` finds an edit of
-the reviewer's that explains a difference. `cpu` knows the files that depend on the CPU, and
-`conclusions` has the rule for those.
+A file must equal the committed one byte for byte, with two exceptions:
+
+- A difference is excused if the reviewer has made an edit that explains it. See `excuses`.
+- Runs on the CEC 2006 benchmark round differently on each kind of CPU, so only the conclusions
+  from them must agree. `cpu` lists the files that this affects, and `conclusions` has the rule.
 """
 
 import sys
@@ -16,7 +18,7 @@ from psga_study.commands.changes import changes
 from psga_study.commands.excuses import Excuses
 from psga_study.params import InputError, load_params, root
 
-# So many differences are shown for each file.
+# At most this many differences are shown for each file.
 SHOWN = 6
 
 
@@ -25,18 +27,22 @@ class Findings:
     """Each file that was compared is in exactly one of the first five fields."""
 
     identical: list[str] = field(default_factory=list)
-    same_conclusions: list[str] = field(default_factory=list)  # runs on CEC 2006
-    derived: list[str] = field(default_factory=list)  # files that differ only through those runs
-    excused: dict[str, list[str]] = field(default_factory=dict)  # with how each differs
-    unexplained: dict[str, list[str]] = field(default_factory=dict)  # likewise
-    edits: set[str] = field(default_factory=set)  # those that excuse a file
+    # These files of runs on CEC 2006 differ, but lead to the same conclusions.
+    same_conclusions: list[str] = field(default_factory=list)
+    # These files differ only because they are derived from runs on CEC 2006.
+    derived: list[str] = field(default_factory=list)
+    # These two map each file to the lines that say how it differs.
+    excused: dict[str, list[str]] = field(default_factory=dict)
+    unexplained: dict[str, list[str]] = field(default_factory=dict)
+    # These are the reviewer's edits that explain the excused files.
+    edits: set[str] = field(default_factory=set)
 
 
 def main(stages: list[str], before: bool = False, written_after: str | None = None) -> None:
     """Compare the files of some stages, or of all, and exit with an error if the check fails.
 
-    With `before`, only see that a comparison will be possible after a rerun. With `written_after`,
-    a file must also be newer than the file of that name.
+    With `before`, only check that a comparison will be possible after a rerun. `written_after`
+    names a marker file, and any result that is older than the marker is refused.
     """
     try:
         load_params()
@@ -71,7 +77,10 @@ def _choose(lock: Stages, names: list[str]) -> Stages:
 
 
 def _refuse_stray_files(baseline: Baseline, lock: Stages) -> None:
-    """Refuse a stray table in a folder of runs, where a chapter could take it for more runs."""
+    """Refuse a CSV file in a folder of runs if it is neither committed nor a stage's output.
+
+    A notebook that reads the whole folder would take that file for more runs.
+    """
     ours = set(baseline.files)
     folders: set[str] = set()
     for stage in lock.values():
@@ -88,7 +97,10 @@ def _refuse_stray_files(baseline: Baseline, lock: Stages) -> None:
 
 
 def _refuse_old_files(stages: Stages, marker: Path) -> None:
-    """DVC keeps a stage's old files, so one that the stage no longer writes would pass as same."""
+    """Refuse an output that is older than the marker, which is made when a rerun begins.
+
+    DVC keeps a stage's old files, so a file that the stage no longer writes would pass as the same.
+    """
     if not marker.is_file():
         raise InputError(f"there is no file {marker}.")
     began = marker.stat().st_mtime
@@ -103,7 +115,7 @@ def _examine(baseline: Baseline, lock: Stages, chosen: Stages) -> Findings:
     """Compare each file of the chosen stages, and look for what explains a difference."""
     findings = Findings()
     excuses = Excuses(baseline, lock)
-    on_other_runs = cpu.stages_on_other_runs(baseline, chosen)
+    reading_changed_runs = cpu.stages_on_other_runs(baseline, chosen)
     for name, stage in chosen.items():
         rederived = None
         for path, recorded_md5 in outputs(stage).items():
@@ -120,7 +132,8 @@ def _examine(baseline: Baseline, lock: Stages, chosen: Stages) -> Findings:
                 findings.edits |= excuses.of_stage(name)
             elif path in cpu.CEC_RUN_FILES and old is not None:
                 _examine_cec_runs(findings, path, old, new)
-            elif name in on_other_runs and old is not None:
+            elif name in reading_changed_runs and old is not None:
+                # The stage is rerun on the committed runs only once, for all of its files.
                 rederived = rederived or cpu.from_committed_runs(baseline, stage)
                 _examine_derived_file(findings, path, old, rederived.get(path))
             else:
@@ -140,7 +153,11 @@ def _examine_cec_runs(findings: Findings, path: str, old: bytes, new: bytes) -> 
 
 
 def _examine_derived_file(findings: Findings, path: str, old: bytes, again: bytes | None) -> None:
-    """`again` is what the stage makes of the committed runs. It must be the committed file."""
+    """Check a file that is derived from runs on CEC 2006.
+
+    `again` is the file as its stage writes it from the committed runs. It must equal `old`, the
+    committed file.
+    """
     lines = changes(path, old, again)
     if lines:
         findings.unexplained[path] = [f"{line} (from the committed runs)" for line in lines]
@@ -187,10 +204,11 @@ def _last_line(findings: Findings, baseline_name: str) -> str:
 
 
 def _first_difference(different: dict[str, list[str]]) -> str:
-    """A run file is named before any other, as the other files follow from the runs."""
+    """The first difference, from a file of runs if possible: all else derives from the runs."""
     run_files = [path for path in different if path.startswith("data/runs/")]
     path = (run_files or list(different))[0]
     return f"{path}, {different[path][0]}"
 
 
+# This finds the names that earlier releases had in this module.
 __getattr__ = moved_names(__name__)

@@ -1,9 +1,11 @@
 """The comparison of the runs on CEC 2006, which round differently on each kind of CPU.
 
-`minimize` and SLSQP go through BLAS, and pymoo's formulas through NumPy's sin, exp and log. One
-other bit makes another run, so on another CPU a rerun is at worst a fresh sample. Its files are
-held to what we conclude from them: how often a method solves a problem, and at what cost.
-docs/pipeline.md states the rule.
+`minimize` and SLSQP go through BLAS, and pymoo's formulas through NumPy's sin, exp and log. A
+difference in one bit can change the rest of a run, so on another CPU a rerun is at worst a fresh
+sample. We therefore compare only what we conclude from the runs: how often a method solves a
+problem, and at what cost in evaluations. docs/pipeline.md states the rule.
+
+A case is one method on one problem, at one ε if the method has a fixed ε.
 """
 
 import io
@@ -15,16 +17,16 @@ from scipy.stats import binomtest, gmean
 from psga_study.params import CEC_PROBLEMS
 from psga_study.running.cec_problems import SUCCESS
 
-# A rerun makes hundreds of sign tests, so each must be strict for a sound one to pass them all.
+# A comparison makes hundreds of sign tests. At a higher level, chance alone would often fail one.
 SIGNIFICANCE = 0.001
-# The cost of a case may move by this factor, as it rests on a few runs that scatter widely.
+# The cost of a case may move by this factor, because it rests on a few widely scattered runs.
 CASE_COST_FACTOR = 3.0
-# The cost of a method may move by this factor, as it rests on all of the method's cases.
+# The cost of a method rests on all of its cases, so it may move only by this smaller factor.
 METHOD_COST_FACTOR = 1.25
 # Fewer runs than this say too little about a cost.
 FEWEST_RUNS_FOR_A_COST = 10
 
-# A case is one method on one problem, at one ε if it has a fixed one.
+# These columns identify a case, and with the seed they identify a run.
 CASE = ["problem", "method", "epsilon"]
 RUN = [*CASE, "seed"]
 
@@ -41,7 +43,7 @@ def disagreements(old: bytes, new: bytes) -> list[str]:
         return ["it is not a table with one row a run"]
 
     found = []
-    if not _on_our_formulas(old_runs).equals(_on_our_formulas(new_runs)):
+    if not _on_paper_problems(old_runs).equals(_on_paper_problems(new_runs)):
         found.append("its runs on the paper's problems differ, which no CPU explains")
     for (problem, method, epsilon), case in pairs.groupby(CASE):
         name = f"{problem} {method}"
@@ -56,18 +58,23 @@ def disagreements(old: bytes, new: bytes) -> list[str]:
 
 
 def _read_runs(content: bytes) -> pd.DataFrame:
-    """A run file as text, but for the numbers `cost` and `solved`, which is 1 or 0."""
+    """A run file's columns as text, plus the numeric columns `cost` and `solved` (1 or 0)."""
     runs = pd.read_csv(io.BytesIO(content), dtype=str, keep_default_na=False)
     solved = runs["error"].astype(float) <= SUCCESS
     return runs.assign(cost=runs["evaluations"].astype(float), solved=solved.astype(int))
 
 
-def _on_our_formulas(runs: pd.DataFrame) -> pd.DataFrame:
+def _on_paper_problems(runs: pd.DataFrame) -> pd.DataFrame:
+    """The runs on the paper's problems, which must be identical on every CPU."""
     return runs[~runs.problem.isin(CEC_PROBLEMS)].reset_index(drop=True)
 
 
 def _has_lost_runs(case: pd.DataFrame) -> bool:
-    """Whether one file lacks runs of a case. A case may be given up only if its runs all fail."""
+    """Whether either file lacks a seed of this case that the other file has.
+
+    A case whose runs all fail may be given fewer runs. So a file may lack some of the seeds,
+    provided that it has at least one run of the case and that none of its runs succeeded.
+    """
     for solved in case.solved_old, case.solved_new:
         is_missing = solved.isna()
         was_given_up = not is_missing.all() and solved.sum() == 0
@@ -77,11 +84,14 @@ def _has_lost_runs(case: pd.DataFrame) -> bool:
 
 
 def _compare_runs(name: str, pairs: pd.DataFrame, cost_factor: float) -> Iterator[str]:
-    """Say so if these runs, paired by seed, differ in how often they succeed or in their cost."""
+    """Yield a line if the old and new runs differ in success rate, and another for cost.
+
+    Each row of `pairs` holds the old and the new run on one seed.
+    """
     solved_before = pairs.solved_old == 1
     solved_now = pairs.solved_new == 1
 
-    # If only chance is at work, a run that changes is as likely to be lost as won.
+    # If only chance is at work, a success is as likely to turn into a failure as the reverse.
     lost = int((solved_before & ~solved_now).sum())
     won = int((solved_now & ~solved_before).sum())
     if lost != won and binomtest(lost, lost + won).pvalue < SIGNIFICANCE:

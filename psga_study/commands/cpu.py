@@ -1,4 +1,7 @@
-"""Which files depend on the CPU: the runs on CEC 2006, and what chapters derive from them."""
+"""Which files depend on the CPU: the runs on CEC 2006, and what notebooks derive from them.
+
+In this module, "other runs" are files of runs on CEC 2006 that differ from the committed ones.
+"""
 
 import shlex
 import shutil
@@ -28,8 +31,9 @@ def stages_on_other_runs(baseline: Baseline, stages: Stages) -> Stages:
 def files_on_other_runs() -> set[str]:
     """The notebooks and outputs of the stages that read runs which are not the committed ones.
 
-    The tests ask this, as stored outputs and the docs' tables show the committed runs. If there
-    is nothing to compare with, the set is empty, and so the tests make no exception.
+    The notebooks' stored outputs and the docs' tables show the committed runs, so the tests do not
+    expect them to match these files. If there is no committed version to compare with, the set is
+    empty, and the tests exempt nothing.
     """
     try:
         baseline = Baseline()
@@ -46,7 +50,7 @@ def files_on_other_runs() -> set[str]:
 def from_committed_runs(baseline: Baseline, stage: dict[str, Any]) -> dict[str, bytes]:
     """The files that a stage writes when it is given the committed runs on CEC 2006.
 
-    The stage runs in a copy of the project's data, so nothing here is changed.
+    The stage runs in a copy of the project's data, so the project's own files do not change.
     """
     with tempfile.TemporaryDirectory() as folder:
         copy = Path(folder)

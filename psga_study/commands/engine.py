@@ -1,9 +1,10 @@
-"""`papermill --engine psga`: plain papermill, but for what keeps a stage's files stable.
+"""`papermill --engine psga`: papermill with three changes that keep a DVC stage's files stable.
 
 - It refuses a misspelt parameter, of which papermill only warns.
-- The notebook runs in this very Python, without the user's start-up files.
-- The notebook writes to a scratch folder. Its files move to the folder `output` only once it has
-  succeeded. dvc.yaml marks outputs `persist`, so DVC leaves the old ones in place until then.
+- The notebook runs in the same Python as papermill, without the user's start-up files.
+- The notebook writes to a scratch folder. Its files move to the folder named by its parameter
+  `output` only once it has succeeded. dvc.yaml marks outputs `persist`, so DVC leaves the old files
+  in place until then.
 """
 
 import ast
@@ -38,10 +39,12 @@ class Engine(engines.NBClientEngine):
             return super().execute_notebook(nb, kernel_name, **options)
 
         with _delivered_on_success(Path(str(output))) as scratch:
+            # papermill has put the parameters in a cell. One more line there overrides `output`.
             for cell in _tagged(nb, "injected-parameters"):
                 cell.source += f"output = {str(scratch)!r}  # until the notebook has succeeded\n"
             executed = super().execute_notebook(nb, kernel_name, **options)
-            # papermill looks for a failed cell only after the engine has returned.
+            # papermill looks for a failed cell only after the engine has returned. By then the
+            # files would have been moved, so we look now.
             raise_for_execution_errors(executed, record.output_path)
         return executed
 
@@ -51,7 +54,7 @@ class Engine(engines.NBClientEngine):
         if kernel_name != DEFAULT_KERNEL:
             return super().execute_managed_notebook(nb_man, kernel_name, **options)
 
-        # nbclient has no use for the path, and has other names for the two time limits.
+        # nbclient has no use for the input path, and has its own names for the two time limits.
         del options["input_path"]
         options["startup_timeout"] = options.pop("start_timeout")
         options.setdefault("timeout", options.pop("execution_timeout", None))
@@ -74,7 +77,10 @@ def _refuse_unknown_parameters(nb: Any) -> None:
 
 
 def _assigned_names(source: str) -> list[str]:
-    """The variables that a cell sets. papermill's own list misses a line with a second `=`."""
+    """The variables that a cell sets.
+
+    papermill can list them too, but it misses any line that holds a second `=`.
+    """
     python_lines = [line for line in source.splitlines() if not line.startswith(("%", "!"))]
     nodes = ast.walk(ast.parse("\n".join(python_lines)))
     names = [node for node in nodes if isinstance(node, ast.Name)]
@@ -85,8 +91,9 @@ def _make_folder_for(executed_notebook: str | None) -> None:
     """Make the folder for the executed notebook, as a fresh clone has no build/executed."""
     if not executed_notebook or "://" in executed_notebook:
         return
-    # The path is relative to where papermill started, which `--cwd` has left by now. papermill's
-    # file handler remembers that place, and tells it only when it is given a new one.
+    # The path is relative to the folder in which papermill started, but `--cwd` may have changed
+    # the working folder since. papermill's file handler remembers the original folder. Its `cwd`
+    # sets a new folder and returns the old one, so we call it twice: to read, and to restore.
     handler = papermill_io.get_handler("local")
     start = handler.cwd(None)
     handler.cwd(start)
@@ -98,7 +105,7 @@ def _delivered_on_success(folder: Path) -> Iterator[Path]:
     """Give a scratch folder, whose files move to `folder` if the block ends without an error."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        # Inside the folder, a move is only a rename, which cannot leave half a file.
+        # With the scratch folder inside `folder`, a move is a rename, and cannot leave half a file.
         scratch = Path(tempfile.mkdtemp(prefix=".unfinished-", dir=folder)).resolve()
     except OSError as error:
         sys.exit(f"error: cannot write to the folder {folder}: {error.strerror}")

@@ -1,6 +1,7 @@
-"""The entry point of our engine. It imports nothing, as `import papermill` loads every engine.
+"""The entry point through which papermill finds our engine.
 
-So papermill works beside a bare `pip install psga`, which lacks what the engine needs.
+`import papermill` loads the entry point of every installed engine. A bare `pip install psga` lacks
+the packages that our engine needs, so importing the engine here would break papermill.
 """
 
 

@@ -1,4 +1,7 @@
-"""The uncommitted edits that can move a number, and so excuse a result that differs."""
+"""The uncommitted edits that can move a number, and so excuse a result that differs.
+
+An edit is reported by a short name: the path of a file, or a key of params.yaml.
+"""
 
 import ast
 import json
@@ -12,7 +15,8 @@ from psga_study import published
 from psga_study.commands.baseline import Baseline, Stages, is_within, on_disk, outputs
 from psga_study.params import CEC_PROBLEMS, InputError
 
-# For each file of published numbers: the columns that name a row, and its problems if not ours.
+# Each file of published numbers has the columns that identify a row, and the names of its problems.
+# An empty tuple of names stands for the paper's own problems.
 PUBLISHED = {
     "data/published/table1.csv": (["problem", "method", "statistic"], ()),
     "data/published/text.csv": (["problem", "quantity"], ()),
@@ -21,7 +25,7 @@ PUBLISHED = {
 
 
 class Excuses:
-    """Finds the edits with which each stage of today's dvc.lock ran."""
+    """Finds the edits with which each stage of the current dvc.lock ran."""
 
     def __init__(self, baseline: Baseline, stages: Stages) -> None:
         self.baseline = baseline
@@ -36,7 +40,8 @@ class Excuses:
             edits = self._of_parameters(now, committed)
             if now.get("cmd") != committed.get("cmd") and self._is_edited("dvc.yaml"):
                 edits.add("dvc.yaml")
-            # An entry holds the digest of its file or folder, as it was when the stage ran.
+            # An entry holds a path and the hash that its contents had when the stage ran. So an
+            # entry that the committed stage lacks marks an input that is new or has changed.
             for entry in now.get("deps", []):
                 if entry not in committed.get("deps", []):
                     edits |= self._of_input(entry["path"])
@@ -58,7 +63,8 @@ class Excuses:
         for name, stage in self.stages.items():
             if any(is_within(file, place) for file in outputs(stage)):
                 edits |= self.of_stage(name)
-        # A new file cannot move a number until a committed one is edited to read it.
+        # Only committed files are examined, because a new file cannot move a number until a
+        # committed one is edited to read it.
         for file in self.baseline.files:
             if is_within(file, place) and self._is_edited(file):
                 edits.add(file)
@@ -80,7 +86,10 @@ def _named(keys: set[str]) -> set[str]:
 
 
 def _flattened(tree: dict[str, Any], prefix: str = "") -> dict[str, Any]:
-    """Nested parameters by dotted keys, such as "epsilon.G3.first". Choices go to lower case."""
+    """Nested parameters by dotted keys, such as "epsilon.G3.first".
+
+    Text values are put in lower case, so that a change of case does not count as an edit.
+    """
     flat: dict[str, Any] = {}
     for key, value in tree.items():
         if isinstance(value, dict) and value:
@@ -95,7 +104,7 @@ def _differing_keys(old: dict[str, Any], new: dict[str, Any]) -> set[str]:
 
 
 def _meaning(path: str, content: bytes | None) -> Any:
-    """The part of a file that can move a number. It is None for a file that is no input of ours."""
+    """The part of a file that can move a number. It is None for a missing or irrelevant file."""
     if content is None:
         return None
     if path in PUBLISHED:

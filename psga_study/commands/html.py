@@ -1,6 +1,7 @@
 """The committed notebooks as linked pages that need no network and no scripts, with code folded.
 
-Whatever they link to comes along: a Markdown file as a page, and any other file as it is.
+Every file that a page links to is included too. A Markdown file becomes a page, and any other file
+is copied.
 """
 
 import os
@@ -38,6 +39,7 @@ summary {{ color: #666; font-size: 13px; cursor: pointer }}
 {body}
 </html>
 """
+# This nbconvert template hides each cell's code until the reader clicks on it.
 FOLDED = """{% extends "classic/base.html.j2" %}
 {% block input_group %}<details><summary>code</summary>{{ super() }}</details>{% endblock %}
 """
@@ -45,7 +47,7 @@ FOLDED = """{% extends "classic/base.html.j2" %}
 CODE_OR_FORMULA = re.compile(
     r"<(?P<code>pre|code)\b.*?</(?P=code)>|\$\$(?P<block>.+?)\$\$|\$(?P<inline>.+?)\$", re.DOTALL
 )
-# This matches a relative link, up to its anchor.
+# This matches a relative link, up to any #anchor. Excluding ":" leaves out full URLs.
 LINK = re.compile(r'\b(?P<attribute>href|src)="(?P<target>[^":#]+)(?=["#])')
 HEADING = re.compile(r'<h\d id="(?P<id>[^"]+)">')
 TITLE = re.compile(r"# (?P<title>.*)")
@@ -72,7 +74,7 @@ def main() -> None:
 
 
 def _place(source: Path) -> Path:
-    """Where a file of the project goes in the report, which has the notebooks at its top."""
+    """A file's path within the report. For example, notebooks/00_index.ipynb becomes index.html."""
     name = source.relative_to(root()).as_posix().removeprefix("notebooks/")
     name = name.replace("00_index", "index")
     return Path(re.sub(r"\.(ipynb|md)$", ".html", name))
@@ -118,6 +120,7 @@ def _relinked(body: str, source: Path) -> tuple[str, set[Path]]:
             print(f"warning: {source.name} links to {target}, which is no file of the project")
             return link.group()
         linked.add(file)
+        # The match stops before the anchor or the closing quote, so neither is written here.
         return f'{link["attribute"]}="{_address(file, source)}'
 
     return LINK.sub(relink, body), linked

@@ -12,18 +12,18 @@ from jupyter_client.manager import AsyncKernelManager
 
 @contextmanager
 def own_kernel() -> Iterator[dict[str, Any]]:
-    """Options for nbclient: this very Python, and none of the user's kernels or start-up files."""
+    """Options that make nbclient use this Python, without the user's kernels or start-up files."""
     manager = AsyncKernelManager(
         kernel_spec_manager=KernelSpecManager(kernel_dirs=[]),
         transport_encryption="auto",  # Without this, the kernel warns of its open local ports.
     )
     with tempfile.TemporaryDirectory() as empty:
         options = [f"--ipython-dir={empty}", "--HistoryManager.enabled=False"]
-        # Jupyter interrupts a kernel before it ends it, which the kernel may log as an error.
+        # Jupyter interrupts a kernel before shutdown, and the kernel may log that as an error.
         options.append("--IPKernelApp.log_level=CRITICAL")
         yield {"km": manager, "extra_arguments": options}
 
 
 def clean_environment() -> dict[str, str]:
-    """The environment without Python's variables, which can bring in the user's own code."""
+    """The environment without variables such as PYTHONPATH, which can load the user's code."""
     return {name: value for name, value in os.environ.items() if not name.startswith("PYTHON")}

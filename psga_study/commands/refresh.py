@@ -17,7 +17,10 @@ WIDGET = "application/vnd.jupyter.widget-view+json"
 
 
 def main(notebooks: list[str]) -> None:
-    """Run and save the notebooks whose names begin so, or all. Then fill in the docs."""
+    """Run and save some notebooks, and then update the files that the docs include.
+
+    `notebooks` holds prefixes of names, such as "04". If it is empty, every notebook is run.
+    """
     for path in every_notebook():
         name = path.relative_to(root() / "notebooks").as_posix()
         if not notebooks or name.startswith(tuple(notebooks)):
@@ -36,12 +39,15 @@ def executed(path: Path) -> nbformat.NotebookNode:
     notebook.metadata.language_info = {"name": "python"}
     for cell in notebook.cells:
         if cell.cell_type == "code":
-            _drop_passing_outputs(cell)
+            _drop_transient_outputs(cell)
     return notebook
 
 
-def _drop_passing_outputs(cell: nbformat.NotebookNode) -> None:
-    """Drop progress bars, and widgets, which need their kernel. A widget's picture stays."""
+def _drop_transient_outputs(cell: nbformat.NotebookNode) -> None:
+    """Drop stderr, where progress bars go, and widgets, which need a running kernel.
+
+    A widget's static picture stays.
+    """
     cell.outputs = [output for output in cell.outputs if output.get("name") != "stderr"]
     for output in cell.outputs:
         output.get("data", {}).pop(WIDGET, None)
@@ -53,7 +59,10 @@ def documents() -> list[Path]:
 
 
 def with_includes(path: Path, keep: Collection[str] = ()) -> str:
-    """A document's text, showing today's version of each file that it includes, but for `keep`."""
+    """A document's text, with the current contents of each file that it includes.
+
+    An included file whose path is in `keep` is left as the document already shows it.
+    """
 
     def fill(include: re.Match[str]) -> str:
         name = include["path"]

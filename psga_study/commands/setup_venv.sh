@@ -6,7 +6,8 @@ set -euo pipefail
 
 supported=$(dirname "$0")/supported.py
 python=.venv/bin/python
-record=.venv/ready # what `describe` printed after the last set-up
+# This file holds what `describe` printed after the last set-up.
+record=.venv/ready
 
 asked=${1:-}
 if [[ -n $asked ]]; then
@@ -33,12 +34,13 @@ has_a_usable_python() {
     has_the_asked_python && $python -I "$supported" $python &>/dev/null
 }
 
-# .venv is sound if every recorded line still holds. So a package that the user adds does no harm,
-# but a move, an upgrade of Python or a lost package does.
+# .venv is sound if `describe` still prints every recorded line. So the user may add a package, but
+# moving the folder, upgrading Python or losing a package makes .venv unsound.
 is_sound() {
     [[ -s $record ]] || return 1
     has_the_asked_python || return 1
     local lost
+    # comm -23 prints the lines that only its first input has.
     lost=$(comm -23 <(sort $record) <(describe 2>&1 | sort))
     [[ -z $lost ]]
 }
@@ -53,13 +55,14 @@ create() {
     "$base" -m venv --clear .venv
 }
 
-# The scripts in .venv/bin hold its full path, so the installers themselves are put in afresh.
+# The scripts in .venv/bin hold the full path of .venv, which is wrong after a move. So pip and uv
+# must be reinstalled too.
 renew_installers() {
     $python -m pip uninstall -q -y pip uv 2>/dev/null || true
     $python -m venv .venv
 }
 
-# uv is several times faster. pip is the fallback, as it knows a machine's own package settings.
+# uv is several times faster. pip is the fallback, because it reads a machine's own package settings.
 install() {
     $python -m pip install -q --disable-pip-version-check -c requirements.lock uv
     $python -m uv pip install -q --compile-bytecode --python $python "$@" ||
@@ -77,7 +80,8 @@ if ! has_a_usable_python; then
 elif is_sound; then
     install -r requirements.lock -e .
 else
-    rm -f $record # so that a repair that is cut short is never taken for a finished one
+    # Without the record, an interrupted repair is never taken for a finished one.
+    rm -f $record
     renew_installers
     install --force-reinstall -r requirements.lock -e .
 fi

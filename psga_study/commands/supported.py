@@ -1,4 +1,4 @@
-"""Print a Python for which requirements.lock has wheels, or say what is supported.
+"""Print the path of a Python for which requirements.lock has wheels, or say what is supported.
 
 setup_venv.sh runs this file before anything is installed, so any Python 3 must be able to run it.
 """
@@ -10,7 +10,7 @@ import subprocess
 import sys
 
 PYTHONS = ["3.11", "3.12", "3.13", "3.14"]
-# Each platform comes with the name by which uv knows it.
+# This maps each supported platform to the name that the installer uv has for it.
 PLATFORMS = {
     "Linux x86_64": "x86_64-manylinux_2_28",
     "Linux aarch64": "aarch64-manylinux_2_28",
@@ -41,5 +41,5 @@ def find(candidates: "list[str]") -> str:
 if __name__ == "__main__":
     newest_first = [f"python{version}" for version in reversed(PYTHONS)]
     name = find(sys.argv[1:] or ["python3", *newest_first])
-    # The name may be a link inside the very .venv that is about to be cleared.
+    # Links are resolved, because the name may be a link inside the .venv that is to be cleared.
     print(os.path.realpath(shutil.which(name) or name))

@@ -7,7 +7,8 @@ from textwrap import fill
 from psga_study.files import read
 from psga_study.params import root
 
-WIDTH = 100  # characters in a line
+# Lines are wrapped at this many characters.
+WIDTH = 100
 INDENT = "    "
 STALE = (
     "Warning: these stored verdicts may be out of date, as parameters, code or runs have changed "
@@ -23,6 +24,7 @@ def main() -> None:
     overall = _result("verdict.md").replace("*", "")
     for paragraph in overall.split("\n\n"):
         _print_paragraph(paragraph)
+    # The last line of claims.md is a note on the seeds, below the table of claims.
     note_on_seeds = _result("claims.md").splitlines()[-1]
     _print_paragraph(note_on_seeds)
     if _may_be_stale():
