@@ -8,9 +8,10 @@ from importlib import import_module
 from psga._moved import moved_names
 from psga_study.params import InputError, load_params
 
-# Only earlier releases call these commands, so they are found as any old name is.
+# Only the files of earlier releases call these commands. `__getattr__` below finds their functions.
 OLD_COMMANDS = ("stage", "warm", "share")
 
+# This looks up a name that has moved out of this module, and returns it from its new place.
 __getattr__ = moved_names("psga_study.__main__")
 
 
@@ -18,9 +19,9 @@ def main() -> None:
     arguments = vars(_parser().parse_args())
     command = arguments.pop("command")
     try:
-        if command != "compare":  # It reports a faulty params.yaml in its own last line.
+        if command != "compare":  # `compare` loads params.yaml itself, to word its own error.
             load_params()
-        if command != "check":  # Loading params.yaml is all that it does.
+        if command != "check":  # `check` does nothing but load params.yaml.
             _function_of(command)(**arguments)
     except InputError as error:
         sys.exit(f"error: {error}")
@@ -29,10 +30,10 @@ def main() -> None:
 
 
 def _function_of(command: str) -> Callable[..., None]:
-    """The function behind a command. Each is imported only when called, as some load slowly."""
+    """The function behind a command. Each is imported only when used, because some load slowly."""
     if command in OLD_COMMANDS:
         return __getattr__(command)
-    if command == "upgrade":  # It opens an old params.yaml.
+    if command == "upgrade":  # `upgrade` converts an old params.yaml, so it is in `legacy`.
         return import_module("psga_study.legacy.commands").upgrade
     return import_module(f"psga_study.commands.{command}").main
 
