@@ -1,1 +1,1 @@
-"""The experiments: one run, many runs, and the plans by which each stage spends them."""
+"""The experiments: one run, many runs, and the choice of runs for each pipeline stage."""

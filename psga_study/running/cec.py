@@ -1,4 +1,8 @@
-"""Runs on the problems of CEC 2006, under the competition's protocol."""
+"""Runs on the problems of CEC 2006, under the competition's protocol.
+
+A run stops when it has spent its budget of evaluations, or at its first success. A success is a
+feasible point whose f is at most `SUCCESS` above the best-known value.
+"""
 
 import math
 from collections.abc import Callable, Sequence
@@ -30,17 +34,18 @@ if TYPE_CHECKING:
 
 NAMES = CEC_PROBLEMS
 
-# The paper's algorithm has the paper's population, or so many members a variable if that is more.
+# The method "psga-fixed" is the paper's algorithm. Its population is at least the paper's size.
 LEAST_POPULATION = 50
+# On a large problem, that population has this many members for each variable.
 MEMBERS_PER_VARIABLE = 4
-# Its 1 + ε is this many times √(n + 2), which is the value from which steering starts.
+# "psga-fixed" has 1 + ε = WIDENING × √(n + 2). Our adaptive form starts from the same ε.
 WIDENING = 1.6
-# SLSQP's starts are drawn from the run's seed together with this number, so they are its own.
+# This is combined with the run's seed, to give SLSQP's starting points a separate random stream.
 SLSQP_STREAM = 2
 
 
 class _Finished(Exception):
-    """A run stops at its first success, or at the end of its budget."""
+    """Raised to stop an optimiser at its first success, or at the end of its budget."""
 
 
 @dataclass(frozen=True)
@@ -50,8 +55,8 @@ class Trial:
     problem: str
     method: str
     seed: int
-    budget: int  # evaluations
-    starts: int  # Only SLSQP uses this.
+    budget: int  # The run may make this many evaluations.
+    starts: int  # SLSQP tries up to this many starting points. The other methods ignore it.
     best_known: float  # It only tells us when to stop, and the optimiser never sees it.
 
     def solved(self, f: float, feasible: bool) -> bool:
@@ -59,7 +64,10 @@ class Trial:
 
 
 def run(trial: Trial) -> dict[str, Any]:
-    """Make a run, and return its row. Evaluations count to the end of the batch that succeeded."""
+    """Make a run, and return its row of the results.
+
+    Points are evaluated in batches, and `evaluations` includes the whole of the last batch.
+    """
     method = METHODS[trial.method]
     found = method(problem(trial.problem), trial)
     return {
@@ -80,7 +88,7 @@ def _fixed_epsilon(problem: Problem, trial: Trial) -> Any:
     """Run the paper's algorithm, with an ε that depends only on the number of variables."""
     size = max(LEAST_POPULATION, MEMBERS_PER_VARIABLE * problem.n)
     epsilon = round(WIDENING * math.sqrt(problem.n + 2) - 1, 2)
-    broods_per_generation = size // 2
+    broods_per_generation = size // 2  # A brood is one mating's offspring, of which two survive.
     evaluations_per_generation = broods_per_generation * Settings.offspring
     generations = (trial.budget - size) // evaluations_per_generation
     settings = Settings(epsilon=epsilon, population=size, generations=generations)
@@ -109,13 +117,13 @@ def _watched(problem: Problem, trial: Trial, optimise: Callable[[Problem], objec
 
 
 def _minimize(problem: Problem, trial: Trial) -> Any:
-    """Run `minimize` as a user would call it, with or without its polish."""
+    """Run `minimize` as a user would call it, with or without its polish (a local SLSQP search)."""
     from scipy.optimize import NonlinearConstraint
 
     def optimise(watched: Problem) -> None:
-        # pymoo computes f and the constraints together, and `minimize` asks for f first. So
-        # `objective` keeps all the values, and `constraints` hands on the rest. These first values
-        # only serve the call in which `minimize` counts the constraints.
+        # The problem computes f and the constraints together, but `minimize` calls `objective` and
+        # then `constraints`. They share `values`, which has f in row 0 and the constraints below.
+        # It needs a value already, because `minimize` first calls `constraints` to count them.
         values = problem.evaluate(problem.lower).values
 
         def objective(x: Floats) -> Floats:
@@ -143,15 +151,17 @@ def _minimize(problem: Problem, trial: Trial) -> Any:
 
 
 def _slsqp(problem: Problem, trial: Trial) -> Any:
-    """Run the SLSQP with which `minimize` polishes, from one random start after another."""
+    """Run only the local SLSQP search of `minimize`, from one random start after another."""
 
     def optimise(watched: Problem) -> None:
         space = Space(problem.lower, problem.upper)
+        # `Descent` runs SLSQP, and evaluates the problem through the `Gauge`.
         descent = Descent(Gauge(watched, space, watched.evaluate))
         random = np.random.default_rng([trial.seed, SLSQP_STREAM])
         best = math.inf
         for _ in range(trial.starts):
             start = space.sample(1, random)[:, 0]
+            # A descent is refined to full precision only if it beats the best so far.
             outcome = descent.run(start, Tolerance(), beat=best)
             best = min(best, outcome.end)
 
@@ -185,7 +195,11 @@ def cec_runs(
 
 
 def _number_of_runs(params: Params, name: str, method: str) -> int:
-    """The least count in `fewer_runs` whose key names this problem, this method or both."""
+    """Return how many runs a method gets on a problem. That is `cec.runs` by default.
+
+    A key of `fewer_runs`, such as "g20", "psga-fixed" or "slsqp g02", overrides the default. If
+    several keys match, the smallest count is used.
+    """
     counts = []
     for key, count in params.cec.fewer_runs.items():
         if all(word in (name, method) for word in key.split()):

@@ -1,4 +1,4 @@
-"""The 24 problems of CEC 2006, taken from pymoo, with g11 and g17 as the official code has them."""
+"""The 24 problems of CEC 2006, from pymoo, with g11 and g17 corrected to the official code."""
 
 from functools import cache, partial
 from typing import Any
@@ -20,7 +20,7 @@ def problem(name: str) -> Problem:
     theirs = _pymoo_problem(name)
     inequalities = theirs.n_ieq_constr
     equalities = theirs.n_eq_constr
-    if name == "g11":  # pymoo takes its one constraint for an inequality.
+    if name == "g11":  # Its one constraint is an equality, but pymoo declares an inequality.
         inequalities = 0
         equalities = 1
     lower = theirs.xl.astype(float)
@@ -33,7 +33,8 @@ def _pymoo_problem(name: str) -> Any:
     from pymoo.problems import get_problem
     from pymoo.problems.single import g
 
-    # `anp` chooses between NumPy and autograd with an import at each use, which is slow.
+    # pymoo's formulas call `anp`, a proxy for NumPy or autograd. The proxy runs an import at each
+    # use, which is slow, so we replace it with NumPy.
     g.anp = np
     number = int(name.removeprefix("g"))
     return get_problem(f"g{number}")
@@ -62,7 +63,7 @@ def _evaluate_with_pymoo(name: str, x: Floats, values: Floats) -> None:
 
 
 def _evaluate_g02(x: Floats, values: Floats) -> None:
-    """pymoo's formula with squares of squares, as its fourth powers would take most of our time."""
+    """Evaluate pymoo's formula for g02, but square twice, because a fourth power is far slower."""
     n = len(x)
     i = np.arange(1, n + 1)[:, np.newaxis]
     cos_squared = np.cos(x) ** 2
@@ -75,14 +76,22 @@ def _evaluate_g02(x: Floats, values: Floats) -> None:
 
 
 def _evaluate_g12(x: Floats, values: Floats) -> None:
-    """A point must lie in one of 729 spheres. pymoo tries them all, and we take the nearest."""
+    """Evaluate g12, where a point must lie in one of 729 spheres of radius 0.25.
+
+    pymoo tests every sphere. Their centres are the points with whole coordinates from 1 to 9, so
+    rounding finds the nearest one.
+    """
     nearest_centre = x.round().clip(1, 9)
     values[0] = -1 + 0.01 * ((x - 5) ** 2).sum(axis=0)
     values[1] = ((x - nearest_centre) ** 2).sum(axis=0) - 0.0625
 
 
 def _correct_g17(x: Floats, values: Floats) -> None:
-    """pymoo puts a price on x₁ and x₂. The official code puts it on x₁ + h₁ and x₂ + h₂."""
+    """Turn pymoo's f for g17 into that of the official code.
+
+    pymoo has f = p₁x₁ + p₂x₂, where each price p is a step function of its x. The official code has
+    f = p₁(x₁ + h₁) + p₂(x₂ + h₂), where h₁ and h₂ are the first two equality constraints.
+    """
     first_price = np.where(x[0] >= 300, 31, 30)
     second_price = np.select([x[1] >= 200, x[1] >= 100], [30, 29], default=28)
     h1 = values[1]

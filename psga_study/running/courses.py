@@ -1,4 +1,9 @@
-"""How runs go on from their first generation to their last, as quantiles over the runs."""
+"""The data for the convergence plots.
+
+A course is the history of some runs from their first generation to their last, as quantiles over
+the runs. A case is a method with its settings on a problem. The spread is the width of the
+population, as a share of the width of the bounds.
+"""
 
 from functools import partial
 
@@ -10,14 +15,14 @@ from psga_study.params import Params
 from psga_study.running.many_runs import adaptive_case, reading_case, with_epsilon_moved
 from psga_study.running.one_run import Case, checkpoints
 
-CHECKPOINTS = 51  # A run is looked at when it starts, and after each fiftieth of its generations.
+CHECKPOINTS = 51  # A run is measured when it starts, and after each fiftieth of its generations.
 QUANTILES = {"low": 0.1, "median": 0.5, "high": 0.9}
 
 
 def course(case: Case, seeds: range) -> pd.DataFrame:
     """Return a row for each checkpoint, with quantiles over the runs of a case.
 
-    They are quantiles of the best point's absolute error, of its violation, and of the spread.
+    Three things are measured: the best point's absolute error, its violation, and the spread.
     """
     generations = np.linspace(0, case.settings.generations, CHECKPOINTS).astype(int)
     watch = partial(checkpoints, case, set(generations.tolist()))
@@ -29,6 +34,7 @@ def course(case: Case, seeds: range) -> pd.DataFrame:
         {
             "problem": case.problem.name,
             "method": case.method,
+            # A run that steers ε changes it as it goes, so there is no one value to record.
             "epsilon": np.nan if case.settings.steer else case.settings.epsilon,
             "evaluations": evaluations[0].astype(int),  # They are the same in every run.
         }
@@ -36,13 +42,18 @@ def course(case: Case, seeds: range) -> pd.DataFrame:
     measures = {"error": abs(f - case.optimum), "violation": violation, "spread": spread}
     for measure, values in measures.items():
         for label, level in QUANTILES.items():
+            # With "inverted_cdf", each quantile is one run's value, and is never interpolated.
             quantiles = np.quantile(values, level, axis=0, method="inverted_cdf")
             table[f"{measure}_{label}"] = [float(f"{value:.3g}") for value in quantiles]
     return table
 
 
 def courses(params: Params, problem: str) -> pd.DataFrame:
-    """Return the course of our reading, of the adaptive form, and of ours at two wrong ε."""
+    """Return four courses on a problem, in one table.
+
+    Three are of our reading of the paper: at its tuned ε, at a smaller ε and at a larger ε. The
+    other is of our adaptive form, which steers ε during the run.
+    """
     ours = reading_case(params, problem, params.ours)
     adaptive = adaptive_case(params, problem)
     too_small = with_epsilon_moved(ours, -params.convergence.offset)

@@ -1,7 +1,11 @@
-"""The appendix's funnel, which looks among many readings for repeats near the paper's results.
+"""A search among many readings for those whose results look most like the paper's.
 
-The readings meet the problems in turn, and only the best go on to the next problem. The section
+A reading makes one choice for each detail that the paper leaves open. The search is a funnel: the
+readings run on one problem after another, and only the best go on to the next problem. The section
 `search` of params.yaml has the plan.
+
+Readings are ranked by their share of near repeats. A repeat is a set of 20 runs, and it is near if
+its best, mean and worst errors are each within a factor of the paper's (see `likeness`).
 """
 
 from functools import partial
@@ -33,21 +37,24 @@ def crossed(choices: dict[str, list[Any]]) -> Readings:
 def run_funnel(params: Params, progress: Progress = False) -> pd.DataFrame:
     """Return a row for each problem, reading and ε that was tried, with the errors of its runs.
 
-    The column `part` is "funnel" for the funnel itself. The plan may ask for two more parts. In
-    "reports", the winner runs with other ways to report its result. In "attempt", every reading
-    gets a second chance on the hardest problem.
+    The column `part` says which part of the search a row comes from. The last two are optional.
+
+    - "funnel" is the funnel itself.
+    - "reports" reruns the winning reading with other rules for which point a run reports.
+    - "attempt" runs readings on the problem `search.hardest`, even those that had dropped out.
     """
     plan = params.search
     tables = []
 
     readings = crossed(plan.cross)
     shares = pd.DataFrame(index=list(readings))
-    for problem, count in plan.keep.items():
+    for problem, keep_count in plan.keep.items():
         rows = _sweep(params, "funnel", problem, readings, params.sweep.within, progress)
         tables.append(rows)
         shares[problem] = _mean_shares(rows)
+        # Each remaining reading is scored on all the problems so far.
         scores = likeness.score(shares.loc[list(readings)], params)
-        readings = _best(readings, scores, count)
+        readings = _best(readings, scores, keep_count)
     winner = _best(readings, scores, count=1)
 
     if plan.reports:
@@ -65,7 +72,7 @@ def _second_chance(
 ) -> list[pd.DataFrame]:
     """Run every reading on a problem, outside the paper's range of ε too.
 
-    The best of them, and the funnel's winner, then run with each way to report a result.
+    The best readings there, and the funnel's winner, then run with each change in `search.reports`.
     """
     plan = params.search
     choices = dict(plan.cross)
@@ -93,7 +100,7 @@ def _best(readings: Readings, scores: pd.Series, count: int) -> Readings:
 
 
 def _with_reports(readings: Readings, reports: list[Changes]) -> Readings:
-    """Return each reading with each way to report a result."""
+    """Return each reading combined with each rule for which point a run reports."""
     return {
         f"{name} + {label_of(report)}": readings[name] | report
         for name, report in product(readings, reports)
@@ -111,7 +118,8 @@ def _sweep(
     """Return a row for each reading and ε, with its errors and its share of near repeats."""
     plan = params.search
     paper = likeness.target(problem)
-    hopeless = params.likeness.factor * paper.worst  # No repeat with a larger error is near.
+    # A run with a larger error than this is hopeless: no repeat that includes it can be near.
+    hopeless = params.likeness.factor * paper.worst
 
     low, high = span
     settings_of = {
@@ -143,18 +151,25 @@ def _sweep(
 
 
 def _settings(params: Params, problem: str, reading: Changes, epsilon: float) -> Settings:
-    """Return a reading's settings, with one fixed value for what cannot matter on this problem."""
+    """Return a reading's settings, with a standard value for a setting that has no effect here.
+
+    Readings that differ only in that setting then get equal settings, and can share their runs.
+    """
     if params.problem(problem).equalities:
-        # No two violations are equal until the run is over, so any rule for ties will do.
+        # The rule for ties applies only between equal violations. With equalities, violations
+        # differ until the population has converged.
         reading = reading | {"ties": "first"}
     else:
-        # A reported point may have some violation only where there are equalities.
+        # `admit` lets the reported point have some violation, but only if there are equalities.
         reading = reading | {"admit": 0}
     return params.settings(problem, **reading, epsilon=epsilon)
 
 
 def _errors(case: Case, plan: Funnel, stop_at: float) -> list[float]:
-    """Return the errors of a case's runs, to two digits. Stop once too many are hopeless."""
+    """Return the errors of a case's runs, to two digits. Stop once too many runs are hopeless.
+
+    `case.hopeless` is the error beyond which a run is hopeless. `plan.hopeless` is a count of runs.
+    """
     errors = []
     hopeless_runs = 0
     for seed in plan.seeds:

@@ -1,4 +1,9 @@
-"""Many runs at once, and the cases that the experiments share."""
+"""Many runs at once, and the cases that the experiments share.
+
+A case is a method with its settings on a problem, and a case with a seed fixes a run. A run's error
+is its f minus the optimum. A run that is given `stop_at` ends early once its error is that small.
+A reading makes one choice for each detail that the paper leaves open.
+"""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -18,7 +23,7 @@ from psga_study.project import root
 from psga_study.running import one_run
 from psga_study.running.one_run import Case
 
-# A large run file keeps only these columns.
+# To save space, a large file of runs keeps only these columns.
 BRIEF = ["problem", "method", "epsilon", "seed", "evaluations", "f", "violation", "slack", "error"]
 # A computed ε is rounded to this many decimals, so that 4.1 + 0.1 is written as 4.2.
 EPSILON_DECIMALS = 6
@@ -32,7 +37,7 @@ def labelled(progress: Progress, label: str) -> Progress:
 
 
 def optimum(problem: str, relaxed: bool = False) -> float:
-    """Return the exact optimum that chapter 2 derived, or that with slack on the equalities."""
+    """Return a problem's exact optimum. If `relaxed`, equalities may be off by `judge.slack`."""
     path = root() / "data/results/optima.csv"
     optima = _read_optima(path, path.stat().st_mtime_ns)
     column = "relaxed_optimum" if relaxed else "optimum"
@@ -41,7 +46,7 @@ def optimum(problem: str, relaxed: bool = False) -> float:
 
 @cache
 def _read_optima(path: Path, modified: int) -> dict[str, dict[str, float]]:
-    """Return the rows by problem. `modified` makes the cache read a changed file again."""
+    """Return the rows by problem. `modified` is in the cache key, so a changed file is reread."""
     return read(str(path)).set_index("problem").to_dict("index")
 
 
@@ -50,7 +55,7 @@ def case(
 ) -> Case:
     """Return a case on the problem of this name. Any further keywords go to `Case`.
 
-    If `relaxed` is true, the problem's equalities get the slack that params.yaml gives.
+    If `relaxed` is true, each equality h = 0 becomes |h| ≤ `judge.slack`, from params.yaml.
     """
     problem = params.problem(name)
     if relaxed and problem.equalities:
@@ -65,7 +70,7 @@ def reading_case(params: Params, problem: str, reading: str, relaxed: bool = Fal
 
 
 def adaptive_case(params: Params, problem: str, relaxed: bool = False) -> Case:
-    """Return the case of our adaptive form on a problem, at the paper's budget."""
+    """Return the case of our adaptive form, which steers ε itself, at the paper's budget."""
     settings = params.settings(problem, **params.adaptive)
     return case(params, problem, "psga-adaptive", settings, relaxed)
 
@@ -75,7 +80,7 @@ def with_epsilon(case: Case, epsilon: float) -> Case:
 
 
 def with_epsilon_moved(case: Case, offset: float) -> Case:
-    """Return the case with an offset added to its ε, which stays at 0 or above."""
+    """Return the case with an offset added to its ε. A negative sum is replaced by 0."""
     epsilon = round(case.settings.epsilon + offset, EPSILON_DECIMALS)
     return with_epsilon(case, max(epsilon, 0))
 
@@ -103,7 +108,12 @@ def run_or_give_up(
     limit: float,
     progress: Progress = False,
 ) -> pd.DataFrame:
-    """Run every case with every seed, but leave one whose first `give_up` errors exceed `limit`."""
+    """Run every case with every seed, but give up on a case that starts badly.
+
+    If the first `give_up` runs of a case all end with an error above `limit`, its remaining seeds
+    are skipped. The runs that were made are still returned. If `give_up` is None, no seed is
+    skipped.
+    """
     run_case = partial(
         one_run.run_unless_hopeless, seeds=seeds, stop_at=stop_at, give_up=give_up, limit=limit
     )
@@ -111,4 +121,5 @@ def run_or_give_up(
     return pd.DataFrame(chain.from_iterable(rows_by_case))[BRIEF]
 
 
+# Names that have moved to other modules can still be imported from here, with a warning.
 __getattr__ = moved_names(__name__)

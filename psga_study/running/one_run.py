@@ -1,4 +1,10 @@
-"""One run, watched from outside, as a row of a run file. Workers import no more than this."""
+"""Make one run, and record it as a row for the CSV files in data/runs.
+
+A run's error is its f minus the optimum, or infinity if its point is infeasible. The spread is the
+width of its population, as a share of the width of the bounds.
+
+Each worker process imports this module, so it imports nothing else of the study.
+"""
 
 import math
 from collections.abc import Callable
@@ -10,20 +16,22 @@ from psga.core.problem import Problem
 from psga.core.random import new_stream
 from psga.core.settings import Settings
 
-# The column `hits` says when a run first reached each of these errors: 100, 10, 1 and so on.
+# These errors are 100, 10, 1 and so on down to 1e-8. For each, the column `hits` has the number of
+# evaluations after which the run first reached it, or 0 if it never did.
 TARGETS = tuple(float(f"1e{power}") for power in range(2, -9, -1))
 FLOOR = min(TARGETS)  # Errors that are smaller than this count as equal.
 
-# In the column `method`, these follow a rival's name and say how it was run.
-OWN = " (own budget)"
-ONE = " (one setting)"
-MORE = " (more seeds)"
-# One of these follows PSGA's name when it runs with the rule for ties that our reading lacks.
+# In the column `method`, these suffixes follow a rival's name and say how it was run.
+OWN = " (own budget)"  # It ran for as many generations as its authors gave it.
+ONE = " (one setting)"  # It had the same options on every problem.
+MORE = " (more seeds)"  # These are further runs, beyond Table 1's seeds.
+# PSGA's name gets one of these suffixes when it does not use the study's usual rule for ties. The
+# rule "first" takes the first of the tied offspring, which amounts to a random choice.
 TIES = {"f": " (ties by f)", "first": " (random ties)"}
 
 COLLAPSED = 1e-15  # A population with a smaller spread than this is one point, up to rounding.
 STUCK = 1e-7  # A population with a smaller spread than this no longer travels far.
-SPREAD_INTERVAL = 16  # Measuring the spread takes time, so it is done once in so many generations.
+SPREAD_INTERVAL = 16  # The spread is slow to measure, so it is checked only every 16th generation.
 
 
 @dataclass(frozen=True)
@@ -34,24 +42,29 @@ class Case:
     optimum: float  # The error is measured from this. The method itself is never given it.
     method: str  # This is the label in the run files.
     settings: Settings
-    search: Callable[..., Any] = Evolution  # This starts the run: PSGA's loop, or a rival's Search.
+    # This class is called with a problem, settings and a random stream. It is PSGA's or a rival's.
+    # Iterating over the instance runs it, and yields its best point after each generation.
+    search: Callable[..., Any] = Evolution
     hopeless: float = math.inf  # A stuck run with a larger error than this may be stopped.
 
 
 def run(job: tuple[Case, int, float | None]) -> dict[str, Any]:
-    """Run a job, which is a case, a seed and an error to stop at, and return its row.
+    """Run a job, which is a tuple (case, seed, stop_at), and return its row.
 
-    If that error is None, the run spends its whole budget. Otherwise it ends when it gets there, or
-    when its population has become too narrow to get there.
+    If `stop_at` is None or 0, the run spends its whole budget. Otherwise the run ends early once
+    its error is at most `stop_at`, or once its population is too narrow to make further progress.
     """
     case, seed, stop_at = job
     if case.settings.report != "best" or case.settings.admit:
-        stop_at = None  # Under these settings the error may grow again.
+        # These settings need not report the best feasible point so far. The error can then grow
+        # again, so stopping early could change the result.
+        stop_at = None
 
     optimiser = case.search(case.problem, case.settings, new_stream(seed))
     hits: list[int] = []
     for generation, best in enumerate(optimiser):
         error = best.f - case.optimum if best.feasible else math.inf
+        # `hits` has an entry for each target reached, so its length indexes the next target.
         while len(hits) < len(TARGETS) and error <= TARGETS[len(hits)]:
             hits.append(best.evaluations)
         if not stop_at:
@@ -63,7 +76,8 @@ def run(job: tuple[Case, int, float | None]) -> dict[str, Any]:
 
     never_hit = [0] * (len(TARGETS) - len(hits))
     has_epsilon = isinstance(optimiser, Evolution) and not case.settings.steer
-    probes = getattr(optimiser, "probes", 0)  # KM also evaluates the constraints without f.
+    # A probe evaluates the constraints without f. Only the rival KM makes probes.
+    probes = getattr(optimiser, "probes", 0)
     return {
         "problem": case.problem.name,
         "method": case.method,
@@ -82,7 +96,7 @@ def run(job: tuple[Case, int, float | None]) -> dict[str, Any]:
 
 def _too_narrow(optimiser: Any, error: float, hopeless: float) -> bool:
     """Say whether the population has collapsed, or is stuck at a feasible but hopeless point."""
-    spread = getattr(optimiser, "spread", math.inf)  # RY and KM do not measure theirs.
+    spread = getattr(optimiser, "spread", math.inf)  # The rivals RY and KM have no `spread`.
     if hopeless < error < math.inf:
         return spread < STUCK
     return spread < COLLAPSED
@@ -91,7 +105,10 @@ def _too_narrow(optimiser: Any, error: float, hopeless: float) -> bool:
 def run_unless_hopeless(
     case: Case, seeds: range, stop_at: float, give_up: int | None, limit: float
 ) -> list[dict[str, Any]]:
-    """Return a row for each seed, but stop if the first `give_up` errors all exceed `limit`."""
+    """Run a case with each seed in turn, and return the rows.
+
+    If the first `give_up` runs all end with an error above `limit`, skip the remaining seeds.
+    """
     rows = []
     for seed in seeds:
         rows.append(run((case, seed, stop_at)))

@@ -9,17 +9,22 @@ from psga_study.params import Params
 from psga_study.running import cec_problems
 from psga_study.running.one_run import Case
 
-LARGE = 8  # The paper gives twice the generations to its problems with this many variables or more.
+# The paper runs a problem with at least this many variables for 1,000 generations, instead of 500.
+LARGE = 8
 
 
 def cec_case(params: Params, name: str, method: str) -> Case:
-    """Return our reading on a CEC 2006 problem, at the predicted ε and the paper's budget."""
+    """Return our reading of the paper on a CEC 2006 problem, at the predicted ε.
+
+    `name` is the problem's name, and `method` is the label that the runs will have.
+    """
     problem = cec_problems.problem(name)
     best_known = float(published.cec2006().number(name, "best_known"))
-    # G4 has the paper's larger budget, and G3 its smaller one.
+    # The settings are borrowed from G4 for 1,000 generations, or from G3 for 500.
     similar_problem = "G4" if problem.n >= LARGE else "G3"
     settings = params.reading(similar_problem, params.ours)
     return Case(problem, best_known, method, replace(settings, epsilon=epsilon_for(problem.n)))
 
 
+# Names that have moved to other modules can still be imported from here, with a warning.
 __getattr__ = moved_names(__name__)

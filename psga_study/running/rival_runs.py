@@ -1,7 +1,9 @@
-"""PSGA against other methods, on G1–G5 at the same budget, with the same tuning for each.
+"""The contest: PSGA against rival methods on G1–G5, with the same budget and tuning for each.
 
-A task is a problem as it stands, or a problem with slack on its equalities. An entry is one way in
-which a method takes part, such as "ry" or "ry (own budget)", and it has a case for each task.
+A task is a problem as it stands, or a problem with slack, where h = 0 is relaxed to |h| ≤ slack.
+A case is a method with its settings on one task. An entry is one way in which a method takes part,
+such as "ry" or "ry (own budget)", and it has a case for each task. Our reading is the study's
+choice for each detail that the paper leaves open.
 """
 
 from dataclasses import replace
@@ -25,7 +27,11 @@ Entries = dict[str, list[Case]]  # An entry's name is its `method` in the run fi
 
 
 def searches(params: Params, name: str, grid: dict[str, list[Any]]) -> dict[str, partial[Any]]:
-    """Return a rival's Search with each combination of the options in a grid, by its label."""
+    """Return a constructor of a rival for each combination of the options in a grid.
+
+    The keys are labels such as "penalty c=0.5 beta=1". An option that is not in the grid has its
+    value from `rivals` in params.yaml.
+    """
     given = dict(params.rivals.get(name, {}))
     given.pop("generations", None)  # Without a budget of its own, the rival gets PSGA's.
     return {
@@ -75,11 +81,15 @@ def _tasks(params: Params, method: str, **changes: Any) -> list[Case]:
 
 
 def _tune_rival(params: Params, name: str, progress: Progress) -> tuple[pd.DataFrame, Entries]:
-    """Tune a rival's ε and its options, where it has them. Return the runs and its entries."""
+    """Tune a rival's ε and its options, if it has any. Return the tuning runs and its entries.
+
+    A rival with a grid of options gets two entries. One has the best options for each task, and
+    the other has the same options for all tasks.
+    """
     grid = params.contest.options.get(name, {})
     cases = []
-    for label, start in searches(params, name, grid).items():
-        cases += [replace(task, search=start) for task in _tasks(params, label)]
+    for label, search in searches(params, name, grid).items():
+        cases += [replace(task, search=search) for task in _tasks(params, label)]
 
     plan = params.contest_sweep
     success = params.judge.success
@@ -97,7 +107,7 @@ def _tune_rival(params: Params, name: str, progress: Progress) -> tuple[pd.DataF
 
 
 def _has_epsilon(name: str) -> bool:
-    """Say whether a rival is built on PSGA's loop, and so shares its crossover."""
+    """Say whether a rival is built on PSGA's loop, and so uses the crossover that ε controls."""
     rival_class: Any = rivals.configured(name, {}).func
     return issubclass(rival_class, Evolution)
 
@@ -105,10 +115,11 @@ def _has_epsilon(name: str) -> bool:
 def _best_options(
     cases: list[Case], tuning: pd.DataFrame, success: float
 ) -> tuple[list[Case], list[Case]]:
-    """Return the best case for each task, and the cases of the one setting that is best overall.
+    """Return the best case for each task, and all cases of the options that are best overall.
 
-    That setting is chosen on the paper's own tasks. The highest sum of success rates wins, and
-    then the lowest sum of places.
+    The overall choice counts only the paper's problems, without slack. The options with the highest
+    sum of success rates win. A tie goes to the lowest sum of places, where the best options on a
+    task have place 1.
     """
     table = _scored(cases, tuning, success)
     task = ["problem", "slack"]
@@ -139,7 +150,8 @@ def _scored(cases: list[Case], tuning: pd.DataFrame, success: float) -> pd.DataF
                 "slack": tuned.problem.slack,
                 "method": tuned.method,
                 "success_rate": (runs.error <= success).mean(),
-                "score": (quality, runs.evaluations.mean()),  # At equal merit, the sooner wins.
+                # At equal merit, the case that used fewer evaluations wins.
+                "score": (quality, runs.evaluations.mean()),
             }
         )
     return pd.DataFrame(rows)
@@ -147,22 +159,24 @@ def _scored(cases: list[Case], tuning: pd.DataFrame, success: float) -> pd.DataF
 
 def _at_own_budget(params: Params, name: str) -> list[Case]:
     """Return a rival as its authors ran it: untuned, with slack, and for its own generations."""
-    start = rivals.configured(name, params.rivals[name])
+    search = rivals.configured(name, params.rivals[name])
     return [
-        case(params, problem, name, params.settings(problem), relaxed=True, search=start)
+        case(params, problem, name, params.settings(problem), relaxed=True, search=search)
         for problem in params.generations
     ]
 
 
 def _run_entries(entries: Entries, params: Params, progress: Progress) -> pd.DataFrame:
     """Run each entry on Table 1's seeds. A case that two entries share is run only once."""
+    # Entries that share a case hold the same object, so its `id` identifies it.
     distinct: dict[int, Case] = {}
     for cases in entries.values():
         distinct |= {id(case): case for case in cases}
     seeds = params.table1.seeds
     runs = run_cases(distinct.values(), seeds, progress)
-    case_of_each_run = np.repeat(list(distinct), len(seeds))
-    runs_by_case = runs.groupby(case_of_each_run)
+    # The rows come case by case, with one row for each seed.
+    case_id_of_each_run = np.repeat(list(distinct), len(seeds))
+    runs_by_case = runs.groupby(case_id_of_each_run)
 
     tables = []
     for entry, cases in entries.items():
@@ -175,7 +189,10 @@ def _run_entries(entries: Entries, params: Params, progress: Progress) -> pd.Dat
 def _run_more_seeds(
     params: Params, name: str, cases: list[Case], progress: Progress
 ) -> list[pd.DataFrame]:
-    """Return the further runs that `contest.repeats` asks for. Each stops at its first success."""
+    """Return the further runs that `contest.repeats` asks for, on tasks without slack.
+
+    Each run stops as soon as it succeeds.
+    """
     runs_by_problem = params.contest.repeats.get(name, {})
     tables = []
     for tuned in cases:

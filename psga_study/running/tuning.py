@@ -1,7 +1,12 @@
 """Two ways to tune ε: a whole sweep over a grid, and the contest's shorter race.
 
-The sweep gives every ε the same runs, and chapter 3 chooses from them. The race first scouts with a
-few runs at each ε, and then gives the promising values only the runs that can change its choice.
+The sweep runs every ε on the same seeds, and the notebook 03_readings chooses an ε from those runs.
+The race tunes PSGA and its rivals for the contest between them. It first scouts, with a few runs at
+each ε. It then gives the promising values only those further runs that can change its choice.
+
+A case is a method with its settings on a problem. A run's error is its f minus the optimum, or
+infinity if it is infeasible. A run succeeds if its error is at most `success`. The leaders are the
+values of ε that tie for the best score.
 """
 
 import math
@@ -30,7 +35,9 @@ from psga_study.running.one_run import Case
 
 KEY = ["problem", "method", "slack"]  # These columns tell one case's runs from another's.
 ALWAYS_RACED = 2  # This many of the best ε enter the race, even if their first runs all failed.
-BEST_ERROR = -1e300  # No run does better. Unlike −inf, it leaves a median with +inf defined.
+# This is the error of an imagined perfect run. It is finite because a median may average it with
+# the +inf of an infeasible run, and −inf would then give NaN.
+BEST_ERROR = -1e300
 
 
 def key(case: Case) -> tuple[str, str, float]:
@@ -54,7 +61,12 @@ def _ordered(tables: list[pd.DataFrame]) -> pd.DataFrame:
 
 
 def sweep(params: Params, cases: list[Case], progress: Progress = False) -> pd.DataFrame:
-    """Run some methods on one problem, with the same seeds at every ε of one even grid."""
+    """Run some cases on one problem, with the same seeds at every ε of an evenly spaced grid.
+
+    A run is hopeless if its error is many times the paper's worst error, or many times
+    `judge.success` if the paper lacks the problem. An ε is dropped if its first `sweep.give_up`
+    runs are all hopeless.
+    """
     plan = params.sweep
     problem = cases[0].problem.name
     if problem in published.paper_problems():
@@ -79,7 +91,7 @@ def sweep(params: Params, cases: list[Case], progress: Progress = False) -> pd.D
 
 
 def sweep_readings(params: Params, names: list[str], progress: Progress = False) -> pd.DataFrame:
-    """Run the sweep of every reading, on the problems of these names."""
+    """Run the sweep for each of the `readings` in params.yaml, on the problems with these names."""
     tables = []
     for problem in names:
         cases = [reading_case(params, problem, reading) for reading in params.readings]
@@ -91,10 +103,11 @@ def sweep_readings(params: Params, names: list[str], progress: Progress = False)
 
 
 def merit(error: Floats, violation: Floats, success: float) -> tuple[float, ...]:
-    """Return a score for some runs. Scores compare item by item, and the lower is the better.
+    """Return a score for some runs, as a tuple. The lower tuple is the better score.
 
-    The highest success rate wins, then the smallest median error (all successes being equal), then
-    the highest feasible rate, then the smallest median violation.
+    The highest success rate wins, then the smallest median error, then the highest feasible rate,
+    then the smallest median violation. The two rates are negated, so that lower is better. Median
+    errors below `success` count as equal.
     """
     feasible = error < math.inf
     success_rate = (error <= success).mean()
@@ -114,21 +127,21 @@ def scores(runs: pd.DataFrame, success: float) -> dict[float, tuple[float, ...]]
 
 
 def leaders(runs: pd.DataFrame, within: tuple[float, float], success: float) -> list[float]:
-    """Return the ε in a range that tie for the best score, in ascending order."""
+    """Return the values of ε in a range that tie for the best score, in ascending order."""
     scored = scores(_in_range(runs, within), success)
     best = min(scored.values(), default=None)
     return [epsilon for epsilon, score in scored.items() if score == best]
 
 
 def choose(runs: pd.DataFrame, plan: Sweep, success: float) -> float:
-    """Return the rule's ε for one case: the middle leader, among the ε that had all their runs."""
+    """Return the middle leader for one case. Only an ε with all `plan.runs` runs is considered."""
     runs_at_epsilon = runs.groupby("epsilon").seed.transform("size")
     complete = runs[runs_at_epsilon == plan.runs]
     return _middle(leaders(complete, plan.within, success))
 
 
 def tuned(cases: list[Case], runs: pd.DataFrame, plan: Sweep, success: float) -> list[Case]:
-    """Return each case at the ε that the rule chooses from its runs."""
+    """Return each case at the ε that `choose` picks from that case's runs."""
     by_case = runs.groupby(KEY)
     chosen = []
     for case in cases:
@@ -143,7 +156,7 @@ def _in_range(runs: pd.DataFrame, within: tuple[float, float]) -> pd.DataFrame:
 
 
 def _middle(tied: list[float]) -> float:
-    """Return the ε nearest to the midpoint of the lowest and the highest. Of two, the first."""
+    """Return the ε nearest to the midpoint of their range, or the first if two are equally near."""
     midpoint = (min(tied) + max(tied)) / 2
     return min(tied, key=lambda epsilon: round(abs(epsilon - midpoint), EPSILON_DECIMALS))
 
@@ -154,12 +167,12 @@ def _middle(tied: list[float]) -> float:
 def tune(
     cases: list[Case], plan: Sweep, success: float, progress: Progress = False
 ) -> tuple[pd.DataFrame, list[Case]]:
-    """Scout and race each case's ε. Return the runs, and the cases at the ε that they choose."""
+    """Tune each case's ε by a race. Return all the runs, and each case at its chosen ε."""
     scouted = _scout(cases, plan, success, progress)
     tables = [runs for _, runs in scouted]
     races = {key(case): _Race(case, runs, plan, success) for case, runs in scouted}
 
-    # In each round, the runs that all the races ask for share the workers.
+    # Each round pools the next runs of all the races, so that they run in parallel.
     while True:
         jobs = []
         for race in races.values():
@@ -197,13 +210,16 @@ def _scout(
 
 
 def _fine_steps(coarse_runs: pd.DataFrame, plan: Sweep, success: float) -> list[float]:
-    """Return the untried ε within one coarse step below the lowest leader or above the highest."""
+    """Return the untried values of ε to scout next, at fine steps.
+
+    They extend one coarse step below the lowest leader, and one coarse step above the highest.
+    """
     tied = leaders(coarse_runs, plan.within, success)
     lowest = min(tied)
     highest = max(tied)
     steps = grid(lowest, lowest - plan.coarse_step, -plan.fine_step)
     steps += grid(highest, highest + plan.coarse_step, plan.fine_step)
-    # If the leaders are two neighbours, the values that work may all lie between them.
+    # If the leaders are one coarse step apart, the values that work may all lie between them.
     if round((highest - lowest) / plan.coarse_step) == 1:
         steps += grid(lowest, highest, plan.fine_step)
 
@@ -213,7 +229,7 @@ def _fine_steps(coarse_runs: pd.DataFrame, plan: Sweep, success: float) -> list[
 
 
 def _promising(runs: pd.DataFrame, plan: Sweep, success: float) -> set[float]:
-    """Return the ε that enter the race: each that has had a success, and the best few in range."""
+    """Return every ε that has had a success, and the best few in the range `plan.within`."""
     successful = runs.epsilon[runs.error <= success]
     scored = scores(_in_range(runs, plan.within), success)
     best_first = sorted(scored, key=lambda epsilon: scored[epsilon])
@@ -223,9 +239,10 @@ def _promising(runs: pd.DataFrame, plan: Sweep, success: float) -> set[float]:
 class _Race:
     """The race between the promising ε of one case. It is over when `next_runs` is empty.
 
-    Every run that is still to come is taken to be a success, so an ε that is behind cannot catch
-    up. The rule reads only the lowest leader, the highest and the middle one. Once those three have
-    had all their runs, no other run can change its choice.
+    Each ε is scored as if all its remaining runs will be perfect, so more runs can only worsen its
+    score. The result of `choose` depends on just three leaders: the lowest, the highest and the
+    middle one. Only those three get further runs. Once they have had all their runs, their scores
+    are final, and no other ε can overtake them.
     """
 
     def __init__(self, case: Case, runs: pd.DataFrame, plan: Sweep, success: float) -> None:
@@ -243,16 +260,18 @@ class _Race:
         for epsilon, error, violation in zip(runs.epsilon, runs.error, runs.violation, strict=True):
             self.results[epsilon].append((error, violation))
 
-        tied = leaders(self._hoped_for(), self.plan.within, self.success)
+        tied = leaders(self._best_possible_runs(), self.plan.within, self.success)
         self.next_runs = []
         for epsilon in {min(tied), max(tied), _middle(tied)}:
             done = len(self.results[epsilon])
-            seeds = self.plan.seeds[done : done + self.plan.first_runs]
+            batch_size = self.plan.first_runs
+            # The slice is empty once this ε has had all its runs.
+            seeds = self.plan.seeds[done : done + batch_size]
             self.next_runs += [(with_epsilon(self.case, epsilon), seed) for seed in seeds]
 
-    def _hoped_for(self) -> pd.DataFrame:
+    def _best_possible_runs(self) -> pd.DataFrame:
         """Return the runs so far, with a perfect run in the place of each that is still to come."""
-        perfect = (BEST_ERROR, 0.0)
+        perfect = (BEST_ERROR, 0.0)  # These are its error and its violation.
         rows = []
         for epsilon, results in self.results.items():
             to_come = self.plan.runs - len(results)
@@ -261,4 +280,5 @@ class _Race:
         return pd.DataFrame(rows, columns=["epsilon", "error", "violation"])
 
 
+# Names that have moved to other modules can still be imported from here, with a warning.
 __getattr__ = moved_names(__name__)

@@ -1,4 +1,8 @@
-"""Our reading with one thing changed: the rule of selection, an open point or ε."""
+"""Our reading with one thing changed: the rule of selection, an open point or ε.
+
+An open point is a detail that the paper does not specify, such as how to break ties. A reading
+makes one choice for each open point, and ours is the reading that the study reports.
+"""
 
 from dataclasses import replace
 from typing import Any
@@ -17,15 +21,16 @@ def variant_cases(params: Params, problem: str) -> list[Case]:
     for setting, choices in params.variants.one_at_a_time.items():
         cases += [_changed(ours, setting, choice) for choice in choices]
     for rival, grid in params.variants.rules.items():
-        for label, start in searches(params, rival, grid).items():
-            cases.append(replace(ours, method=label, search=start))
+        for label, search in searches(params, rival, grid).items():
+            cases.append(replace(ours, method=label, search=search))
     return cases
 
 
 def open_point_cases(params: Params, problem: str) -> list[Case]:
     """Return our reading with each change to one open point. The caller sets each one's ε.
 
-    A change that gives another of the `readings` is left out, as that reading has its own runs.
+    A change is left out if it turns our reading into another of the `readings` in params.yaml,
+    because that reading has its own runs.
     """
     ours = reading_case(params, problem, params.ours)
     cases = []
@@ -52,4 +57,5 @@ def _changed(case: Case, setting: str, choice: Any) -> Case:
     return replace(case, method=f"{setting}={choice}", settings=settings)
 
 
+# Names that have moved to other modules can still be imported from here, with a warning.
 __getattr__ = moved_names(__name__)
