@@ -1,4 +1,8 @@
-"""Dominance and strength (§2) in NumPy. The tests hold the optimiser's kernels to these."""
+"""Pareto dominance and strength (§2 of the paper), in plain NumPy.
+
+A point has two objectives, both to be minimised: f and its constraint violation. The tests compare
+the optimiser's compiled code with these functions.
+"""
 
 from typing import Any
 
@@ -15,5 +19,6 @@ def dominates(f_a: Any, violation_a: Any, f_b: Any, violation_b: Any) -> Any:
 
 def strength(f: Floats, violation: Floats) -> Ints:
     """Eq. 4: return for each point of a set how many points of that set it dominates."""
+    # Broadcasting compares every pair. Entry [i, j] says whether point i dominates point j.
     row_dominates_column = dominates(f[:, None], violation[:, None], f, violation)
     return row_dominates_column.sum(axis=1)

@@ -8,7 +8,10 @@ from psga_study.project import root
 
 
 def read(*paths: str) -> pd.DataFrame:
-    """Some CSV files of the project, or folders of them, as one table with every float exact."""
+    """Read some CSV files, or folders of them, as one table with every float exact.
+
+    The paths are relative to the project's folder.
+    """
     files: list[Path] = []
     for relative_path in paths:
         path = root() / relative_path

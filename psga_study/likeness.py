@@ -1,7 +1,8 @@
-"""The appendix's fit: how near a method's repeats are to the paper's results, and at what ε.
+"""How closely a method's results resemble the paper's, and the ε at which they do so most.
 
-A repeat is a set of 20 runs. It is near if its best, mean and worst errors are each within a
-factor of the paper's, on either side.
+A run's error is its f minus the optimum, and a repeat is a set of 20 runs. A repeat is "near" if
+its best, mean and worst errors are each within a factor of the paper's, whether larger or smaller.
+That factor is `likeness.factor` in params.yaml. The appendix notebook reports the results.
 """
 
 from dataclasses import dataclass
@@ -17,14 +18,15 @@ from psga_study.published import PAPER_RUNS, STATISTICS
 from psga_study.running.many_runs import optimum
 from psga_study.running.one_run import FLOOR
 
-TIE_DECIMALS = 9  # Scores are rounded to this many decimals, so that rounding breaks no tie.
+# Scores are rounded to this many decimals, so that floating-point noise cannot break a tie.
+TIE_DECIMALS = 9
 
 
 @dataclass(frozen=True)
 class Target:
     """The paper's errors on one problem."""
 
-    errors: Floats  # These are of its best, mean and worst. None of them is below the floor.
+    errors: Floats  # These are the best, mean and worst error, each raised to at least `floor`.
     floor: float  # The paper's digits cannot tell a smaller error than this from 0.
 
     @property
@@ -33,7 +35,7 @@ class Target:
 
 
 def target(problem: str) -> Target:
-    """Return the paper's errors on a problem. Where it has none, the aim is the optimum itself."""
+    """Return the paper's errors on a problem, or `FLOOR` if the paper lacks the problem."""
     table = published.table1()
     if problem not in table.problems:
         return Target(np.full(len(STATISTICS), FLOOR), FLOOR)
@@ -41,11 +43,13 @@ def target(problem: str) -> Target:
     printed = {statistic: table.number(problem, "ZW", statistic) for statistic in STATISTICS}
     best, mean, worst = (float(value) - optimum(problem) for value in printed.values())
 
-    # The printed best may lie below the optimum. It is then wrong by at least that much.
+    # The printed best is uncertain in its last digit. If it lies below the optimum, which no
+    # feasible point can, then it is also uncertain by at least that shortfall.
     last_digit = 10.0 ** int(printed["best"].as_tuple().exponent)
     floor = max(last_digit, -best)
 
-    # Two printed means are smaller than any 20 runs with that best and that worst could give.
+    # The mean is smallest if 19 runs equal the best and one equals the worst. The paper's means for
+    # G1 and G2 are smaller even than that, so they are raised to it.
     least_possible_mean = ((PAPER_RUNS - 1) * best + worst) / PAPER_RUNS
     mean = max(mean, least_possible_mean)
     return Target(np.maximum([best, mean, worst], floor), floor)
@@ -57,15 +61,16 @@ def draw_repeats(values: Floats, count: int, seed: int) -> Floats:
     Return a row for each repeat, with its best, mean and worst value.
     """
     uniform = np.random.default_rng(seed).random((count, PAPER_RUNS))
-    picks = (uniform * len(values)).astype(int)
+    picks = (uniform * len(values)).astype(int)  # These are random indices into `values`.
     drawn = np.asarray(values)[picks]
     return np.column_stack([drawn.min(axis=1), drawn.mean(axis=1), drawn.max(axis=1)])
 
 
 def share(errors: Floats, paper: Target, params: Params) -> float:
-    """Return the share of repeats, drawn from runs with these errors, that are near the paper's."""
+    """Draw repeats from runs with these errors, and return the share that are near the paper's."""
     factor = params.likeness.factor
-    ours = draw_repeats(errors, params.likeness.tables, params.resampling.seed)
+    repeat_count = params.likeness.tables
+    ours = draw_repeats(errors, repeat_count, params.resampling.seed)
     ratio = np.maximum(abs(ours), paper.floor) / paper.errors
     within_factor = (1 / factor <= ratio) & (ratio <= factor)
     near = within_factor.all(axis=1)
@@ -73,18 +78,22 @@ def share(errors: Floats, paper: Target, params: Params) -> float:
 
 
 def score(mean_shares: pd.DataFrame, params: Params) -> pd.Series:
-    """Return the geometric mean of each row's shares, given a column for each problem."""
-    # A share of 0 would hide all the others, so it counts as a single one of the repeats drawn.
-    shares = mean_shares.clip(lower=1 / params.likeness.tables)
+    """Return each method's geometric mean over the problems of its share of near repeats.
+
+    `mean_shares` has a row for each method and a column for each problem.
+    """
+    # One share of 0 would make the whole product 0, so it is counted as one near repeat.
+    repeat_count = params.likeness.tables
+    shares = mean_shares.clip(lower=1 / repeat_count)
     problem_count = shares.count(axis=1)
     return shares.prod(axis=1) ** (1 / problem_count)
 
 
 def pick(runs: pd.DataFrame, params: Params) -> float:
-    """Return the fitted ε, from one method's sweep on one problem.
+    """Return the ε at which a method looks most like the paper, given its runs on one problem.
 
-    The highest share of near repeats wins. A tie goes to the most runs that are no worse than the
-    paper's worst, and then to the middle of the values that are still tied.
+    The ε with the highest share of near repeats wins. A tie goes to the ε with the highest share of
+    runs that are no worse than the paper's worst. If several still tie, the middle one is taken.
     """
     paper = target(runs.problem.iloc[0])
     by_epsilon = runs.groupby("epsilon").error
@@ -101,4 +110,5 @@ def pick(runs: pd.DataFrame, params: Params) -> float:
     return float(tied[len(tied) // 2])
 
 
+# Names that have moved to other modules can still be imported from here, with a warning.
 __getattr__ = moved_names(__name__)

@@ -1,8 +1,9 @@
 """The exact optima, from the Karush–Kuhn–Tucker (KKT) conditions in 90-digit arithmetic.
 
 A constraint is active if it is at its limit. At a KKT point, the gradient of f and the gradients
-of the active constraints, each times a multiplier, add up to zero. We see which constraints are
-active at the paper's point, solve for that balance by Newton's method, and check the solution.
+of the active constraints, each times a multiplier, add up to zero. We start from the best point
+that the paper prints, and see which constraints are active there. We then solve the KKT equations
+by Newton's method, and check the solution.
 """
 
 from collections.abc import Callable, Sequence
@@ -21,7 +22,7 @@ mp.dps = 90
 
 DIGITS = 30  # The results are written with this many digits.
 STEP = mp.mpf(10) ** -30  # With this step, central differences are good to 60 digits.
-RESIDUAL = 1e-45  # Newton's method stops here, well beyond the digits that are written.
+RESIDUAL = 1e-45  # Newton's method stops at this residual, far below the digits written.
 STEPS = 100  # If Newton's method needs more steps than this, it has failed.
 NEAR = 0.01  # An inequality whose limit is this close to the paper's point is taken to be active.
 
@@ -34,7 +35,10 @@ class Optimum:
 
 
 def optima(slack: float) -> pd.DataFrame:
-    """Return each problem's optimum, its point and multipliers, and its optimum with slack."""
+    """Return a row for each problem, with its optimal f and x and the multipliers.
+
+    The column `relaxed_optimum` is the optimal f if each equality h = 0 is relaxed to |h| ≤ slack.
+    """
     rows = []
     for problem in problems.ALL.values():
         exact = solve_kkt(problem)
@@ -58,6 +62,7 @@ def exact_formulas(problem: Benchmark) -> Callable[[Sequence[Any]], Any]:
 
     It uses mpmath's sin and exp, and takes each constant, such as 0.1, as the decimal written.
     """
+    # The copy keeps the function's bytecode, and swaps its float constants and its global names.
     code = problem.formulas.__code__
     constants = [_exact(value) if isinstance(value, float) else value for value in code.co_consts]
     exact_code = code.replace(co_consts=tuple(constants))
@@ -65,7 +70,7 @@ def exact_formulas(problem: Benchmark) -> Callable[[Sequence[Any]], Any]:
 
 
 def exact_values(problem: Benchmark, x: Sequence[Any]) -> tuple[Any, Any]:
-    """Return f and the violation at a point given in decimals, with no rounding to speak of."""
+    """Return f and the violation in 90 digits, at a point that is given in decimals."""
     formulas = exact_formulas(problem)
     f, g, h = formulas([_exact(value) for value in x])
     violation = mp.fsum(max(value, 0) for value in g) + mp.fsum(abs(value) for value in h)
@@ -73,16 +78,17 @@ def exact_values(problem: Benchmark, x: Sequence[Any]) -> tuple[Any, Any]:
 
 
 def solve_kkt(problem: Benchmark, slack: float = 0.0, near: float = NEAR) -> Optimum:
-    """Return the KKT point next to the paper's, where an equality h = 0 means |h| ≤ slack.
+    """Return the KKT point close to the paper's point, with each h = 0 relaxed to |h| ≤ slack.
 
-    Raise an ArithmeticError if none is found, or if the one that is found fails its checks.
+    An inequality is taken to be active if its limit is within `near` of the paper's point. Raise an
+    ArithmeticError if no KKT point is found, or if the point fails its checks.
     """
     functions = _Functions(problem)
     start = [_exact(value) for value in problem.paper_x]
     guesses = _guess_multipliers(functions, start, near)
 
-    # An inequality is active at 0, and its multiplier must be positive. An equality with slack is
-    # active at +slack or at −slack, whichever makes f smaller. Its multiplier's sign says which.
+    # An active inequality has g = 0, and its multiplier must be positive. A relaxed equality has
+    # h = +slack or h = −slack, whichever makes f smaller. That is the sign of its multiplier.
     signs = {name: mp.sign(guess) if _is_equality(name) else 1 for name, guess in guesses.items()}
     limits = {name: signs[name] * _exact(slack) if _is_equality(name) else 0 for name in guesses}
 
@@ -149,6 +155,8 @@ def _guess_multipliers(functions: _Functions, x: list[Any], near: float) -> dict
         )
     if not active:
         return {}
+    # The KKT condition is normals @ multipliers = −f_gradient, with a column for each constraint.
+    # If there are more equations than multipliers, `lu_solve` gives the least-squares solution.
     normals = mp.matrix([gradients[name] for name in active]).T
     multipliers = mp.lu_solve(normals, -mp.matrix(f_gradient))
     return dict(zip(active, multipliers, strict=True))
@@ -157,12 +165,16 @@ def _guess_multipliers(functions: _Functions, x: list[Any], near: float) -> dict
 def _newton(
     functions: _Functions, start: list[Any], guesses: dict[str, Any], limits: dict[str, Any]
 ) -> tuple[list[Any], dict[str, Any]]:
-    """Return the point and multipliers at which the gradients balance and the limits are met."""
+    """Solve the KKT equations, and return the point and the multipliers.
+
+    For each active constraint, `guesses` has a first multiplier, and `limits` has the value that
+    the constraint must take.
+    """
     n = len(start)
     active = list(guesses)
 
     def residuals(*unknowns: Any) -> list[Any]:
-        """Return how far each condition is from holding. The multipliers come after the point."""
+        """Return each equation's residual. `unknowns` is x followed by the multipliers."""
         x = list(unknowns[:n])
         multipliers = unknowns[n:]
         _, constraints = functions.values(x)
@@ -186,7 +198,7 @@ def _newton(
             solution = list(unknowns)
             return solution[:n], dict(zip(active, solution[n:], strict=True))
         unknowns -= inverse_jacobian * residual
-        # Far outside the box, mpmath would spend minutes on the sine of one huge number.
+        # Give up if x diverges, because mpmath can spend minutes on the sine of one huge number.
         if any(abs(unknowns[i] - start[i]) > widths[i] for i in range(n)):
             break
     raise ArithmeticError(f"{functions.name}: no KKT point was found near paper_x")

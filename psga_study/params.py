@@ -1,7 +1,7 @@
 """`params.yaml`, read and checked as a whole before any work starts.
 
-`params_sections` declares its keys, with the kinds of value in `params_values`. `params_checks`
-tests that the values fit together.
+Three modules share the work. `params_sections` declares the keys, `params_values` defines the types
+of their values, and `params_checks` tests that the values fit together.
 """
 
 import codecs
@@ -44,7 +44,7 @@ def load_params(path: Path | None = None) -> Params:
 
 
 def _read_yaml(path: Path) -> Any:
-    """Read a file as DVC does. That is YAML 1.2, in which 1e-4 is a number."""
+    """Read a file as YAML 1.2, in which 1e-4 is a number. The pipeline tool DVC does too."""
     try:
         text = path.read_bytes().removeprefix(codecs.BOM_UTF8).decode()
         return YAML(typ="safe", pure=True).load(text)
@@ -58,9 +58,10 @@ def _read_yaml(path: Path) -> Any:
 
 
 def _checked(data: Any) -> Params:
-    params = _in_todays_form(data)
+    params = _in_current_format(data)
     if params is None:
-        # The file is an earlier release's, or it has a mistake, which `open_old_file` reports.
+        # Either the file comes from an earlier release, or it has a mistake. `open_old_file` loads
+        # and checks an old file, and raises the error for a mistake.
         from psga_study.legacy.params import open_old_file
 
         return open_old_file(data)
@@ -68,8 +69,8 @@ def _checked(data: Any) -> Params:
     return params
 
 
-def _in_todays_form(data: Any) -> Params | None:
-    """Return the parameters if they have all of today's sections and nothing else, or else None."""
+def _in_current_format(data: Any) -> Params | None:
+    """Return the parameters, or None if `data` is invalid or lacks a section of this release."""
     try:
         params = Params.model_validate(data)
     except ValidationError:
@@ -79,7 +80,7 @@ def _in_todays_form(data: Any) -> Params | None:
 
 
 def _explain(mistake: Any) -> str:
-    """Word one of pydantic's errors, as in "likeness.factor: must be greater than 1, not 1"."""
+    """Rephrase a pydantic error, as in "likeness.factor: must be greater than 1, not 1"."""
     if mistake["type"] == "missing":
         message = "is missing"
     elif mistake["type"] == "value_error":  # One of our own validators wrote this message.
@@ -91,4 +92,5 @@ def _explain(mistake: Any) -> str:
     return f"{key}: {message}" if key else message
 
 
+# Names that have moved to other modules can still be imported from here, with a warning.
 __getattr__ = moved_names(__name__)

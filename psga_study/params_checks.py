@@ -1,6 +1,7 @@
 """The checks that the values of params.yaml fit together, made before any work starts.
 
-A check can only refuse the file. It changes no value, so no stage depends on this module.
+A check either passes or raises an error, and never changes a value. This module therefore cannot
+affect a result, and the pipeline's stages do not list it as a dependency.
 """
 
 from collections.abc import Iterable, Iterator
@@ -14,7 +15,7 @@ from psga.core.settings import CHOICES, Settings
 from psga_study.params_sections import CEC_METHODS, CEC_PROBLEMS, Params, Sweep, option_sets
 from psga_study.params_values import Changes, refuse_unknown
 
-# These settings have sections of their own, which would override a value given anywhere else.
+# These settings have their own sections in params.yaml, so they are refused in any other section.
 SET_ELSEWHERE = ("epsilon", "generations")
 
 
@@ -53,7 +54,7 @@ def _require(keys: Iterable[str], section: dict[str, Any]) -> None:
 
 
 def check_problem_names(key: str, names: Iterable[str]) -> None:
-    """Refuse an unknown problem, and one that goes by its CEC name, such as g07 for G5."""
+    """Refuse an unknown problem, and an alias such as g07, which is the CEC name of G5."""
     with blaming(key):
         for name in names:
             proper = problems.get(name).name
@@ -94,13 +95,15 @@ def _check_readings(params: Params) -> None:
 
 
 def check_settings(params: Params, key: str, changes: Changes) -> None:
-    """Refuse changes that `Settings` does not take, or that leave a problem too few parents."""
+    """Refuse changes that `Settings` rejects, or a population too small to supply the parents."""
     allowed = [field.name for field in fields(Settings) if field.name not in SET_ELSEWHERE]
-    # The largest problem needs the most parents, so its message gives a size that serves them all.
+    # The problem with the most variables needs the most parents. A population that is large enough
+    # for that problem is large enough for every problem.
     largest = max(problems.ALL.values(), key=lambda problem: problem.n)
     with blaming(key):
         refuse_unknown(changes, allowed)
-        params.settings(largest.name, **changes).mu(largest.n)
+        settings = params.settings(largest.name, **changes)
+        settings.mu(largest.n)  # This raises an error if the population is too small.
 
 
 def check_choices(params: Params, key: str, choices: dict[str, list[Any]]) -> None:
@@ -113,7 +116,7 @@ def check_choices(params: Params, key: str, choices: dict[str, list[Any]]) -> No
 def _check_every_setting(params: Params) -> None:
     for problem, generations in params.generations.items():
         with blaming(f"generations.{problem}"):
-            Settings(generations=generations)
+            Settings(generations=generations)  # The constructor checks the value.
     check_settings(params, "algorithm", params.algorithm)
     check_settings(params, "adaptive", params.adaptive)
     for name, reading in params.readings.items():
@@ -148,7 +151,7 @@ def _check_grids(params: Params, key: str, grids: dict[str, dict[str, list[Any]]
 
 
 def _start_rival(params: Params, name: str, options: Changes) -> None:
-    """Set up a run of a rival, which checks its own options as it starts. Any problem will do."""
+    """Construct a rival, so that it checks its own options. The problem and seed are arbitrary."""
     start = rivals.configured(name, options)
     start(params.problem("G3"), Settings(), new_stream(0))
 
@@ -176,6 +179,7 @@ def _check_open_points(params: Params) -> None:
     with blaming("open_points"):
         refuse_unknown(params.open_points, CHOICES)
     check_choices(params, "open_points", params.open_points)
+    # A label starts with "psga-" if the change only turns our reading into another named reading.
     if all(method.startswith("psga-") for method in params.single_changes.values()):
         raise ValueError("open_points: give at least one change that is not among `readings`")
 
@@ -209,7 +213,7 @@ def _check_prediction(params: Params) -> None:
 
 
 def _check_fits(params: Params) -> None:
-    """Refuse a method that has no sweep, as its ε is fitted from one."""
+    """Refuse a method that is not run over a grid of ε, because the fit needs those runs."""
     swept = [f"psga-{name}" for name in params.readings]
     for name, grid in params.variants.rules.items():
         swept.extend(option_sets(name, grid))
@@ -228,8 +232,8 @@ def _check_cec(params: Params) -> None:
 
 
 def tuning_seeds(params: Params) -> dict[str, range]:
-    """Return the seeds on which something is chosen, by section."""
-    # The contest is tuned on the sweep's seeds, and may ask for more of them than the sweep does.
+    """Return the seeds that are used to choose an ε, an option or a reading, by section."""
+    # The rivals are tuned from the sweep's first seed on, and may use more seeds than the sweep.
     most_runs = max(params.sweep.runs, params.contest_sweep.runs)
     return {"sweep": params.sweep.but(runs=most_runs).seeds, "search": params.search.seeds}
 
@@ -263,7 +267,8 @@ def _check_seeds(params: Params) -> None:
     check_apart("table1", params.table1.seeds, tuning)
     check_apart("reference", params.reference.seeds, tuning)
 
-    # These two samples were planned after other results had been seen, so they need new seeds.
+    # `retest` and `second_reading` were planned after other results had been seen. They are fair
+    # tests only on seeds that played no part in those results.
     reported = {"table1": params.table1.seeds, "reference": params.reference.seeds}
     check_apart("retest", params.retest.seeds, tuning | reported)
     check_apart("second_reading", params.second_reading.seeds, seeds_before_second_reading(params))

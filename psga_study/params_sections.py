@@ -1,7 +1,12 @@
-"""Today's parameters: a class for each section of params.yaml, and `Params` for the whole file.
+"""A class for each section of params.yaml, and `Params` for the whole file.
 
 The comments in params.yaml say what each key means. A key that was added after the first release
 has a default, so that an older file still loads.
+
+An open point is a detail of the algorithm that the paper does not specify, such as how to break
+ties. A reading makes one choice for each open point, and "our reading" is the one that the study
+reports. A repeat is a set of 20 runs. The run files are the CSV files in data/runs, whose column
+`method` says what made each run.
 """
 
 # Pydantic copies a default for each instance, so a list or a dict is safe as one.
@@ -58,10 +63,13 @@ class Judge(Section, frozen=True):
 
 
 class Thresholds(Section, frozen=True):
-    """When an ε works, a run is hopeless, and our version of a rival is like the quoted one."""
+    """The limits by which results are classed."""
 
+    # An ε works if this share of its runs is no worse than the paper's worst run.
     works: Share = 0.8
+    # A run is hopeless if its error exceeds the paper's worst error by more than this factor.
     hopeless: Factor = 10
+    # Our version of a rival matches the results quoted in the paper if it is within this factor.
     like_quoted: Factor = 10
 
 
@@ -72,7 +80,7 @@ class Table1(Seeded, frozen=True):
 
 
 class Reference(Seeded, frozen=True):
-    """Our reading's repeats, on which the verdict rests."""
+    """The repeats of our reading that decide whether it reaches the paper's results."""
 
     stop_at: Number
 
@@ -85,7 +93,7 @@ class Retest(Seeded, frozen=True):
 
 
 class Controls(Section, frozen=True):
-    """The repeats of the controls and of the other readings."""
+    """The repeats of the other readings and of the controls (other selection rules, wrong ε)."""
 
     runs: RunsForRepeats = 120
     reading_runs: RunsForRepeats = 200
@@ -113,7 +121,7 @@ class SecondReading(Section, frozen=True):
 
     @property
     def seeds(self) -> range:
-        """Every seed that some problem uses."""
+        """All the seeds in use. A problem with fewer runs takes the first of these seeds."""
         return range(self.first_seed, self.first_seed + max(self.runs.values()))
 
     def seeds_of(self, problem: str) -> range:
@@ -128,7 +136,8 @@ class Sweep(Seeded, frozen=True):
     within: tuple[Epsilon, Epsilon]
     coarse_step: Step
     fine_step: Step
-    give_up: Count | None = None  # With None, every ε gets all its runs.
+    # An ε is dropped if its first `give_up` runs are all hopeless. With None, no ε is dropped.
+    give_up: Count | None = None
     stop_at: Positive = 1e-10
 
 
@@ -147,7 +156,7 @@ class Convergence(Section, frozen=True):
 
 
 class Edges(Seeded, frozen=True):
-    """The runs at and around the edges of the window of ε that works."""
+    """The runs at and around the two ends of the range of ε that works."""
 
     problems: Names = ["G3", "G5"]
     first_seed: Whole = 5001
@@ -175,46 +184,46 @@ class Prediction(Seeded, frozen=True):
 class Contest(Section, frozen=True):
     """How PSGA and its rivals are tuned before they are compared."""
 
-    runs: Runs | None = None  # With None, it is that of `sweep`.
-    span: tuple[Epsilon, Epsilon] | None = None  # With None, it is that of `sweep`.
+    runs: Runs | None = None  # None means `sweep.runs`.
+    span: tuple[Epsilon, Epsilon] | None = None  # None means `sweep.span`.
     options: dict[str, dict[str, Values]] = {}
-    repeats: dict[str, dict[str, Runs]] = {}
+    repeats: dict[str, dict[str, Runs]] = {}  # These count further runs, by rival and problem.
 
 
 class Likeness(Section, frozen=True):
     """When a repeat is near the paper's, and how many repeats are drawn to fit ε."""
 
     factor: Factor = 10
-    tables: Annotated[Whole, Field(ge=100, le=100_000)] = 1000
+    tables: Annotated[Whole, Field(ge=100, le=100_000)] = 1000  # This many repeats are drawn.
 
 
 class Resampling(Section, frozen=True):
-    """The seed with which those repeats are drawn."""
+    """The seed for drawing repeats at random from stored runs."""
 
     seed: Whole
 
 
 class Fits(Section, frozen=True):
-    """The runs of some methods at their fitted ε."""
+    """The runs of some methods, each at the ε where its results look most like the paper's."""
 
     runs: RunsForRepeats = 200
     methods: list[str] = []  # If the list is empty, our reading alone is run.
 
 
 class Funnel(Seeded, frozen=True):
-    """The section `search`: many readings meet the problems in turn, and the weak ones drop out."""
+    """The section `search`: readings run on one problem after another, and the worst drop out."""
 
     first_seed: Whole = 1_000_001
     runs: Runs = 20
-    hopeless: Count = 3
+    hopeless: Count = 3  # An ε is dropped once it has had this many hopeless runs.
     step: Step = 0.25
     cross: dict[str, Values] = {
         point: list(CHOICES[point]) for point in ("strength", "bounds", "weights", "ties")
     }
     keep: Annotated[dict[str, Count], Field(min_length=1)] = {"G1": 180}
     reports: list[Changes] = []  # The winner also runs with each of these ways to report a result.
-    hardest: str | None = None  # On this problem, every reading gets a second chance.
-    hardest_keep: Whole = 2  # This many of the best readings there also run with `reports`.
+    hardest: str | None = None  # Even the readings that dropped out run on this problem.
+    hardest_keep: Whole = 2  # This many of the best readings on `hardest` also run with `reports`.
 
 
 class Cec(Seeded, frozen=True):
@@ -278,7 +287,7 @@ class Params(Section, frozen=True):
 
     @property
     def contest_sweep(self) -> Sweep:
-        """The plan by which each method of the contest is tuned, ours included."""
+        """The plan for tuning PSGA and its rivals: `sweep`, with the changes under `contest`."""
         runs = self.contest.runs or self.sweep.runs
         span = self.contest.span or self.sweep.span
         return self.sweep.but(runs=runs, span=span, within=span)
@@ -290,14 +299,15 @@ class Params(Section, frozen=True):
 
     @property
     def headline(self) -> str:
-        """That reading's `method` in the run files."""
+        """Our reading's `method` in the run files, such as "psga-first"."""
         return f"psga-{self.ours}"
 
     @property
     def single_changes(self) -> dict[tuple[str, Any], str]:
-        """The `method` in the run files of each change to our reading, by open point and choice.
+        """A label for each change in `open_points`, for the column `method` of the run files.
 
-        A change that turns ours into another of the `readings` goes by that reading's name.
+        For example, ("bounds", "reflect") maps to "bounds=reflect". If the change turns our reading
+        into another of the `readings`, the label names that reading, as in "psga-brood".
         """
         named = {Settings(**reading): f"psga-{name}" for name, reading in self.readings.items()}
         ours = Settings(**self.readings[self.ours])
@@ -310,7 +320,7 @@ class Params(Section, frozen=True):
 
 
 def label_of(changes: Changes) -> str:
-    """Write some changes as the run files do, such as "c=0.5 beta=1"."""
+    """Return the label that some changes have in the run files, such as "c=0.5 beta=1"."""
     return " ".join(f"{key}={value}" for key, value in changes.items())
 
 

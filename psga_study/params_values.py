@@ -7,7 +7,8 @@ from pydantic import BaseModel, BeforeValidator, Field, model_validator
 
 from psga.core.settings import MAX_EPSILON
 
-# No stage reads these keys, so an error does not suggest them, and an upgrade does not add them.
+# The pipeline ignores these keys. Error messages therefore leave them out of the allowed keys, and
+# they are not added when an old params.yaml is upgraded.
 UNREAD = {"free_epsilon", "tuned_epsilon"}
 
 
@@ -18,7 +19,7 @@ def _not_boolean(value: Any) -> Any:
 
 
 def tidy(value: Any) -> Any:
-    """Return a word in lower case, and a whole number as an int however it was written (5e2)."""
+    """Normalise a value: " Clip" becomes "clip", "0.5" becomes 0.5, and 5e2 becomes the int 500."""
     if isinstance(value, str):
         try:
             value = float(value)
@@ -79,9 +80,9 @@ class Section(BaseModel, frozen=True):
     if not TYPE_CHECKING:  # If mypy saw this method, it would accept any misspelt key.
 
         def __getattr__(self, name: str) -> Any:
-            """Give an old program the default of a key that only old files have."""
+            """Return the default of a key that has been removed, for code that still reads it."""
             if name.startswith("_"):
-                return super().__getattr__(name)
+                return super().__getattr__(name)  # Pydantic looks up private names itself.
             from psga_study.legacy.params import old_value
 
             return old_value(self, name)

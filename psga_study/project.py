@@ -1,4 +1,7 @@
-"""The project's folder, and the error for a mistake in one of its files. It needs no library."""
+"""The project's folder, and the error for a mistake in an input file.
+
+This module imports only the standard library.
+"""
 
 from pathlib import Path
 

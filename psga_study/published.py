@@ -1,4 +1,9 @@
-"""Numbers from papers, read as text so that their printed digits survive."""
+"""Numbers from papers, read as `Decimal`s so that their printed digits survive.
+
+They are kept in the CSV files of data/published. Each row has some labels, a `value`, and the
+number of `decimals` that were printed. A spreadsheet drops trailing zeros when it saves a file,
+and `decimals` lets us restore them.
+"""
 
 import codecs
 import csv
@@ -16,6 +21,7 @@ Printed = Decimal | None  # None stands for a dash in the paper.
 
 PAPER_RUNS = 20  # Each column of Table 1 sums up this many runs.
 STATISTICS = ("best", "mean", "worst")
+# ZW is the paper's own method. RY is Runarsson and Yao's, and KM is Koziel and Michalewicz's.
 METHODS = ("ZW", "RY", "KM")
 TEXT_QUANTITIES = ("f", "runs", "hits", "violation", "violation_limit")
 CEC_QUANTITIES = ("best_known", "feasible_percent", "success_percent", "performance")
@@ -27,7 +33,7 @@ DECIMALS = re.compile(r"(?P<count>\d{1,2})([.,]0+)?")  # A spreadsheet may save 
 DASHES = ("-", "–", "—")
 DELIMITERS = (",", ";", "\t", "|")
 
-# Excel saves what it shows, and it shows a number of more characters than this rounded.
+# Excel rounds a number that has more characters than this, both on screen and in a saved CSV file.
 SPREADSHEET_WIDTH = 11
 
 
@@ -37,6 +43,7 @@ class PrintedNumbers(dict[tuple[str, ...], Printed]):
     name = ""  # This is the file's name, for messages.
 
     def __missing__(self, key: tuple[str, ...]) -> Printed:
+        """Try the key in lower case, which is how the labels are stored."""
         lower_case = tuple(label.lower() for label in key)
         if lower_case not in self:
             raise InputError(f"{self.name}: the row for {', '.join(key)} is missing")
@@ -44,7 +51,7 @@ class PrintedNumbers(dict[tuple[str, ...], Printed]):
 
     @property
     def problems(self) -> list[str]:
-        """Those of `psga.problems` that have numbers here."""
+        """The names of the problems in `psga.problems` that have a row in this file."""
         listed = {problem for problem, *_ in self}
         return [name for name in problems.ALL if name.lower() in listed]
 
@@ -67,7 +74,7 @@ def text() -> PrintedNumbers:
 
 
 def cec2006() -> PrintedNumbers:
-    """Return the best-known values of CEC 2006 and the results of εDE, by problem and quantity."""
+    """Return CEC 2006's best-known values and the method εDE's results, by problem and quantity."""
     path = root() / "data/published/cec2006.csv"
     return read_numbers(path, ["problem", "quantity"], CEC_PROBLEMS)
 
@@ -80,7 +87,8 @@ def paper_problems() -> list[str]:
 def window(printed: Decimal) -> tuple[float, float]:
     """Return the least and the greatest value that could have been printed as this number.
 
-    The paper rounds some numbers and cuts others short, so the window is wider on the upper side.
+    The paper rounds some numbers and truncates others, so the window is wider on the upper side.
+    For example, 680.630 may stand for any value from 680.6295 to 680.631.
     """
     last_digit = Decimal(1).scaleb(_exponent(printed))
     return float(printed - last_digit / 2), float(printed + last_digit)
@@ -113,7 +121,7 @@ def read_numbers(path: Path, keys: list[str], names: Sequence[str] = ()) -> Prin
 
 
 def _read_rows(path: Path, columns: list[str]) -> tuple[list[str], dict[int, list[str]]]:
-    """Return a file's header, and its filled rows by line number, all in lower case."""
+    """Return a file's header, and its non-empty rows by line number, all in lower case."""
     raw = path.read_bytes()
     is_utf16 = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     encoding = "utf-16" if is_utf16 else "utf-8-sig"
@@ -123,6 +131,7 @@ def _read_rows(path: Path, columns: list[str]) -> tuple[list[str], dict[int, lis
     start = next((index for index, line in enumerate(lines) if "decimals" in line), None)
     if start is None:
         raise InputError(f"{path.name}: no header with the columns {', '.join(columns)}")
+    # The delimiter is taken to be the candidate that occurs most often in the header.
     delimiter = max(DELIMITERS, key=lines[start].count)
     reader = csv.reader(lines[start:], delimiter=delimiter, skipinitialspace=True)
 
@@ -150,7 +159,7 @@ def _by_column(row: list[str], header: list[str], needed: list[str]) -> dict[str
 
 
 def _check_label(column: str, label: str, names: Sequence[str]) -> None:
-    """Refuse a mistyped label, as its row would be passed over and its number lost."""
+    """Refuse a mistyped label. Otherwise nothing would look its row up, and no one would notice."""
     known = {"problem": names, "method": METHODS, "statistic": STATISTICS, "quantity": QUANTITIES}
     if column not in known:
         return
@@ -177,6 +186,7 @@ def _printed(text: str, decimals: str) -> Printed:
     padded = Decimal(f"{value:.{count}f}")
     if padded != value:
         raise ValueError(f"{text} has more than the {count} decimals stated")
+    # In a short number, missing decimals are dropped zeros. A long one may have lost real digits.
     decimals_written = -_exponent(value)
     if decimals_written < count and len(f"{padded:f}") > SPREADSHEET_WIDTH:
         raise ValueError(
@@ -191,4 +201,5 @@ def _exponent(number: Decimal) -> int:
     return int(number.as_tuple().exponent)
 
 
+# Names that have moved to other modules can still be imported from here, with a warning.
 __getattr__ = moved_names(__name__)

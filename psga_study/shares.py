@@ -1,4 +1,4 @@
-"""A share, with its exact (Clopper–Pearson) interval."""
+"""A share (a proportion, such as 36 of 50), with its exact Clopper–Pearson confidence interval."""
 
 import math
 
@@ -14,7 +14,7 @@ def interval(count: int, total: int, level: float = 0.95) -> tuple[float, float]
 def counted(count: int, total: int, *ends: float) -> str:
     """A share and its interval as text, as in "36 of 50 (57–84%)". The ends are rounded outwards.
 
-    The interval is the 95% one, unless its lower and upper `ends` are given.
+    By default this is the 95% interval. To print another, pass its lower and upper end as `ends`.
     """
     if not ends:
         ends = interval(count, total)
