@@ -1,4 +1,7 @@
-"""The tables of chapter 2's audit, which checks the paper's numbers against the exact optima."""
+"""The tables of chapter 2's audit, which checks the paper's numbers against the exact optima.
+
+ZW stands for the paper's authors.
+"""
 
 from collections.abc import Sequence
 from decimal import Decimal
@@ -23,7 +26,7 @@ def found_point(name: str) -> list[Decimal] | None:
 
 
 def printed_points(optima: pd.DataFrame) -> pd.DataFrame:
-    """Return f and the violation at every point that the paper prints, found with no rounding."""
+    """Return f and the violation, computed in high precision, at every point in the paper."""
     text = published.text()
     in_paper = optima[optima.problem.isin(published.paper_problems())]
     rows = []

@@ -1,4 +1,8 @@
-"""The CEC 2006 results, in the competition's terms."""
+"""The CEC 2006 results, in the competition's terms.
+
+The competition's winner was εDE, and we compare each method with εDE's published results. A `table`
+here is the result of `summary`.
+"""
 
 import math
 
@@ -11,7 +15,7 @@ from psga_study.report.style import GREY, ORANGE, PINK, legend, panels
 from psga_study.running.cec import SUCCESS
 
 WINNER = "εDE (published)"
-WINNER_RUNS = 25  # The protocol asks for so many runs on each problem.
+WINNER_RUNS = 25  # The protocol asks for this many runs on each problem.
 # Each method has a colour and a marker.
 STYLES = {
     "psga-fixed": (ORANGE, "v"),
@@ -40,7 +44,7 @@ def summary(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def _our_results(runs: pd.DataFrame) -> dict[str, float]:
-    feasible = runs.error < math.inf
+    feasible = runs.error < math.inf  # A run that found no feasible point has an infinite error.
     solved = runs.error <= SUCCESS
     performance = math.nan
     if solved.any():
@@ -82,7 +86,9 @@ def _cell(row: pd.Series) -> str:
 def totals(table: pd.DataFrame) -> pd.DataFrame:
     """Each method's totals over the problems that the competition's winner solved.
 
-    A method's mean covers the problems that it solved, so the winner's is taken over the same.
+    A method has a success performance only on the problems that it solved at least once, so its
+    geometric mean covers only those problems. For a fair comparison, each row also gives the
+    winner's geometric mean over the same problems.
     """
     table = table.set_index("problem")
     winner = table[(table.method == WINNER) & (table.success_rate > 0)]
@@ -108,7 +114,7 @@ def totals(table: pd.DataFrame) -> pd.DataFrame:
 
 def _numbers_of_runs(runs_by_problem: pd.Series) -> str:
     """The usual number of runs, and the exceptions, such as "25, 3 on g02"."""
-    usual = runs_by_problem.max()
+    usual = runs_by_problem.max()  # An exception always has fewer runs.
     exceptions = [f"{runs} on {name}" for name, runs in runs_by_problem.items() if runs < usual]
     return ", ".join([str(usual), *exceptions])
 
@@ -118,14 +124,16 @@ def _geometric_mean(values: pd.Series) -> str:
 
 
 def figure(table: pd.DataFrame) -> Figure:
-    """Each method's success performance on each problem, above its rate of success."""
+    """Each method's success performance on each problem, and its success rate in a lower panel."""
     figure, axes = panels(2, 1, (11.5, 5.6), sharex=True, height_ratios=[3, 1])
     cost_axes, rate_axes = axes[:, 0]
     names = table.problem.unique()
     middle_method = len(STYLES) // 2
     for place, (method, results) in enumerate(table.groupby("method", sort=False)):
         colour, marker = STYLES[method]
-        x = np.arange(len(names)) + METHOD_WIDTH * (place - middle_method)
+        # The methods stand side by side, centred on each problem's tick.
+        offset = METHOD_WIDTH * (place - middle_method)
+        x = np.arange(len(names)) + offset
         cost_axes.plot(x, results.performance, marker, color=colour, ms=6, label=method)
         rate_axes.bar(x, results.success_rate, METHOD_WIDTH, color=colour)
 

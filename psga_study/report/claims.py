@@ -37,8 +37,11 @@ def listed(names: Iterable[str]) -> str:
 def beats_rivals(tests: pd.DataFrame, params: Params | None = None) -> Iterator[tuple[str, ...]]:
     """For each rival, yield the claim that PSGA beats it, the claim's grade, and the evidence.
 
-    The claim holds if PSGA wins some rank test and loses none. It holds in part if PSGA wins more
-    than it loses. `params` is not used, and is accepted for the sake of older callers.
+    `tests` has a row for each rival and task, with the verdict of a rank test between the two
+    methods' runs. A task is a problem, with or without a tolerance on its equalities.
+
+    The claim holds if PSGA wins at least one test and loses none. It holds in part if PSGA wins
+    more tests than it loses. `params` is not used, and is accepted for the sake of older callers.
     """
     for rival, rows in tests.groupby("rival", sort=False):
         wins = (rows.verdict == "win").sum()
@@ -51,6 +54,7 @@ def beats_rivals(tests: pd.DataFrame, params: Params | None = None) -> Iterator[
             if not tasks.empty:
                 evidence.append(f"{outcome.capitalize()}: {', '.join(tasks)}.")
 
+        # A name such as "psga-first" is cut to "psga".
         method, _, _reading = rows.method.iloc[0].partition("-")
         yield f"{rival_name(method)} beats {rival_name(rival)}", verdict, " ".join(evidence)
 

@@ -14,7 +14,7 @@ LINK_TO_NOTEBOOK = re.compile(r"\]\(([\w./-]+\.ipynb)")
 
 
 def every_notebook() -> list[Path]:
-    """The project's notebooks, which are those that the index leads to. A scratch one is not."""
+    """Every notebook that links lead to from the index. This leaves out scratch notebooks."""
     found = set()
     waiting = {root() / INDEX}
     while waiting:
@@ -32,6 +32,7 @@ def contents() -> pd.DataFrame:
         number, _, _ = path.name.partition("_")
         if not number.isdigit() or path == root() / INDEX:
             continue
+        # A chapter's first cell starts with its heading, and its next paragraph is the question.
         opening = _prose(path)[0]
         heading, question, *_ = opening.split("\n\n")
         title = heading.removeprefix("# ")

@@ -1,8 +1,11 @@
 """Figures of how runs converge.
 
-Each takes `courses`, the rows of data/runs/convergence. A row holds quantiles over several runs
-after some number of evaluations. Its `choice` says whether ε was "chosen" by tuning, "too small"
-or "too large".
+A course is the progress of a set of runs that differ only in their seeds. Each of its rows holds
+quantiles of the error, the violation and the spread after some number of evaluations. The spread is
+the population's standard deviation, as a share of the width of the bounds.
+
+Each figure takes `courses`, the rows of data/runs/convergence. Their column `choice` says whether
+ε was "chosen" by tuning, "too small" or "too large".
 """
 
 import pandas as pd
@@ -13,7 +16,7 @@ from psga import problems
 from psga_study.report.style import BLUE, GREY, PINK, RED, WIDTH, label, legend, panels, powers
 
 ADAPTIVE = "psga-adaptive"
-# Smaller values are drawn at these, as they show little but rounding.
+# Values below these floors are mostly rounding error, so they are drawn at the floor.
 FLOORS = {"error": 1e-13, "spread": 1e-12}
 AXES = {"error": "|f − optimum|", "spread": "population's spread"}
 
@@ -27,7 +30,7 @@ def methods_figure(courses: pd.DataFrame) -> Figure:
 
 
 def adaptive_figure(courses: pd.DataFrame) -> Figure:
-    """Draw the runs of our adaptive form."""
+    """Draw the runs of our adaptive form of the method, which adjusts ε during a run."""
     adaptive = courses[courses.method == ADAPTIVE]
     name = "our adaptive form"
     title = "Our adaptive form steers its spread, and restarts if there is time"
@@ -35,7 +38,7 @@ def adaptive_figure(courses: pd.DataFrame) -> Figure:
 
 
 def epsilon_figure(courses: pd.DataFrame) -> Figure:
-    """Draw one reading with ε too small, as tuned, and too large."""
+    """Draw the same method three times: with ε too small, with ε tuned, and with ε too large."""
     mistuned = courses[courses.choice == "too small"]
     rows = courses[courses.method == mistuned.method.iloc[0]]
     names = "ε " + rows.choice.replace("chosen", "tuned")
@@ -47,7 +50,10 @@ def epsilon_figure(courses: pd.DataFrame) -> Figure:
 def _figure(
     courses: pd.DataFrame, colours: dict[str, str], title: str, with_violation: bool
 ) -> Figure:
-    """Draw a column for each problem, with the error above the spread, and a line a `curve`."""
+    """Draw two panels for each problem: the error on top, and the spread below.
+
+    Each value in the column `curve` gets its own line, and is that line's key in `colours`.
+    """
     names = courses.problem.unique()
     figure, axes = panels(2, len(names), (WIDTH, 4.8), sharex="col", sharey="row")
     error_axes, spread_axes = axes
@@ -56,7 +62,7 @@ def _figure(
         for curve, course in rows.groupby("curve", sort=False):
             _draw_band(error_ax, course, "error", colours[curve], curve)
             _draw_band(spread_ax, course, "spread", colours[curve], curve)
-            # Without equalities the best point is feasible almost at once.
+            # Without equalities the violation falls to 0 almost at once, so it is not drawn.
             if with_violation and problems.get(name).equalities:
                 _draw_violation(error_ax, course)
         error_ax.set_title(_heading(name, rows.epsilon))
@@ -89,7 +95,7 @@ def _draw_violation(ax: Axes, course: pd.DataFrame) -> None:
 
 
 def _heading(problem: str, epsilons: pd.Series) -> str:
-    """Return the problem's name, above its values of ε. The adaptive form has no such values."""
+    """Return the problem's name, above its values of ε. The adaptive form has no fixed ε."""
     values = [f"{epsilon:g}" for epsilon in sorted(epsilons.dropna().unique())]
     if not values:
         return label(problem)

@@ -1,4 +1,9 @@
-"""The wording of each of the paper's claims and of its evidence. Chapter 10 decides the grades."""
+"""The wording of each of the paper's claims and of its evidence. Chapter 10 decides the grades.
+
+Each function takes the claim's grade as `verdict`. ZW stands for the paper's authors, and RY and KM
+are the two rival methods whose results they quote. A reading is one way to settle the details that
+the paper leaves open. A repeat is a set of 20 runs, like the set behind the paper's Table 1.
+"""
 
 from decimal import Decimal
 from typing import NamedTuple
@@ -24,14 +29,21 @@ class Claim(NamedTuple):
 
 
 def table1(verdict: str, sample: pd.DataFrame) -> Claim:
-    """Word the claim of Table 1, from our reading's rows of `cells.csv`."""
+    """Word the claim that the method can reach the results in Table 1.
+
+    `sample` is our reading's rows of `cells.csv`, one for each problem. `tables` is the number of
+    repeats, and `as_good` is the number of repeats that were as good as the paper's results.
+    """
     counts = [f"{row.Index} {counted(row.as_good, row.tables)}" for row in sample.itertuples()]
     evidence = f"Repeats as good, with the paper's best on G2 excused: {', '.join(counts)}."
     return Claim("The method can reach the results in Table 1", verdict, evidence)
 
 
 def count(verdict: str, problem: str, found: dict[str, pd.Series]) -> Claim:
-    """Word a count in the paper's text. `found` tells, by reading, which runs found its digits."""
+    """Word the paper's claim that a certain number of its runs found a certain value of f.
+
+    `found` maps a reading to a flag for each run: whether the run's f matches the printed digits.
+    """
     text = published.text()
     hits = text[problem, "hits"]
     runs = text[problem, "runs"]
@@ -41,7 +53,10 @@ def count(verdict: str, problem: str, found: dict[str, pd.Series]) -> Claim:
 
 
 def typical_point(verdict: str, distance: float, ends_there: pd.Series) -> Claim:
-    """Word the claim of G2's typical point, which is at this `distance` from the optimum."""
+    """Word the claim that a typical run on G2 ends at the point that the paper prints.
+
+    `distance` is from that point to the optimum. `ends_there` has a flag for each of our runs.
+    """
     evidence = f"It is {distance:.0e} from the optimum. Runs that end there: {_share(ends_there)}."
     return Claim("On G2, a typical run ends at the point that the paper prints", verdict, evidence)
 
@@ -55,7 +70,11 @@ def new_optimum(verdict: str, exact: float, known: float, beats_known: pd.Series
 
 
 def printed_lead(verdict: str, gaps: dict[tuple[str, ...], Decimal]) -> Claim:
-    """Word the claim that ZW beats its rivals. A gap is ZW's number less the rival's."""
+    """Word the claim that ZW beats its rivals.
+
+    `gaps` maps (problem, rival, statistic) to ZW's number minus the rival's number. Lower is
+    better, so a positive gap means that ZW is behind.
+    """
     exceptions = []
     for key, gap in gaps.items():
         if gap > 0:
@@ -69,7 +88,11 @@ def printed_lead(verdict: str, gaps: dict[tuple[str, ...], Decimal]) -> Claim:
 
 
 def our_lead(verdict: str, lags: pd.DataFrame) -> Claim:
-    """Word the same claim of our runs. `lags` says where they are behind a quoted number."""
+    """Word the claim that our own runs beat the rivals' numbers that the paper quotes.
+
+    `lags` has a row for each quoted number. It says whether our Table 1 is behind that number, and
+    how many of our repeats are behind it.
+    """
     behind = lags[lags["in our Table 1"]]
     counts = [
         f"{_quoted_number(*key)}, {counted(row['repeats behind'], row['of'])}"
@@ -82,10 +105,11 @@ def our_lead(verdict: str, lags: pd.DataFrame) -> Claim:
 
 
 def epsilon_range(verdict: str, works: pd.DataFrame, solved: pd.Series, params: Params) -> Claim:
-    """Word the claim of the range of ε.
+    """Word the claim that an ε in the paper's range works well.
 
-    `works` tells whether each reading works on each problem within the range. `solved` tells
-    whether each of the other problems is solved within it, with ties by f.
+    `works` has a row for each reading and a column for each of the paper's problems. A cell is true
+    if some ε in the range works. `solved` has a flag for each problem outside the paper: whether an
+    ε in the range solves it in most runs, when ties between offspring go to the lower f.
     """
     low, high = params.sweep.within
     failures = []
@@ -106,9 +130,12 @@ def epsilon_range(verdict: str, works: pd.DataFrame, solved: pd.Series, params: 
 
 
 def strength_alone(verdict: str, alone: pd.DataFrame, ours: pd.DataFrame) -> Claim:
-    """Word the claim of section 2, on the problems where strength `alone` did worse than `ours`.
+    """Word the claim in the paper's section 2 that selection by strength alone is unstable.
 
-    Both tables count the `runs` of each problem, and those that ended `infeasible`.
+    A point's strength is the number of other points that it dominates. `alone` describes the runs
+    that select by strength alone, and holds only the problems where they did worse than our
+    reading. `ours` describes our reading's runs. Both tables have a row for each problem, with the
+    number of `runs` and the number that ended `infeasible`.
     """
     counts = []
     for problem in alone.index:

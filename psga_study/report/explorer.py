@@ -1,4 +1,7 @@
-"""Two pictures with controls. Each also carries a still copy, for readers without a kernel."""
+"""Two pictures with controls. Each also carries a still copy, for readers without a kernel.
+
+A reading is one way to settle the details that the paper leaves open.
+"""
 
 import base64
 from collections.abc import Callable
@@ -56,7 +59,8 @@ def explore_runs(params: Params | None = None) -> None:
 
 def explore_generations() -> None:
     """Let the reader step through a run of our reading on the toy problem."""
-    # Every problem's settings hold our reading. They differ only in what `draw` replaces.
+    # Any problem would do in place of G1. Their settings differ only in ε and in the number of
+    # generations, and `draw` replaces both.
     our_reading = table1_settings("G1")
 
     def draw(generation: int, epsilon: float, seed: int, zoom: bool) -> Figure:
@@ -77,7 +81,10 @@ def _seed_box() -> ipywidgets.BoundedIntText:
 
 
 def _show(draw: Callable[..., Figure], **controls: Any) -> None:
-    """Display the controls above a picture, which `draw` makes from their values by name."""
+    """Display the controls above a picture, and redraw the picture when a control changes.
+
+    `draw` receives each control's value as a keyword argument.
+    """
     layout = {"max_width": "100%", "align_self": "flex-start"}
     picture = ipywidgets.Image(format="png", layout=layout)
     last_drawn = None
@@ -85,7 +92,8 @@ def _show(draw: Callable[..., Figure], **controls: Any) -> None:
     def redraw(_change: object = None) -> None:
         nonlocal last_drawn
         values = {name: control.value for name, control in controls.items()}
-        # One control may move another. Both then report the same values, which we draw once.
+        # Changing one control can move another, and then `redraw` is called twice with the same
+        # values. This check skips the second drawing.
         if values != last_drawn:
             picture.value = png(draw(**values))
             last_drawn = values
@@ -97,6 +105,7 @@ def _show(draw: Callable[..., Figure], **controls: Any) -> None:
     redraw()
 
     row = ipywidgets.Box(list(controls.values()), layout={"flex_flow": "row wrap"})
+    # One output holds both the widget and a PNG. A viewer that cannot run widgets shows the PNG.
     live = ipywidgets.VBox([row, picture])._repr_mimebundle_()
     still = {"image/png": base64.b64encode(picture.value).decode(), "text/plain": "<explorer>"}
     display(live | still, raw=True)

@@ -1,4 +1,4 @@
-"""Small pieces of Markdown, from which the passages of the README and the account are built."""
+"""Small pieces of Markdown, for the generated passages of the README and docs/replication.md."""
 
 import textwrap
 
@@ -44,6 +44,9 @@ def which_problems(names: list[str], total: int) -> str:
 
 
 def problems_reached(sample: pd.DataFrame) -> str:
-    """Name the problems whose verdict is yes, given one method's rows of chapter 6's test."""
+    """Name the problems on which a method reaches the paper's results.
+
+    `sample` has a row for each problem, with that method's `verdict` from chapter 6's test.
+    """
     reached = sample.index[sample.verdict == "yes"]
     return which_problems(list(reached), len(sample))

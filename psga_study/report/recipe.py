@@ -1,7 +1,10 @@
 """The wording of our advice on ε for other problems, which the docs include.
 
-Each `counts` here is a table with a row for each problem. It holds the number of `runs`, how many
-of them `solved` the problem, and whether that is most of them, as `mostly`.
+The advice is given as a gain, which is the factor by which crossover multiplies the population's
+variance.
+
+Each `counts` here is a table with a row for each problem. Its columns are the number of `runs`, the
+number that `solved` the problem, and the flag `mostly`, which is true if most runs solved it.
 """
 
 import pandas as pd
@@ -10,7 +13,8 @@ from psga_study.report.claims import listed
 from psga_study.report.style import markdown
 from psga_study.shares import counted
 
-# These are the words for each value of the setting `ties`.
+# The setting `ties` decides between offspring that rank equally. "f" takes the lower f.
+# "first" takes the one that was bred first, which amounts to a random choice.
 RULES = {"first": "random ties", "f": "ties by f"}
 
 
@@ -20,7 +24,10 @@ def rule_name(ties: str, gain: float) -> str:
 
 
 def solved_table(columns: dict[str, pd.DataFrame]) -> pd.DataFrame:
-    """Return a table of the runs solved, with a column for each named `counts`, and totals."""
+    """Return a table of the runs solved, with a last row of totals.
+
+    `columns` maps each column's heading to its `counts`.
+    """
     cells = {}
     for heading, counts in columns.items():
         column = {row.Index: counted(row.solved, row.runs) for row in counts.itertuples()}
@@ -32,7 +39,8 @@ def solved_table(columns: dict[str, pd.DataFrame]) -> pd.DataFrame:
 def recipe_text(predicted: pd.DataFrame, gains: dict[str, float], better: str, other: str) -> str:
     """Return the advice to use the `better` rule for ties, with its evidence.
 
-    `predicted` holds the counts of both rules, and its column `ties` tells them apart.
+    `better` and `other` are the two values of `ties`, and `gains` has the gain for each of them.
+    `predicted` holds the `counts` of both rules, and its column `ties` tells the rules apart.
     """
     with_better = predicted[predicted.ties == better]
     with_other = predicted[predicted.ties == other]
@@ -45,7 +53,11 @@ def recipe_text(predicted: pd.DataFrame, gains: dict[str, float], better: str, o
 
 
 def adaptive_text(methods: dict[str, pd.DataFrame], on_papers_problems: pd.DataFrame) -> str:
-    """Return a table that sums up each named `counts`, and a sentence on the paper's problems."""
+    """Return a table with a row for each method, and a sentence on the paper's problems.
+
+    `methods` maps a method's name to its `counts` on CEC 2006. `on_papers_problems` is the `counts`
+    of our adaptive form of the method, which adjusts ε during a run.
+    """
     rows = {}
     for name, counts in methods.items():
         rows[name] = {

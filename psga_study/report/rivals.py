@@ -1,4 +1,12 @@
-"""Tables and figures of the contest between PSGA and its rivals."""
+"""Tables and figures of the contest between PSGA and its rivals.
+
+A task is a problem with or without slack, which is a tolerance on its equalities. Our reading is
+the way in which we settled the details that the paper leaves open.
+
+A suffix on a rival's name says how it was run. `OWN` marks runs at the rival's own budget, and
+`MORE` marks extra runs on more seeds. `ONE` marks runs with the same options on every task. A rival
+with no suffix was tuned for each task.
+"""
 
 import numpy as np
 import pandas as pd
@@ -10,11 +18,11 @@ from psga_study.params import Params
 from psga_study.report.style import WIDTH, colour, heatmap, panels, rival_name
 from psga_study.running.one_run import MORE, ONE, OWN, TARGETS, TIES
 
-# These places on a scale from red to blue are light enough to print on.
+# These are positions on a colour map from red (0) to blue (1). The ends are too dark behind text.
 SHADES = {"loss": 0.15, "draw": 0.5, "win": 0.85}
-# The curves start at this many evaluations, as little happens before it.
+# The curves start at this many evaluations, because little happens earlier.
 FIRST_BUDGET = 3000
-# Labels that are this far apart, counted in targets, do not overlap.
+# The curves' labels do not overlap if they are this far apart, in units of the y axis.
 LABEL_GAP = 0.65
 
 
@@ -42,7 +50,8 @@ def decoder_cost(runs: pd.DataFrame) -> pd.DataFrame:
 def our_method(runs: pd.DataFrame, params: Params) -> str:
     """Return the name that our reading has in these runs.
 
-    That is "psga" if it was tuned for the contest, and otherwise its name in Table 1's runs.
+    If the runs include PSGA tuned for the contest, the name is "psga". Otherwise the name is the
+    one used in Table 1's runs.
     """
     return "psga" if (runs.method == "psga").any() else params.headline
 
@@ -69,13 +78,14 @@ def tests_figure(tests: pd.DataFrame) -> Figure:
 def ecdf_figure(runs: pd.DataFrame, params: Params) -> Figure:
     """Draw how many of the `TARGETS` the average run has reached, against its evaluations.
 
-    The targets are errors, each a tenth of the one before.
+    The targets are errors, each a tenth of the one before. `runs` comes from `same_budget`. The
+    left panel has the paper's two rivals. The right panel has other rules for handling constraints.
     """
     runs = runs[~runs.relaxed]
     ours = our_method(runs, params)
     ours_by_f = ours + TIES["f"]
     if ours_by_f not in set(runs.method):
-        # Our reading then breaks ties by f itself.
+        # There are no separate runs with ties by f if our reading already breaks ties that way.
         ours_by_f = ours
     against_rivals = runs[runs.method.isin([ours, "ry", "km"])]
     against_rules = runs[runs.method.isin([ours_by_f, "deb", "penalty" + ONE, "powell" + ONE])]
@@ -85,6 +95,7 @@ def ecdf_figure(runs: pd.DataFrame, params: Params) -> Figure:
     left, right = axes.flat
     _draw_progress(left, against_rivals, budgets, "our reading, and the paper's rivals")
     _draw_progress(right, against_rules, budgets, "ties by f, and no weight tuned by problem")
+    # A height of k means that k targets were reached, so it is labelled with the k-th target.
     exponents = [round(np.log10(target)) for target in TARGETS]
     left.set_yticks(range(1, len(TARGETS) + 1), [f"$10^{{{power}}}$" for power in exponents])
     left.set_ylabel("typical distance of f from the optimum\n(higher on the page is better)")
@@ -93,7 +104,10 @@ def ecdf_figure(runs: pd.DataFrame, params: Params) -> Figure:
 
 
 def _draw_progress(ax: Axes, runs: pd.DataFrame, budgets: np.ndarray, title: str) -> None:
-    """Draw a curve for each method, over the problems on which all the methods could start."""
+    """Draw a curve for each method, over the problems on which all the methods could start.
+
+    KM needs a feasible point to start from. If it finds none, its run has no evaluations of f.
+    """
     started = runs.groupby(["problem", "method"]).evaluations.max() > 0
     all_started = started.groupby("problem").all()
     shared = list(all_started.index[all_started])
@@ -115,7 +129,7 @@ def _draw_progress(ax: Axes, runs: pd.DataFrame, budgets: np.ndarray, title: str
 
 def _targets_reached(runs: pd.DataFrame, budgets: np.ndarray) -> np.ndarray:
     """Return, for each budget, the mean number of targets that a run has reached within it."""
-    # A run's `hits` lists the evaluations that it took to each target, or 0 for one it missed.
+    # A run's `hits` lists how many evaluations it needed to reach each target. 0 means never.
     hits = np.array([text.split() for text in runs.hits], dtype=int)
     successes = hits[hits > 0]
     totals = np.array([np.count_nonzero(successes <= budget) for budget in budgets])

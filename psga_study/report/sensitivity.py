@@ -1,7 +1,8 @@
 """Figures of how the result depends on ε and on the gain.
 
-The gain is the factor by which crossover multiplies the population's variance. A window is the
-range of ε in which a reading works on a problem.
+The gain is the factor by which crossover multiplies the population's variance. A reading is one way
+to settle the details that the paper leaves open. A run is good if it is no worse than the paper's
+worst run. A window is the range of ε in which a reading's runs on a problem are usually good.
 """
 
 from typing import Any
@@ -31,7 +32,8 @@ from psga_study.report.style import (
     reading_name,
 )
 
-# In the figure of the gain, a curve's colour tells its problem, and its dashes tell its weights.
+# In `gain_figure`, a curve's colour shows its problem. Its line style shows how crossover draws the
+# weights with which it mixes the parents.
 INKS = {"G1": GREY, "G2": PINK, "G3": "black", "G4": ORANGE, "G5": GREEN}
 LINES = {"uniform": "-", "normalised": "--"}
 
@@ -76,7 +78,8 @@ def _draw_errors(ax: Axes, rows: pd.DataFrame) -> None:
 def gain_figure(groups: dict[str, pd.DataFrame], levels: list[float]) -> Figure:
     """Draw the share of good runs against ε on the left, and against the gain on the right.
 
-    Each of the titled `groups` gets a row, with a bar at its gain from `levels`.
+    `groups` maps a title to the data for one row of panels. `levels` has one gain for each row,
+    which is marked by a vertical bar.
     """
     height = 1.2 + 1.9 * len(groups)
     figure, axes = panels(len(groups), 2, (WIDTH, height), sharex="col", sharey=True)
@@ -122,7 +125,14 @@ def _add_legend_entries(ax: Axes, shown: pd.DataFrame) -> None:
 def edges_figure(table: pd.DataFrame, longer: int) -> Figure:
     """Draw what happens across a window, with a column for each problem.
 
-    `table` has a row for each problem and ε. Runs that failed went on `longer` times as long.
+    `table` has a row for each problem and ε. Each row of panels compares two of its columns:
+
+    - `within` is the share of runs that are good at the paper's budget. `later` is that share when
+      the failed runs continue to `longer` times the budget.
+    - In one generation, crossover multiplies the variance by `gain`, and selection divides it by
+      `divisor`.
+    - `spread` is the population's width at the paper's last generation, and `distance` is how far
+      the population then is from the optimum.
     """
     red: dict[str, Any] = {"color": RED, "marker": "s", "ms": 4}
     blue: dict[str, Any] = {"color": BLUE, "marker": "o", "ms": 4}

@@ -1,6 +1,7 @@
 """A share and its 95% interval, in words.
 
-This is apart from `prose`, so that `make table1` need not wait for SciPy's statistics to load.
+The interval needs `scipy.stats`, which is slow to import. `make table1` imports `prose` and needs
+no intervals, so these functions are kept out of `prose`.
 """
 
 import math

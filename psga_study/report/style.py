@@ -13,16 +13,17 @@ from matplotlib.figure import Figure
 from psga import problems
 from psga_study.files import Output
 
-matplotlib.style.use("default")  # or a personal matplotlibrc would change the figures
+# Without this, a personal matplotlibrc would change the figures.
+matplotlib.style.use("default")
 
-# These colours are from Okabe and Ito's set, which survives colour blindness.
+# These colours are from Okabe and Ito's set, which colour-blind readers can tell apart.
 BLUE = "#0072B2"
 ORANGE = "#E69F00"
 GREEN = "#009E73"
 RED = "#D55E00"
 PINK = "#CC79A7"
 BLACK = "#000000"
-GREY = "#777777"  # This one is for what has no colour of its own.
+GREY = "#777777"  # Anything with no colour of its own is grey.
 COLOURS = {"ry": RED, "km": PINK, "penalty": ORANGE, "powell": GREEN, "deb": BLACK}
 RIVALS = {
     "psga": "PSGA",
@@ -33,7 +34,9 @@ RIVALS = {
     "deb": "Deb's rule",
     "mgg": "the original minimal generation gap",
 }
-# Each reading is named by what sets it apart from the others.
+# A reading is one way to settle the details that the paper leaves open. Each is named here by what
+# sets it apart. "first" gives a tie to the offspring that was bred first, which is a random choice.
+# A point's strength is the number of points that it dominates. A brood is one mating's offspring.
 READINGS = {
     "first": "random ties",
     "brood": "ties by f",
@@ -42,17 +45,18 @@ READINGS = {
     "both": "strength counted in brood and population",
     "family": "strength counted in brood and parents",
 }
-# These rules for the bounds need names of their own, as no reading changes the bounds alone.
+# These are rules for an offspring that falls outside the bounds. They cannot borrow a name from
+# `READINGS`, because no reading differs from ours in this rule alone.
 CHANGES = {
     "reflect": "reflected in the bounds",
     "redraw": "redrawn within the bounds",
     "resample": "bred again until within the bounds",
 }
-FOOT = 1e-10  # An axis of errors draws every smaller error at this one.
-TOP = 1e5  # It draws an infeasible run at this one.
-WIDTH = 9  # A README shows a figure of so many inches at about its full size.
+FOOT = 1e-10  # An axis of errors draws every smaller error at this value.
+TOP = 1e5  # An axis of errors draws an infeasible run at this value.
+WIDTH = 9  # A README shows a figure this many inches wide at about its full size.
 PAPER_EPSILON = (3, 6)  # The paper says only that ε lies in this range.
-MANY_DECADES = 16  # An axis that spans so many powers of ten gets fewer ticks.
+MANY_DECADES = 16  # An axis that spans at least this many powers of ten gets fewer ticks.
 DARK = 1.5  # Text is white on a colour whose red, green and blue add up to less than this.
 
 
@@ -71,12 +75,15 @@ def rival_name(method: str) -> str:
 
 
 def reading_name(reading: str) -> str:
-    """A reading by what it does, for prose and figures."""
+    """A reading's name for prose and figures, as in "random ties" for "first"."""
     return READINGS.get(reading, f"the reading “{reading}”")
 
 
 def change_name(point: str, choice: str) -> str:
-    """A change to one open point of our reading, by what it does."""
+    """A name for our reading with one setting changed.
+
+    `point` is the setting, such as "bounds", and `choice` is its new value, such as "reflect".
+    """
     unnamed = f"{point}: {choice}"
     if point == "bounds":
         return CHANGES.get(choice, unnamed)
@@ -94,7 +101,7 @@ def flagged(epsilon: float) -> str:
 
 
 def label(problem: str) -> str:
-    """A problem's heading, with both of its names."""
+    """A problem's heading, with its names in the paper and in CEC 2006, as in "G1 (g05)"."""
     return problems.get(problem).label
 
 
@@ -142,14 +149,14 @@ def legend(figure: Figure, columns: int = 7) -> None:
 
 
 def png(figure: Figure) -> bytes:
-    """The figure's bytes, which hold no date or version and so change only with the picture."""
+    """The figure as a PNG with no date or version, so the same picture gives the same bytes."""
     buffer = io.BytesIO()
     figure.savefig(buffer, format="png", dpi=100, metadata={"Software": None})
     return buffer.getvalue()
 
 
 def pdf(figure: Figure) -> bytes:
-    """The figure as a PDF with no date. Its fonts are TrueType, as publishers refuse Type 3."""
+    """The figure as a PDF with no date. Publishers refuse Type 3 fonts, so it uses TrueType."""
     buffer = io.BytesIO()
     with matplotlib.rc_context({"pdf.fonttype": "truetype"}):
         figure.savefig(buffer, format="pdf", metadata={"CreationDate": None})
@@ -157,14 +164,14 @@ def pdf(figure: Figure) -> bytes:
 
 
 def markdown(table: pd.DataFrame) -> str:
-    """A table in Markdown, with its text as it is and its named index as columns."""
+    """A table in Markdown. Numbers in text are not reformatted. Only a named index is shown."""
     if any(table.index.names):
         table = table.reset_index()
     return table.to_markdown(index=False, disable_numparse=True)
 
 
 def grouped(table: pd.DataFrame) -> pd.DataFrame:
-    """The table with each value of its first index written once."""
+    """The table with its index as columns, and with repeated values in the first column blanked."""
     flat = table.reset_index()
     first_column = flat.iloc[:, 0]
     flat.iloc[:, 0] = first_column.mask(first_column.duplicated(), "")
@@ -185,13 +192,14 @@ def show(
     name: str = "",
     seeds: Iterable[int] | None = None,
 ) -> Any:
-    """Display a figure, a table or some Markdown, and save it if given where.
+    """Display a figure, a table or some Markdown, and write it to the file `name` through `save`.
 
-    Below a table go the `seeds` of the runs that it rests on.
+    If `seeds` is given, a line below the table or text says which seeds its runs used.
     """
-    from IPython.display import Image, Markdown  # An experiment in a script does without IPython.
+    # The import is here so that scripts can use this module without IPython.
+    from IPython.display import Image, Markdown
 
-    save = save or Output(None)
+    save = save or Output(None)  # An output with no folder writes nothing.
     if isinstance(item, Figure):
         picture = png(item)
         save.image(picture, name)

@@ -1,4 +1,7 @@
-"""Our Table 1 beside the paper's: as text, LaTeX, CSV, metrics and a figure."""
+"""Our Table 1 beside the paper's: as text, LaTeX, CSV, metrics and a figure.
+
+The paper's table has three methods: ZW, which is the authors' own, and the rivals RY and KM.
+"""
 
 import json
 import math
@@ -27,7 +30,7 @@ from psga_study.report.style import (
 )
 from psga_study.running.many_runs import optimum
 
-DEFAULT_DECIMALS = 7  # A problem that the paper does not have gets as many decimals as its G3.
+DEFAULT_DECIMALS = 7  # A problem that is not in the paper gets as many decimals as G3.
 MARGIN_HEIGHT = 1.2  # The figure's title and axis take this many inches.
 PANEL_HEIGHT = 1.05  # Each problem's panel takes this many inches.
 RIGHT_EDGE = 3e4  # The axis of errors ends beyond the largest published error, KM's on G4.
@@ -36,7 +39,8 @@ RIGHT_EDGE = 3e4  # The axis of errors ends beyond the largest published error, 
 def layout(summary: pd.DataFrame, success: float) -> pd.DataFrame:
     """Return the table as text, in the paper's layout and to its digits.
 
-    `summary` has one row for each problem and method. A run succeeds at an error of `success`.
+    `summary` has one row for each problem and method. A run succeeds if its error is at most
+    `success`.
     """
     paper = published.table1()
     columns = {
@@ -50,6 +54,7 @@ def _column(
     name: str, ours: pd.DataFrame, paper: published.PrintedNumbers, success: float
 ) -> dict[tuple[str, str], str]:
     """Return one problem's cells by statistic and method. `ours` has a row for each method."""
+    # Our numbers get as many decimals as the paper prints for its own best result.
     _, _, printed_decimals = _quoted(paper, name, "ZW", "best").partition(".")
     digits = f".{len(printed_decimals) or DEFAULT_DECIMALS}f"
     cells = {
@@ -67,6 +72,7 @@ def _column(
         "std": lambda row: _or_dash(row["std"], ".1e"),
         "feasible": lambda row: f"{row.feasible:.0f}/{row.runs:.0f}",
         f"within {success:g}": lambda row: f"{row.successes:.0f}/{row.runs:.0f}",
+        # A method that adjusts ε during a run has NaN in place of a fixed value.
         "ε": lambda row: "steered" if math.isnan(row.epsilon) else flagged(row.epsilon),
     }
     for statistic, as_text in formats.items():
@@ -88,7 +94,7 @@ def _or_dash(value: float, form: str) -> str:
 
 
 def beside(table: pd.DataFrame, ours: str, others: Sequence[str]) -> pd.DataFrame:
-    """Select from that layout our best, mean and worst, and those of some published methods."""
+    """From the result of `layout`, select the best, mean and worst of `ours` and of `others`."""
     methods = [ours, *others]
     rows = [(statistic, method) for statistic in STATISTICS for method in methods]
     return table.loc[rows].rename(index={ours: "ours"})
@@ -160,13 +166,15 @@ def _draw_problem(ax: Axes, name: str, errors: pd.Series, paper: published.Print
     ours = errors[errors < math.inf].agg(["min", "mean", "max"]).to_numpy()
     bars = {"ours": ours}
     if name in paper.problems:
-        # An error within the paper's last digit is drawn at the optimum, as the paper's own are.
+        # The paper cannot show an error below one unit of its last printed digit. To be fair to
+        # both sides, we draw our errors of that size at the optimum too.
         last_digit = 10.0 ** int(paper.number(name, "ZW", "best").as_tuple().exponent)
         bars["ours"] = np.where(ours <= last_digit, 0, ours)
         for method in published.METHODS:
             bars[method] = _printed_errors(paper, name, method)
 
         our_worst = ours.max()
+        # The paper cuts some numbers short, so its true worst may be higher by one last digit.
         their_worst = bars["ZW"].max() + last_digit
         if our_worst > their_worst:
             note = f"{(errors <= their_worst).sum()} of {len(errors)} runs beat ZW's worst"

@@ -1,4 +1,8 @@
-"""Small pictures of the method at work, most of them on a toy problem with two variables."""
+"""Small pictures of the method at work, most of them on a toy problem with two variables.
+
+The method treats f and the violation as two objectives. A point dominates another if it is no worse
+in both and better in one. A point's strength is the number of points that it dominates.
+"""
 
 from typing import Any
 
@@ -17,7 +21,10 @@ from psga_study.report.style import BLUE, GREY, ORANGE, RED, WIDTH, legend, pane
 
 
 def parabola(x: Any) -> Any:
-    """The point nearest (2, 1) above a parabola and below a line. It is (1, 1), where f = 1."""
+    """Find the point nearest (2, 1) that lies above a parabola and below a line.
+
+    Return f, the inequalities and the (empty) equalities. The solution is (1, 1), where f = 1.
+    """
     f = (x[0] - 2) ** 2 + (x[1] - 1) ** 2
     above_parabola = x[0] ** 2 - x[1]
     below_line = x[0] + x[1] - 2
@@ -30,7 +37,7 @@ BEST_F = 1
 
 # This many points along an axis make a curve look smooth.
 CURVE_POINTS = 60
-# A log axis cannot show 0, so smaller values are drawn at this one.
+# A log axis cannot show 0, so smaller values are drawn at this value.
 LEAST_DRAWN = 1e-16
 
 
@@ -95,10 +102,10 @@ def generation_figure(settings: Settings, seed: int, zoom: bool = False) -> Figu
 
 
 def closing_in_figure(runs: dict[str, list[Floats]], generations: list[int]) -> Figure:
-    """Draw a row for each named run on the toy problem, and a column for each generation.
+    """Draw a row of panels for each run on the toy problem, and a column for each generation.
 
-    A run is a list of populations, each with a point in each row. One more column repeats the
-    last generation in close-up.
+    `runs` maps a run's name to its list of populations, one for each generation. A population is an
+    array with one point in each row. An extra column shows the last generation in close-up.
     """
     figure, axes = panels(len(runs), len(generations) + 1, (WIDTH, 0.9 + 1.7 * len(runs)))
     for row, name in zip(axes, runs, strict=True):
@@ -135,7 +142,10 @@ def run_figure(history: np.ndarray, optimum: float, title: str) -> Figure:
 
 
 def _two_views(points: Points, title: str) -> tuple[Figure, Axes, Axes]:
-    """Draw points of the toy problem twice: in the search space, and by f and violation."""
+    """Draw points of the toy problem twice: in the search space, and by f and violation.
+
+    Return the figure, the axes of the search space, and the axes of the plane of f and violation.
+    """
     figure, axes = panels(1, 2, (9.5, 4.4))
     space, plane = axes.flat
     feasible = points.violation == 0

@@ -1,8 +1,13 @@
 """The tables and passages in which chapter 6 reports its test of Table 1.
 
-`cells` is what that chapter computes. It has one row for each method and problem, with the number
+A reading is one way to settle the open points, which are the details that the paper does not give.
+A repeat is a set of 20 runs, like the set behind the paper's Table 1.
+
+`cells` is what chapter 6 computes. It has one row for each method and problem, with the number
 of repeats (`tables`), how many were as good as the paper's (`as_good`), and the `verdict`.
-`sample` is the part of such a table that belongs to one method, indexed by problem.
+`sample` is the part of `cells` that belongs to one method, indexed by problem.
+`together` has the counts `tables` and `as_good` for whole tables. A whole table takes one repeat
+from each of the five problems.
 """
 
 from typing import Any
@@ -36,11 +41,15 @@ CHOICES_IN_WORDS = {
     ("bounds", "redraw"): "A variable outside its bounds gets a new random value.",
     ("bounds", "resample"): "An offspring outside the bounds is replaced by breeding another.",
 }
+# A control is a deliberately altered program, which checks that the test can fail.
 CONTROL_NAMES = {"deb": "Deb's rule", "second=strength": "strength alone"}
 
 
 def _method_names(params: Params) -> dict[str, str]:
-    """Return a name for each reading and each single change, by its method in the run files."""
+    """Map each method in the run files to a name for readers.
+
+    The methods are the readings, and the variants of our reading with one setting changed.
+    """
     names = {method: change_name(*change) for change, method in params.single_changes.items()}
     for reading in params.readings:
         names[f"psga-{reading}"] = f"{reading_name(reading)} (`{reading}`)"
@@ -54,7 +63,7 @@ def grid(values: pd.Series, methods: list[str], params: Params) -> pd.DataFrame:
 
 
 def _sample_table(sample: pd.DataFrame) -> str:
-    """Return one method's counts, intervals and verdicts as a table with a column a problem."""
+    """Return one method's counts, intervals and verdicts as a table with one column per problem."""
     columns = {
         row.Index: {
             "repeats as good as the paper's": f"{row.as_good} of {row.tables}",
@@ -67,7 +76,7 @@ def _sample_table(sample: pd.DataFrame) -> str:
 
 
 def with_seeds(sample: pd.DataFrame) -> str:
-    """Return that table, followed by the seeds of its runs."""
+    """Return a table of one method's counts and verdicts, followed by the seeds of its runs."""
     sentences = []
     for (first, last), rows in sample.groupby(["first_seed", "last_seed"], sort=False):
         sentences.append(f"The runs on {listed(rows.index)} use seeds {first}–{last}.")
@@ -86,7 +95,10 @@ def for_readme(sample: pd.DataFrame, together: dict[str, int]) -> str:
 
 
 def for_account(sample: pd.DataFrame, together: dict[str, int], rejected: pd.Series) -> str:
-    """Return the repeats of our reading, and say how many of the controls the test `rejected`."""
+    """Return the passage of docs/replication.md on the repeats of our reading.
+
+    `rejected` has a flag for each control, which is true if the test rejected that control.
+    """
     rejections = so_many_of(rejected.sum(), len(rejected))
     controls = paragraph(
         "To check that the test can say no, we also ran it on",
@@ -119,7 +131,7 @@ def single_changes(cells: pd.DataFrame, params: Params) -> str:
 
 
 def second_reading(sample: pd.DataFrame, params: Params) -> str:
-    """Describe the second reading, and report its planned test."""
+    """Describe the reading that `params.second_reading` defines, and give its verdicts."""
     changes = [_in_words(*change) for change in params.second_reading.change.items()]
     epsilons = listed(f"{params.second_reading.epsilon[problem]:g}" for problem in sample.index)
     introduction = paragraph(
@@ -137,7 +149,7 @@ def _in_words(point: str, choice: Any) -> str:
 
 
 def _at_once(together: dict[str, int]) -> str:
-    """Say how often one repeat of each problem was as good on all five."""
+    """Say how many whole tables were as good as the paper's on all five problems."""
     good = together["as_good"]
     total = together["tables"]
     return paragraph(
