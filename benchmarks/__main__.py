@@ -4,7 +4,7 @@ import argparse
 import os
 from collections.abc import Callable
 
-# Everything runs on one core. NumPy reads these when it loads, so they come before the imports.
+# Everything runs on one core. NumPy reads these variables when it loads, so we set them first.
 os.environ["OMP_NUM_THREADS"] = "1"
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 os.environ["MKL_NUM_THREADS"] = "1"
@@ -48,7 +48,8 @@ PARTS: dict[str, Callable[..., pd.DataFrame]] = {
     "steps": ordinary.steps,
     "pipeline": pipeline.pipeline,
 }
-# These count evaluations, and not time. So they keep their runs, in a `Store` that they are given.
+# These parts count evaluations rather than time, so their runs can be reused later. Each of them
+# takes a `Store`, which holds the saved runs.
 STORING_PARTS = {"constrained", "mixint", "cutest", "rough", "fits", "steps"}
 # "pipeline" reruns the whole study, so it runs only when it is named.
 DEFAULT_PARTS = [name for name in PARTS if name != "pipeline"]

@@ -1,7 +1,7 @@
-"""Optimisers on a problem that they know only by calling it, each restarted until it is stopped.
+"""Optimisers for a black box, which is a problem that they know only by calling its functions.
 
-Each method makes one run from x0, or from a random point if that is None. We did not tune the
-peers' settings.
+Each function in `METHODS` makes one run from x0, or from a random point if x0 is None. `run`
+restarts a method until the problem raises `Done`. We did not tune the other libraries' settings.
 """
 
 import warnings
@@ -16,18 +16,22 @@ import psga
 from benchmarks.stored import OURS
 from psga.core.jit import Floats
 
-TIGHT_TOLERANCE = 1e-10  # With this, SciPy's methods do not end short of the targets.
+TIGHT_TOLERANCE = 1e-10  # This keeps SciPy's methods from stopping too early.
 DE_SLACK = 1e-6  # Differential evolution cannot meet an equality exactly.
-CMA_FIRST_STEP = 0.2  # This is the first standard deviation, in widths of the box.
+CMA_FIRST_STEP = 0.2  # This is CMA-ES's first standard deviation, as a share of each range.
 
 
 class Done(Exception):
-    """A problem's functions raise this when the budget is spent, or the last target is hit."""
+    """A problem's functions raise this when the budget is spent, or the problem is solved."""
 
 
 @dataclass
 class BlackBox:
-    """Minimise f subject to g ≤ 0 and h = 0, in `points` evaluations at most."""
+    """Minimise f subject to g ≤ 0 and h = 0, in `points` evaluations at most.
+
+    The functions must enforce that budget themselves, by raising `Done`. `integers` has a flag for
+    each variable, which is true if the variable must be a whole number.
+    """
 
     f: Callable[[Floats], float]
     lower: Floats
@@ -110,6 +114,7 @@ def cobyla(box: BlackBox, x0: Floats | None, rng: np.random.Generator) -> None:
     def objective(x: Floats, gradient: Floats) -> float:
         return float(box.f(x))
 
+    # NLopt passes an array to fill. It also passes a gradient, which COBYLA does not use.
     def constraints(out: Floats, x: Floats, gradient: Floats) -> None:
         out[:] = g(x)
 
@@ -134,13 +139,13 @@ def pycma(box: BlackBox, x0: Floats | None, rng: np.random.Generator) -> None:
         "bounds": [box.lower, box.upper],
         "CMA_stds": box.upper - box.lower,
         "seed": int(rng.integers(1, 2**31)),
-        "verbose": -9,  # It then prints and writes nothing.
+        "verbose": -9,  # At this level pycma prints nothing and writes no files.
     }
     if box.g is None:
         cma.fmin2(box.f, start, CMA_FIRST_STEP, options, restarts=9)
     else:
         fitness = cma.ConstrainedFitnessAL(box.f, box.g, logging=0, archives=())
-        options["tolstagnation"] = 0
+        options["tolstagnation"] = 0  # This turns off the rule that stops a stagnating run.
         cma.fmin2(fitness, start, CMA_FIRST_STEP, options, callback=fitness.update)
 
 

@@ -1,6 +1,8 @@
 """COCO's suites: the share of their targets that each optimiser reaches within a budget.
 
-`coco_run` defines targets and budgets, and makes the runs.
+A target is a distance above the optimum. A budget is a number of function calls per variable. An
+instance is one of COCO's numbered variants of a function. The peers are the optimisers that we
+compare with ours. `coco_run` makes the runs.
 """
 
 from functools import partial
@@ -18,13 +20,14 @@ COLOURS = {OURS: "#332288", "COBYLA": style.GREEN, "pycma": style.ORANGE, "SciPy
 MARKERS = {OURS: "o", "COBYLA": "s", "pycma": "^", "SciPy DE": "v"}
 TABULATED_BUDGETS = (1_000, 10_000)
 
-# bbob-constrained has nine objectives, each under six numbers of constraints.
+# bbob-constrained has 54 functions: nine objectives, each with six sets of constraints.
 CONSTRAINED_FUNCTIONS = range(1, 55)
-# These are the instances for each number of variables. Those below 6 were used for tuning.
+# This maps a number of variables to its instances. We skip 1 to 5, on which `minimize` was tuned.
 CONSTRAINED_INSTANCES = {5: range(6, 8), 10: range(6, 11), 20: range(6, 7)}
-# The peers take ten times as long, so they get one instance of a third of the functions: each
-# objective once with few constraints, and once with many.
+# The peers take ten times as long as `minimize`, so they run on only one instance.
 PEER_INSTANCE = 6
+# They also run on only a third of the functions. Each objective appears once with few constraints,
+# and once with many.
 PEER_FUNCTIONS = (1, 4, 8, 11, 15, 18, 19, 22, 26, 29, 33, 36, 37, 40, 44, 47, 51, 54)
 
 MIXINT_FUNCTIONS = range(1, 25)
@@ -63,6 +66,7 @@ def _shares(store: Store, suite: str, jobs: list[Job]) -> pd.DataFrame:
     """A row for each run and budget, with the share of the targets that was reached."""
     runs = store.runs(f"{suite}.csv", partial(run, suite), jobs)
     job_columns = ["method", "n", "function", "instance"]
+    # A run has a column for each budget. The cell is empty if the run did not get that budget.
     hits = runs.melt(job_columns, var_name="budget", value_name="hits").dropna()
     return hits.assign(budget=hits.budget.astype(int), share=hits.hits / len(TARGETS[suite]))
 

@@ -18,10 +18,12 @@ from psga.core.jit import Floats
 
 TARGETS = {"bbob-constrained": np.logspace(2, -6, 41), "bbob-mixint": np.logspace(2, -8, 51)}
 BUDGETS = (30, 100, 300, 1_000, 3_000, 10_000)
-# From so many variables on, the peers get only the short budgets, which saves half an hour.
+# With at least this many variables, the other optimisers get only the short budgets. That saves
+# half an hour.
 MANY_VARIABLES = 20
 SHORT_BUDGETS = (30, 100, 300, 1_000)
-# The log is read once in so many calls for each variable, to see if the last target is hit.
+# A run reads COCO's log to see whether it has hit the smallest target, and so can stop. It makes
+# this many calls per variable between two readings.
 CALLS_BETWEEN_READINGS = 100
 
 
@@ -36,11 +38,11 @@ def run(suite: str, method: str, n: int, function: int, instance: int) -> dict[s
     targets = TARGETS[suite]
     box = _black_box(problem, most_calls=max(budgets) * n, last_target=targets.min())
 
-    # The observer writes below the working directory.
+    # The observer writes its log under the working directory, where `_read_log` looks for it.
     with tempfile.TemporaryDirectory() as folder, chdir(folder):
         problem.observe_with(cocoex.Observer("bbob", "result_folder: run"))
         blackbox.run(method, box, seed=1000 * instance + function)
-        problem.free()
+        problem.free()  # This closes the log.
         calls, gaps = _read_log()
 
     hits = {}
@@ -80,12 +82,13 @@ def _black_box(problem: Any, most_calls: int, last_target: float) -> blackbox.Bl
         box.g = counted(problem.constraint)
         box.points = most_calls // 2  # Each point now costs two calls.
     if problem.number_of_integer_variables:
+        # COCO puts the integer variables first.
         box.integers = np.arange(n) < problem.number_of_integer_variables
     return box
 
 
 def _read_log() -> tuple[Floats, Floats]:
-    """The calls so far, and the distance above the optimum, at each improvement."""
+    """For each logged improvement, the calls so far and the distance above the optimum."""
     calls = []
     gaps = []
     for path in Path().rglob("*.dat"):

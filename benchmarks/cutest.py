@@ -1,4 +1,7 @@
-"""CUTEst's bounded and constrained problems, in the plain Python that comes with optiprofiler."""
+"""CUTEst's bounded and constrained problems, in the plain Python that comes with optiprofiler.
+
+A problem's stated optimum is the value on the line marked SOLTN in its source file.
+"""
 
 import re
 from pathlib import Path
@@ -13,13 +16,13 @@ from psga.core.jit import Floats
 from psga_study.report.style import grouped
 
 MOST_VARIABLES = 100
-# SciPy's DE spends its whole budget, which is slow. So it runs only up to so many variables.
+# SciPy's DE spends its whole budget, which is slow. So it gets at most this many variables.
 FEW_VARIABLES = 5
-POINTS_PER_VARIABLE = 200  # The budget is small, as a point takes a millisecond or more.
+POINTS_PER_VARIABLE = 200  # The budget is small because a point takes a millisecond or more.
 TOO_SLOW = ("AIRPORT", "HS105", "MRIBASIS")  # These take from 30 to 300 ms a point.
 SUCCESS = 1e-4  # A run reaches a value if its f is within this, relative to max(1, |value|).
 SLACK = 1e-6  # A point is feasible if it misses no constraint by more than this.
-MOST_LISTED = 19  # More misses than this are counted in the table, and not named.
+MOST_LISTED = 19  # The table names at most this many unsolved problems, or else counts them.
 
 
 def cutest(store: Store) -> pd.DataFrame:
@@ -46,8 +49,9 @@ def cutest(store: Store) -> pd.DataFrame:
 def _judged(runs: pd.DataFrame) -> pd.DataFrame:
     """Add the columns `feasible`, `confirmed` and `solved`.
 
-    Many a stated optimum is wrong, or another problem's. So it counts only if some run confirms it
-    by reaching it. Otherwise the best run sets the mark.
+    Many stated optima are wrong, or belong to another problem. So we trust a stated optimum only if
+    some run confirms it by reaching it. A run then solves the problem if it reaches or beats that
+    value. If no run confirms the value, a run solves the problem if it equals the best run.
     """
     feasible = runs.f < np.inf
     reaches_stated = close(runs.f, runs.stated)
@@ -90,6 +94,7 @@ def stated_optima(most_variables: int) -> dict[str, float]:
         statements = re.findall(r"SOLTN.*", source)
         if name in TOO_SLOW or len(statements) != 1:
             continue
+        # A usable statement is the word SOLTN followed by a single number.
         _, *numbers = statements[0].split()
         if len(numbers) == 1:
             optima[name] = float(numbers[0].replace("D", "E"))  # Fortran writes 1D+3 for 1E+3.
@@ -119,14 +124,15 @@ class Observer:
         self.stated = stated
         self.budget = POINTS_PER_VARIABLE * problem.n
         self.best = np.inf
-        # This holds g and h at each point, so that a point counts once however often it is asked.
+        # This caches g and h by point. Its length is also the number of points spent, so repeated
+        # calls at one point count once against the budget.
         self.seen: dict[bytes, tuple[Floats, Floats]] = {}
 
     def objective(self, x: Floats) -> float:
         g, h = self._constraints(x)
         f = self.problem.fun(x)
-        misses = np.concatenate([g, abs(h), self.problem.xl - x, x - self.problem.xu])
-        if (misses <= SLACK).all() and f < self.best:
+        violations = np.concatenate([g, abs(h), self.problem.xl - x, x - self.problem.xu])
+        if (violations <= SLACK).all() and f < self.best:
             self.best = f
             if close(f, self.stated):
                 raise blackbox.Done
@@ -146,6 +152,7 @@ class Observer:
         if key not in self.seen:
             if len(self.seen) >= self.budget:
                 raise blackbox.Done
+            # The constraints are aub @ x ≤ bub, aeq @ x = beq, cub(x) ≤ 0 and ceq(x) = 0.
             nonlinear_g = problem.cub(x) if problem.m_nonlinear_ub else []
             nonlinear_h = problem.ceq(x) if problem.m_nonlinear_eq else []
             g = np.hstack([problem.aub @ x - problem.bub, nonlinear_g])
@@ -155,5 +162,5 @@ class Observer:
 
 
 def close(f: Any, reference: Any) -> Any:
-    """Whether f reaches the reference value. Both may be numbers, or both columns."""
+    """Whether f reaches the reference value. The arguments are two numbers or two columns."""
     return abs(f - reference) <= SUCCESS * np.maximum(abs(reference), 1)

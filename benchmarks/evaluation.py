@@ -30,11 +30,11 @@ NLOPT_BUDGET = 10_000
 PYMOO_BUDGET = 2_000
 
 CALLS_OF_A_STEP = 300  # One step of a generation is too short to time alone.
-WARM_GENERATIONS = 50  # The steps are timed on a population that has evolved for so long.
+WARM_GENERATIONS = 50  # The steps are timed on a population after this many generations.
 TYPICAL_EPSILON = 4.5
 
-# Each setup has options for `minimize`, and then for `peers.scipy_de`. Without any, the latter has
-# popsize=15 and no polish.
+# Each setup is a pair: the options for `minimize`, and the options for `peers.scipy_de`. With no
+# options, `peers.scipy_de` has popsize=15 and no polish.
 SETUPS: dict[str, tuple[dict[str, Any], dict[str, Any]]] = {
     "popsize=15, polish=False": ({"popsize": 15, "polish": False}, {}),
     "polish=False": ({"polish": False}, {}),
@@ -68,7 +68,7 @@ def profile() -> pd.DataFrame:
     columns = {}
     for problem in ALL.values():
         tasks = _steps(problem)
-        del tasks["random numbers"]  # Breeding includes them.
+        del tasks["random numbers"]  # The time of breeding already includes the random numbers.
         tasks["whole run"] = _solving(problem)
         columns[problem.label] = nanoseconds(interleaved(tasks))
     return pd.DataFrame(columns).rename_axis("ns an evaluation")
@@ -117,7 +117,7 @@ def _solving(problem: Benchmark) -> Task:
 def _steps(problem: Benchmark) -> dict[str, Task]:
     """A task for each step of a generation alone, on a population in mid-run."""
     run = Evolution(problem, psga.Settings(generations=WARM_GENERATIONS), new_stream(1))
-    for _ in run:
+    for _ in run:  # Iterating runs the generations.
         pass
     offspring = run.offspring
     breeding = partial(
@@ -150,7 +150,10 @@ def _steps(problem: Benchmark) -> dict[str, Task]:
 
 @kernel
 def _draw_numbers(stream: Stream, n: int, matings: int) -> float:
-    """Draw the random numbers that breeding needs: one block for each mating."""
+    """Draw the random numbers that breeding needs: one block for each mating.
+
+    Breeding works on `LANES` offspring at once, and draws n numbers for each of them.
+    """
     block = np.empty((n, LANES))
     total = 0.0  # The numbers must be used, or the compiler could leave the work out.
     for _ in range(matings):
@@ -160,7 +163,10 @@ def _draw_numbers(stream: Stream, n: int, matings: int) -> float:
 
 
 def _functions_alone(problem: Benchmark, options: dict[str, Any]) -> Task:
-    """A task that calls the user's functions on the very batches of one run of `minimize`."""
+    """A task that calls the user's functions with no optimiser.
+
+    We first record the batches of points in one run of `minimize`. The task replays those batches.
+    """
     user = NumpyProblem(problem)
     batches = []
 

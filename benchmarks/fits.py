@@ -18,8 +18,9 @@ def fit(
 ) -> Simulator:
     """The problem of fitting `model(t, *parameters)` to data that we make with it.
 
-    t runs over `span`. The data have the parameters `truth`, and a relative noise of `scatter`. The
-    optimum is the one that `least_squares` finds from the truth.
+    t runs over `span`. The data are the model's values at the parameters `truth`, with relative
+    noise of standard deviation `scatter`. We take the optimum to be the result of `least_squares`,
+    started at `truth`.
     """
     first, last = span
     t = np.linspace(first, last, DATA_POINTS)
@@ -40,6 +41,7 @@ def fit(
         xtol=TIGHT,
         gtol=TIGHT,
     )
+    # Sorting each pair keeps the lower bound first, even for a negative parameter.
     bounds = np.sort(np.outer(truth, BOUND_FACTORS))
     return Simulator(sum_of_squares, bounds, optimum=2 * best.cost)  # `cost` is half of the sum.
 
@@ -58,11 +60,12 @@ def diode(volts: Floats, saturation: float, thermal: float, leak: float) -> Floa
 
 
 def decays(t: Floats, one: float, its_rate: float, other: float, other_rate: float) -> Floats:
+    """The sum of two exponential decays, whose amplitudes are `one` and `other`."""
     return one * np.exp(-its_rate * t) + other * np.exp(-other_rate * t)
 
 
 def crack(stress: Floats, threshold: float, factor: float, power: float) -> Floats:
-    """Paris's law of a crack's growth, above a constant."""
+    """Paris's law of a crack's growth, plus a constant."""
     return threshold + factor * stress**power
 
 
@@ -76,7 +79,7 @@ def thermistor(log_ohms: Floats, a: float, b: float, c: float) -> Floats:
 
 
 def doublet(t: Floats, one: float, at: float, other: float, gap: float, width: float) -> Floats:
-    """Two spectral lines that overlap."""
+    """Two overlapping spectral lines, with heights `one` and `other`. The first peaks at `at`."""
     return one / (1 + ((t - at) / width) ** 2) + other / (1 + ((t - at - gap) / width) ** 2)
 
 

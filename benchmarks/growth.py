@@ -12,7 +12,8 @@ from psga_study.running import one_run
 from psga_study.running.many_runs import reading_case
 from psga_study.running.tuning import with_epsilon
 
-# `expression` does some work whose size is k, and gives the number of evaluations in it.
+# `_measure` fills in this script, which prints the three fields of a `Cost`. `expression` is code
+# that does work of size k and returns its number of evaluations. VmHWM is Linux's peak memory use.
 SCRIPT = """
 import time
 from psga import Settings, minimize, run_seeds, solve
@@ -21,7 +22,7 @@ from psga.problems import G5
 def work(k):
     return {expression}
 
-work(2)  # This loads the kernels.
+work(2)  # This loads the compiled code before the timing starts.
 start = time.perf_counter()
 evaluations = work({size})
 seconds = time.perf_counter() - start
@@ -29,7 +30,7 @@ with open("/proc/self/status") as status:
     peak_kb = next(int(line.split()[1]) for line in status if line.startswith("VmHWM"))
 print(seconds, peak_kb / 1024, seconds / evaluations)
 """
-# For each thing that grows, this has the expression and the smaller of its two sizes.
+# For each thing that grows, this has the expression and a size. We time that size and ten times it.
 WORK = {
     "generations": (
         "solve(G5, Settings(epsilon=5.1, generations=k), 1, history=False).nfev",
@@ -46,11 +47,12 @@ WORK = {
         10,
     ),
 }
+# This minimises a quadratic bowl in k variables, with a linear constraint that cuts off its bottom.
 CUT_BOWL = (
     "minimize(lambda x: ((x - 0.3) ** 2).sum(0), [(-1, 2)] * k, vectorized=True, maxfev=20_000, "
     "constraints=dict(type='ineq', fun=lambda x: x.sum(0) - k), rng=1, {option}).nfev"
 )
-ROUNDS = 7  # `growth` gives the medians of so many processes.
+ROUNDS = 7  # `growth` gives the medians of this many processes.
 
 
 class Cost(NamedTuple):
@@ -65,7 +67,7 @@ def growth() -> pd.DataFrame:
     for name, (expression, size) in WORK.items():
         small_costs = []
         large_costs = []
-        for _ in range(ROUNDS):  # The sizes take turns, so that a drift affects both alike.
+        for _ in range(ROUNDS):  # The sizes take turns, so a drift in speed affects both alike.
             small_costs.append(_measure(expression, size))
             large_costs.append(_measure(expression, 10 * size))
         small = Cost._make(np.median(small_costs, axis=0))
@@ -111,7 +113,7 @@ def workers() -> pd.DataFrame:
     base = reading_case(params, "G5", params.ours)
     stop_at = None  # No run stops early.
     jobs = []
-    for tenths in range(45, 55):
+    for tenths in range(45, 55):  # ε goes from 4.5 to 5.4.
         case = with_epsilon(base, tenths / 10)
         jobs += [(case, seed, stop_at) for seed in params.sweep.seeds]
 

@@ -1,7 +1,9 @@
-"""Ten more small problems, which are held out to report on rough output. Do not tune on them.
+"""Ten small test problems for `rough`, which rounds their outputs or adds noise to them.
 
-Each function returns f, and then the ratios that must not exceed 1. The numbers in a formula are
-those of the well-known problem.
+They are held out from tuning so that the reported results are fair. Do not tune on them.
+
+Each function returns f, followed by its constraints. A constraint is a ratio, such as a load over
+its limit, that must not exceed 1. The numbers in a formula are those of the well-known problem.
 """
 
 import numpy as np
@@ -55,7 +57,7 @@ def girder(x: Floats) -> list[float]:
 
 
 def entropy(x: Floats) -> list[float]:
-    """The least negative entropy of nine shares that sum to at most 1."""
+    """Minus the entropy of nine shares that sum to at most 1."""
     return [float(x @ np.log(x)), x.sum()]
 
 
@@ -72,7 +74,7 @@ def tang(x: Floats) -> list[float]:
 
 def powell(x: Floats) -> list[float]:
     """Powell's singular function, plus 1."""
-    a, b, c, d = x.reshape(4, -1)
+    a, b, c, d = x.reshape(4, -1)  # Each of these is a quarter of the variables.
     return [1 + ((a + 10 * b) ** 2 + 5 * (c - d) ** 2 + (b - 2 * c) ** 4 + 10 * (a - d) ** 4).sum()]
 
 
@@ -87,6 +89,7 @@ def rosenbrock(x: Floats) -> list[float]:
     return [1 + (100 * (x[1:] - x[:-1] ** 2) ** 2 + (1 - x[:-1]) ** 2).sum()]
 
 
+# Each simulator has a function, its bounds, and the optimal value of f.
 HELD_OUT = {
     "welded beam": Simulator(welded_beam, [(0.125, 2), (0.1, 10), (0.1, 10), (0.1, 2)], 1.724852),
     "vessel": Simulator(vessel, [(0.1, 10)] * 2 + [(10, 200)] * 2, 5885.333),

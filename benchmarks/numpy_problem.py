@@ -12,7 +12,7 @@ from scipy import optimize
 from psga.core.jit import Floats
 from psga.problems import Benchmark
 
-# Every optimiser may miss an equality by this much, as pygmo's and pymoo's problems assume.
+# Every optimiser may miss an equality by this much. pygmo's and pymoo's problems assume this value.
 SLACK = 1e-4
 
 
@@ -31,7 +31,10 @@ class NumpyProblem:
         )
 
     def constraint_values(self, x: Floats) -> Floats:
-        """Points are counted here, as SciPy skips the objective at an infeasible one."""
+        """Return g and h, and count the points.
+
+        Counting in `objective` would miss points, because SciPy skips it at an infeasible point.
+        """
         self.evaluations += 1 if x.ndim == 1 else x.shape[1]
         return self._g_and_h(x)
 
@@ -40,8 +43,11 @@ class NumpyProblem:
 def _extract(problem: Benchmark, wanted: tuple[str, ...], returned: str) -> Callable[[Any], Any]:
     """A function that computes only the `wanted` ones of f, g and h, with NumPy's sin and exp.
 
-    The problem's own function computes all three, so to call it twice would double the user's
-    time. Its body unpacks x, assigns f, g and h, and returns them. We copy the lines that we need.
+    SciPy calls the objective and the constraints separately. `problem.formulas` computes f, g and h
+    together, so using it for both calls would do all the work twice.
+
+    The body of `problem.formulas` unpacks x, assigns f, g and h, and returns them. We copy the
+    lines that we need into a new function, which returns the expression `returned`.
     """
     module: Any = ast.parse(inspect.getsource(problem.formulas))
     definition = module.body[0]
@@ -53,7 +59,7 @@ def _extract(problem: Benchmark, wanted: tuple[str, ...], returned: str) -> Call
     lines.append(f"return {returned}")
 
     source = "def extracted(x):\n" + "".join(f"    {line}\n" for line in lines)
-    # A problem that has no g, or no h, does not assign it.
+    # g and h default to empty tuples, for a problem that has no inequalities or no equalities.
     scope: dict[str, Any] = {"sin": np.sin, "exp": np.exp, "array": np.array, "g": (), "h": ()}
     exec(source, scope)
     return scope["extracted"]

@@ -1,4 +1,7 @@
-"""Exact problems that a solver may mistake for rough ones: curve fits, and rounded variables."""
+"""Curve fits, and problems with rounded variables.
+
+Their outputs are exact, but a solver may mistake them for rounded or noisy outputs.
+"""
 
 import numpy as np
 import pandas as pd
@@ -13,7 +16,7 @@ from psga.core.jit import Floats
 
 SEEDS = range(1, 4)
 BUDGET = 50_000
-SUCCESS = 1e-4  # A run solves its problem if it ends so near the optimum, relative to it.
+SUCCESS = 1e-4  # A run solves its problem if its relative error is at most this.
 
 
 def fits(store: Store) -> pd.DataFrame:
@@ -64,6 +67,7 @@ def _summary(runs: pd.DataFrame) -> Row:
     return {
         "solved (95% interval)": share_text(solved),
         "converged": runs.converged.sum(),
+        # These runs reported convergence without having solved the problem.
         "falsely": (runs.converged & ~solved).sum(),
         "median points": f"{runs.points.median():,.0f}",
     }

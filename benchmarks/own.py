@@ -1,4 +1,4 @@
-"""The time that psga adds to a user's own function, in each of the three ways to give it one."""
+"""The time that psga adds to a user's own function, when it is plain, vectorised or compiled."""
 
 from collections.abc import Callable
 from typing import Any
@@ -11,8 +11,9 @@ from psga import Problem, Settings, problems, solve
 from psga_study.report.teaching import parabola
 
 BATCH = Settings().matings * Settings().offspring  # These are the points of one generation.
-ROUNDS = 101  # It takes many short rounds, as the time added is a difference of two larger ones.
-FAST_BATCHES = 20  # The vectorised and the compiled function get so many batches in a round.
+# The added time is a small difference between two measured times, so it needs many rounds.
+ROUNDS = 101
+FAST_BATCHES = 20  # The vectorised and the compiled function get this many batches in a round.
 
 
 def added_time() -> pd.DataFrame:
@@ -32,12 +33,13 @@ def _column(function: Callable[[Any], Any], bounds: Any) -> dict[str, str]:
     rows = np.random.default_rng(1).uniform(pointwise.lower, pointwise.upper, (BATCH, pointwise.n))
     separate_points = list(rows)
     batch = pointwise.points(BATCH)
-    batch.x[:] = rows.T
+    batch.x[:] = rows.T  # psga stores each point as a column.
 
     def call_at_each_point() -> None:
         for x in separate_points:
             function(x)
 
+    # `update` is psga's evaluation of a batch: it calls the function and computes the violation.
     times = interleaved(
         {
             "plain, alone": repeating(call_at_each_point, 1, BATCH),

@@ -1,6 +1,7 @@
 """Each optimiser, ours included, as a function of (problem, seed, budget, target).
 
-It stops when it has spent its budget of evaluations, or soon after a feasible f reaches the target.
+An optimiser stops when it has spent its budget of evaluations, or soon after it finds a feasible
+point whose f is at or below the target.
 """
 
 import math
@@ -26,9 +27,10 @@ from psga.problems import Benchmark
 
 NO_TARGET = -math.inf
 PYGMO_POPULATION = 50
-PYGMO_GENERATIONS = 50  # pygmo has no target, so we look at its best f once in so many.
+# pygmo cannot stop at a target, so we check its best f each time it has run this many generations.
+PYGMO_GENERATIONS = 50
 SCIPY_POPSIZE = 15  # This is SciPy's default, in members for each variable.
-SLSQP_MARGIN = 1e-9  # SLSQP ends just outside its constraints, so it aims this far inside them.
+SLSQP_MARGIN = 1e-9  # SLSQP ends just outside its constraints, so we tighten them by this much.
 
 
 class Outcome(NamedTuple):
@@ -40,7 +42,7 @@ Peer = Callable[[Benchmark, int, int, float], Outcome]
 
 
 def solve(problem: Benchmark, seed: int, budget: int, target: float) -> Outcome:
-    """The settings of Table 1, in the loop that `psga.solve` runs."""
+    """The paper's method at the settings of Table 1, in the same loop that `psga.solve` runs."""
     settings = psga.table1_settings(problem)
     for best in Evolution(problem.relaxed(SLACK), settings, new_stream(seed)):
         if best.evaluations >= budget or (best.feasible and best.f <= target):
@@ -69,7 +71,10 @@ def minimize(problem: Benchmark, seed: int, budget: int, target: float, **option
 
 
 def scipy_de(problem: Benchmark, seed: int, budget: int, target: float, **options: Any) -> Outcome:
-    """SciPy's differential evolution, on the same functions. By default it spends its budget."""
+    """SciPy's differential evolution, on vectorised NumPy functions.
+
+    Unless `options` say otherwise, it has no polish and does not stop when it converges.
+    """
     user = NumpyProblem(problem)
     defaults = {"maxiter": budget // (SCIPY_POPSIZE * problem.n), "tol": 0, "polish": False}
     options = defaults | options
@@ -95,7 +100,7 @@ def pygmo_de(problem: Benchmark, seed: int, budget: int, target: float) -> Outco
     """pygmo's differential evolution, on its own version of the problem, and so all in C++."""
     constrained = pygmo.problem(pygmo.cec2006(_cec_number(problem)))
     constrained.c_tol = [SLACK] * problem.equalities + [0.0] * problem.inequalities
-    # Kuri's penalty gives a feasible point its own f, and any other a huge one.
+    # Kuri's penalty gives a feasible point its own f, and an infeasible point a huge value.
     penalised = pygmo.unconstrain(constrained, "kuri")
     population = pygmo.population(penalised, PYGMO_POPULATION, seed=seed)
     generations = budget // PYGMO_POPULATION if target == NO_TARGET else PYGMO_GENERATIONS
@@ -112,7 +117,7 @@ def pymoo_sres(problem: Benchmark, seed: int, budget: int, target: float) -> Out
     algorithm = SRES(n_offsprings=200)
     their_problem = get_problem(f"g{_cec_number(problem)}")
     algorithm.setup(their_problem, termination=("n_eval", budget), seed=seed)
-    # SRES does not hand its seed on to its ranking.
+    # SRES does not pass its random state to its ranking step, so we do, to make runs reproducible.
     algorithm.survival.do = partial(algorithm.survival.do, random_state=algorithm.random_state)
     f = math.inf
     while algorithm.evaluator.n_eval < budget and f > target:
@@ -152,7 +157,7 @@ def slsqp(problem: Benchmark, seed: int, budget: int, target: float) -> Outcome:
     rng = np.random.default_rng(seed)
 
     def room(x: Floats) -> Floats:
-        """The constraints with SLSQP's sign, by which they must not be negative."""
+        """The room left in each constraint. SLSQP requires these values to be at least 0."""
         h = formulas.h(x)
         return np.concatenate([-formulas.g(x), SLACK - h, SLACK + h]) - SLSQP_MARGIN
 
@@ -191,6 +196,7 @@ class PointByPoint:
         return self._point.constraints[self.problem.inequalities :, 0]
 
     def _move_to(self, x: Floats) -> None:
+        """Evaluate the problem at x, unless x is the point that was evaluated last."""
         key = x.tobytes()
         if key == self._key:
             return

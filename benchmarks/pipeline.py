@@ -1,4 +1,4 @@
-"""What a reviewer waits for: the last commit's commands, in a fresh clone with nothing compiled."""
+"""The time to reproduce the study, in a fresh clone of the last commit with nothing compiled."""
 
 import os
 import subprocess
@@ -13,7 +13,7 @@ import pandas as pd
 from psga_study.params import root
 
 STAGES_SHOWN = 5  # The slowest stages get a row each, and the others share one.
-ERROR_LENGTH = 2000  # If a command fails, so many characters from the end of its errors are shown.
+ERROR_LENGTH = 2000  # If a command fails, we show this many characters from the end of stderr.
 
 
 def pipeline() -> pd.DataFrame:
@@ -55,7 +55,7 @@ def _seconds_by_stage(clone: Path) -> Counter[str]:
     """The seconds in the cells of each stage's notebooks, by papermill's record."""
     seconds: Counter[str] = Counter()
     for path in (clone / "build" / "executed").glob("*.ipynb"):
-        stage, _, _ = path.stem.partition("-")  # What follows a dash tells a stage's parts apart.
+        stage, _, _ = path.stem.partition("-")  # A stage in several parts has files "stage-part".
         for cell in nbformat.read(path, as_version=4).cells:
             seconds[stage] += cell.metadata.papermill.duration
     return seconds

@@ -1,4 +1,7 @@
-"""Problems whose every output is rough: rounded, in single precision, or noisy."""
+"""Problems whose every output is rough: rounded, in single precision, or noisy.
+
+The peers are the optimisers that we compare with `minimize`. Costs are counted in points evaluated.
+"""
 
 from typing import Any
 
@@ -15,12 +18,12 @@ from psga_study.report.style import grouped
 
 METHODS = (OURS, "pycma", "SciPy DE")
 PROBLEMS = HELD_OUT | SIMULATORS
-OUTPUTS = ("six digits", "float32", "noise")  # `roughened` has their meaning.
+OUTPUTS = ("six digits", "float32", "noise")  # `roughened` defines these kinds of output.
 SEEDS = range(1, 4)
 NOISE = 1e-5  # This is the relative standard deviation of noisy output.
-SUCCESS = 1e-3  # A run solves a problem if it comes so near the optimum, relative to it.
-BUDGET = 20_000  # It must do that within so many points.
-PATIENCE = 100_000  # `minimize` then has until so many points to end by itself.
+SUCCESS = 1e-3  # A run solves a problem if its relative error falls to this or less.
+BUDGET = 20_000  # A run counts as solved only if it succeeds within this many points.
+PATIENCE = 100_000  # `minimize` may use this many points in all, to see whether it converges.
 
 
 def rough(store: Store) -> pd.DataFrame:
@@ -44,7 +47,7 @@ def rough(store: Store) -> pd.DataFrame:
 def _summary(runs: pd.DataFrame) -> dict[str, str]:
     """One row of the table, from one method's runs."""
     solved = runs.solved_at <= BUDGET
-    ended_at = runs.ended_at.dropna()  # A peer has none.
+    ended_at = runs.ended_at.dropna()  # We do not record convergence for the peers.
     return {
         "solved (95% interval)": share_text(solved),
         "median points to solve": f"{runs.solved_at[solved].median():,.0f}",
@@ -54,7 +57,7 @@ def _summary(runs: pd.DataFrame) -> dict[str, str]:
 
 
 def run(method: str, output: str, problem: str, seed: int) -> dict[str, Any]:
-    """The points after which a run had solved its problem, and had converged. Inf means never.
+    """How many points a run needed to solve its problem, and to converge. Inf means never.
 
     `minimize` runs once. A peer is restarted until it succeeds or has spent the budget.
     """
@@ -85,18 +88,24 @@ def roughened(values: Floats, output: str, random: np.random.Generator) -> Float
 
 
 class Observer:
-    """A simulator with rough output. The point that looks best is judged by its exact f."""
+    """A simulator with rough output, which records when the problem was first solved.
+
+    The problem is solved once the best feasible point, going by the rough outputs, has an exact f
+    near the optimum. With `stops_the_run`, the observer raises `Done` after that success or when
+    the budget is spent.
+    """
 
     def __init__(self, simulator: Simulator, output: str, seed: int, stops_the_run: bool) -> None:
         self.simulator = simulator
         self.output = output
         self.stops_the_run = stops_the_run
-        self.random = np.random.default_rng([seed, 3])  # The 3 sets it apart from the optimiser's.
+        # The optimiser uses the same seed. The extra 3 gives the noise a different random stream.
+        self.random = np.random.default_rng([seed, 3])
         self.points = 0
         self.best_rough_f = np.inf
         self.solved_at = np.inf
-        # One simulation serves a call of f and a call of the constraints. Between those two calls
-        # its outputs wait here.
+        # An optimiser asks for f and for the constraints in two calls, which must share one
+        # simulation. The first call stores the outputs here, and the second call removes them.
         self.waiting: dict[bytes, Floats] = {}
 
     def objective(self, x: Floats) -> float:
@@ -117,7 +126,7 @@ class Observer:
         self.points += 1
 
         f, ratios = outputs[0], outputs[1:]
-        if ratios.size:
+        if ratios.size:  # Without constraints there is no second call.
             self.waiting[key] = outputs
         if f < self.best_rough_f and (ratios <= 1).all():
             self.best_rough_f = f

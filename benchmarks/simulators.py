@@ -1,4 +1,7 @@
-"""Small design problems, with constraints as a simulator gives them: a load over its limit."""
+"""Small design problems, in the form that an engineering simulator would give them.
+
+Each constraint is a ratio, such as a load divided by its limit, that must not exceed 1.
+"""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -34,7 +37,7 @@ def truss(x: Floats) -> list[float]:
 
 
 def spring(x: Floats) -> list[float]:
-    """The lightest coil spring, by the diameters of its wire and its coil, and its turns."""
+    """The lightest coil spring. x is the wire's diameter, the coil's diameter and the turns."""
     wire, coil, turns = x
     shear = (4 * coil**2 - wire * coil) / (12_566 * wire**3 * (coil - wire)) + 1 / (5108 * wire**2)
     stiffness = 71_785 * wire**4 / (coil**3 * turns)
@@ -77,7 +80,7 @@ def ellipsoid(x: Floats) -> list[float]:
 def of_the_paper(problem: Benchmark, limits: Any) -> Simulator:
     """A problem of the paper, with each g ≤ 0 written as the ratio 1 + g / limit.
 
-    The `limits` are about the size of each constraint's constant term.
+    Each of the `limits` is roughly the magnitude of the constant term in its constraint.
     """
 
     def outputs(x: Floats) -> Floats:
@@ -89,6 +92,7 @@ def of_the_paper(problem: Benchmark, limits: Any) -> Simulator:
     return Simulator(outputs, bounds, float(problem.paper_optimum))
 
 
+# Each simulator has a function, its bounds, and the optimal value of f.
 SIMULATORS = {
     "truss": Simulator(truss, [(0.01, 1)] * 2, 263.8958),
     "spring": Simulator(spring, [(0.05, 0.2), (0.25, 1.3), (2, 15)], 0.01266523),

@@ -1,4 +1,4 @@
-"""The time to an answer, which a cheap evaluation does not guarantee."""
+"""The time to reach the optimum, which depends on both the cost and the number of evaluations."""
 
 import statistics
 import time
@@ -14,8 +14,8 @@ from psga_study.running.many_runs import optimum
 
 SEEDS = range(1, 6)
 WARM_UP_BUDGET = 2_000
-# Each optimiser has a budget of evaluations. The slow ones get fewer, but still many times psga's
-# wall time.
+# Each optimiser has a budget of evaluations. The slow optimisers get smaller budgets, which still
+# let them run many times as long as psga does.
 OPTIMISERS: dict[str, tuple[peers.Peer, int]] = {
     "psga.solve, tuned ε": (peers.solve, 750_050),
     "psga.minimize": (peers.minimize, 500_000),
@@ -42,6 +42,7 @@ def time_to_solution() -> pd.DataFrame:
     success = load_params().judge.success
     columns = {"budget": {name: f"{budget:,}" for name, (_, budget) in OPTIMISERS.items()}}
     for problem in ALL.values():
+        # Every optimiser may miss an equality slightly, so we use the optimum that allows for that.
         target = optimum(problem.name, relaxed=True) + success
         runs = _timed_runs(problem, target)
         columns[problem.label] = {name: _cell(runs[name]) for name in OPTIMISERS}
@@ -63,7 +64,7 @@ def _timed_runs(problem: Benchmark, target: float) -> dict[str, list[TimedRun]]:
 
 
 def _cell(runs: list[TimedRun]) -> str:
-    """The median time of the successes and their number, or else the median time spent in vain."""
+    """The successful runs' median time and count. If every run failed, the median of all runs."""
     successes = [run.milliseconds for run in runs if run.solved]
     if not successes:
         in_vain = statistics.median(run.milliseconds for run in runs)

@@ -14,14 +14,15 @@ from benchmarks.timing import fresh_python
 from psga_study.commands.refresh import executed
 from psga_study.params import root
 
-ROUNDS = 3  # `startup` gives the medians of so many processes.
+ROUNDS = 3  # `startup` gives the medians of this many processes.
 STEPS = [
     "import psga",
     "then minimize, on an easy problem",
     "then one that evolves",
     "then solve, on G5",
 ]
-# This prints the seconds that each of those steps takes.
+# This script prints the seconds that each of the `STEPS` takes. `minimize` solves the easy problem
+# by local search alone. With polish=False it must evolve a population, which compiles more code.
 SCRIPT = """
 import time
 start = time.perf_counter()

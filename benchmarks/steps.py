@@ -1,7 +1,9 @@
 """Five problems whose functions round some of their own variables, and so rise in steps.
 
-Each returns f, and then the ratios that must not exceed 1. A rounded variable's bounds lie 0.49
-beyond its extreme values, so that those are as likely as the others.
+Each function returns f, followed by its constraints, which are ratios that must not exceed 1.
+
+A rounded variable's bounds lie 0.49 beyond its least and greatest whole values. A random point then
+rounds to those two values about as often as to any other.
 """
 
 from itertools import product
@@ -13,17 +15,17 @@ from benchmarks.simulators import Simulator
 from psga.core.jit import Floats
 
 # A gearbox has one pair of gears that is always engaged, and one more for each of three speeds.
-SPEEDS = np.array([3.17, 1.83, 0.71])  # These are the ratios that it should have.
+SPEEDS = np.array([3.17, 1.83, 0.71])  # These are the three overall gear ratios that we want.
 TEETH = range(12, 61)
-TOOTH_SIZES = range(1, 6)
-WIDEST_PAIR = 240  # The diameters of a pair may sum to this. A diameter is teeth times size.
-SMALLEST_DRIVER = 48  # A driving gear needs this diameter.
+TOOTH_SIZES = range(1, 6)  # A gear's diameter is its number of teeth times the size of a tooth.
+WIDEST_PAIR = 240  # The diameters of a pair may sum to at most this.
+SMALLEST_DRIVER = 48  # A driving gear needs at least this diameter.
 
 # Five goods are bought in lots, and share one store.
 DEMANDS = np.array([90, 40, 150, 20, 65])
 VOLUMES = np.array([2, 5, 1, 7, 3])
 STORE = 100
-LARGEST_USEFUL_LOT = 18  # A larger lot would cost more, even with the store to itself.
+LARGEST_USEFUL_LOT = 18  # Above this size, every good's lot costs more and takes more room.
 
 # Three boilers share a demand. Each has a fixed cost while it is on, and one that grows with load.
 FIXED_COSTS = np.array([9, 6, 4])
@@ -34,7 +36,11 @@ HEAT_DEMAND = 11
 
 
 def gearbox(x: Floats) -> list[float]:
-    """f is 1 plus the worst error of the speeds. x is eight counts of teeth, and their size."""
+    """f is 1 plus the worst error of the three speeds.
+
+    x holds the teeth of the four driving gears, the teeth of the four driven gears, and the size of
+    a tooth. The first pair of gears is the one that is always engaged.
+    """
     whole = x.round()
     driving, driven, size = whole[:4], whole[4:8], whole[8]
     speeds = driven[0] / driving[0] * driven[1:] / driving[1:]
@@ -56,7 +62,7 @@ def lots(x: Floats) -> list[float]:
 
 
 def _lot_cost(sizes: Floats) -> Floats:
-    """The cost of one row of sizes, or of each of many."""
+    """The cost of ordering and holding. The last axis of `sizes` has a lot size for each good."""
     return (DEMANDS / sizes + sizes / 2).sum(axis=-1)
 
 
@@ -66,7 +72,8 @@ def boilers(x: Floats) -> list[float]:
     load = x[3:]
     cost = on @ FIXED_COSTS + load @ LINEAR_COSTS + load**2 @ QUADRATIC_COSTS
     shortfall = (HEAT_DEMAND + 1) / (load.sum() + 1)  # Adding 1 avoids a division by 0.
-    overloads = 1 + load / CAPACITIES - on  # A boiler that is off can carry no load.
+    # This is at most 1 if a boiler is on and within its capacity, or is off and has no load.
+    overloads = 1 + load / CAPACITIES - on
     return [float(cost), shortfall, *overloads]
 
 
@@ -81,14 +88,16 @@ def terraces(x: Floats) -> list[float]:
 def best_gearbox() -> float:
     """The optimum, by enumeration.
 
-    Given the size and the first pair of gears, each speed can take its own best pair.
+    Once the size of a tooth and the first pair of gears are fixed, the three speeds are
+    independent. So we choose the best second pair for each speed separately.
     """
     driving, driven = np.array(list(product(TEETH, TEETH))).T
     errors = []
     for size in TOOTH_SIZES:
         allowed = (size * (driving + driven) <= WIDEST_PAIR) & (size * driving >= SMALLEST_DRIVER)
         ratios = np.unique(driven[allowed] / driving[allowed])
-        speeds = np.outer(ratios, ratios)  # It has a row for each first pair.
+        # This has a row for each ratio of the first pair, and a column for each of the second pair.
+        speeds = np.outer(ratios, ratios)
         least_errors = [abs(speeds - wanted).min(axis=1) for wanted in SPEEDS]
         worst_of_three = np.max(least_errors, axis=0)
         errors.append(worst_of_three.min())
@@ -98,6 +107,7 @@ def best_gearbox() -> float:
 def best_lots() -> float:
     """The optimum, by enumeration."""
     goods = len(DEMANDS)
+    # Each row is one combination of lot sizes, from 1 to the largest useful size.
     all_sizes = 1 + np.indices([LARGEST_USEFUL_LOT] * goods).reshape(goods, -1).T
     fitting = all_sizes[all_sizes @ VOLUMES <= STORE]
     return _lot_cost(fitting).min()
@@ -107,7 +117,7 @@ STEPS = {
     "gearbox": Simulator(gearbox, [(11.51, 60.49)] * 8 + [(0.51, 5.49)], best_gearbox()),
     "vessel": Simulator(plated_vessel, [(0.51, 99.49)] * 2 + [(10, 200)] * 2, 6059.714),
     "lots": Simulator(lots, [(0.51, 40.49)] * 5, best_lots()),
-    # At the optimum the first and the third are on, at loads of 9 and 2.
+    # At the optimum the first and third boilers are on, at loads of 9 and 2.
     "boilers": Simulator(boilers, [(-0.49, 1.49)] * 3 + [(0, 9)] * 3, 30.45),
     "terraces": Simulator(terraces, [(-20, 20)] * 8, 1),
 }

@@ -1,4 +1,7 @@
-"""Runs that count evaluations, and not time. They are kept, so that the peers need no rerun."""
+"""Saved runs of the benchmarks that count evaluations rather than time.
+
+Saving them lets us measure a change to our optimiser without running the other optimisers again.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -12,10 +15,10 @@ from psga_study.files import Output, read
 from psga_study.params import root
 from psga_study.shares import interval
 
-OURS = "psga.minimize"  # This is our name in the column "method". The others are called peers.
+OURS = "psga.minimize"  # This is our optimiser's name in the column "method".
 
-Job = dict[str, Any]  # It holds the arguments of one run, which are the first columns of its row.
-Row = dict[str, Any]
+Job = dict[str, Any]  # A job holds the arguments of one run.
+Row = dict[str, Any]  # A row holds a run's results. A saved row starts with the job's arguments.
 
 
 def combinations(**choices: Any) -> list[Job]:
@@ -24,7 +27,7 @@ def combinations(**choices: Any) -> list[Job]:
 
 
 def share_text(hits: pd.Series) -> str:
-    """How many of the runs are hits, with the 95% interval of that share."""
+    """How many of the flags in `hits` are true, with the 95% interval of that share."""
     low, high = interval(hits.sum(), len(hits))
     return f"{hits.sum()} of {len(hits)} ({low:.0%}–{high:.0%})"
 
@@ -37,7 +40,11 @@ class Store:
     rerun: str
 
     def runs(self, name: str, run: Callable[..., Row], jobs: list[Job]) -> pd.DataFrame:
-        """Save and return a row for each job, from the file `name` or else from `run(**job)`."""
+        """Save and return a table with a row for each job.
+
+        A job's row is reused from benchmarks/results/`name` if it is there and `rerun` allows it.
+        Otherwise the row comes from `run(**job)`.
+        """
         columns = list(jobs[0])
 
         def key(row: Row) -> tuple[Any, ...]:
@@ -48,6 +55,7 @@ class Store:
 
         rows = {key(row): row for row in self._reusable_rows(name)}
         missing = [job for job in jobs if key(job) not in rows]
+        # `run_seeds` maps a function over any items in parallel. `name` labels its progress bar.
         for row in run_seeds(make_row, missing, progress=name if missing else False):
             rows[key(row)] = row
         table = pd.DataFrame([rows[key(job)] for job in jobs])

@@ -14,7 +14,8 @@ Task = Callable[[int], float]
 def interleaved(tasks: dict[str, Task], rounds: int = 7) -> dict[str, float]:
     """Each task's median seconds for a unit of work.
 
-    The tasks take turns, so that a drift affects all alike. One more round first warms them up.
+    The tasks take turns, so that a drift in the machine's speed affects them all alike. An extra
+    first round, with seed 0, warms them up and is not counted.
     """
     times: dict[str, list[float]] = {name: [] for name in tasks}
     for seed in range(rounds + 1):
@@ -28,7 +29,7 @@ def interleaved(tasks: dict[str, Task], rounds: int = 7) -> dict[str, float]:
 
 
 def repeating(call: Callable[[], object], times: int, units_per_call: int) -> Task:
-    """A task that makes the same call many times, as one would be too short to time."""
+    """A task that makes the same call many times, because one call is too short to time."""
 
     def task(seed: int) -> float:
         for _ in range(times):
