@@ -17,7 +17,7 @@ ERROR_LENGTH = 2000  # If a command fails, we show this many characters from the
 
 
 def pipeline() -> pd.DataFrame:
-    """Seconds for the set-up, Table 1 and the whole study, and where the last of these goes."""
+    """Seconds for the set-up, for Table 1, and for the whole study and its slowest stages."""
     with tempfile.TemporaryDirectory() as folder:
         clone = Path(folder)
         subprocess.run(["git", "clone", "-q", root(), clone], check=True)

@@ -8,6 +8,7 @@ apart, so a disagreement is only a warning, and the user still gets the run's re
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
 
@@ -59,6 +60,23 @@ def confirm_batch(
     return None
 
 
+def other_points(x: Floats, values: Floats) -> tuple[Floats, Floats]:
+    """The points of a batch to check beside the answer, and their values.
+
+    A simulation may fail at random, and a failed point would then disagree with itself. So we leave
+    out the points that look like failures: those with a value that is not finite, and those with
+    the highest f, unless all have it.
+    """
+    usable: Any = np.isfinite(values).all(axis=0)
+    f = values[0]
+    highest = f[usable].max(initial=-np.inf)
+    below_the_highest = usable & (f < highest)
+    if below_the_highest.any():
+        usable = below_the_highest
+    columns = np.flatnonzero(usable)[:OTHER_POINTS]
+    return x[:, columns], values[:, columns]
+
+
 def warn(x: Floats, outcome: str) -> None:
     warnings.warn(
         f"The vectorized function's values {place(x)} depend on the other points of the batch. "
@@ -71,6 +89,8 @@ def warn(x: Floats, outcome: str) -> None:
 
 def spread_of(values: Floats) -> Floats:
     """For each row, the range of its finite values. It is 0 where there are none."""
+    if values.size == 0:
+        return np.zeros(len(values))
     finite = np.ma.masked_invalid(values)
     with np.errstate(over="ignore"):
         return finite.ptp(axis=1).filled(0.0)
@@ -120,6 +140,9 @@ def _agrees(
     draws = [alone]
     for point in nudged:
         draw = _alone(evaluate, point)
+        has_a_value_only_now = np.isfinite(draw[0]) and not np.isfinite(alone[0])
+        if has_a_value_only_now:  # The first call failed by chance, so its gap shows nothing.
+            return True
         draws.append(draw)
         least_gap = np.minimum(least_gap, gap(batched, draw))
         scatter = spread_of(np.column_stack(draws))

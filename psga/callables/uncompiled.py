@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from psga.callables.confirm import OTHER_POINTS, confirm_batch
+from psga.callables.confirm import confirm_batch, other_points
 from psga.callables.results import UNDEFINED, place, split
 from psga.core.jit import Floats
 
@@ -56,14 +56,14 @@ class Uncompiled:
         """See `Problem.confirm`. Only a vectorised function needs the check."""
         if not self.vectorized:
             return None
-        others = trial_points(lower, upper, SAMPLE).T
+        trial = trial_points(lower, upper, SAMPLE).T
         try:
             with np.errstate(all="ignore"):
-                other_values = self.at(others)
+                others, other_values = other_points(trial, self.at(trial))
         except Exception:  # The run is over, and a failing check must not lose its result.
             return None
-        points = np.column_stack([x, others[:, :OTHER_POINTS]])
-        batched = np.column_stack([values, other_values[:, :OTHER_POINTS]])
+        points = np.column_stack([x, others])
+        batched = np.column_stack([values, other_values])
         return confirm_batch(self.at, points, batched, lower, upper)
 
     def _read(self, result: Any, x: Floats) -> list[Any]:

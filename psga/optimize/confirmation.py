@@ -14,7 +14,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from psga.callables.confirm import DRAWS, OTHER_POINTS, TOLERANCE, confirm_batch, gap, spread_of
+from psga.callables.confirm import (
+    DRAWS,
+    OTHER_POINTS,
+    TOLERANCE,
+    confirm_batch,
+    gap,
+    other_points,
+    spread_of,
+)
 from psga.core.jit import Floats
 from psga.core.problem import Problem
 from psga.core.record import Record
@@ -48,6 +56,7 @@ class Confirmation:
         self.in_doubt = False
         self.has_looked = False  # This turns true at the first call with a single point.
         self.first_batch: tuple[Floats, Floats] | None = None  # It holds a few points and values.
+        self.highest_first_f = np.inf  # If the functions fail at random, a failure gives this f.
         self.improving_until = PATIENCE  # Improving is assumed until this many are spent.
         self.room = 0  # The confirmation may still evaluate this many points.
 
@@ -65,7 +74,8 @@ class Confirmation:
         self.evaluator(x, values)
 
         if self.first_batch is None:
-            self.first_batch = x[:, :OTHER_POINTS].copy(), values[:, :OTHER_POINTS].copy()
+            self.first_batch = other_points(x, values)
+            self.highest_first_f = values[0].max()
         elif x.shape[1] == 1:  # Only descents and probes for noise ask for single points.
             self._watch(x[:, 0], values[:, 0])
 
@@ -119,6 +129,9 @@ class Confirmation:
 
     def _differs_from_the_best(self, values: Floats) -> bool:
         assert self.first_batch is not None
+        looks_like_a_failure = not np.isfinite(values[0]) or values[0] == self.highest_first_f
+        if looks_like_a_failure:
+            return False
         _, first_values = self.first_batch
         best_values = self.record.best.values[:, 0]
         # A gap is judged against the row's range in the first batch, or else against its value.

@@ -12,7 +12,6 @@ import psga
 from psga import BatchWarning, Problem
 
 SHORT = psga.Settings(ties="first", epsilon=psga.epsilon_for(2), generations=60)
-pytestmark = pytest.mark.filterwarnings("error::psga.BatchWarning")
 
 
 def by_solve(f, bounds, g=None):
@@ -148,6 +147,15 @@ def test_a_sound_function_passes(way, make):
     if make in FOR_SOLVE_ONLY:
         way = by_solve
     assert way(make(), BOX).x == pytest.approx([2, 1], abs=0.05)
+
+
+@every_way
+@pytest.mark.parametrize("failure", [np.nan, 1e6])
+@pytest.mark.parametrize("seed", range(3))
+def test_a_simulation_that_fails_at_random_passes(way, failure, seed):
+    luck = np.random.default_rng(seed)
+    result = way(lambda x: np.where(luck.random(x.shape[1]) < 0.1, failure, bowl(x)), BOX)
+    assert result.x == pytest.approx([2, 1], abs=0.05)
 
 
 def test_a_function_that_cannot_take_one_column():

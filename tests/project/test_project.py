@@ -103,7 +103,7 @@ def test_the_readmes_example():
 
 def test_the_examples_of_the_papers_algorithm_on_a_problem_of_ones_own():
     examples = re.findall(r"```python\n(.*?)```", (ROOT / "docs/api.md").read_text(), re.DOTALL)
-    examples, names = [code for code in examples if "psga.solve(problem," in code], {}
+    examples, names = [code for code in examples if "result = psga.solve(problem," in code], {}
     for example in examples:
         exec(example, names)
         assert names.pop("result").x == pytest.approx([1, 1], abs=1e-6)

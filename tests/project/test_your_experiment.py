@@ -61,12 +61,12 @@ def test_its_prose_does_not_describe_the_example(notebook):
     assert not re.search(r"spring|\bDeb\b|\bRY\b|window", prose)
 
 
-def test_a_copy_runs_under_papermill_and_saves_no_progress_or_time(notebook, tmp_path):
+def test_a_copy_runs_under_papermill_and_saves_no_progress_bars(notebook, tmp_path):
     given = QUICK | {"problem": "G3 G5", "methods": "['psga', 'deb']", "resume": "false"}
     done = papermill.execute_notebook(notebook, None, given, cwd=tmp_path, progress_bar=False)
     outputs = [output for cell in done.cells for output in cell.get("outputs", [])]
     assert not [output for output in outputs if output.get("name") == "stderr"]
     text = "".join(output.get("text") or output.data["text/plain"] for output in outputs)
     assert "To come: 12 runs" in text
-    assert not re.search(r"seconds?\b|to go\b", text)
+    assert re.search(r"should take about \d+ second", text) and "to go" not in text
     assert len(read_experiment(tmp_path / "experiment").table) == 6

@@ -3,6 +3,7 @@
 import contextlib
 import copy
 import pickle
+import re
 
 import numpy as np
 import pytest
@@ -105,3 +106,11 @@ def test_a_library_may_turn_the_stop_into_an_error_of_its_own(problem):
 def test_a_fault_of_the_method_is_an_error(problem, method, error, said):
     with pytest.raises(error, match=said):
         psga.solve(problem, method=method)
+
+
+def test_the_example_in_the_docs(root, problem):
+    blocks = re.findall(r"```python\n(.*?)```", (root / "docs/api.md").read_text(), re.DOTALL)
+    (example,) = [code for code in blocks if "def random_search" in code]
+    names = {"np": np, "psga": psga, "problem": problem}
+    exec(example, names)
+    assert names["guess"].nfev == 1000 and names["guess"].fun < 2

@@ -140,7 +140,10 @@ def sample_with(verdicts):
     ("verdicts", "opening"),
     [
         ("yes", "**Yes: they can be reached on all five problems.**"),
-        (["yes", "unclear", "yes", "no", "yes"], "**In part: they can be reached on G1, G3 and G5.**"),
+        (
+            ["yes", "unclear", "yes", "no", "yes"],
+            "**In part: they can be reached on G1, G3 and G5.**",
+        ),
         ("no", "**No: they can be reached on none of the five problems.**"),
     ],
 )
