@@ -35,7 +35,7 @@ def rough(store: Store) -> pd.DataFrame:
     for output in OUTPUTS:
         parts[f"held out, {output}"] = runs[is_held_out & (runs.output == output)]
     parts["held out, all"] = runs[is_held_out]
-    parts["the other ten, all"] = runs[~is_held_out]
+    parts["the other ten, all"] = runs[~is_held_out]  # These are the ten `SIMULATORS`.
 
     rows = {}
     for name, part in parts.items():
@@ -112,6 +112,7 @@ class Observer:
         return self._outputs(x)[0]
 
     def inequalities(self, x: Floats) -> Floats:
+        # A simulator's outputs are f and then some ratios, each of which must be at most 1.
         ratios = self._outputs(x)[1:]
         return ratios - 1
 

@@ -67,6 +67,7 @@ class Meter:
         if np.array_equal(reported.x, self.record.x):
             return
         if not self._may_be_recorded(reported.best.x).all():
+            # A subclass's method `report` chose this point, so the error names that step.
             raise ValueError("report handed over a point outside the bounds")
         points = self.problem.evaluate(reported.x)
         self._add_overshoot(points)

@@ -107,17 +107,17 @@ def one_blas_thread() -> Iterator[None]:
 
 @contextmanager
 def all_blas_threads() -> Iterator[None]:
-    """Lift the limit, if there is one, for the user's own code."""
+    """Lift the limit of `one_blas_thread`, if there is one, while the user's own code runs."""
     undo = _UNDO.get()
     if undo:
-        undo.close()
-    token = _UNDO.set(None)
+        undo.close()  # This restores the threads and releases the lock. The stack is now empty.
+    token = _UNDO.set(None)  # If the user's code calls `minimize`, that call sees no limit.
     try:
         yield
     finally:
         _UNDO.reset(token)
     if undo:
-        _limit(undo)
+        _limit(undo)  # This sets the limit again, and refills the same stack.
 
 
 def _limit(undo: ExitStack) -> None:

@@ -55,7 +55,7 @@ def confirm_batch(
         except Exception:  # A point without a value shows nothing either way.
             continue
         if not agrees:
-            warn(point, "The result has what the function gives at its x alone.")
+            warn(point, "The result holds the values from a call with result.x by itself.")
             return answer_alone
     return None
 
@@ -128,8 +128,9 @@ def _agrees(
     scatter. That reveals noise. It also reveals a large rounding error in a small value, which
     arises where larger terms cancel. `spread` holds each value's range over the checked points.
     """
-    # A large constant term would inflate a relative tolerance and hide a gap, so we cap a value's
-    # size at its spread. A value that fits float32 may really be that coarse, so it has no cap.
+    # The tolerance is a share of a value's size. If the function adds a large constant, that share
+    # would hide a real gap, so we take the spread as the size where it is smaller. But a function
+    # that computes in float32 does have rounding errors in proportion to the whole value.
     in_float32 = alone == alone.astype(np.float32)
     size = np.where(in_float32, abs(alone), np.minimum(abs(alone), spread))
     rounding = TOLERANCE * np.nan_to_num(size, posinf=0.0)

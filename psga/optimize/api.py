@@ -116,9 +116,9 @@ def minimize(
                 "eq_tol": eq_tol,
             }
             store = Checkpoint(file, identity, functions)
-            if store.inherited:
-                # An older release wrote these records, and this search will not ask for the same
-                # points. Their best point joins the population, so that the work is not lost.
+            if store.inherited > 0:
+                # An older release wrote the file's first `inherited` records. This search will ask
+                # for other points, so we put the best of the old ones into the population.
                 inherited_x, _ = store.best(store.inherited)
                 population[:, -1:] = inherited_x
         evaluations = Evaluations(functions, box.lower, free, budget, mapper, store)

@@ -92,7 +92,9 @@ class Functions:
             allowed = None  # None means that the function is called at every point.
             if self.guarded and function is self.objective:
                 raw[rows] = WORST
-                guards_met = ~self._misses(x, raw)[self.keep_feasible].any(axis=0)
+                # The guards were called before f, so their rows of `raw` are filled by now.
+                misses_of_guards = self._misses(x, raw)[self.keep_feasible]
+                guards_met = ~misses_of_guards.any(axis=0)
                 if not guards_met.any():
                     continue
                 if not guards_met.all():
@@ -151,7 +153,7 @@ class Functions:
     def _raise_unless_infeasible(
         self, x: Floats, raw: Floats, failures: list[tuple[slice, Any]]
     ) -> None:
-        """Raise the first error at a point, unless a constraint that has a value is violated.
+        """Raise the first error at a point, unless a constraint that did not raise is violated.
 
         A function need not be defined at an infeasible point, so errors there are forgiven.
         """

@@ -43,7 +43,9 @@ class Progress:
     @property
     def best(self) -> Points:
         """A copy of the best point, which later evaluations will not overwrite."""
-        return best_of(self.problem, self.record.best).best
+        copy = self.problem.points(1)
+        copy.table[:] = self.record.best.table
+        return copy
 
     def evaluate(self, x: Floats) -> Points:
         """Evaluate and record points of shape (n, m), after rounding their integers."""

@@ -115,7 +115,8 @@ def _examine(baseline: Baseline, lock: Stages, chosen: Stages) -> Findings:
     """Compare each file of the chosen stages, and look for what explains a difference."""
     findings = Findings()
     excuses = Excuses(baseline, lock)
-    reading_changed_runs = cpu.stages_on_other_runs(baseline, chosen)
+    # These stages read runs on CEC 2006 that differ from the committed runs.
+    affected_stages = cpu.stages_on_other_runs(baseline, chosen)
     for name, stage in chosen.items():
         rederived = None
         for path, recorded_md5 in outputs(stage).items():
@@ -132,7 +133,7 @@ def _examine(baseline: Baseline, lock: Stages, chosen: Stages) -> Findings:
                 findings.edits |= excuses.of_stage(name)
             elif path in cpu.CEC_RUN_FILES and old is not None:
                 _examine_cec_runs(findings, path, old, new)
-            elif name in reading_changed_runs and old is not None:
+            elif name in affected_stages and old is not None:
                 # The stage is rerun on the committed runs only once, for all of its files.
                 rederived = rederived or cpu.from_committed_runs(baseline, stage)
                 _examine_derived_file(findings, path, old, rederived.get(path))
@@ -195,7 +196,8 @@ def _last_line(findings: Findings, baseline_name: str) -> str:
         line = f"Same: all {total} files equal those of {baseline_name}, byte for byte."
 
     if findings.same_conclusions:
-        line += " Compared by their conclusions, which agree, as runs on CEC 2006 round by CPU: "
+        line += " Runs on CEC 2006 depend on the CPU, so these were compared by their conclusions, "
+        line += "which agree: "
         line += ", ".join(findings.same_conclusions) + "."
     if findings.derived:
         line += " Derived from those runs, and equal byte for byte when derived from the committed "

@@ -56,9 +56,8 @@ def announce_runs(plan: Plan, pilots: list[Pilot], store: Store, cores: int) -> 
         f"and {progress.runs - tuning_left:,} for the table."
     )
     if progress.runs:
-        print(
-            f"They should take about {duration(progress.seconds)} on {counted_noun(cores, 'core')}."
-        )
+        on_cores = counted_noun(cores, "idle core")
+        print(f"They should take about {duration(progress.seconds)} on {on_cores}.")
         print(
             f"{ADVICE} An `epsilon` would spare the tuning." if tuning_left else ADVICE, flush=True
         )

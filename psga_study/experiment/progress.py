@@ -6,11 +6,15 @@ from typing import Any
 
 from psga_study.experiment.one_run import Name
 
-SHORT = 60  # An experiment that should take fewer seconds than this writes no progress to a log.
 # The live line is redrawn at most once in this many seconds.
 REDRAW = 1.0
-# A log cannot be redrawn, so it gets a new line after each of this many equal parts of the runs.
-LOGGED = 10
+# A log cannot be redrawn, so it gets new lines. The first comes after this many seconds.
+FIRST_LOG = 20
+# Each later line waits until the time so far has grown by this factor, so that there are few.
+LOG_GROWTH = 1.5
+# The pace of the first runs is mostly the start of the workers. So the pace is measured as if this
+# share of the estimated time had already gone by exactly as estimated.
+TRUST_IN_ESTIMATE = 0.1
 
 
 def in_notebook() -> bool:
@@ -50,7 +54,7 @@ class Progress:
         self.started = time.monotonic()
         self.last_drawn = self.started
         self.on_terminal = not in_notebook() and sys.stdout.isatty()
-        self.writes_log = self.seconds >= SHORT and not self.on_terminal
+        self.next_log: float = FIRST_LOG  # This is in seconds from the start.
         self.live_line: Any = None
 
     def start(self) -> None:
@@ -63,23 +67,28 @@ class Progress:
 
     def advance(self, name: Name) -> None:
         """Count one finished run of the named case."""
-        tenths_before = LOGGED * self.runs_done // self.runs
         self.runs_done += 1
         self.work_done += self.run_times[name]
         now = time.monotonic()
-        # The remaining work is assumed to go at the same pace as the work so far.
-        left = (now - self.started) * (self.work - self.work_done) / self.work_done
+        elapsed = now - self.started
         text = f"{self.runs_done:,} of {self.runs:,} runs are done"
-        text += f", with about {duration(left)} to go."
+        text += f", with about {duration(self._seconds_left(elapsed))} to go."
         if now - self.last_drawn >= REDRAW:
             self.last_drawn = now
             self._draw(text)
-        new_tenth = LOGGED * self.runs_done // self.runs > tenths_before
-        if self.writes_log and new_tenth and self.runs_done < self.runs:
+        if not self.on_terminal and elapsed >= self.next_log and self.runs_done < self.runs:
+            self.next_log = elapsed * LOG_GROWTH
             print(text, flush=True)
 
+    def _seconds_left(self, elapsed: float) -> float:
+        """The estimate for the remaining work, corrected by how the estimate has fared so far."""
+        estimated_so_far = self.seconds * self.work_done / self.work
+        head_start = TRUST_IN_ESTIMATE * self.seconds
+        slowdown = (elapsed + head_start) / (estimated_so_far + head_start)
+        return slowdown * (self.seconds - estimated_so_far)
+
     def close(self) -> None:
-        """Take the live line away, so that a saved notebook holds no estimate of time."""
+        """Take the live line away, so that it is not saved with the notebook."""
         if self.live_line is not None:
             self.live_line.update(self._at_rest(), raw=True)
         elif self.on_terminal:

@@ -16,9 +16,9 @@ def in_short(ours: pd.DataFrame) -> str:
     weakest = _weakest(ours)
     return paragraph(
         f"**{_yes_or_no(ours)}: they can be reached on {problems_reached(ours)}.**",
-        "We repeated the 20 runs many times.",
-        f"On {_where_most(ours)}, most repeats were as good as the paper's.",
-        f"We did least well on {weakest.name}, with {weakest.as_good} of {weakest.tables}.",
+        "A *repeat* is a new set of 20 runs.",
+        f"On {_where_most(ours)}, most of our repeats were as good as the paper's.",
+        f"We did least well on {weakest.name}, with {weakest.as_good} of {weakest.tables} repeats.",
         "The answer depends on our *reading*: how we settled details that the paper leaves open.",
         "We also tuned ε, the crossover's width, for each problem.",
     )
@@ -68,8 +68,9 @@ def equation_4_in_short(by_equation_4: pd.DataFrame, params: Params) -> str:
     if failed.empty:
         return ""
     return (
-        f"**A literal reading fails on {listed(failed.index)}.** The paper's equation 4 compares "
-        "offspring with the population, whereas we compare them with each other."
+        f"**A literal reading fails on {listed(failed.index)}.** It ranks offspring against the "
+        "population, as the paper's equation 4 does, while our reading ranks them against each "
+        "other."
     )
 
 
@@ -124,11 +125,11 @@ def _equation_4_in_full(by_equation_4: pd.DataFrame, params: Params) -> str:
         return ""
     return paragraph(
         f"**Taken literally, the paper's definition of strength fails on {listed(failed.index)}.**",
-        "The only formal definition, in equation 4, compares an offspring with the population.",
-        f"When we did that, {_bad_runs(failed)} ended worse than the paper's worst run.",
-        "Our reading compares an offspring with its own brood instead. We think that is fair,",
-        "as the equation defines strength only for members of the population.",
-        "The algorithm needs it for offspring, which so far are members only of their brood.",
+        "Its only formal definition, equation 4, counts how many members of the population",
+        f"a point dominates. When we scored offspring that way, {_bad_runs(failed)} ended worse",
+        "than the paper's worst run. Our reading counts within the offspring's own brood instead.",
+        "We think that this is fair. The equation is written for a point that belongs to the set",
+        "being counted, and a new offspring belongs to its brood, not to the population.",
     )
 
 

@@ -49,7 +49,7 @@ class Findings:
                 self._changes(),
                 self._second_reading(),
                 equation_4_in_short(self.by_equation_4, self.params),
-                f"**ε needs tuning.** {self._our_window()} {self._range()}",
+                f"**ε needs tuning.** {self._our_window()} {self._papers_range()}",
                 f"{self._rivals_title()} {self._behind_ry()}",
                 self._means(),
                 self._g4(),
@@ -76,11 +76,13 @@ class Findings:
             self._behind_ry(),
         )
         our_rivals = paragraph(
-            "We also programmed and tuned the rivals ourselves, and held",
+            "We also programmed RY ourselves, tuned it, and held",
             "[a contest](../notebooks/09_rivals.ipynb#What-the-contest-shows)",
             "at the paper's number of evaluations.",
-            self._contest("ry", "our version of RY"),
-            self._contest("penalty", "a penalty method with a tuned weight"),
+            self._contest("ry", "our RY"),
+            "The contest also included an ordinary penalty method, which adds a tuned multiple of",
+            "the violation to the objective.",
+            self._contest("penalty", "that one"),
         )
         means = paragraph(
             self._means(),
@@ -130,6 +132,10 @@ class Findings:
             f"{max(counts.values())} values work on {EXAMPLE}."
         )
 
+    def _papers_range(self) -> str:
+        low, high = self.params.sweep.within
+        return f"The paper recommends {low:g} to {high:g}."
+
     def _range(self) -> str:
         low, high = self.params.sweep.within
         complete = self.works_in_range.all(axis="columns").sum()
@@ -158,7 +164,7 @@ class Findings:
             return ""
         wins = tests.task[tests.task.isin(problems) & (tests.verdict == "win")]
         if wins.empty:
-            return f"The paper's method did not beat {name} on any problem."
+            return f"The paper's method was not significantly better than {name} on any problem."
         return f"The paper's method beat {name} on {which_problems(list(wins), len(problems))}."
 
     def _means(self) -> str:

@@ -62,7 +62,8 @@ def figure(
         ax.set(title=label(name), xlabel="ε", xticks=range(2, 8))
     powers(axes[0, 0], FOOT)
     axes[0, 0].set_ylabel("error")
-    figure.suptitle(f"Each problem has its own window of ε (with {reading_name(reading)})")
+    which = "under our reading" if reading == params.ours else f"with {reading_name(reading)}"
+    figure.suptitle(f"Each problem has its own window of ε ({which})")
     legend(figure)
     return figure
 

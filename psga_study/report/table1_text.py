@@ -73,7 +73,9 @@ def _why_behind(problem: str, row: pd.Series) -> str:
     other_runs = row["runs"] - row["bad runs"]
     if row["bad runs"] == 0:
         return f"{behind}."
-    if other_runs == 0 or row["without them, behind in"]:
+    # This lists the statistics in which we are still behind when the bad runs are left out.
+    still_behind_in = row["without them, behind in"]
+    if other_runs == 0 or still_behind_in:
         return f"{behind}, and {bad_runs} did worse than ZW's worst."
     return (
         f"{behind}, because {bad_runs} missed the optimum. "

@@ -131,7 +131,7 @@ def test_a_sound_rerun_passes_and_says_how_each_file_was_compared(project, capsy
     rerun_at_a_cost(1.05)
     passes, line = outcome(capsys)
     assert passes and line.startswith("Same: 2 of 4 files equal those of commit ")
-    assert re.search(rf"Compared by their conclusions.*: {RUNS}\. Derived .*: {TOTALS}\.$", line)
+    assert re.search(rf"compared by their conclusions.*: {RUNS}\. Derived .*: {TOTALS}\.$", line)
     assert {"notebooks/optimiser/cec.ipynb", TOTALS.as_posix()} <= cpu.files_on_other_runs()
 
 
