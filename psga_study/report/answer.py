@@ -49,14 +49,15 @@ def in_full(
     choices = paragraph(
         "The answer depends on two choices of ours. First, the paper leaves some details open.",
         "We call one way of settling them all a *reading*.",
-        f"We compared {len(params.readings)} candidate readings, and ours did best.",
+        "We compared [several candidate readings](../notebooks/03_readings.ipynb), and ours did",
+        "best.",
         "Second, we tuned ε for each problem.",
         _outside_the_range(list(ours.index), params),
     )
     trust = paragraph(
         "We had seen some of the runs before we chose our reading and how to judge it.",
         _without_seen_seeds(ours, unseen),
-        "As a further check, we tested a second reading on unused seeds, by a plan that we fixed",
+        "So we also tested a second reading on unused seeds, by a plan that we fixed",
         f"in advance. It reaches the paper's results on {problems_reached(second)}.",
     )
     return passage(result, choices, _equation_4_in_full(by_equation_4, params), trust)
@@ -68,9 +69,9 @@ def equation_4_in_short(by_equation_4: pd.DataFrame, params: Params) -> str:
     if failed.empty:
         return ""
     return (
-        f"**A literal reading fails on {listed(failed.index)}.** It ranks offspring against the "
-        "population, as the paper's equation 4 does, while our reading ranks them against each "
-        "other."
+        f"**A literal reading fails on {listed(failed.index)}.** The paper's equation 4 suggests "
+        "ranking offspring against the population, but the text is not clear, and we rank them "
+        "against each other."
     )
 
 
@@ -110,12 +111,14 @@ def _outside_the_range(problems: list[str], params: Params) -> str:
 
 
 def _without_seen_seeds(ours: pd.DataFrame, unseen: pd.DataFrame) -> str:
-    """Say whether the verdicts change without the runs seen before the reading was chosen."""
-    opening = "If we leave out the runs that could have swayed our choice of reading,"
+    """Say where the verdict changes without the runs seen before the reading was chosen.
+
+    Return an empty string if it changes nowhere. The account gives those counts further down.
+    """
     changed = ours.index[ours.verdict != unseen.verdict.reindex(ours.index)]
     if changed.empty:
-        return f"{opening} the answer is the same."
-    return f"{opening} the verdict changes on {listed(changed)}."
+        return ""
+    return f"Without the earliest of those runs, the verdict changes on {listed(changed)}."
 
 
 def _equation_4_in_full(by_equation_4: pd.DataFrame, params: Params) -> str:

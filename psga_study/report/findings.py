@@ -76,13 +76,11 @@ class Findings:
             self._behind_ry(),
         )
         our_rivals = paragraph(
-            "We also programmed RY ourselves, tuned it, and held",
-            "[a contest](../notebooks/09_rivals.ipynb#What-the-contest-shows)",
-            "at the paper's number of evaluations.",
-            self._contest("ry", "our RY"),
-            "The contest also included an ordinary penalty method, which adds a tuned multiple of",
-            "the violation to the objective.",
-            self._contest("penalty", "that one"),
+            "**We also held a contest of our own.** We programmed RY, KM and some simpler methods.",
+            "We tuned each one, and gave it as many evaluations as the paper's method.",
+            self._contest("ry", "our program of RY"),
+            self._contest("penalty", "an ordinary penalty method with a tuned weight"),
+            "[Chapter 9](../notebooks/09_rivals.ipynb#What-the-contest-shows) has all the results.",
         )
         means = paragraph(
             self._means(),
@@ -92,10 +90,9 @@ class Findings:
         return passage(epsilon, quoted_rivals, our_rivals, means, paragraph(self._g4()))
 
     def _second_reading(self) -> str:
-        details = listed(self.params.second_reading.change)
         return (
             f"**A second reading reaches the paper's results on {problems_reached(self.second)}.** "
-            f"It differs from ours only in its rule for {details}. "
+            "We made it by one small change to our first reading. "
             "We planned its test in advance, and used new seeds."
         )
 
@@ -128,7 +125,7 @@ class Findings:
             return ""
         return (
             f"We tried ε in steps of {self.params.sweep.fine_step:g}, so that is {ours} values. "
-            f"Under each of the other candidates, between {min(counts.values())} and "
+            f"Under each of the other candidate readings, between {min(counts.values())} and "
             f"{max(counts.values())} values work on {EXAMPLE}."
         )
 
@@ -164,8 +161,9 @@ class Findings:
             return ""
         wins = tests.task[tests.task.isin(problems) & (tests.verdict == "win")]
         if wins.empty:
-            return f"The paper's method was not significantly better than {name} on any problem."
-        return f"The paper's method beat {name} on {which_problems(list(wins), len(problems))}."
+            return f"On no problem was our program significantly better than {name}."
+        where = which_problems(list(wins), len(problems))
+        return f"Our program of the paper's method was significantly better than {name} on {where}."
 
     def _means(self) -> str:
         means = self.impossible_means

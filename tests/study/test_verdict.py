@@ -158,7 +158,7 @@ def test_the_answers_qualifications_follow_their_own_samples():
     def text(unseen=passes, second=passes, by_equation_4=passes):
         return " ".join(answer.in_full(passes, unseen, second, by_equation_4, params).split())
 
-    assert "the answer is the same" in text()
+    assert "the verdict changes" not in text()
     assert "the verdict changes on G4" in text(unseen=fails_g4)
     assert "It reaches the paper's results on G1, G2, G3 and G5" in text(second=fails_g4)
     assert "equation 4" not in text()
