@@ -69,8 +69,8 @@ def equation_4_in_short(by_equation_4: pd.DataFrame, params: Params) -> str:
     if failed.empty:
         return ""
     return (
-        f"**A literal reading fails on {listed(failed.index)}.** The paper's equation 4 suggests "
-        "ranking offspring against the population, but the text is not clear, and we rank them "
+        f"**A literal reading fails on {listed(failed.index)}.** It ranks offspring against the "
+        "population, as the paper's equation 4 suggests; our own reading ranks them "
         "against each other."
     )
 
@@ -131,8 +131,8 @@ def _equation_4_in_full(by_equation_4: pd.DataFrame, params: Params) -> str:
         "Its only formal definition, equation 4, counts how many members of the population",
         f"a point dominates. When we scored offspring that way, {_bad_runs(failed)} ended worse",
         "than the paper's worst run. Our reading counts within the offspring's own brood instead.",
-        "We think that this is fair. The equation is written for a point that belongs to the set",
-        "being counted, and a new offspring belongs to its brood, not to the population.",
+        "We think that this is fair, because the paper never says how to score an offspring.",
+        "Equation 4 is stated only for members of the population, which an offspring is not yet.",
     )
 
 

@@ -56,10 +56,10 @@ def _notes(runs: pd.DataFrame, comparison: pd.DataFrame) -> list[str]:
     ]
     if not notes:
         notes.append("Our best, mean and worst are as good as ZW's on every problem.")
+    notes.append("In comparing numbers, we ignore a difference of one in the last digit.")
     notes.append(
-        "We count a difference of one in the last digit as rounding. ZW's best on G2 is below the "
-        "true optimum, so that point must have slightly broken a constraint. There we ask only "
-        "that our best reaches the true optimum."
+        "ZW's best on G2 is below the true optimum, so that point must have slightly broken a "
+        "constraint. We compare our best with the true optimum instead."
     )
     notes.append(f"Our runs use {which_seeds(runs.seed)}. {_budget(runs)}")
     notes.append("A star marks an ε outside the range that the paper recommends, 3 to 6.")
