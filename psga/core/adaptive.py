@@ -3,7 +3,8 @@
 A run is cut into rounds, each of which starts from random points. Within a round, a controller
 sets ε so that the population's spread (its width, as a share of the box) follows a falling target.
 The controller works on the "widening", 1 + ε, by which crossover enlarges the parents' simplex.
-Its "error" is the target minus log(spread). The constants were chosen by trials on G1–G5.
+The target is a value of log(spread), and the "error" is the target minus the actual log(spread).
+The constants were chosen by trials on G1–G5.
 """
 
 import math
@@ -67,9 +68,10 @@ class Adaptation:
             return self.latest_epsilon
         self.latest_generation = generation
         if self.first_spread == 0:
-            self.first_spread = now or 1.0  # We divide by it below, so it must not be 0.
+            self.first_spread = now if now != 0 else 1.0  # We divide by it below.
         if self._restarts_at(generation):
             self.drift = 0.0
+        # A round need not be a whole number of generations, so we count time in smaller ticks.
         ticks_per_generation = self.rounds
         ticks_per_round = self.settings.generations
         ticks_after_generation = self._ticks_into_round(generation) + ticks_per_generation
@@ -101,17 +103,17 @@ class Adaptation:
         return scaled
 
     def _ticks_into_round(self, generation: int) -> int:
-        """How far into its round a generation starts.
+        """How far into its round a generation starts, in ticks.
 
-        A round need not be a whole number of generations, so we count in smaller ticks. A
-        generation is `rounds` ticks long, which makes a round `settings.generations` ticks long.
+        A generation is `rounds` ticks long, so a round is `settings.generations` ticks long.
         """
         ticks_into_run = (generation - 1) * self.rounds
         return ticks_into_run % self.settings.generations
 
     def _restarts_at(self, generation: int) -> bool:
         """Whether a generation is the first of a round, the first round aside."""
-        return generation > 1 and self._ticks_into_round(generation) < self.rounds
+        ticks_per_generation = self.rounds
+        return generation > 1 and self._ticks_into_round(generation) < ticks_per_generation
 
 
 @kernel

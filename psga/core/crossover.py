@@ -16,7 +16,8 @@ UNIFORM, NORMALISED, STICK = range(3)
 BOUNDS = ("clip", "reflect", "redraw", "resample", "parent", "constrain")
 CLIP, REFLECT, REDRAW, RESAMPLE, PARENT, CONSTRAIN = range(6)
 
-# After this many batches of candidates, `resample` gives up and clips the offspring still missing.
+# Under `resample`, an offspring outside the bounds is discarded and drawn again. After this many
+# batches of candidates, the rest of the brood is accepted wherever it lies, and clipped.
 RESAMPLE_ROUNDS = 10
 
 
@@ -36,11 +37,12 @@ def breed(
     """Steps (2) and (3) for every mating: fill `offspring` with one brood after another.
 
     `brood` is λ. `parents` is an output of shape (matings, μ): each row receives the indices in
-    `population` of one mating's parents.
+    `population` of one mating's parents. `weights` and `bounds` are positions in WEIGHTS and
+    BOUNDS.
     """
     n, size = population.shape
     matings, mu = parents.shape
-    members = np.arange(size)
+    members = np.arange(size)  # Each mating shuffles its parents' indices into the first μ places.
     width = whole_lanes(brood)  # Candidates are made LANES at a time, so some may be spare.
     # The names y, k and z are the symbols of §3.3.
     centre = np.empty(n)  # This is the paper's o.
@@ -50,21 +52,21 @@ def breed(
     inside = np.empty(width, np.bool_)
 
     for mating in range(matings):
-        for j in range(mu):  # Shuffle μ distinct members to the front.
+        for j in range(mu):
             other = j + below(stream, size - j)
             members[j], members[other] = members[other], members[j]
             parents[mating, j] = members[j]
         _widen(population, members, epsilon, centre, y)
         born = 0
-        rounds = 0
-        while born < brood:  # Only `resample` needs more than one round.
+        batches = 0
+        while born < brood:  # Only `resample` needs more than one batch of candidates.
             _draw_weights(weights, stream, k)
             _combine(centre, y, k, z)
-            rounds += 1
+            batches += 1
             if bounds == PARENT:
                 _inherit(z, lower, upper, population, members, mu, stream)
             count = brood - born
-            if bounds == RESAMPLE and rounds <= RESAMPLE_ROUNDS:
+            if bounds == RESAMPLE and batches <= RESAMPLE_ROUNDS:
                 count = min(count, _pack_inside(z, lower, upper, inside))
             copy_blocks(z, 0, offspring, mating * brood + born, count)
             born += count

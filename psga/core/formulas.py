@@ -13,7 +13,8 @@ from psga.core.jit import LANES, Floats, copy_columns, inline, kernel
 Formulas = Callable[[Any], tuple[Any, tuple[Any, ...], tuple[Any, ...]]]
 # An evaluator takes points as the columns of x, and fills the rows f, g… and h… of `values`.
 Evaluator = Callable[[Floats, Floats], None]
-# A compiled problem has both, because the rival KM calls the formulas from its own compiled code.
+# A compiled problem offers its formulas as well as its evaluator, because the rival method KM calls
+# the formulas from its own compiled code.
 Kernels = tuple[Formulas, Evaluator]
 
 
@@ -50,7 +51,7 @@ def _compile(formulas: Formulas) -> Evaluator:
 
 
 def in_blocks(formulas: Formulas) -> Evaluator:
-    """A function, for Numba to compile, that applies the formulas to LANES points at a time."""
+    """An evaluator for Numba to compile. It works on blocks of LANES points, which vectorise."""
 
     def evaluate(x: Floats, values: Floats) -> None:
         # The compiler vectorises the formulas only between arrays that it knows cannot overlap.

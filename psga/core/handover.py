@@ -3,6 +3,9 @@
 The kernels check no index, so a slip would read past the end of an array, or pass for a result.
 In a user's subclass, each step therefore begins with a check: `breed` calls `before_breed`, and so
 on. The argument `run` is always the `Evolution` that is being checked.
+
+The kernels are given `run._parents` and `run._brood`. These keep the original `run.parents` and
+`run.brood` (the number of offspring of one mating), even if a subclass rebinds the public names.
 """
 
 import math
@@ -51,7 +54,8 @@ def before_evaluate(run: Any, points: Any) -> None:
     else:
         allowed = run.problem.inside(points.x)
     if not allowed.all():
-        stray = points.x[:, ~allowed][:, 0]
+        first_stray = np.flatnonzero(~allowed)[0]
+        stray = points.x[:, first_stray]
         raise ValueError(
             f"{step} handed over a point outside the bounds, x = {stray.tolist()!s:.200}. "
             "Clip each to self.problem.lower and self.problem.upper."
@@ -79,7 +83,7 @@ def before_replace(run: Any, survivors: int | None = None) -> None:
     _check_points(run.offspring, run.problem, "select")
     _check_stream(run.stream, "replace")
     members = len(run.population.f)
-    needed = survivors or members
+    needed = members if survivors is None else survivors
     if members < needed:
         raise ValueError(f"replace needs at least {needed} points in self.population")
     run.chosen = _checked_chosen(run.chosen, needed, run.offspring)
@@ -95,7 +99,8 @@ def check_population(run: Any) -> None:
 def checked_objectives(objectives: Any, points: Points) -> tuple[Floats, Floats]:
     """What `objectives` returned, as two arrays with a number for each point."""
     shape = (2, len(points.f))
-    first, second = _numbers(objectives, shape, "objectives must return two arrays that stack to")
+    message_start = "objectives must return two arrays that stack to"
+    first, second = _numbers(objectives, shape, message_start)
     return first, second
 
 
@@ -109,7 +114,7 @@ def _check_points(points: Any, problem: Problem, step: str) -> None:
     advice = "Make them with self.problem.points(m), and fill their arrays."
     if not isinstance(points, Points):
         raise ValueError(f"{step} must hand over Points, not {type(points).__name__}. {advice}")
-    own = points.own_arrays
+    own = points.own_arrays  # These are the table and its original views, by name.
     if own["x"].base is not own["table"]:  # A deep copy turns the views into separate arrays.
         raise ValueError(f"{step} handed over a deep copy of some points. {advice}")
     constraints = problem.inequalities + problem.equalities
@@ -154,7 +159,7 @@ def _checked_chosen(chosen: Any, needed: int, offspring: Points) -> Ints:
         raise ValueError(f"{expected}, but it holds {indices.dtype}")
     used = indices[:needed]
     wrong = used[(used < 0) | (used >= count)]
-    if len(wrong):
+    if len(wrong) > 0:
         raise ValueError(f"{expected}, but it holds {wrong[0]}. It holds -1 until it is filled.")
     return indices.astype(np.int64)
 

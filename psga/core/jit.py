@@ -35,12 +35,13 @@ def inline(function: F) -> F:
 
 
 def kernel(function: F) -> F:
-    """Compile a function on first use. `fastmath` stays off, as it would reorder sums by CPU."""
+    """Compile a function on first use, and cache the code on disk."""
+    # `fastmath` stays off, because it would let the order of a sum depend on the CPU.
     compiled: Any = numba.njit(function, error_model="numpy")
     # Without a source file, or a folder that can hold the cache, the kernel goes uncached.
     with suppress(OSError, RuntimeError):
-        # Numba recompiles only when the kernel's own file changes. We add a hash of the other files
-        # to the kernel's name, so that a change in any of them leads to a new cache file.
+        # Numba recompiles only when the kernel's own file changes. But it names the cache file
+        # after the kernel, so we add to that name a hash of all the files that the kernel may use.
         folder = Path(function.__code__.co_filename).parent
         function.__qualname__ += "_" + _digest(folder)
         compiled._cache = _MendingCache(function)  # `cache=True` would put Numba's own class here.

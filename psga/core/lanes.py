@@ -4,9 +4,9 @@ Each position in a vector is a lane. The operators `+ - * / < ==` act lane by la
 gives a mask, which has one boolean for each lane. A plain loop would give the same bits, but it
 stores every partial sum in memory and is slower.
 
-The functions before `copy_blocks` are the other operations. Their NumPy bodies are stand-ins that
-show what each operation means. Compiled code never runs those bodies: the code after `copy_blocks`
-tells Numba which LLVM instructions to use instead. You can skip that part to follow the algorithm.
+The first part of this file defines further operations, such as `load` and `store`. Their NumPy
+bodies only show what each operation means, and compiled code never runs them. The second part, from
+`_LanesType` on, tells Numba which LLVM instructions to use instead. You can skip the second part.
 """
 
 import inspect
@@ -110,8 +110,10 @@ def _teach(function: Any, takes: tuple[Any, ...], gives: Any, emit: Callable[...
     def lower(context: Any, builder: Any, _: Any, values: Any) -> Any:
         """Write the call's instructions, which Numba calls lowering."""
         if takes[:3] == _PLACE:  # `emit` gets one address in place of matrix, row and c.
-            matrix = context.make_array(takes[0])(context, builder, values[0])
-            values = _address(builder, matrix, *values[1:3]), *values[3:]
+            array, row, c, *rest = values
+            array_structure = context.make_array(takes[0])  # This class exposes shape and data.
+            matrix = array_structure(context, builder, array)
+            values = (_address(builder, matrix, row, c), *rest)
         result = emit(builder, *values)
         return context.get_dummy_value() if gives == types.none else result
 
@@ -122,14 +124,17 @@ def _teach(function: Any, takes: tuple[Any, ...], gives: Any, emit: Callable[...
 
 def _address(builder: Any, matrix: Any, row: Any, c: Any) -> Any:
     """A pointer to the vector that starts at matrix[row, c]."""
-    offset = builder.add(builder.mul(row, builder.extract_value(matrix.shape, 1)), c)
-    return builder.bitcast(builder.gep(matrix.data, [offset]), _VECTOR.as_pointer())
+    width = builder.extract_value(matrix.shape, 1)
+    offset = builder.add(builder.mul(row, width), c)
+    pointer_to_number = builder.gep(matrix.data, [offset])
+    return builder.bitcast(pointer_to_number, _VECTOR.as_pointer())
 
 
 def _repeat(builder: Any, number: Any) -> Any:
     """Put the number in lane 0, and then copy lane 0 to every lane."""
     first = builder.insert_element(_VECTOR(None), number, ir.IntType(32)(0))
-    return builder.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), LANES)(None))
+    zero_indices = ir.VectorType(ir.IntType(32), LANES)(None)
+    return builder.shuffle_vector(first, first, zero_indices)
 
 
 def _compare(sign: str) -> Callable[..., Any]:

@@ -24,12 +24,12 @@ NOT_CHOSEN = -1  # `chosen` holds this until `select` fills it.
 
 
 def is_trusted(method: type) -> bool:
-    """Whether the class itself sets `_trusted`, as ours do. An inherited value does not count."""
+    """Whether a class may skip the checks in `handover`. It must set `_trusted`, not inherit it."""
     return "_trusted" in vars(method)
 
 
 class Evolution:
-    """One run. Iterating over it yields its record after each generation, the first included.
+    """One run. Iterating over it yields its record at the start and after each generation.
 
     A variant overrides a step: `objectives` to handle constraints in another way, `breed` to add
     a mutation, or `select` and `replace` for another generation model. In a user's subclass, each
@@ -64,8 +64,8 @@ class Evolution:
         # `chosen` holds the indices in `offspring` of the survivors, two for each mating.
         self.chosen = np.full(2 * matings, NOT_CHOSEN, np.int64)
 
-        # A subclass may rebind the public names. The compiled code checks no sizes, so it is given
-        # these originals.
+        # A subclass may rebind `brood`, `parents` or `chosen` to something of another size. The
+        # compiled code checks no sizes, so it is given these originals.
         self._brood = self.brood
         self._parents = self.parents
         self._chosen = self.chosen
@@ -145,7 +145,7 @@ class Evolution:
             population_f, population_violation = f, violation
         else:
             population_f, population_violation = self._objectives_of(self.population)
-        self.chosen = self._chosen
+        self.chosen = self._chosen  # The kernel must fill the original array.
         survivors(
             f,
             violation,

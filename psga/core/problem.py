@@ -29,7 +29,7 @@ class Points:
         self.f = self.table[n]
         self.constraints = self.table[n + 1 : -1]
         self.violation = self.table[-1]
-        # With this record, `handover` can tell if a subclass assigns another array to a name.
+        # `handover` compares against these originals, to notice an assignment such as `.x = array`.
         self.own_arrays: dict[str, Floats] = dict(vars(self))
 
     def __repr__(self) -> str:
@@ -47,7 +47,8 @@ class Problem:
     equalities: int
     evaluator: Evaluator
     slack: float = 0.0  # |h| up to this counts as met. The paper allows none.
-    accuracy: float = PAPER_TOLERANCE  # This violation is accepted if there is h but no slack.
+    # With equalities and no slack, a point counts as feasible up to this total violation.
+    accuracy: float = PAPER_TOLERANCE
 
     def __post_init__(self) -> None:
         if not 0 <= self.slack < np.inf:
@@ -107,7 +108,7 @@ class Problem:
     @property
     def tolerance(self) -> float:
         """The largest violation of a feasible point: 0, unless equalities must be met exactly."""
-        if self.equalities and not self.slack:
+        if self.equalities > 0 and self.slack == 0:
             return self.accuracy
         return 0.0
 

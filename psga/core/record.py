@@ -22,10 +22,10 @@ class Record:
     def __init__(self, problem: Problem, admit: float = 0.0) -> None:
         self.problem = problem
         self.evaluations = 0
-        self.best = problem.points(1)
+        self.best = problem.points(1)  # This is a table of points with a single column.
         self.best.table[:] = np.nan  # NaN means that no point has been recorded yet.
         self._tolerance = problem.tolerance
-        if problem.equalities:
+        if problem.equalities > 0:
             self._tolerance = max(problem.tolerance, float(admit))
 
     def add(self, points: Points) -> bool:
@@ -65,7 +65,8 @@ class Record:
         from scipy.optimize import OptimizeResult  # It is slow to import, so we wait until needed.
 
         largest_miss = 0.0
-        for j, value in enumerate(self.best.constraints[:, 0].tolist()):
+        constraints = self.best.constraints[:, 0].tolist()  # The inequalities come first.
+        for j, value in enumerate(constraints):
             is_equality = j >= self.problem.inequalities
             largest_miss = max(largest_miss, excess(value, is_equality, slack=0.0))
         if not np.isfinite(self.f):

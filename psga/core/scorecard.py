@@ -21,7 +21,7 @@ OUT = 4  # This is 1 for a column that may not win, and else 0.
 SCORES = 5  # `winner` uses this row as workspace.
 ROWS = 6
 
-# These are the rows of the array that `objectives` makes.
+# A card is filled from a second array, which `objectives` makes. These are that array's rows.
 F_ROW = 0
 VIOLATION_ROW = 1
 
@@ -87,8 +87,9 @@ def add_strength(card: Floats, others: Floats, columns: range | Ints) -> None:
 @inline
 def winner(card: Floats, first_row: int, ties_by_f: bool) -> int:
     """The column that is least in `first_row`. Each later row breaks the ties that are left."""
-    # A point is still in the race if it has the value `lead` in the row `race_row`. At first those
-    # are the points with OUT = 0. After each row, they are those that tied for its least value.
+    # A point is still in the race if it has the value `lead` in the row `race_row`. At first that
+    # means OUT = 0. Each pass copies one ranking row into SCORES, with infinity for the points that
+    # have left the race. The points that tie for the least value in SCORES stay in.
     race_row = OUT
     lead = 0.0
     beaten = repeat(np.inf)

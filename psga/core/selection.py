@@ -16,11 +16,12 @@ from psga.core.scorecard import (
     winner,
 )
 
-# These are the choices for three settings. `survivors` takes STRENGTH's as a position in the tuple.
+# The setting `strength` says which points an offspring is compared with. Compiled code takes the
+# choice as its position in this tuple.
 STRENGTH = ("brood", "population", "both", "parents", "family")
 BROOD, POPULATION, BOTH, PARENTS, FAMILY = range(5)
 TIES = ("f", "first")  # At equal strength and violation, the least f wins, or the first offspring.
-SECOND = ("violation", "strength")
+SECOND = ("violation", "strength")  # One of these ranks the candidates for the second survivor.
 
 
 @kernel
@@ -46,7 +47,7 @@ def survivors(
     """
     card = scorecard(brood)
     offspring = objectives(f, violation)
-    members = offspring  # Under BROOD the population is not looked at.
+    members = offspring  # This is only a placeholder, because BROOD never reads `members`.
     if against != BROOD:
         members = objectives(population_f, population_violation)
     second_ranked_by = WEAKNESS if second_by_strength else VIOLATION

@@ -31,9 +31,10 @@ MAX_OFFSPRING = 1_000_000  # All the offspring of a generation are held in memor
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """The settings of a run. The defaults are the paper's numbers (§4) and the reading `brood`.
+    """The settings of a run. The defaults use the paper's numbers (§4).
 
-    A reading is one set of choices for the points that the paper leaves open.
+    A reading is one set of choices for the points that the paper leaves open. We call the default
+    reading `brood`.
     """
 
     epsilon: float = 4.5  # ε: the simplex is widened by 1 + ε; the paper says only "3 to 6"
@@ -52,11 +53,13 @@ class Settings:
 
     # Departures from §3.2.
     second: str = "violation"  # "strength" ranks by strength alone, which §2 calls unstable
-    steer: bool = False  # ours: ignore `epsilon`, and steer it by the population's spread
-    depth: float = 30  # ours: steering narrows the spread by a factor of e^depth in a round
-    restart: bool = False  # ours: split the run into as many rounds as have time to converge
-    scale: bool = False  # ours: divide each constraint by its spread before summing violations
-    scale_beyond: float = 1  # ours: but only if those spreads differ by at least this factor
+    # The rest are our additions, which `psga.core.adaptive` describes. A round is the part of a run
+    # from one start or restart to the next.
+    steer: bool = False  # ignore `epsilon`, and steer ε by the population's spread
+    depth: float = 30  # steering narrows the spread by a factor of e^depth in a round
+    restart: bool = False  # split the run into as many rounds as have time to converge
+    scale: bool = False  # divide each constraint by its standard deviation before summing
+    scale_beyond: float = 1  # scale only if those deviations differ by at least this factor
 
     def __post_init__(self) -> None:
         for name, allowed in CHOICES.items():
@@ -85,9 +88,9 @@ class Settings:
 
     def mu(self, n: int) -> int:
         """The number of parents on a problem of n variables, which the population must supply."""
-        mu = int(self.parents or n + 1)
+        mu = int(n + 1 if self.parents is None else self.parents)
         if self.population < mu:
-            rule = "parents" if self.parents else "n + 1"
+            rule = "n + 1" if self.parents is None else "parents"
             raise ValueError(f"population must be at least {rule} = {mu}, not {self.population}")
         return mu
 
