@@ -50,14 +50,15 @@ class Checked:
         self.counts = self._count_constraints()
         self.python = Uncompiled(self.formulas, self.counts)
 
-        # A worker compiles later, and uses these values to see whether the function has changed.
+        # The sample maps some trial points to Python's values there. A worker compiles later, and
+        # uses the sample to see whether the function has changed.
         self.sample = self._take_sample()
         values = list(self.sample.values())
         values_again = list(self._take_sample().values())
         self.is_random = not np.array_equal(values, values_again, equal_nan=True)
         # This holds the median magnitude of f and of each constraint, or 0 if the sample is empty.
         self.typical_size = np.zeros(1)
-        if values:
+        if len(values) > 0:
             sizes = np.nan_to_num(np.abs(values), posinf=0.0)
             self.typical_size = np.median(sizes, axis=0)
 
@@ -135,7 +136,8 @@ class Checked:
     def _difference(self, kernels: Kernels, x: Floats) -> str | None:
         """How the compiled function differs from Python at x, in words, if it does."""
         for_a_point, _ = kernels
-        compiled = Uncompiled(for_a_point, self.counts)  # This only calls it and reads the result.
+        # `Uncompiled` can wrap any callable. Here it gives the compiled function the method `at`.
+        compiled = Uncompiled(for_a_point, self.counts)
         row = self._row_that_differs(lambda: compiled.at(x), x)
         if row is None:
             return None
@@ -171,19 +173,24 @@ class Checked:
             apart = self._ranges_apart(np.array(python_draws), np.array(other_draws))
             if not apart.any():
                 return None
-        return int(apart.argmax())
+        return int(np.flatnonzero(apart)[0])
 
     def _ranges_apart(self, python_draws: Floats, other_draws: Floats) -> np.ndarray:
-        """For each column of the draws, whether more than rounding lies between the two ranges."""
+        """For each column of the draws, whether more than rounding lies between the two ranges.
+
+        Each row is one draw, and the columns are f and the constraints.
+        """
         # A gap runs from the top of the lower range to the bottom of the higher range.
         gap_start = np.minimum(python_draws.max(axis=0), other_draws.max(axis=0))
         gap_end = np.maximum(python_draws.min(axis=0), other_draws.min(axis=0))
         has_gap = gap_start < gap_end
 
-        scatter = np.fmin(np.ptp(python_draws, axis=0), MOST_SCATTER * self.typical_size)
+        python_range = np.ptp(python_draws, axis=0)
+        scatter = np.fmin(python_range, MOST_SCATTER * self.typical_size)
+        size_at_gap = np.minimum(abs(gap_start), abs(gap_end))
         # A value near 0 may be a difference of larger terms, and carry their rounding error.
         least_size = np.minimum(self.typical_size, 1.0)
-        size = np.maximum(np.minimum(abs(gap_start), abs(gap_end)), least_size)
+        size = np.maximum(size_at_gap, least_size)
         is_rounding = gap_end - gap_start < scatter + ROUNDING * size
         return has_gap & ~is_rounding
 

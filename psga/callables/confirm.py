@@ -43,7 +43,8 @@ def confirm_batch(
     values of the answer when evaluated on its own. Otherwise it returns None.
     """
     spread = spread_of(batched)
-    answer_alone = batched[:, 0]  # We keep these values if the answer raises on its own.
+    # The loop's first pass replaces these values, unless the function raises at the answer.
+    answer_alone = batched[:, 0]
     for c, point in enumerate(x.T):
         try:
             with np.errstate(all="ignore"):
@@ -65,7 +66,7 @@ def other_points(x: Floats, values: Floats) -> tuple[Floats, Floats]:
 
     A simulation may fail at random, and a failed point would then disagree with itself. So we leave
     out the points that look like failures: those with a value that is not finite, and those with
-    the highest f, unless all have it.
+    the highest f. If every finite point has the same f, we keep them all.
     """
     usable: Any = np.isfinite(values).all(axis=0)
     f = values[0]
@@ -128,11 +129,12 @@ def _agrees(
     scatter. That reveals noise. It also reveals a large rounding error in a small value, which
     arises where larger terms cancel. `spread` holds each value's range over the checked points.
     """
-    # The tolerance is a share of a value's size. If the function adds a large constant, that share
-    # would hide a real gap, so we take the spread as the size where it is smaller. But a function
-    # that computes in float32 does have rounding errors in proportion to the whole value.
+    # The tolerance is a share of a value's size. A large constant in the function would inflate the
+    # size and hide a real gap, so we cap the size at the spread.
+    capped_size = np.minimum(abs(alone), spread)
+    # A float32 value gets no cap, because its rounding error is in proportion to the whole value.
     in_float32 = alone == alone.astype(np.float32)
-    size = np.where(in_float32, abs(alone), np.minimum(abs(alone), spread))
+    size = np.where(in_float32, abs(alone), capped_size)
     rounding = TOLERANCE * np.nan_to_num(size, posinf=0.0)
 
     least_gap = gap(batched, alone)

@@ -67,8 +67,8 @@ def _three_parts(result: Any) -> tuple[Any, ...]:
     """The result, with empty tuples for the constraints that it leaves out."""
     if not isinstance(result, tuple):
         return result, (), ()
-    missing = 3 - len(result)
-    return result + ((),) * missing
+    empty_parts = [()] * (3 - len(result))
+    return (*result, *empty_parts)
 
 
 def _numbers(part: Any) -> Sequence[float]:
@@ -80,7 +80,7 @@ def _numbers(part: Any) -> Sequence[float]:
             part = part.tolist()
         if not isinstance(part, (list, tuple)):
             part = (part,)
-    if not part or _USUAL.issuperset(map(type, part)):
+    if len(part) == 0 or _USUAL.issuperset(map(type, part)):
         return part
     return [real(value).item() for value in part]
 
@@ -94,8 +94,8 @@ def _rows(part: Any, m: int) -> Any:
     block = real(part)
     if block.ndim == 2 and block.shape[1] == m:
         return block
-    # If m is 1, each number is a row. Otherwise a flat block must be empty or be one whole row.
-    # We refuse a single number there, because it suggests a sum that lacks axis=0.
+    # If m is 1, each number is a row. For a larger m, a flat block must be empty or be one whole
+    # row. A single number for many points is refused, because it suggests a sum that lacks axis=0.
     fills_whole_rows = m == 1 or block.size in (0, m)
     if block.ndim < 2 and fills_whole_rows:
         return block.reshape(-1, m)

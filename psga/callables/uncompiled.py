@@ -13,7 +13,7 @@ from psga.core.jit import Floats
 
 Function = Callable[[Any], Any]
 
-# We try up to this many points to find a finite f. A run would seldom find what they all miss.
+# We try up to this many points to find a finite f. If all fail, a run would probably fail too.
 TRIES = 10_000
 # A trial batch has this many points. So does the sample that compares compiled code with Python.
 SAMPLE = 32
@@ -34,7 +34,8 @@ class Uncompiled:
                 values[j] = row
             return
 
-        # This does what `call` does for each point, but it is faster to copy them all at once.
+        # The function gets a copy of each point, which it may change. Using `call` would do the
+        # same, but it is faster to copy all the points at once.
         copies = x.T.copy()
         numbers: list[float] = []
         for point, copy in zip(x.T, copies, strict=True):
@@ -44,7 +45,8 @@ class Uncompiled:
                 _note_the_point(error, point)
                 raise
             numbers += self._read(result, point)
-        by_point = np.fromiter(numbers, float, values.size).reshape(-1, len(values))
+        flat = np.fromiter(numbers, float, values.size)
+        by_point = flat.reshape(-1, len(values))  # This has a row for each point.
         values[:] = by_point.T
 
     def at(self, x: Floats) -> Floats:
@@ -109,7 +111,7 @@ def first_result(
     with a finite f or, if there is none, a point whose result has the most constraints.
     With `skip_domain_errors`, points where the function raises one of UNDEFINED are passed over.
     """
-    by_constraint_count = {}
+    by_constraint_count = {}  # This maps a number of constraints to a point and its result.
     first_error = None
     for x in trial_points(lower, upper, TRIES):
         try:
@@ -123,7 +125,7 @@ def first_result(
         if math.isfinite(f):
             return x, result
         by_constraint_count[len(g) + len(h)] = x, result
-    if first_error and not by_constraint_count:
+    if first_error is not None and len(by_constraint_count) == 0:
         raise first_error
     most = max(by_constraint_count)
     return by_constraint_count[most]
