@@ -16,7 +16,7 @@ from typing import Any
 from psga.core.loop import Evolution
 from psga.core.settings import is_number
 
-FIXED_ARGUMENTS = 3  # Every method takes this many arguments before its options.
+FIXED_ARGUMENTS = 3  # Before its options, a method takes three, such as problem, settings, stream.
 MAX_OPTION = 1e15  # Up to this, a whole number is exact as a float.
 
 
@@ -41,7 +41,7 @@ search = configured  # Earlier releases have this name.
 
 
 def check_options(method: Callable[..., Any], options: dict[str, Any]) -> None:
-    """Refuse an option that a class or a function does not take, and the lack of one it needs."""
+    """Raise an error if a required option is missing, or if the method does not take an option."""
     parameters = _options_of(method)
     for option in parameters:
         is_required = option.default is Parameter.empty and option.kind != Parameter.VAR_KEYWORD
@@ -49,7 +49,7 @@ def check_options(method: Callable[..., Any], options: dict[str, Any]) -> None:
             raise ValueError(f"the method needs the option {option.name!r}")
 
     if any(option.kind == Parameter.VAR_KEYWORD for option in parameters):
-        return  # Only the method can say what it takes.
+        return  # The method has `**kwargs`, so any key may be valid.
     allowed = [option.name for option in parameters]
     for key in options:
         if key not in allowed:

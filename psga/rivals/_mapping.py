@@ -1,8 +1,9 @@
-"""KM's decoder: from the cube [−1, 1]ⁿ to feasible points, along rays from a reference point.
+"""The decoder of the method KM, which maps the cube [−1, 1]ⁿ to feasible points.
 
-A point y of the cube gives a ray, on which t runs from 0 at the reference point to 1 at the edge of
-the box. The decoder finds the ray's feasible stretches, and lays them end to end. It then goes
-along them by the share max|yᵢ| of their length.
+A point y of the cube gives a ray from a fixed feasible point, the reference point. On the ray, t
+runs from 0 at the reference point to 1 at the edge of the box. The decoder tests the ray at equal
+subintervals of t to find its feasible stretches, and lays them end to end. It then goes along them
+by the share max|yᵢ| of their length. The point that it reaches is the image of y.
 """
 
 from collections.abc import Callable
@@ -17,8 +18,8 @@ from psga.core.jit import LANES, Floats, copy_columns, inline, kernel
 from psga.core.lanes import greater, lesser, load, repeat, store, where
 from psga.core.problem import excess
 
-# A point's image is the feasible point that it maps to. The rows of the decoder's array `image`
-# hold two values of t for each ray: the start of the image's stretch, and the image itself.
+# The rows of the decoder's array `image` hold two values of t for each ray: the start of the
+# image's stretch, and the image itself.
 STRETCH_START = 0
 T = 1
 
@@ -53,8 +54,8 @@ def decoder(formulas: Formulas) -> Callable[..., int]:
         image = np.zeros((2, LANES))
         # Ray c is feasible from ends[0, c] to ends[1, c], from ends[2, c] to ends[3, c], and so on.
         ends = np.zeros((subintervals + 2, LANES))
-        end_count = np.empty(LANES, np.int64)
-        # Each end is a feasible t. This holds an infeasible t near it, for the bisection.
+        end_count = np.empty(LANES, np.int64)  # This counts the ends found so far on each ray.
+        # Each end is a feasible t. `beyond` holds an infeasible t near each end, for the bisection.
         beyond = np.zeros((subintervals + 2, LANES))
 
         # This is nested, because it runs faster where the compiler knows the shapes of its arrays.
@@ -79,7 +80,7 @@ def decoder(formulas: Formulas) -> Callable[..., int]:
             rays = min(LANES, m - start)
             for c in range(rays):
                 share[c] = _aim(y[:, start + c], reference, lower, upper, direction[:, c])
-                end_count[c] = 1  # The first stretch begins at the reference point.
+                end_count[c] = 1  # The first end is the reference point, where t = 0.
 
             # Find the subintervals in which a ray enters or leaves the feasible set.
             most_ends = 1
@@ -111,7 +112,8 @@ def decoder(formulas: Formulas) -> Callable[..., int]:
             for c in range(rays):
                 # A ray has one test for each subinterval, the bisections, and a test of its image.
                 probes += subintervals + bisections * (end_count[c] - 1) + 1
-                ends[end_count[c], c] = 1.0  # This closes a stretch that reaches the box's edge.
+                # A stretch that is still open ends at the box's edge. Otherwise this goes unread.
+                ends[end_count[c], c] = 1.0
                 stretch_start, t = _along(ends[:, c], end_count[c], share[c])
                 image[STRETCH_START, c] = stretch_start
                 image[T, c] = t
@@ -126,7 +128,7 @@ def decoder(formulas: Formulas) -> Callable[..., int]:
 
     if is_jitted(formulas):
         return numba.njit(decode, error_model="numpy")
-    jitable(formulas)
+    jitable(formulas)  # This registers the formulas with Numba, so that `decode` can call them.
     # Numba names its cache file after the function, so each problem needs a name of its own.
     decode.__qualname__ = f"decode_{formulas.__name__}"
     return kernel(decode)
@@ -147,7 +149,10 @@ def _aim(y: Floats, reference: Floats, lower: Floats, upper: Floats, direction: 
 
 @inline
 def _along(ends: Floats, count: int, share: float) -> tuple[float, float]:
-    """Go `share` of the way along the stretches, to a t. Return its stretch's start, and t."""
+    """Go `share` of the way along the stretches. Return the start of the stretch reached, and t.
+
+    A stretch runs from ends[k] to ends[k + 1], for each even k below `count`.
+    """
     to_go = 0.0
     for k in range(0, count, 2):
         to_go += share * (ends[k + 1] - ends[k])

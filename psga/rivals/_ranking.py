@@ -1,4 +1,4 @@
-"""RY's stochastic ranking: a bubble sort in which each comparison tosses a coin.
+"""Runarsson and Yao's stochastic ranking: a bubble sort in which each comparison tosses a coin.
 
 It gives the order of the plain sort in tests/rivals/test_rivals.py, but runs many sweeps at once.
 A sweep is one pass over the list. A coin is the random number that decides one comparison.
@@ -31,7 +31,8 @@ def stochastic_ranking(f: Floats, penalty: Floats, pf: float, stream: Stream) ->
     size = len(f)
     keys = _keys(f, penalty)
     order, sweeps = _sort(keys, size, pf, stream[0])
-    if sweeps < size:  # The sort ran on past a sweep with no swap, so we do it again up to there.
+    # `_sort` cannot stop early, but it says after how many sweeps it should have stopped.
+    if sweeps < size:
         order, _ = _sort(keys, sweeps, pf, stream[0])
     skip(stream, sweeps * size)  # `_sort` read its coins without moving the stream.
     return order
@@ -88,19 +89,22 @@ def _sort(keys: Ints, sweeps: int, pf: float, state: np.uint64) -> tuple[Ints, i
     steps = size - 1 + 2 * (sweeps - 1)
     for step in range(steps):
         # Sweep 0 leads. Its left key is in the row `odd`, at the column `lead`. Sweep k is
-        # k columns behind. The range of columns leaves out sweeps that have ended or not yet begun.
+        # k columns behind.
         lead, odd = divmod(step, 2)
+        # This range of columns leaves out the sweeps that have ended or not yet begun.
         first_column = max(lead - sweeps + 1, 0)
         end_column = min(lead + 1, (size - odd) // 2)
         pairs = end_column - first_column
         left = rows[odd, first_column:]
+        # An even place has its right neighbour in the same column, and an odd place in the next.
         right = rows[1 - odd, first_column + odd :]
 
         # The first pair belongs to the latest sweep that has begun.
         sweep = lead - first_column
         place = 2 * first_column + odd
         swaps_of_pair = swaps[sweeps - 1 - sweep :]
-        coin = sweep * size + place  # In the stream, each sweep has a coin for each place.
+        # `coin` is a position in the random stream, where each sweep has one number for each place.
+        coin = sweep * size + place
 
         whole_vectors = (pairs + VECTOR - 1) // VECTOR * VECTOR
         for i in range(whole_vectors):

@@ -67,11 +67,11 @@ class Search:
 
     def __iter__(self) -> Iterator[Record]:
         problem = self.problem
-        start = self.find_reference()
-        if not start.feasible:
-            yield start
+        found = self.find_reference()
+        if not found.feasible:
+            yield found
             return
-        reference = start.x
+        reference = found.x
         record = Record(problem)
         points = problem.points(self.size)
         y = np.empty_like(points.x)  # These are the points in the cube.
@@ -93,7 +93,7 @@ class Search:
         return genes.astype(np.int64)
 
     def mutation_rate(self, t: int) -> float:
-        """The chance that a bit flips in generation t. It falls in proportion to t⁴."""
+        """The chance that a bit flips in generation t. Its fall from the start grows as t⁴."""
         share = t / self.generations
         fall = self.first_mutation - self.last_mutation
         # `**` would call the C library, whose last bit can depend on the CPU.
@@ -114,7 +114,7 @@ class Search:
             self.problem.update(points)
             record.add(points)
         self.probes = record.evaluations
-        record.evaluations = 0  # The budget does not count them.
+        record.evaluations = 0  # The budget does not count the search for a reference point.
         return record
 
     def decode(self, y: Floats, reference: Floats, x: Floats) -> None:
@@ -159,7 +159,8 @@ def next_generation(
         cut = n * BITS  # A cut at the very end exchanges nothing.
         if uniform(stream) < crossover:
             cut = 1 + below(stream, n * BITS - 1)
-        sibling = min(c + 1, size - 1)  # An odd population keeps only the second of the last pair.
+        # If the size is odd, the last pair shares one column, and the second child overwrites it.
+        sibling = min(c + 1, size - 1)
         for i in range(n):
             end_of_gene = (i + 1) * BITS
             bits_after_cut = min(max(end_of_gene - cut, 0), BITS)

@@ -21,7 +21,7 @@ class Search(Evolution):
     def select(self) -> None:
         if self._checking:
             handover.before_select(self)
-        self.chosen = self._chosen
+        self.chosen = self._chosen  # The kernel must fill the original array.
         choose(self.offspring.f, self.offspring.violation, self.stream, self.chosen)
 
     def replace(self) -> None:
@@ -35,7 +35,7 @@ def choose(f: Floats, violation: Floats, stream: Stream, chosen: np.ndarray) -> 
     """Fill `chosen` with the strongest offspring, and another drawn with weight strength + 1."""
     card = scored(f, violation)
     strongest = winner(card, WEAKNESS, ties_by_f=True)
-    wheel = np.empty(len(f))
+    wheel = np.empty(len(f))  # This is the running sum of the weights. The strongest has weight 0.
     total = 0.0
     for c in range(len(f)):
         if c != strongest:

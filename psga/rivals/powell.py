@@ -11,7 +11,10 @@ from psga.rivals._common import penalty, whole
 
 
 class Search(Evolution):
-    """The two offspring of least f + r Σ fⱼ^β + θ survive, where θ puts the infeasible last."""
+    """The two offspring of least f + r Σ fⱼ^β + θ survive, where θ puts the infeasible last.
+
+    Here fⱼ is the violation of constraint j.
+    """
 
     requires = {"ties": "f"}  # Otherwise the second survivor would be any feasible offspring.
     _trusted = True

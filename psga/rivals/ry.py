@@ -80,8 +80,9 @@ def mutate(
     tau = 1 / math.sqrt(2 * math.sqrt(n))
     tau_prime = 1 / math.sqrt(2 * n)
 
-    uniforms = np.empty((4, size))  # Each normal number is made from two of these.
-    shared = np.empty(size)
+    # Two rows of uniform numbers make one row of normal numbers. N needs only the first two rows.
+    uniforms = np.empty((4, size))
+    shared = np.empty(size)  # This is τ′·N.
     parent = np.empty(size, np.int64)
     fill(stream, uniforms, 2)
     for c in range(size):
@@ -91,7 +92,7 @@ def mutate(
     growth = np.empty(size)
     move = np.empty(size)
     for i in range(n):
-        fill(stream, uniforms, 4)
+        fill(stream, uniforms, 4)  # Rows 0 and 1 make Nᵢ, and rows 2 and 3 make the move.
         for c in range(size):  # This loop stands apart from the next so that it vectorises.
             growth[c] = exp(shared[c] + tau * _normal(uniforms[0, c], uniforms[1, c]))
             move[c] = _normal(uniforms[2, c], uniforms[3, c])
