@@ -111,12 +111,13 @@ class _Importer(Loader):
             if hasattr(new, "__path__"):  # It is a package, and MOVED lists its modules separately.
                 continue
             for name, value in vars(new).items():
+                # The new module's `__getattr__` is copied too, because it finds names moved again.
                 if name == "__getattr__" or not name.startswith("__"):
                     setattr(module, name, value)
 
     def get_code(self, name: str) -> CodeType:
         """What `python -m` runs for an old module: the `main` of the new one."""
-        place = MOVED[name][0]
+        place = MOVED[name][0]  # This has a leading dot, as in ".commands.html".
         return compile(f"from psga_study{place} import main; main()", name, "exec")
 
 

@@ -1,4 +1,7 @@
-"""Driving a method to its end, for `solve`. Each driver returns the record of the run."""
+"""Driving a method to its end, for `solve`.
+
+Each driver returns the run's `Record`, which holds its best point and its count of evaluations.
+"""
 
 import math
 from array import array
@@ -37,14 +40,14 @@ class History:
         self._numbers = array("d")  # A list of tuples would take several times the memory.
 
     def add(self, best: Record, run: Any) -> None:
-        """Add a row for a run as it stands. RY and KM have neither a spread nor an ε."""
+        """Add a row for a run as it stands. Its spread and ε are NaN if it has none."""
         if not self.keep:
             self.rows += 1
             return
         spread = getattr(run, "spread", math.nan)
         epsilon = getattr(run, "epsilon", math.nan)
-        if isinstance(epsilon, np.ndarray) and epsilon.ndim:  # A subclass may keep several.
-            epsilon = math.nan
+        if isinstance(epsilon, np.ndarray) and epsilon.ndim > 0:
+            epsilon = math.nan  # A subclass may keep several values of ε, and a row holds only one.
         self.add_row(best.evaluations, best.f, best.violation, spread, epsilon)
 
     def add_row(
@@ -68,13 +71,13 @@ def drive(run: Any, budget: float, history: History, watched: Record | None = No
     """Go through a run's generations, and return its record.
 
     It stops early if one more generation, as costly as the costliest so far, would exceed the
-    budget. If `watched` is given, that record is used in place of the one that the run yields.
+    budget. If `watched` is given, it is used in place of the records that the run yields.
     """
     best = watched
     spent = 0
     costliest = 0
     for yielded in run:
-        best = watched or yielded
+        best = yielded if watched is None else watched
         if not isinstance(best, Record):
             raise ValueError(f"report must return the run's record, not {best!r:.80}")
         history.add(best, run)
@@ -95,15 +98,16 @@ def drive_metered(
 ) -> Record:
     """Drive a method through a `Meter`, which counts evaluations and keeps its own best point.
 
-    A bug in the method then cannot falsify the result. `start` is its class, with options bound.
+    A bug in the method then cannot falsify the result. `start` is the method's class, with its
+    options bound.
     """
     method: Any = start.func
-    # A method that is not an `Evolution` gets the defaults: it reports its best point in the box.
-    in_effect = Settings()
-    reports_the_best = True
     if issubclass(method, Evolution):
         in_effect = replace(settings, **method.requires)
         reports_the_best = in_effect.report == "best" and method.report is Evolution.report
+    else:  # Any other method reports its best point in the box, as the default settings do.
+        in_effect = Settings()
+        reports_the_best = True
     meter = Meter(problem, budget, in_effect.admit, overshoot=in_effect.bounds == "constrain")
     watched = meter.record if reports_the_best else None
 

@@ -14,8 +14,8 @@ from psga.core.jit import Floats
 from psga.core.problem import Points, Problem, add_overshoot
 from psga.core.record import Record
 
-# This many of the latest points are remembered. SciPy's differential evolution asks again for a
-# whole population, which has up to 3,750 points by default.
+# `Remembering` caches the values of this many of the latest points. SciPy's differential evolution
+# asks again for a whole population, which has up to 3,750 points by default.
 REMEMBERED = 10_000
 # A method that asks for this many remembered points in a row is stuck, and is stopped.
 CIRCLING = 10 * REMEMBERED
@@ -61,8 +61,8 @@ class Meter:
     def adopt(self, reported: Record) -> None:
         """Make the meter's record hold the point that a run reports.
 
-        The run's values for that point are not trusted. Unless it is the meter's own best point,
-        it is evaluated again, outside the budget.
+        The run's values are not trusted. The point is evaluated again, outside the budget, unless
+        the meter already holds it.
         """
         if np.array_equal(reported.x, self.record.x):
             return
@@ -90,9 +90,10 @@ class Meter:
             table = points.table[:, eligible]
             points = self.problem.points(table.shape[1])
             points.table[:] = table
-        best = self.record
-        if best.add(points):
-            self.improvements.append((best.evaluations, best.f, best.violation))
+        record = self.record
+        has_improved = record.add(points)
+        if has_improved:
+            self.improvements.append((record.evaluations, record.f, record.violation))
 
     def __deepcopy__(self, memo: dict) -> Self:
         """A library that copies the problem must still be counted by this meter."""
@@ -120,7 +121,7 @@ class Remembering:
             else:
                 new_columns.append(column)
 
-        if not new_columns:
+        if len(new_columns) == 0:
             self.known_in_a_row += max(len(keys), 1)  # Endless empty requests must stop too.
             if self.known_in_a_row > CIRCLING:
                 raise MustStop

@@ -21,6 +21,10 @@ if TYPE_CHECKING:
 
 __all__ = ["HISTORY", "solve"]
 
+# These two rivals are not subclasses of `Evolution`. Each has an option `generations`, and an
+# attribute `size` that is the cost of one generation in evaluations.
+_OWN_LOOP = ("ry", "km")
+
 
 def solve(
     problem: Problem,
@@ -39,8 +43,8 @@ def solve(
 
     A method is a rival's name such as "ry" or "deb", a subclass of `Evolution`, or a function
     `(problem, evaluations, seed)` that calls `problem.evaluate`. `options` holds its other
-    arguments. Its budget is `settings.evaluations`, unless `evaluations` gives one. If it does, the
-    number of generations follows from that budget.
+    arguments. The budget is `settings.evaluations` by default. Pass `evaluations` to set another
+    budget, and the number of generations then follows from it.
 
     The result has `x`, `fun`, `violation` (the paper's s₂), `maxcv` (its largest term), `feasible`,
     `nfev`, `nit`, `success` and `message`. Its `history` is a structured array with a row for the
@@ -61,15 +65,16 @@ def solve(
         settings = settings.with_budget(evaluations)
         budget = int(evaluations)
     options = options or {}
-    rows = History(keep=history)
+    log = History(keep=history)
 
-    if isinstance(method, str | type) or not callable(method):
-        best = _run_generations(method, options, problem, settings, seed, budget, rows)
-        message = f"Ran {rows.rows - 1} generations."
+    is_function = callable(method) and not isinstance(method, str | type)
+    if is_function:
+        best = _run_function(method, options, problem, seed, budget, log)
     else:
-        best = _run_function(method, options, problem, seed, budget, rows)
-        message = f"Made {best.evaluations} evaluations."
-    return _confirmed_result(best, message, nit=rows.rows - 1, history=rows.as_array())
+        best = _run_generations(method, options, problem, settings, seed, budget, log)
+    nit = log.rows - 1  # The first row is the start of the run.
+    message = f"Made {best.evaluations} evaluations." if is_function else f"Ran {nit} generations."
+    return _confirmed_result(best, message, nit=nit, history=log.as_array())
 
 
 def _run_generations(
@@ -86,18 +91,18 @@ def _run_generations(
     stream = new_stream(seed)
     cls: Any = start.func
     is_a_users_subclass = issubclass(cls, Evolution) and not is_trusted(cls)
-    # Only a meter can stop a run within a generation. KM cannot run through a meter, because it
-    # needs the problem's compiled formulas.
+    # Only `drive_metered` can stop a run within a generation. The rival KM cannot use that driver,
+    # which hides the problem's compiled formulas.
     stops_within_a_generation = budget < settings.evaluations and method != "km"
     if is_a_users_subclass or stops_within_a_generation:
         best = drive_metered(start, problem, settings, stream, budget, history)
     else:
         run = start(problem, settings, stream)
-        if method in ("ry", "km") and run.size > budget:
+        if method in _OWN_LOOP and run.size > budget:
             raise ValueError(f"a generation of {method} needs {run.size} evaluations, not {budget}")
         best = drive(run, budget, history)
 
-    asked = options.get("generations", 0) if method in ("ry", "km") else 0
+    asked = options.get("generations", 0) if method in _OWN_LOOP else 0
     # KM spends no evaluations if it finds no feasible start, and then the budget is not to blame.
     if best.evaluations > 0 and history.rows < asked:
         warnings.warn(
@@ -109,7 +114,7 @@ def _run_generations(
 
 
 def _run_function(
-    function: Callable[..., Any],
+    function: Any,
     options: dict[str, Any],
     problem: Problem,
     seed: int | None,
@@ -119,7 +124,8 @@ def _run_function(
     rivals.check_options(function, options)
     stream = new_stream(seed)  # This also checks the seed.
     if seed is None:
-        seed = int(stream[0]) % 2**32  # Some libraries take no larger seed.
+        random_state = int(stream[0])
+        seed = random_state % 2**32  # Some libraries take no larger seed.
     return drive_function(partial(function, **options), problem, int(seed), budget, history)
 
 
@@ -128,9 +134,10 @@ def _confirmed_result(best: Record, message: str, **fields: Any) -> "OptimizeRes
     result = best.result(message, **fields)
     if not np.isfinite(best.violation):
         return result
+    values = best.best.values[:, 0]  # These are f and the constraints at the best point.
     with enclosing() as is_one_of_many_runs:
         try:
-            alone = best.problem.confirm(best.x, best.best.values[:, 0])
+            corrected = best.problem.confirm(best.x, values)
         except KeyboardInterrupt:
             if is_one_of_many_runs:  # Ctrl-C must stop all of `run_seeds`.
                 raise
@@ -138,7 +145,7 @@ def _confirmed_result(best: Record, message: str, **fields: Any) -> "OptimizeRes
         except Exception as error:  # The compiled function is wrong at x, so the result is unsafe.
             error.result = result  # type: ignore[attr-defined]
             raise
-    if alone is None:
+    if corrected is None:
         return result
-    best.correct(alone)
+    best.correct(corrected)
     return best.result(message + " The function's values depend on its batch.", **fields)

@@ -13,9 +13,9 @@ from psga.core.settings import Settings
 
 # The paper gives each problem this many generations (§4).
 GENERATIONS = {"G1": 500, "G2": 500, "G3": 500, "G4": 1000, "G5": 1000}
-# The rule of chapter 3 chose these values of ε for our Table 1.
+# `table1_settings` uses these values of ε. Chapter 3 tunes them.
 TUNED = {"G1": 4.1, "G2": 4.0, "G3": 2.7, "G4": 3.0, "G5": 3.4}
-# The appendix fitted these values of ε to the paper's errors.
+# `paper_settings` uses these values of ε. The appendix fits them to the errors of the paper's runs.
 EPSILON = {"G1": 4.7, "G2": 6.1, "G3": 4.8, "G4": 5.0, "G5": 5.7}
 # The gain is the factor by which crossover multiplies the population's variance. G3, G4 and G5 are
 # all solved at about this gain (chapter 8).
@@ -70,14 +70,14 @@ def epsilon_for(n: int, gain: float = GAIN) -> float:
     least = 2 / (n + 2)  # This is the gain at ε = 0.
     if not (isinstance(gain, Real) and least <= gain < math.inf):
         raise ValueError(f"no ε gives a gain of {gain!r}: for n = {n}, ε = 0 gives {least:.4g}")
-    # Chapter 8 derives gain = 1/μ + (1 + ε)² (μ − 1) / (μ (μ + 1)). This solves it for ε.
+    # Chapter 8 derives gain = 1/μ + (1 + ε)² (μ − 1) / (μ (μ + 1)). We solve that for 1 + ε.
     mu = n + 1
     widening = math.sqrt((gain - 1 / mu) * mu * (mu + 1) / (mu - 1))
     return max(widening - 1, 0.0)
 
 
 def _name(problem: str | Problem) -> str:
-    """The paper's name for a problem, given as a `Problem`, by that name or by its CEC name."""
+    """The paper's name for a problem. For example, `problems.G5`, "g5" and "g07" all give "G5"."""
     given = problem.name if isinstance(problem, Problem) else problem
     name = problems.get(given).name
     if name not in GENERATIONS:

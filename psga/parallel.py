@@ -14,8 +14,8 @@ Map = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
 
 # The number of BLAS threads is one setting for the whole process, so a lock guards it.
 _LOCK = threading.RLock()
-# While BLAS is limited to one thread, closing this stack lifts the limit.
-_UNDO: ContextVar[ExitStack | None] = ContextVar("undo", default=None)
+# `one_blas_thread` keeps its limit here, so that `all_blas_threads` can lift it.
+_LIMIT: ContextVar["_BlasLimit | None"] = ContextVar("limit", default=None)
 # This is true within `enclosing`.
 _ENCLOSED = ContextVar("enclosed", default=False)
 
@@ -45,8 +45,8 @@ def run_seeds(
 def enclosing() -> Iterator[bool]:
     """A context that yields whether it is nested inside another `enclosing` context.
 
-    On Ctrl-C, a run returns its best point. Inside `run_seeds` or another run it must raise
-    instead, or the outer work would go on.
+    A run uses this to decide what Ctrl-C does. On its own, the run returns its best point. Inside
+    `run_seeds` or another run it must raise instead, or the outer work would go on.
     """
     enclosed = _ENCLOSED.get()
     token = _ENCLOSED.set(True)
@@ -92,42 +92,51 @@ def _joblib_map(workers: int) -> Iterator[Map]:
         yield on_workers
 
 
+class _BlasLimit(ExitStack):
+    """A limit of one thread on each BLAS library. It can be imposed and lifted repeatedly.
+
+    Leaving its `with` block also lifts it.
+    """
+
+    def impose(self) -> None:
+        """Take the lock and set the limit. Each step registers how to undo it."""
+        self.enter_context(_LOCK)
+        for library in _libraries():
+            threads = library.num_threads
+            if threads != 1:
+                self.callback(library.set_num_threads, threads)
+                library.set_num_threads(1)
+
+    def lift(self) -> None:
+        """Restore the numbers of threads, and release the lock."""
+        self.close()
+
+
 @contextmanager
 def one_blas_thread() -> Iterator[None]:
     """Limit BLAS to one thread. With more, SLSQP is slower and its rounding varies."""
-    # `all_blas_threads` finds the stack through `_UNDO`, and closes it to lift the limit.
-    with ExitStack() as undo:
-        token = _UNDO.set(undo)
+    with _BlasLimit() as limit:
+        token = _LIMIT.set(limit)
         try:
-            _limit(undo)
+            limit.impose()
             yield
         finally:
-            _UNDO.reset(token)
+            _LIMIT.reset(token)
 
 
 @contextmanager
 def all_blas_threads() -> Iterator[None]:
     """Lift the limit of `one_blas_thread`, if there is one, while the user's own code runs."""
-    undo = _UNDO.get()
-    if undo:
-        undo.close()  # This restores the threads and releases the lock. The stack is now empty.
-    token = _UNDO.set(None)  # If the user's code calls `minimize`, that call sees no limit.
+    limit = _LIMIT.get()
+    if limit is not None:
+        limit.lift()
+    token = _LIMIT.set(None)  # If the user's code calls `minimize`, that call sees no limit.
     try:
         yield
     finally:
-        _UNDO.reset(token)
-    if undo:
-        _limit(undo)  # This sets the limit again, and refills the same stack.
-
-
-def _limit(undo: ExitStack) -> None:
-    """Give each BLAS library one thread, and put on the stack what will undo that."""
-    undo.enter_context(_LOCK)
-    for library in _libraries():
-        threads = library.num_threads
-        if threads != 1:
-            undo.callback(library.set_num_threads, threads)
-            library.set_num_threads(1)
+        _LIMIT.reset(token)
+    if limit is not None:
+        limit.impose()
 
 
 @cache

@@ -1,6 +1,6 @@
 """The paper's five problems (§4), each with the optimum and the point that §4 quotes as known.
 
-Two numberings clash: the paper's G5 is g07 of the CEC 2006 suite, and g05 is the paper's G1.
+The CEC 2006 suite numbers the same problems differently: the paper's G1 is g05, and G5 is g07.
 Constraints that the paper writes as "≥ 0" are negated here, so that every one reads g ≤ 0.
 """
 
@@ -46,7 +46,7 @@ def get(name: str) -> Benchmark:
     """A problem by the paper's name (G5 or g5) or by its CEC 2006 name (g07)."""
     wanted = str(name).strip().lower()
     for problem in ALL.values():
-        if wanted and wanted in (problem.name.lower(), problem.cec_name):
+        if wanted != "" and wanted in (problem.name.lower(), problem.cec_name):
             return problem
     known = ", ".join(problem.label for problem in ALL.values())
     raise ValueError(f"unknown problem {name!r}; the problems are {known}")
