@@ -102,8 +102,8 @@ def minimize(
         seed = header["seed"] if takes_stored_seed else arguments.seed_from(rng)
 
         # Join the user's functions into one, whose values a checkpoint can store and replay.
-        population = _first_points(init, box, size, seed, start)
-        samples = population
+        population = _first_points(init, box, size, seed, start)  # Each member is a column.
+        samples = population  # The constraints are tried here, to learn their lengths.
         if parsed_constraints:
             samples = np.hstack([population, _first_points("random", box, SPARE_SAMPLES, seed)])
         functions = Functions(objective, parsed_constraints, samples, bool(vectorized), eq_tol)

@@ -61,10 +61,11 @@ def audit(progress: Progress, random: np.random.Generator, same: float) -> Findi
     # Draw the idle variables anew, and hold the others.
     drawn = _draw(space, trial_values, random)
     points = progress.evaluate(np.where(idle[:, None], drawn, x[:, None]))
-    change = np.nan_to_num(abs(points.f - f), posinf=0)
+    change = np.nan_to_num(abs(points.f - f), posinf=0)  # A failure of f counts as no change.
     most_changed = np.argsort(-change, kind="stable")[:LEADS]
     leads = [points.x[:, column] for column in most_changed if change[column] > same]
-    mostly_level = (change[:UNIFORM_DRAWS] <= same).mean() >= PLATEAU_SHARE
+    uniform_changes = change[:UNIFORM_DRAWS]  # `_draw` puts the uniform draws first.
+    mostly_level = (uniform_changes <= same).mean() >= PLATEAU_SHARE
     # If no draw changes f, though other variables do, the idle ones are merely unused.
     merely_unused = not leads and not constant
     return Findings(on_plateau=bool(mostly_level) and not merely_unused, leads=leads)
@@ -79,14 +80,18 @@ def _trial_values(space: Space, value: float, i: int) -> Floats:
     lengths = np.geomspace(width / 3, SHORTEST_MOVE * unit, min(powers_of_ten, MOST_LENGTHS))
     moves = np.concatenate([-lengths, [0], lengths])
     from_best = value + moves[abs(moves) >= SHORTEST_FROM_BEST * unit]
-    values = np.concatenate([from_best, moves, lower + moves, upper + moves])
+    from_zero = moves
+    values = np.concatenate([from_best, from_zero, lower + moves, upper + moves])
     if space.integer[i]:
         values = values.round()
     return np.setdiff1d(values.clip(lower, upper), value)
 
 
 def _draw(space: Space, trial_values: list[Floats], random: np.random.Generator) -> Floats:
-    """Random points. Past `UNIFORM_DRAWS`, about half the coordinates are trial values."""
+    """Random points, of which the first `UNIFORM_DRAWS` are uniform in the box.
+
+    In the other points, about half of the coordinates are picked from `trial_values`.
+    """
     on_any_scale = [random.choice(values, DRAWS) for values in trial_values]
     is_uniform = random.random((space.n, DRAWS)) < 0.5
     is_uniform[:, :UNIFORM_DRAWS] = True

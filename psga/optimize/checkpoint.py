@@ -83,16 +83,18 @@ class Checkpoint:
         if header:
             _check_header(file, header, identity)
 
-        n = functions.matrix.shape[1]
+        # A record is a row: the n variables, and then the `height` raw values.
+        n = functions.matrix.shape[1]  # Even an empty matrix has a column for each variable.
         records, torn_bytes = _read_records(file.read(), n + functions.height)
         finite: Any = np.isfinite(records).all(axis=1)
         self.failed = {point.tobytes() for point in records[~finite, :n]}
         kept = records[finite]
         self.x = kept[:, :n].T
         self.raw = kept[:, n:].T
-        if len(kept) and functions_changed(functions, self.x, self.raw):
+        if len(kept) > 0 and functions_changed(functions, self.x, self.raw):
             raise _refusal(file, "fun or a constraint now gives other values")
 
+        # All the records of a version 1 file are inherited. Its new header keeps their number.
         version = header.get("version")
         inherited_records = len(records) if version == 1 else header.get("inherited", 0)
         self.inherited = int(np.count_nonzero(finite[:inherited_records]))
@@ -101,7 +103,8 @@ class Checkpoint:
         file.seek(-torn_bytes, os.SEEK_END)  # The next record overwrites an incomplete last one.
 
         self.unused = len(kept)
-        # Each point's columns are listed last first, so that `pop` gives them in their order.
+        # A point may be stored several times. Its columns are listed in reverse, so that `pop`
+        # gives the earliest first.
         self.unused_columns: dict[bytes, list[int]] = defaultdict(list)
         for column in reversed(range(len(kept))):
             self.unused_columns[self.x[:, column].tobytes()].append(column)
@@ -125,7 +128,8 @@ class Checkpoint:
 
         A point that is in `failed` and fails again is not new, and gets no record.
         """
-        records = np.atleast_2d(np.concatenate([x, raw]).T).astype(DOUBLE)
+        columns = np.concatenate([x, raw])
+        records = np.atleast_2d(columns.T).astype(DOUBLE)  # Each point is now a row.
         any_new = False
         for record in records:
             point = record[: len(x)]

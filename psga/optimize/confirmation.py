@@ -39,13 +39,16 @@ HELD_BACK_IN_DOUBT = 25
 # A descent counts as still improving for this many evaluations after its last new best point. The
 # first evaluations of a run count likewise, so that a very small budget goes wholly to the search.
 PATIENCE = 200
-# The first point that the search evaluates alone is a probe for noise beside the best point. It
-# counts as the best point if each variable is within this share of its `Space.size`.
+# The search's first call with a single point measures noise, just beside the best point. That point
+# counts as the best point itself if no variable differs by more than this share of `Space.size`.
 FIRST_LOOK = 1e-9
 
 
 class Confirmation:
-    """An evaluator that passes every call on, and notes whether the functions are in doubt."""
+    """An evaluator that passes every call on, and notes whether the functions are in doubt.
+
+    Points are columns. Their `values` have f in row 0, and then a row for each constraint.
+    """
 
     def __init__(self, problem: Problem, space: Space, evaluations: Evaluations) -> None:
         self.evaluator = problem.evaluator
@@ -57,19 +60,22 @@ class Confirmation:
         self.has_looked = False  # This turns true at the first call with a single point.
         self.first_batch: tuple[Floats, Floats] | None = None  # It holds a few points and values.
         self.highest_first_f = np.inf  # If the functions fail at random, a failure gives this f.
-        self.improving_until = PATIENCE  # Improving is assumed until this many are spent.
+        # The search counts as still improving until it has spent this many evaluations in all.
+        self.improving_until = PATIENCE
         self.room = 0  # The confirmation may still evaluate this many points.
 
     def __call__(self, x: Floats, values: Floats) -> None:
         budget = self.evaluations.budget
-        if x.shape[1] >= population_for(len(x)):  # A batch this large suggests a generation.
+        looks_like_a_generation = x.shape[1] >= population_for(len(x))
+        if looks_like_a_generation:  # No descent is under way, so go back to the initial limit.
             self.improving_until = PATIENCE
+        improving_at_the_end = self.improving_until >= budget.maxfev - HELD_BACK
         if self.in_doubt:
             budget.held_back = HELD_BACK_IN_DOUBT
-        elif budget.maxfev - HELD_BACK > self.improving_until:
-            budget.held_back = HELD_BACK
-        else:
+        elif improving_at_the_end:
             budget.held_back = 0
+        else:
+            budget.held_back = HELD_BACK
 
         self.evaluator(x, values)
 
@@ -135,6 +141,8 @@ class Confirmation:
         _, first_values = self.first_batch
         best_values = self.record.best.values[:, 0]
         # A gap is judged against the row's range in the first batch, or else against its value.
-        spread = spread_of(np.where(abs(first_values) < WORST, first_values, np.nan))
-        size = np.where(spread > 0, spread, np.nan_to_num(abs(best_values), posinf=0.0))
+        without_failures = np.where(abs(first_values) < WORST, first_values, np.nan)
+        spread = spread_of(without_failures)
+        magnitude = np.nan_to_num(abs(best_values), posinf=0.0)
+        size = np.where(spread > 0, spread, magnitude)
         return bool((gap(values, best_values) > TOLERANCE * size).any())

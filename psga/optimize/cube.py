@@ -48,7 +48,7 @@ class Cube:
 
         # Each of our rows is one of the surface's rows, times a sign, less a slack.
         f_and_g = np.arange(1 + problem.inequalities)
-        h = len(f_and_g) + np.arange(problem.equalities)
+        h = len(f_and_g) + np.arange(problem.equalities)  # The surface has its equalities last.
         self.rows = np.concatenate([f_and_g, h, h])
         self.sign = np.concatenate([np.ones(len(f_and_g) + len(h)), -np.ones(len(h))])
         self.is_equality = self.rows > problem.inequalities
@@ -93,7 +93,7 @@ class Cube:
         lengths = _row_lengths(slopes_per_size)[self.rows]
         excess = self.values(u) - DEVIATIONS_OUTSIDE * self.noise
         distances = excess / np.where(lengths > 0, lengths, 1.0)
-        return float(distances[1:].max(initial=0))
+        return float(distances[1:].max(initial=0))  # Row 0 is f, which is no constraint.
 
 
 def _row_lengths(matrix: Floats) -> Floats:

@@ -119,10 +119,10 @@ class Descent:
         surface = Surface(self.gauge, self.moving, start, central=True)
         strict = replace(tolerance, zero=0.0)
         found = _descend(surface, FINE, strict.precision)
-        if found.point.violation.item():
+        if found.point.violation.item() != 0:
             with one_blas_thread(), suppress(NoValue):
                 cube = Cube(surface, found.point)
-                nearest_face = cube.start.round()
+                nearest_face = cube.start.round()  # Each coordinate has its faces at 0 and 1.
                 on_face = abs(cube.start - nearest_face) < ON_BOUND
                 # The surface's record keeps any feasible point that this finds.
                 restore(cube, np.where(on_face, nearest_face, cube.start))
@@ -183,7 +183,7 @@ def _descend(surface: Surface, effort: Effort, least_change: LeastChange) -> Out
                 break
             value = min(value, point.f.item())
 
-            if point.violation.item() and len(margins) > 1:
+            if point.violation.item() != 0 and len(margins) > 1:
                 margins.pop(0)  # The next pass aims further inside.
                 settled = False
             if long_failure:
@@ -211,7 +211,7 @@ def _make_pass(cube: Cube, effort: Effort, margin: float, least_change: LeastCha
     f_scale = cube.gradient_lengths(cube.start)[0] / effort.first_step
     spent_before = surface.record.evaluations
 
-    # Ask for somewhat less than the least change that matters, but never for less than the noise.
+    # `ftol` is in units of `f_scale`. It is below the least change that matters, if noise allows.
     noise = surface.f_noise(cube.origin).sum()
     ftol = min(effort.ftol, FTOL_SHARE * least_change(f_before) / f_scale)
     ftol = max(ftol, LEAST_FTOL, noise / f_scale)
@@ -227,7 +227,7 @@ def _make_pass(cube: Cube, effort: Effort, margin: float, least_change: LeastCha
 
     changed_nothing = abs(f_before - f) <= max(least_change(f), DEVIATIONS_OUTSIDE * noise)
     saw_whole_box = (cube.share_of_box == 1).all()
-    clean_success = status == SUCCESS and not strayed and not noise and saw_whole_box
+    clean_success = status == SUCCESS and not strayed and noise == 0 and saw_whole_box
     likely_error = max(TRUSTED_FTOLS * ftol * f_scale, stall)
     near_enough = effort.trusts_success and clean_success and likely_error < least_change(f)
     return _PassEnd(u, long_failure, settled=near_enough or changed_nothing)

@@ -2,7 +2,7 @@
 
 from enum import Enum
 
-AGREEING = 3  # So many independent restarts, or descents, must reach the best value.
+AGREEING = 3  # This many independent restarts, or descents, must reach the best value.
 
 
 class Ending(Enum):

@@ -111,7 +111,7 @@ class Evaluations:
 
     def with_fixed(self, x: Floats) -> Floats:
         """The problem's points, as columns, with the fixed variables put back."""
-        if len(x) == len(self.fixed_values):
+        if len(x) == len(self.fixed_values):  # No variable is fixed.
             return x
         full_x = np.repeat(self.fixed_values[:, None], x.shape[1], axis=1)
         full_x[self.free] = x
@@ -132,11 +132,12 @@ class Evaluations:
 
     def misses(self, values: Floats) -> list[Floats]:
         """By how much a point with these f, g and h misses each of the user's constraints."""
-        g, h = np.split(values[1:], [self.inequalities])
+        g, h = np.split(values[1:], [self.inequalities])  # Row 0 is f.
         excess = np.concatenate([g, abs(h)])
         excess[np.isnan(excess)] = np.inf
         by_row = np.zeros(len(self.functions.lb))
-        np.maximum.at(by_row, self.rows[1:], excess)  # A row with two limits occurs twice.
+        # A user's row with two limits gives two inequalities, so it takes the larger excess.
+        np.maximum.at(by_row, self.rows[1:], excess)
         return [by_row[rows] for rows in self.functions.constraint_rows]
 
     def _collect(self, full_x: Floats, raw: Floats, done: np.ndarray) -> None:
@@ -156,15 +157,17 @@ class Evaluations:
         not_held_back = affordable - budget.held_back
         if len(allowed) > not_held_back:
             allowed = _most_central(full_x, allowed, not_held_back)
-        if allowed.size:
+        if allowed.size > 0:
             self._call(full_x, allowed, raw, done, budget.deadline)
-        for column in allowed:  # Every run evaluates one new point, however late it is.
+        # Every run evaluates one new point, even after the deadline. `_call` then sets `advanced`.
+        for column in allowed:
             if self.advanced:
                 break
             if not done[column]:
                 self._call(full_x, np.array([column]), raw, done, deadline=np.inf)
         if not done.all():
-            raise Stop(Ending.MAXFEV if done[allowed].all() else Ending.MAXTIME)
+            out_of_time = not done[allowed].all()
+            raise Stop(Ending.MAXTIME if out_of_time else Ending.MAXFEV)
 
     def _call(
         self, full_x: Floats, columns: Ints, raw: Floats, done: np.ndarray, deadline: float
@@ -173,10 +176,10 @@ class Evaluations:
         parts = self._parts(columns, batch_size=len(done))
         inputs = [full_x[:, part] for part in parts]
         call = partial(_call_in_time, self.functions, deadline)
-        # The built-in `map` would take a StopIteration of the user's for its own end.
+        # With the built-in `map`, a StopIteration from the user's function would end the loop.
         outputs = self.workers(call, inputs) if self.workers else (call(x) for x in inputs)
         for output, part, x in zip(outputs, parts, inputs, strict=True):
-            if output is None:
+            if output is None:  # The deadline had passed.
                 continue
             raw[:, part] = output
             done[part] = True

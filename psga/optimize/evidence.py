@@ -22,7 +22,7 @@ DOMINANT = 30  # This many descents to the best value suffice, if they are two t
 class Evidence:
     """The values at which searches have ended. An infeasible end has the value inf.
 
-    restarts : the ends of the evolutions that were long enough to count by themselves.
+    restarts : the ends of the restarts that were long enough to count as evidence.
     descents : the ends of descents whose starts did not depend on the best point.
     plateau : a value that f keeps over most of the box, along some variables, if one is known.
     """
@@ -65,9 +65,9 @@ class Evidence:
 
     def rugged(self) -> bool:
         """Whether the optima are too many to count, as when most descents find a new one."""
-        countable = max(MOST_NOVELTY * len(self.descents), FEW_OPTIMA)
-        countable = min(countable, MOST_OPTIMA)
-        return len(self.descents_by_optimum()) > countable
+        limit = max(MOST_NOVELTY * len(self.descents), FEW_OPTIMA)
+        limit = min(limit, MOST_OPTIMA)
+        return len(self.descents_by_optimum()) > limit
 
     def optima_seem_known(self) -> bool:
         """Whether the descents have found the same few optima so often that another is unlikely.

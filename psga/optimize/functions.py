@@ -1,8 +1,8 @@
 """Calling the user's functions, at one point or at a batch of them.
 
 Their values at a point form a column. Its first row is f, the rows of the nonlinear constraints
-come next, and those of the linear ones last. `raw` always means such values as the user's functions
-gave them, and so without the linear rows, which we compute ourselves.
+come next, and those of the linear ones last. `raw` holds only the rows that the user's functions
+return. It lacks the linear rows, which we compute ourselves.
 """
 
 from contextlib import suppress
@@ -48,13 +48,15 @@ class Functions:
         self.objective = objective
         self.vectorized = vectorized
 
-        # Give each constraint its rows, after that of f.
+        # Give each constraint its rows. f has row 0, and the linear constraints come last.
+        n = len(samples)
+        nonlinear_first = sorted(constraints, key=lambda constraint: constraint.is_linear)
         calls = [(objective, slice(0, 1))]
-        matrices = [np.empty((0, len(samples)))]
+        matrices = [np.empty((0, n))]
         rows_by_name = {}
         all_limits = []
         next_row = 1
-        for constraint in sorted(constraints, key=lambda constraint: constraint.is_linear):
+        for constraint in nonlinear_first:
             if isinstance(constraint.c, Function):
                 length = self.length(constraint.c, samples)
                 calls.append((constraint.c, slice(next_row, next_row + length)))
@@ -91,7 +93,7 @@ class Functions:
             points = x
             allowed = None  # None means that the function is called at every point.
             if self.guarded and function is self.objective:
-                raw[rows] = WORST
+                raw[rows] = WORST  # This value stays wherever f is not called.
                 # The guards were called before f, so their rows of `raw` are filled by now.
                 misses_of_guards = self._misses(x, raw)[self.keep_feasible]
                 guards_met = ~misses_of_guards.any(axis=0)
@@ -124,9 +126,10 @@ class Functions:
 
     def with_linear(self, x: Floats, raw: Floats) -> Floats:
         """The raw values at some points, followed by the linear constraints' rows."""
-        if not len(self.matrix):
+        if len(self.matrix) == 0:
             return raw
-        # With BLAS, or with a varying layout, the rounding would depend on the size of the batch.
+        # This is `matrix @ x`. But with `@`, or with a varying memory layout of x, the rounding
+        # would depend on the size of the batch.
         linear = np.einsum("ki,mi->km", self.matrix, np.ascontiguousarray(x.T))
         return np.vstack([raw, linear])
 

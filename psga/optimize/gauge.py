@@ -45,7 +45,7 @@ class Gauge:
         self.problem = problem
         self.space = space
         self.evaluate = evaluate
-        self.rough = False  # This becomes true when any reading finds noise.
+        self.rough = False  # This becomes true when `read` first finds noise.
         # Each row's least value and range over random points are 0 until they are known.
         rows = 1 + problem.inequalities + problem.equalities
         self.lowest = np.zeros(rows)
@@ -57,7 +57,8 @@ class Gauge:
     def see_sample(self, values: Floats) -> None:
         """Learn the ranges that are still unknown from the values at some random points."""
         for j in np.flatnonzero(self.ranges == 0):
-            row = values[j, abs(values[j]) < WORST]
+            has_value = abs(values[j]) < WORST
+            row = values[j, has_value]
             highest = row.max(initial=-np.inf)
             if np.count_nonzero(row == highest) > 1:  # A repeated value is a penalty or a plateau.
                 row = row[row < highest]
@@ -65,7 +66,7 @@ class Gauge:
                 self.lowest[j] = row.min()
                 # The largest values may be huge, so we double the range of the lower half.
                 lower_half = np.median(row) - row.min()
-                self.ranges[j] = 2 * lower_half if lower_half else np.ptp(row)
+                self.ranges[j] = 2 * lower_half if lower_half != 0 else np.ptp(row)
 
     def spans(self, here: Points) -> Floats:
         """How much each row can be expected to change, on a way from here across the box."""
@@ -94,7 +95,8 @@ class Gauge:
     def random_rows(self, here: Points) -> np.ndarray:
         """Which rows vary between repeated calls at the same point."""
         values = self.evaluate(here.x.repeat(REPEATED_CALLS, axis=1)).values
-        return np.array([len(sound_levels(row)) >= FEWEST_LEVELS for row in values])
+        distinct_counts = np.array([len(sound_levels(row)) for row in values])
+        return distinct_counts >= FEWEST_LEVELS
 
     def f_range(self, here: Points) -> float:
         """The range of f: over the box, or around this point if that is less. Inf if unknown."""
@@ -132,7 +134,8 @@ class Gauge:
             step = np.minimum(next_step, longest)
             next_step = next_step * STEP_GROWTH
             far_end = self._along(x, step, LINE[-1:])[:, 0]
-            if (far_end == values)[unmeasured].all():
+            unchanged = far_end == values
+            if unchanged[unmeasured].all():
                 continue  # Nothing varies yet, so the rest of this line can be spared.
             line = self._along(x, step, LINE)
             for j in np.flatnonzero(unmeasured):
@@ -149,7 +152,7 @@ class Gauge:
 
     def _change(self, here: Points, move: Floats) -> Floats:
         """By how much each row changes in one move."""
-        moved = self._along(here.x[:, 0], move, np.array([1]))
+        moved = self._along(here.x[:, 0], move, multiples=np.array([1]))
         return abs(moved - here.values.clip(-WORST, WORST))[:, 0]
 
     def _along(self, x: Floats, step: Floats, multiples: np.ndarray) -> Floats:

@@ -15,8 +15,8 @@ from psga.optimize.restart import Restart
 
 STEPPING = 0.7  # This share of the offspring step one integer.
 # Some of those offspring trade: they step a second integer the opposite way, which keeps the sum.
-TRADING_IN_GROUP = 0.6  # This share of the offspring trade if the first integer is in a group.
-TRADING_ALONE = 0.3  # This share of them trade if it is not.
+TRADING_IN_GROUP = 0.6  # This share of all offspring trade if the first integer is in a group.
+TRADING_ALONE = 0.3  # This share of all offspring trade if the first integer is in no group.
 
 
 class IntegerRestart(Restart):
@@ -84,12 +84,13 @@ class IntegerRestart(Restart):
         random, groups = self.random, self.groups
         integer_count, offspring_count = integers.shape
         offspring = np.arange(offspring_count)
-        stepper = random.integers(integer_count, size=offspring_count)
+        stepper = random.integers(integer_count, size=offspring_count)  # This integer will step.
         value = integers[stepper, offspring]
 
-        # `stepper` is the integer that steps. Its partner in a trade must have a different value.
+        # The stepper's partner in a trade must have a different value.
         # The partner comes from the same group, or from any group if the stepper is alone.
-        alone = np.bincount(groups)[groups[stepper]] == 1
+        group_sizes = np.bincount(groups)
+        alone = group_sizes[groups[stepper]] == 1
         same_group = groups[:, None] == groups[stepper]
         eligible = (same_group | alone) & (integers != value)
         lots = np.where(eligible, random.random(integers.shape), 0.0)
@@ -97,7 +98,9 @@ class IntegerRestart(Restart):
 
         # One draw decides whether an offspring trades, only steps, or stays as it is.
         draw = random.random(offspring_count)
-        trades = eligible.any(axis=0) & (draw < np.where(alone, TRADING_ALONE, TRADING_IN_GROUP))
+        has_partner = eligible.any(axis=0)
+        trading_share = np.where(alone, TRADING_ALONE, TRADING_IN_GROUP)
+        trades = has_partner & (draw < trading_share)
 
         direction = random.choice([-1, 1], offspring_count)
         direction[value == self.highest[stepper]] = -1

@@ -22,6 +22,7 @@ from psga.optimize.trend import term_count, trend_optimum
 
 ADVANCES = 50  # A descent may advance to a better neighbour this many times.
 ADVANCES_PER_VARIABLE = 5  # Each variable allows this many more.
+# A descent is hasty if it starts near the best point and is still worse. Otherwise it is thorough.
 HASTY_TRIES = 4  # For each advance, a hasty descent polishes up to this many neighbours.
 THOROUGH_TRIES = 12  # A thorough descent polishes this many, and makes plans as well.
 # Polishing varies the violation a little. So a neighbour counts as less violating only if its
@@ -65,7 +66,7 @@ class IntegerDescent:
         tries fewer neighbours and no plans) until its value is as good as the best so far.
         """
         best_before = self.progress.value
-        flat = True
+        flat = True  # This stays true only if f never shows a slope, and no step changes f.
         if self.wide.any():
             approached = self.wide_descent.approach(x, tolerance)
             x = approached.point.x[:, 0]
@@ -93,7 +94,7 @@ class IntegerDescent:
 
     def groups(self) -> np.ndarray:
         """A label for each variable, the same for those that share an equality."""
-        if not self.problem.equalities:
+        if self.problem.equalities == 0:
             return np.arange(self.space.n)
         return Neighbours(self.progress, self._unpolished(self.progress.best)).groups()
 
@@ -136,7 +137,7 @@ class IntegerDescent:
         self, model: Neighbours, here: Outcome, tolerance: Tolerance, thorough: bool
     ) -> Iterator[Outcome]:
         """Points that may beat `here`, polished one by one, in the order in which to try them."""
-        if not model.steps.size:
+        if model.steps.size == 0:
             return
         # A plan goes first if no feasible point is at hand, or if plans have paid so far.
         plan_first = here.end == np.inf or self.credit > FIRST_CREDIT
@@ -146,6 +147,7 @@ class IntegerDescent:
         if not thorough:
             return
         yield from self._plans(model, here, tolerance, PLAN_LENGTHS)
+        # The caller stops at the first better candidate, so by this line every plan has failed.
         self.planned_in_vain.add(self._integers_key(model.x))
         if self.wide.any():
             x = self._fitted_optimum(model.x)
@@ -174,7 +176,7 @@ class IntegerDescent:
         self, model: Neighbours, here: Outcome, tolerance: Tolerance, lengths: tuple[float, ...]
     ) -> Iterator[Outcome]:
         """A polished plan for each limit on the number of steps, while the credit lasts."""
-        unconstrained = not model.constraint_rows.size
+        unconstrained = model.constraint_rows.size == 0
         if unconstrained or self._integers_key(model.x) in self.planned_in_vain:
             return
         for most_steps in lengths:
@@ -208,7 +210,7 @@ class IntegerDescent:
 
     def _unpolished(self, point: Points) -> Outcome:
         """An evaluated point, as the outcome of a descent that has not moved."""
-        value = np.inf if point.violation.item() else point.f.item()
+        value = point.f.item() if point.violation.item() == 0 else np.inf
         no_slopes = np.zeros((len(point.values), np.count_nonzero(self.space.continuous)))
         return Outcome(value, point, no_slopes, flat=True)
 

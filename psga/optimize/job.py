@@ -59,6 +59,8 @@ class Job:
     def __post_init__(self) -> None:
         if self.space.discrete and self.space.n > 0:
             self.problem = replace(self.problem, evaluator=Memory(self.problem))
+        # Vectorised functions are checked against single points at the end. The search evaluates
+        # them through `confirmation`, which gathers points for that check.
         self.confirmation = Confirmation(self.problem, self.space, self.evaluations)
         if self.evaluations.functions.vectorized:
             self.problem = self.confirmation.problem
@@ -103,7 +105,7 @@ class Job:
 
         stored_best = None
         checkpoint = self.evaluations.checkpoint
-        if checkpoint and checkpoint.unused:
+        if checkpoint and checkpoint.unused > 0:
             stored_x, stored_raw = checkpoint.best()
             stored_best = self.evaluations.as_points(self.problem, stored_x, stored_raw)
         ending = self.attempt(partial(self.schedule.run, first, guess, self.size, stored_best))
@@ -124,7 +126,7 @@ class Job:
             if self.space.discrete or ending in NO_POLISH:
                 return ending
             broken_off = self.attempt(partial(self.run_own_polish, self.polish))
-            return broken_off or ending
+            return ending if broken_off is None else broken_off
         if self.polish and ending is Ending.MAXITER:
             # If another limit cuts this short, `maxiter` is still the reason for the ending.
             broken_off = self.attempt(self.schedule.polish)
@@ -178,7 +180,7 @@ class Job:
             raise Stop(Ending.MAXITER)
 
     def confirm(self, ending: Ending) -> bool:
-        """Check vectorised functions against single points. Return False after a warning."""
+        """Check vectorised functions against single points. If they differ, warn and give False."""
         evaluations = self.evaluations
         record = self.progress.record
         if not evaluations.functions.vectorized or not np.isfinite(record.f):
@@ -191,10 +193,10 @@ class Job:
             warn(x, "The run was stopped, so the result's values may be those of a batch.")
             return False
 
-        room = self.budget.left
+        room = self.budget.left  # The check may evaluate this many points.
         if evaluations.checkpoint:
             room -= evaluations.checkpoint.unused
-        if ending is Ending.MAXFEV:  # The points that were held back count as spent.
+        if ending is Ending.MAXFEV:  # The search left `room` for this check. It counts as spent.
             self.budget.spent += max(room, 0)
         try:
             return self.confirmation.confirm(room)

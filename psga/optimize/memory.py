@@ -19,8 +19,9 @@ class Memory:
         self.known: dict[bytes, bytes] = {}
 
     def __call__(self, x: Floats, values: Floats) -> None:
-        distances = (x - self.lower).T.astype(self.key_type, order="C")
-        keys = [point.tobytes() for point in distances]
+        offsets = x - self.lower
+        compact_rows = offsets.T.astype(self.key_type, order="C")
+        keys = [point.tobytes() for point in compact_rows]
 
         # A point that occurs twice in the batch has one entry here.
         new_columns = {key: column for column, key in enumerate(keys) if key not in self.known}

@@ -32,7 +32,7 @@ WEIGHTS_IF_RUGGED_INTEGERS = {
     "shake": 4.0,
     "random": 1.5,
 }
-RESUME_WEIGHT = 6.0  # This joins the others while the descent to the best point is unfinished.
+RESUME_WEIGHT = 6.0  # This weight is added while the descent to the best point is unfinished.
 
 MOST_SCREENED = 200  # Every second random start is the best of this many points.
 SCREENED_SHARE = 0.02  # That sample is cut to about this share of `maxfev`, if that is less.
@@ -91,7 +91,7 @@ class Moves:
             sample = progress.evaluate(self.space.sample(self.screened, self.random))
             return best_of(progress.problem, sample).x
         x = self.space.sample(1, self.random)[:, 0]
-        if progress.value == np.inf:
+        if progress.value == np.inf:  # No point has been feasible yet.
             return self._near_diagonal(x)
         return x
 

@@ -11,12 +11,13 @@ ACTIVE = 1e-6  # A bound or a constraint is active if it is within this share of
 def multipliers(problem: Problem, values: Floats, slopes: Floats, place: Floats) -> Floats:
     """The weights with which the slopes of f and of the active constraints cancel at a point.
 
-    `values` and `slopes` have a row for f, whose weight is 1, and one for each constraint. `place`
-    says where each variable lies between its bounds, from 0 to 1.
+    `values` and `slopes` have a row for f, whose weight is 1, then the inequalities, and then the
+    equalities. `place` says where each variable lies between its bounds, from 0 to 1.
     """
     is_equality = np.arange(len(values)) > problem.inequalities
     # Slopes are per width of the box, so value / slope is a distance as a share of that width.
-    is_near = values > -ACTIVE * abs(slopes).max(axis=1, initial=0)
+    steepest = abs(slopes).max(axis=1, initial=0)
+    is_near = values > -ACTIVE * steepest
     # Along a variable that rests on a bound, the slopes need not cancel.
     off_bounds = (place > ACTIVE) & (place < 1 - ACTIVE)
     slopes = slopes[:, off_bounds]

@@ -13,13 +13,13 @@ from psga.parallel import one_blas_thread
 NEGLIGIBLE_MISS = 1e-12  # A constraint that is missed by no more than this is met.
 MISS_DECIMALS = 9  # Misses that are alike to this many decimals tie.
 
-SHORTEST_LEAP = 3  # A leap takes at least this many steps at once. `ranked` covers fewer.
+SHORTEST_LEAP = 3  # A leap takes at least this many steps at once. `ranked` tries one or two.
 
 
 class Neighbours:
     """What a step of one, up or down, in each integer does at the end of a descent.
 
-    Values have a row for f and then one for each constraint.
+    Values have a row for f, then rows for the inequalities, and then rows for the equalities.
 
     steps : a column for each possible step, with a single 1 or −1 in it.
     effects : a column for each step, with the change that it makes in each row.
@@ -57,12 +57,15 @@ class Neighbours:
         self.continuous_place = space.place(self.x)[space.continuous]
         self.prices = multipliers(problem, self.values, self.slopes, self.continuous_place)
         self.constraint_rows = np.arange(1, len(self.values))
-        self.rigid_rows = self.constraint_rows[~self.slopes[1:].any(axis=1)]
+        has_slope = self.slopes[self.constraint_rows].any(axis=1)
+        self.rigid_rows = self.constraint_rows[~has_slope]
 
     def groups(self) -> np.ndarray:
         """A label for each variable: the first equality that it affects, or else one of its own."""
-        # `affects` has a row for each equality, and a column for each variable.
-        affects = abs(self.effects[self.is_equality]) @ abs(self.steps.T) > 0
+        effect_by_step = abs(self.effects[self.is_equality])
+        effect_by_variable = effect_by_step @ abs(self.steps.T)  # This adds a variable's two steps.
+        affects = effect_by_variable > 0  # It has a row for each equality.
+        # A label is a row number. These extra rows serve the variables that affect no equality.
         own_label = np.eye(self.space.n, dtype=bool)
         return np.vstack([affects, own_label]).argmax(axis=0)  # It finds each column's first True.
 
@@ -97,8 +100,10 @@ class Neighbours:
         From an infeasible point it helps if it lowers the violation.
         """
         harm = np.zeros(self.steps.shape[1])
-        for row in self.rigid_rows if feasible else self.constraint_rows:
+        rows = self.rigid_rows if feasible else self.constraint_rows
+        for row in rows:
             harm += self._miss(row, self.effects[row]) - self._miss(row, 0)
+        # Only a step with a negative cost is helpful, so a cost of 0 rules out a harmful step.
         costs = np.where(harm > 0, 0, self.prices @ self.effects) if feasible else harm
 
         best_first = np.argsort(costs, kind="stable")

@@ -28,7 +28,8 @@ def polish_with(
     upper = np.where(integer, start, problem.upper)
 
     def objective(full_x: Floats) -> float:
-        x = np.where(integer, start, np.asarray(full_x, float)[free])
+        proposed = np.asarray(full_x, float)[free]  # `full_x` has the fixed variables too.
+        x = np.where(integer, start, proposed)
         points = problem.evaluate(x)
         if (x == x.clip(lower, upper)).all():  # Some methods look outside the bounds.
             record.add(points)
@@ -48,9 +49,11 @@ def polish_with(
     # A feasible answer replaces the points that the method evaluated on its way. If the answer is
     # infeasible, or no budget is left to evaluate it, the best of those points is kept.
     with suppress(Stop):
-        answer = problem.evaluate(np.asarray(found.x, float)[free].clip(lower, upper))
-        if not answer.violation.item():
+        found_x = np.asarray(found.x, float)[free]
+        answer = problem.evaluate(found_x.clip(lower, upper))
+        if answer.violation.item() == 0:
             record.keep_only(best_before)  # The answer then only has to beat the start.
-        if record.add(answer):
+        is_best = record.add(answer)
+        if is_best:
             return found
     return None

@@ -1,13 +1,13 @@
 """A plan: the best point by the linear model of `Neighbours`, as SciPy's `milp` finds it.
 
-That model supposes that the effects of single steps of the integers add up. A constraint's scale,
-or that of f, is the most that one step or one continuous variable can change it.
+That model supposes that the effects of single steps of the integers add up. The scale of f, or of a
+constraint, is the largest change in its value that one step or one continuous variable can make.
 
 The integer program has three kinds of unknown, in this order:
 
 1. for each step of an integer, whether it is taken (0 or 1);
 2. for each continuous variable, how far it moves, in widths of the box;
-3. if the program is elastic, by how much each constraint is missed.
+3. by how much each constraint is missed, if the program is elastic (allows such misses).
 """
 
 import numpy as np
@@ -30,7 +30,7 @@ def plan(model: Neighbours, most_steps: float, elastic: bool, seconds: float) ->
     If `elastic`, the constraints may be missed, at a high price.
     """
     space = model.space
-    place = model.continuous_place
+    place = model.continuous_place  # It runs from 0 at a lower bound to 1 at an upper bound.
     step_count = model.steps.shape[1]
     # `changes` has a column for each unknown. Row 0 is the objective, and the rest are constraints.
     changes = np.hstack([model.effects, model.slopes]) / model.scales[:, None]
@@ -63,7 +63,11 @@ def plan(model: Neighbours, most_steps: float, elastic: bool, seconds: float) ->
 
 
 def _miss_columns(model: Neighbours) -> Floats:
-    """Columns that lower each constraint, and others that raise each equality, at a price in f."""
+    """The columns of `changes` for the unknowns that allow a constraint to be missed.
+
+    Each constraint gets an unknown that lowers its value. An equality can be missed on either side,
+    so it also gets one that raises its value. Each of these unknowns adds to the objective, row 0.
+    """
     identity = np.eye(len(model.values))
     columns = np.hstack([-identity[:, model.constraint_rows], identity[:, model.is_equality]])
     columns[0] = PRICE_OF_A_MISS

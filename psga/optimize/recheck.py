@@ -14,15 +14,16 @@ from psga.optimize.functions import WORST, Functions
 from psga.optimize.scatter import sound_levels
 
 SPREAD_WITNESSES = 3  # This many witnesses are spread evenly over the file.
-# Others lie on either side of the best point, along each variable.
+# Side witnesses lie on either side of the best point, along each variable.
 SIDE_WITNESSES = 3  # This many on one side must all differ, since one may be a chance failure.
-LEAST_OFFSET = 1e-5  # They are at least this share of the variable's range from the best point.
-# A side witness should lie along one variable, so offsets in the others get this extra weight.
+LEAST_OFFSET = 1e-5  # A side witness is at least this share of the variable's range from the best.
+# A side witness should differ from the best point in one variable only. So when we seek the nearest
+# points, offsets in the other variables count this many times.
 STRAYING_WEIGHT = 1000
 
 PORTABLE = 1e-11  # Another CPU or library may change a value by this share.
 REPEATED_CALLS = 8  # A witness that differs is evaluated this many more times, to see its noise.
-NOISE_BAND = 5  # The stored value may lie this many times that noise from the new ones.
+NOISE_BAND = 5  # A stored value may differ from the new values by this many times their noise.
 MOST_PAIRS = 50  # At most this many pairs of calls are spent on noise that rounding hides.
 
 
@@ -60,8 +61,8 @@ class _StoredPoints:
         now = self._evaluate(column)
         if np.isclose(now, stored, rtol=PORTABLE, atol=self.atol, equal_nan=True).all():
             return False
-        repeats = np.column_stack([self._evaluate(column) for _ in range(REPEATED_CALLS)])
-        for row, values in enumerate(repeats):
+        new_values = np.column_stack([self._evaluate(column) for _ in range(REPEATED_CALLS)])
+        for row, values in enumerate(new_values):
             if not self._noise_explains(row, stored[row], values):
                 return True
         return False
@@ -75,7 +76,7 @@ class _StoredPoints:
         _, first_columns, counts = np.unique(f, return_index=True, return_counts=True)
         has_own_value = (counts == 1) & (abs(f[first_columns]) < WORST)
         pool = np.sort(first_columns[has_own_value])
-        if not pool.size:
+        if pool.size == 0:
             pool = np.arange(len(f))
         evenly = np.linspace(0, len(pool) - 1, SPREAD_WITNESSES).astype(int)
         return pool[evenly].tolist()
@@ -89,17 +90,20 @@ class _StoredPoints:
         ranges = np.ptp(self.x, axis=1, keepdims=True).clip(min=1 / WORST)  # None may be 0.
         offsets = (self.x - self.x[:, [best]]) / ranges
         distances = abs(offsets).sum(axis=0)
-        for along in np.vstack([offsets, -offsets]):
+        # Each row is one side: it says how far each point lies up, or down, along one variable.
+        sides = np.vstack([offsets, -offsets])
+        for along in sides:
             on_this_side = np.flatnonzero(along > LEAST_OFFSET)
             if len(on_this_side) >= SIDE_WITNESSES:
-                weighted = along + STRAYING_WEIGHT * (distances - along)
+                straying = distances - along
+                weighted = along + STRAYING_WEIGHT * straying
                 nearest = np.argsort(weighted[on_this_side])[:SIDE_WITNESSES]
                 yield on_this_side[nearest].tolist()
 
     def _noise_explains(self, row: int, stored: float, values: Floats) -> bool:
         """Whether a row's stored value could be one more of the `values` at the same point."""
         levels = sound_levels(values)
-        noise = np.ptp(levels) if levels.size else 0.0
+        noise = np.ptp(levels) if levels.size > 0 else 0.0
         atol = self.atol[row] + NOISE_BAND * noise
         if np.isclose(values, stored, rtol=PORTABLE, atol=atol, equal_nan=True).any():
             return True
@@ -118,7 +122,8 @@ class _StoredPoints:
         if not difference <= NOISE_BAND * rounding_at_most:
             return False
         most_alike_first = columns[np.argsort(gaps)]
-        for column in np.resize(most_alike_first, MOST_PAIRS).tolist():  # They repeat if too few.
+        to_try = np.resize(most_alike_first, MOST_PAIRS)  # If too few, the columns are used again.
+        for column in to_try.tolist():
             first = self._evaluate(column)[row]
             second = self._evaluate(column)[row]
             if difference / NOISE_BAND <= abs(first - second) <= difference * NOISE_BAND:

@@ -12,7 +12,7 @@ from psga.core.settings import RANGES, Settings
 _, MOST_MEMBERS = RANGES["population"]
 _, MOST_GENERATIONS = RANGES["generations"]
 
-# The population is 20 + 2n, as a larger one converges more slowly.
+# The population is 20 + 2n, because a larger one converges more slowly.
 MEMBERS = 20
 MEMBERS_PER_VARIABLE = 2
 
@@ -38,7 +38,7 @@ def population_for(n: int, popsize: int = 0) -> int:
 
 def brood_for(problem: Problem) -> int:
     """The number of offspring of one mating."""
-    if problem.equalities:
+    if problem.equalities > 0:
         return BROOD_WITH_EQUALITIES
     if problem.n <= FEW_VARIABLES:
         return BROOD_WITH_FEW_VARIABLES

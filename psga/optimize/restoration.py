@@ -27,7 +27,8 @@ class _Restoration:
         self.cube = cube
         self.u = u
         self.damping = FIRST_DAMPING
-        # The cube has two rows for each equality. These rows hold each constraint once.
+        # The cube's rows are f, the inequalities, the equalities, and the equalities negated.
+        # This slice takes each constraint once.
         self.rows = slice(1, 1 + cube.problem.inequalities + cube.problem.equalities)
         self.is_equality = cube.is_equality[self.rows]
         self.scales = cube.gradient_lengths(u)[self.rows]
@@ -35,7 +36,7 @@ class _Restoration:
 
     def run(self) -> Floats:
         for _ in range(MOST_STEPS):
-            if not self.cube.at(self.u).violation.item():
+            if self.cube.at(self.u).violation.item() == 0:
                 break
             before, after = self._step()
             if not after < HEADWAY * before:
@@ -59,7 +60,7 @@ class _Restoration:
         miss = float(np.linalg.norm(violations))
 
         # A variable that is pulled against its bound stays there.
-        pull = -violations @ jacobian
+        pull = -violations @ jacobian  # The miss falls fastest in this direction.
         can_follow = np.where(pull > 0, self.u < 1, self.u > 0)
         jacobian = jacobian * np.where(can_follow, 1.0, 0.0)
 

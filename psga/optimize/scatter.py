@@ -10,8 +10,8 @@ from psga.optimize.functions import WORST
 LINE = np.array([1, 2, 4, 7, 9, 12, 16, 17, 22, 25, 31])
 # It takes three different values to show noise, as two may be a value and a failure.
 FEWEST_LEVELS = 3
-# A value is a failure, and not noise, if it lies this many times further above the lowest value
-# than the second lowest does.
+# Take the gap between the two lowest values. A value that lies more than this many gaps above the
+# lowest is a failure of the function, and not noise.
 OUTLIER = 1e5
 # On a short line a cubic fits a smooth function almost exactly, so what remains is noise.
 CUBIC_TERMS = 4

@@ -38,7 +38,7 @@ class Pace(NamedTuple):
     generations : the length of the first restart.
     growth : the factor by which each restart is longer than the one before.
     growth_if_agreed : that factor while every restart has reached the best value.
-    depth : how far a restart must narrow its population at least, as `Restart` defines it.
+    depth : a restart must make its population at least e**depth times narrower.
     last_share : the share of the remaining budget that the final restart may take.
     settled : a restart ends early if its values lie within this share of the usual tolerance.
     """
@@ -89,8 +89,8 @@ class Schedule:
         self.budget = budget
         self.polishing = polishing
         self.pace = POLISHED if polishing else UNPOLISHED
-        self.stream = new_stream(seed)  # The restarts' kernels draw from this.
-        # All else draws from this. The first population has its own generator, seeded [seed, 1].
+        self.stream = new_stream(seed)  # The restarts' compiled code draws random numbers here.
+        # The rest of the search draws from `random`. The first population used the seed [seed, 1].
         self.random = np.random.default_rng([seed, 2])
         self.evidence = Evidence(tolerance)
         self.gauge = Gauge(progress.problem, self.space, progress.evaluate)
@@ -128,7 +128,7 @@ class Schedule:
             ending = self.conclude(stored)
             if ending is not None:
                 return ending
-            if rounds > 0:
+            if rounds > 0:  # The first restart evolves the first population.
                 population = progress.evaluate(self.space.sample(size, self.random))
             self.gauge.see_sample(population.values)
             cost = self.restart(population, generations)
@@ -145,20 +145,20 @@ class Schedule:
             self.descend(guess)
         self.descend(best, independent=True)
         for _ in range(SURVEY_DESCENTS):
-            found_no_slope = not evidence.descents  # A descent on level ground is not recorded.
+            found_no_slope = len(evidence.descents) == 0  # Descents on level f are not recorded.
             if self.may_end() or found_no_slope or evidence.rugged():
                 break
             self.descend(self.moves.random_start(), independent=True)
         if evidence.rugged():
-            self.explore(allowance=1)  # That allows one move.
+            self.explore(allowance=1)  # A move is never cut short, so this makes one move.
 
     def restart(self, population: Points, generations: int) -> int:
         """Evolve a population, and descend from its best point. Return the evolution's cost."""
         progress, pace = self.progress, self.pace
         depth = pace.depth
         # A restart narrows its population over a planned number of generations, so the final
-        # restart is planned to fit the remaining budget. It also gets the smaller depth: a problem
-        # that is still unsolved by then is too hard for fast narrowing.
+        # restart is planned to fit the remaining budget. It also gets the small depth of
+        # `POLISHED`: a problem that is still unsolved by then is too hard for fast narrowing.
         affordable = pace.last_share * self.budget.left / progress.generation_cost
         is_last = affordable < (pace.growth - 1) * generations
         if is_last:
@@ -213,7 +213,8 @@ class Schedule:
             return False
         lowest = float(population.f.min())
         highest = float(population.f.max())
-        return 0 < highest - lowest < self.evidence.tolerance.agreement(lowest, self.pace.settled)
+        within = self.evidence.tolerance.agreement(lowest, share=self.pace.settled)
+        return 0 < highest - lowest < within
 
     def next_length(self, generations: int) -> int:
         """The number of generations of the restart that follows one of this length."""
@@ -321,6 +322,7 @@ class Schedule:
         as the search has already asked for.
         """
         worth_it = max(SMALL_SPACE, 2 * self.progress.spent)
+        # `point_count` is inf if any variable is continuous.
         return self.space.point_count <= min(worth_it, self.budget.maxfev)
 
     def enumerate_space(self) -> None:

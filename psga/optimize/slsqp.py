@@ -31,6 +31,9 @@ class _Stalled(Exception):
 class Pass:
     """SLSQP on a cube, from the cube's start.
 
+    The cube is a part of the box, with coordinates u from 0 to 1. Its values have f in row 0, and
+    the constraints in the other rows.
+
     f_scale : the unit in which SLSQP sees f, which sets the length of its first step.
     margin : how far inside the constraints to aim, in widths of the cube.
     stall : the difference in f within which iterates count as the same.
@@ -59,7 +62,8 @@ class Pass:
         """Return the point of the cube at which the pass ends, and SLSQP's status."""
         start = self.cube.start
         constraints = []
-        if len(self.scales) > 1:
+        has_constraints = len(self.scales) > 1
+        if has_constraints:
             constraints.append({"type": "ineq", "fun": self._room, "jac": self._room_jacobian})
         most_iterations = ITERATIONS + ITERATIONS_PER_VARIABLE * len(start)
         try:

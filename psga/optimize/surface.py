@@ -92,6 +92,7 @@ class Surface:
         """Each row's noise in units of f. A constraint's noise is scaled by its multiplier."""
         if not self.noise[1:].any():
             return self.noise
+        # We raise the values, so that a noisy constraint near its limit counts as active.
         values = self.at(x).values[:, 0] + ACTIVE_DEVIATIONS * self.noise
         place = self.space.place(x)[self.moving]
         prices = multipliers(self.gauge.problem, values, self.slopes(x), place)
@@ -110,7 +111,8 @@ class Surface:
             missing = np.isnan(slopes)
             if not missing.any():
                 break
-            found = self._quotients(here, multiple * step, np.any(missing, axis=0))
+            variables_to_retry = np.any(missing, axis=0)
+            found = self._quotients(here, multiple * step, variables_to_retry)
             slopes = np.where(missing, found, slopes)
         return slopes
 
@@ -158,7 +160,9 @@ class Surface:
         rough = self.noise > 0
         with np.errstate(all="ignore"):
             if rough.any():
-                least_over_noise = np.fmin.reduce(bends[rough] / self.noise[rough, None])
+                # For each variable, the rough row whose bend stands out least decides.
+                bends_over_noise = bends[rough] / self.noise[rough, None]
+                least_over_noise = np.fmin.reduce(bends_over_noise)
                 times_too_bent = least_over_noise / BEND_PER_NOISE
             else:
                 rise = np.fmax.reduce(abs(slopes[0]) * share_of_box)
@@ -184,7 +188,7 @@ class Surface:
             distances = (near.x[variables, columns] - start) / space.width[variables]
             quotients = changes / distances
 
-        # If so short a step changes a row by its whole range, it has met a failure or a cliff.
+        # A step is short. If it changes a row by the row's whole range, it met a failure or cliff.
         range_is_known = self.gauge.ranges > 0
         most_change = np.where(range_is_known, self.gauge.spans(here), WORST / 2)
         usable = (abs(changes) < most_change[:, None]) & (abs(quotients) < STEEPEST)

@@ -14,14 +14,14 @@ DIGITS = 1e-7
 AT_ZERO = 1e-11
 # Doubles cannot be trusted to tell values apart that differ by less than this share of f.
 DOUBLES = 1e-14
-# A coarse descent is only asked to come within this many times the precision.
+# A coarse descent is only asked to come within this many times `Tolerance.precision`.
 COARSER = 1e3
 # Where f is about 0, coarse descents end far apart relative to |f|, so this factor is larger.
 COARSER_AT_ZERO = 1e5
-# Noisy values agree within this many standard deviations. The band is wide, as the best value is
-# the luckiest of many.
+# Noisy values agree within this many standard deviations. The band is wide, because the best value
+# is the luckiest of many.
 NOISE_BAND = 10
-# The band for coarse descents is wider still, as noise stops them early in a flat valley.
+# The band for coarse descents is wider still, because noise stops them early in a flat valley.
 COARSE_NOISE_BAND = 100
 # Rounding can excuse at most this share of f. Larger errors that are the same at every call are
 # treated as real local optima.
@@ -62,7 +62,8 @@ class Tolerance:
         """
         asked = (self.atol or 0) + (self.tol or 0) * abs(f)
         if self.tol is not None:
-            # The user's `tol` replaces our default, which shrinks by this factor to a mere floor.
+            # The user's `tol` takes the place of our precision. We keep only a tiny share of the
+            # precision, as a floor in case `tol` × |f| is 0.
             share = DIGITS
         return max(asked, share * self.precision(f), DOUBLES * abs(f), self.uncertainty(f))
 

@@ -66,5 +66,6 @@ def _fitted_optimum(problem: Problem, x: Floats, values: Floats) -> Floats:
 def _terms(z: Floats) -> Floats:
     """The monomials up to degree 2, as rows, at points of shape (n, m)."""
     n, m = z.shape
+    # The terms z[i] × z[j] are all the pairs with i ≤ j, or else only the squares.
     i, j = np.triu_indices(n) if n <= MOST_WITH_CROSS_TERMS else np.diag_indices(n)
     return np.vstack([np.ones(m), z, z[i] * z[j]])
