@@ -1,6 +1,7 @@
 """The two plots. Each shows a method's median run, and shades from its best run to its worst.
 
-`runs` holds the result of each run of the table, and `tuning` that of each run made to choose ε.
+`runs` holds the result of each run that the experiment's table reports. `tuning` holds the result
+of each run that was made to choose ε, the expansion factor of crossover.
 `courses` holds each run's course: the f and violation of its best point so far, at a series of
 evaluation counts.
 """
@@ -30,9 +31,9 @@ STEPS = 150
 FIRST_DRAWN = 20
 # An axis spans at most this many powers of ten, or a huge value would flatten the rest.
 DECADES = 20
-# If a smaller share of any method's points is feasible, the violation gets a panel too.
+# The violation gets a panel too if, for some method, less than this share of points is feasible.
 OFTEN_FEASIBLE = 0.4
-# An x axis that spans a smaller factor is linear, because its log ticks would overlap.
+# An x axis is logarithmic only if it spans more than this factor, or its ticks would overlap.
 LOG_SPAN = 30
 # Each row of panels is this many inches high.
 PANEL_HEIGHT = 3.2
@@ -75,13 +76,15 @@ def sensitivity(outline: Outline, runs: pd.DataFrame, tuning: pd.DataFrame) -> F
     panels = []
     for problem in outline.problems:
         with_epsilon = runs[(runs.problem == problem.name) & runs.epsilon.notna()]
-        shown = tuning[tuning.problem == problem.name]
-        chosen = with_epsilon.groupby("method").epsilon.first().to_dict()
-        if shown.empty:
+        tuning_runs = tuning[tuning.problem == problem.name]
+        if tuning_runs.empty:
             shown = with_epsilon
             chosen = {}
+        else:
+            shown = tuning_runs
+            chosen = with_epsilon.groupby("method").epsilon.first().to_dict()
         points = shown[["method", "f", "violation"]].assign(x=shown.epsilon)
-        panels += _panels(problem, points, _ends(problem, runs, tuning), chosen)
+        panels += _panels(problem, points, _ends(problem, runs, tuning), marks=chosen)
     figure = _figure(panels, outline.labels, "ε")
     if not tuning.empty:
         seeds = style.which_seeds(tuning.seed)
@@ -104,7 +107,8 @@ def _resampled(courses: pd.DataFrame) -> pd.DataFrame:
 
     A run that ended early keeps its final values at every later x.
     """
-    started = courses[[counts[-1] > 0 for counts in courses.evaluations]]
+    has_evaluated = [counts[-1] > 0 for counts in courses.evaluations]
+    started = courses[has_evaluated]
     if started.empty:
         return pd.DataFrame(columns=["method", "x", "f", "violation"])
     last = max(counts[-1] for counts in started.evaluations)
@@ -125,12 +129,18 @@ def _resampled(courses: pd.DataFrame) -> pd.DataFrame:
 def _panels(
     problem: ProblemFacts, points: pd.DataFrame, ends: pd.DataFrame, marks: dict[str, float]
 ) -> list[Panel]:
-    """A problem's panel of f. If a method is mostly infeasible, a panel of the violation leads."""
+    """A problem's panel of f, preceded by a panel of the violation if a method is seldom feasible.
+
+    `ends` holds the runs' final results, which set the vertical axes. `marks` maps a method to its
+    chosen ε, and is empty in the convergence plot.
+    """
     if points.empty:
         return [Panel(problem.name, None, points)]
     feasible = is_feasible(points, problem)
+    feasible_share = feasible.groupby(points.method).mean()
+    shows_violation = feasible_share.min() < OFTEN_FEASIBLE
     panels = []
-    if feasible.groupby(points.method).mean().min() < OFTEN_FEASIBLE:
+    if shows_violation:
         title = f"{problem.name}: the violation"
         violations = points.assign(value=points.violation.mask(feasible, 0.0))
         panels.append(Panel(title, violation_scale(ends, problem), violations, "undefined", marks))
@@ -138,7 +148,7 @@ def _panels(
         values = points.assign(value=points.f.where(feasible, np.inf))
         # The violation's panel already shows the part before any run is feasible, so f's panel
         # omits it. A plot with marks keeps its whole range of ε.
-        if panels and not marks:
+        if shows_violation and len(marks) == 0:
             values = values[values.x >= points.x[feasible].min()]
         panels.append(Panel(problem.name, f_scale(ends, problem), values, "infeasible", marks))
     return panels
@@ -156,13 +166,13 @@ def _figure(panels: list[Panel], labels: list[str], x_label: str) -> Figure:
             ax.set_axis_off()
             continue
         ax.set(xlabel=x_label, ylabel=panel.scale.label)
-        # A log axis also needs every x to be positive.
-        if panel.points.x.max() > LOG_SPAN * panel.points.x.min() > 0:
+        x = panel.points.x
+        if x.min() > 0 and x.max() > LOG_SPAN * x.min():
             ax.set_xscale("log")
         else:
             ax.locator_params(axis="x", nbins=6)
         _draw_panel(ax, panel, panel.scale, labels)
-    if any(panel.scale for panel in panels):
+    if any(panel.scale is not None for panel in panels):
         widest = max(map(len, labels)) + HANDLE_LETTERS
         style.legend(figure, columns=max(LEGEND_LETTERS // widest, 1))
     return figure
@@ -197,18 +207,19 @@ def _draw_panel(ax: Any, panel: Panel, scale: Scale, labels: list[str]) -> None:
     powers = MaxNLocator(nbins=6, integer=True).tick_values(foot, highest)
     ticks = {power: f"$10^{{{int(power)}}}$" for power in powers if foot <= power <= highest}
     if not on_scale.all():
-        huge = np.isfinite(heights[~on_scale])
-        ticks[top] = _top_label(panel.top_label, huge)
+        # A value is off the scale either because it is huge, or because it is inf or NaN.
+        is_huge = np.isfinite(heights[~on_scale])
+        ticks[top] = _top_label(panel.top_label, is_huge)
     ax.set_yticks(list(ticks), list(ticks.values()))
     ax.set_ylim(foot - gap / 2, top + gap / 2)
     ax.axhline(foot, color=style.GREY, linewidth=0.5, zorder=0)
 
 
-def _top_label(label: str, huge: np.ndarray) -> str:
-    """The label of the top level. `huge` says, for each value drawn there, whether it is finite."""
-    if huge.all():
+def _top_label(label: str, is_huge: np.ndarray) -> str:
+    """The top level's label: "huge" for its finite values, and `label` for the others."""
+    if is_huge.all():
         return "huge"
-    if huge.any():
+    if is_huge.any():
         return f"huge, or\n{label}"
     return label
 

@@ -26,7 +26,8 @@ def announce_pilots(plan: Plan, cores: int) -> None:
     for case in plan.cases:
         cost = costs[case.problem.name]
         pilot_seconds += cost * pilot_evaluations(case)
-        run_seconds += cost * case.evaluations * (len(plan.seeds) + _tuning_runs(plan, case))
+        runs = len(plan.seeds) + _tuning_runs(plan, case)
+        run_seconds += cost * case.evaluations * runs
     print("Short runs of each method show whether it works, and how fast.", flush=True)
     if pilot_seconds > SLOW_PILOTS:
         print(
@@ -55,12 +56,13 @@ def announce_runs(plan: Plan, pilots: list[Pilot], store: Store, cores: int) -> 
         f"To come: {counted_noun(progress.runs, 'run')}, {tuning_left:,} to tune ε "
         f"and {progress.runs - tuning_left:,} for the table."
     )
-    if progress.runs:
+    if progress.runs > 0:
         on_cores = counted_noun(cores, "idle core")
         print(f"They should take about {duration(progress.seconds)} on {on_cores}.")
-        print(
-            f"{ADVICE} An `epsilon` would spare the tuning." if tuning_left else ADVICE, flush=True
-        )
+        advice = ADVICE
+        if tuning_left > 0:
+            advice += " An `epsilon` would spare the tuning."
+        print(advice, flush=True)
         progress.start()
     return progress
 

@@ -2,6 +2,9 @@
 
 A run's place is its rank among the runs that are compared, from 1 for the best. A method that
 requires other settings has a control, which is PSGA under those same settings.
+
+A split divides the runs of two methods into two groups, regardless of method. A test's p comes from
+comparing the real split, by method, with all the possible ones.
 """
 
 import math
@@ -34,8 +37,9 @@ def pairs(outline: Outline) -> list[tuple[str, str]]:
     for label in outline.labels:
         if label in outline.controls:
             compared.append((label, outline.controls[label]))
-        # The first method's control is skipped, because that pair is already in the list.
-        if label not in (first, outline.controls.get(first)):
+        # The first method and its control were paired when the loop began.
+        is_control_of_first = label == outline.controls.get(first)
+        if label != first and not is_control_of_first:
             compared.append((label, first))
     return compared
 
@@ -98,12 +102,13 @@ def _least_p(runs: int) -> float:
 
 def effect(our_places: np.ndarray, their_places: np.ndarray) -> float:
     """The chance that one of our runs comes before one of theirs, where a tie counts half."""
-    ours = len(our_places)
-    theirs = len(their_places)
-    # If all their runs came first, their places would sum to 1 + 2 + ... + theirs. Each pair in
-    # which our run comes first adds 1 to that sum. The excess is Mann and Whitney's U.
-    wins = their_places.sum() - theirs * (theirs + 1) / 2
-    return float(wins / (ours * theirs))
+    our_count = len(our_places)
+    their_count = len(their_places)
+    # If all their runs came first, their places would be 1, 2, 3 and so on. Each pair in which our
+    # run comes first adds 1 to the sum of their places. The excess is Mann and Whitney's U.
+    least_sum = their_count * (their_count + 1) / 2
+    wins = their_places.sum() - least_sum
+    return float(wins / (our_count * their_count))
 
 
 def p_value(our_places: np.ndarray, their_places: np.ndarray) -> float:
@@ -120,12 +125,14 @@ def p_value(our_places: np.ndarray, their_places: np.ndarray) -> float:
     doubled = np.rint(2 * np.concatenate([our_places, their_places])).astype(int)
     # Among n runs, the mean place is (n + 1) / 2, so the mean doubled place is n + 1.
     mean_sum = size * (len(doubled) + 1)
-    distance = abs(doubled[:size].sum() - mean_sum)
+    our_sum = doubled[:size].sum()
+    distance = abs(our_sum - mean_sum)
     if size > EXACT_UP_TO:
         as_uneven = abs(_shuffled_sums(doubled, size) - mean_sum) >= distance
         return (np.count_nonzero(as_uneven) + 1) / (SHUFFLES + 1)  # The real split counts too.
     ways = _ways_to_sum(doubled, size)
-    as_uneven = abs(np.arange(len(ways)) - mean_sum) >= distance
+    sums = np.arange(len(ways))
+    as_uneven = abs(sums - mean_sum) >= distance
     return min(float(ways[as_uneven].sum() / ways.sum()), 1.0)
 
 
@@ -148,12 +155,12 @@ def _shuffled_sums(numbers: np.ndarray, size: int) -> np.ndarray:
     generator = np.random.default_rng(0)
     sums = np.zeros(SHUFFLES, int)
     to_take = np.full(SHUFFLES, size)
-    left = len(numbers)
+    larger = len(numbers)
     for value, count in zip(values, counts, strict=True):
-        left -= count
-        # For every choice at once, draw how many copies of this value it takes. The rest of the
-        # choice must come from the `left` larger numbers.
-        taken = generator.hypergeometric(count, left, to_take)
+        larger -= count
+        # Each choice takes its remaining numbers from the copies of this value and from the larger
+        # numbers. Draw how many of the copies each choice takes.
+        taken = generator.hypergeometric(count, larger, to_take)
         sums += value * taken
         to_take -= taken
     return sums
@@ -176,4 +183,5 @@ def mean_ranks(runs: pd.DataFrame, outline: Outline) -> pd.Series:
         on_problem = runs[runs.problem == problem.name]
         mean_place = places(on_problem, problem).groupby(on_problem.method).mean()
         ranks.append(mean_place.rank())
-    return pd.concat(ranks, axis=1).mean(axis=1)[outline.labels].rename("mean rank")
+    mean_rank = pd.concat(ranks, axis=1).mean(axis=1)
+    return mean_rank[outline.labels].rename("mean rank")

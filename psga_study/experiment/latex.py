@@ -75,7 +75,8 @@ def latex_table(table: pd.DataFrame) -> str:
         lines.append(r"\hline")
         lines.append(r"\multicolumn{9}{l}{\textbf{" + escaped(str(problem)) + r"}} \\")
         for (_, method), row in rows.iterrows():
-            # Without the braces, a name that starts with [ or * would be read as part of \\.
+            # Without the braces, LaTeX would take a name's leading [ or * for an option of the
+            # line break that ends the previous row.
             cells = ["{" + escaped(method) + "}", *map(_number, row)]
             lines.append(" & ".join(cells) + r" \\")
     return OPENING + "\n".join(lines) + "\n" + CLOSING
@@ -99,9 +100,10 @@ def _escaped_character(character: str) -> str:
 
 def _number(text: str) -> str:
     """A cell of the rounded table, with a true minus sign and a power of ten."""
-    power = re.fullmatch(r"(.+)e([+-]\d+)", text)
-    if power:
-        return rf"${power[1]}{{\cdot}}10^{{{int(power[2])}}}$"
+    scientific = re.fullmatch(r"(.+)e([+-]\d+)", text)
+    if scientific:
+        mantissa, exponent = scientific.groups()
+        return rf"${mantissa}{{\cdot}}10^{{{int(exponent)}}}$"
     if text.startswith("-"):
         return f"${text}$"
     return text.replace("–", "--")

@@ -1,4 +1,4 @@
-"""From what the user gave, such as "G3 beam.py:problem" or a list, to the things that it names."""
+"""Find the problems or methods that the user named, in a list or a text such as "G3 beam.py"."""
 
 import os
 import re
@@ -82,16 +82,17 @@ def _names_a_file(text: str) -> bool:
     address = ADDRESS.fullmatch(text)
     if address is None:
         return False
-    # Unlike pathlib's, these functions raise nothing for a text that is too long to be a path.
+    # We use os.path, because pathlib raises an error for a text that is too long to be a path.
     return os.path.isfile(os.path.expanduser(address["path"]))  # noqa: PTH111, PTH113
 
 
 def run_file(path: Path) -> dict[str, Any]:
     """Run a Python file, and return its variables. It may import the modules beside it.
 
-    Those modules are then dropped from `sys.modules`, for two reasons. Worker processes are then
-    sent the modules' code, and need not import it. And if a later file has a neighbour of the same
-    name, such as `helper.py`, it imports its own.
+    Afterwards these neighbouring modules are dropped from `sys.modules`, for two reasons:
+
+    - Their code is then pickled and sent to the worker processes, which need not import it.
+    - Two files in different folders can each import a `helper.py` of their own.
     """
     if not path.is_file():
         raise FileNotFoundError(f"there is no file {path}")

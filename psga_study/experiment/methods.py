@@ -52,10 +52,10 @@ class Entry:
     # If this is true, the method starts from `psga.adaptive_settings()` instead of the paper's
     # settings.
     adaptive: bool
-    # This is true for a subclass of `Evolution`, which runs in the paper's loop and obeys the
-    # settings.
+    # A method breeds if it is a subclass of `Evolution`. It then runs the paper's loop of
+    # generations, and obeys the settings.
     breeds: bool
-    # These values replace those of the settings that the method starts from.
+    # This maps each setting that the method requires to its value, which overrides the usual one.
     requires: dict[str, Any]
 
     def settings(self, problem: Problem) -> Settings:
@@ -79,17 +79,18 @@ def paper_settings(problem: Problem) -> Settings:
     """The settings with which we replicate the paper's Table 1.
 
     With `ties="first"`, f does not break a tie in strength and violation: the first of the tied
-    children wins, which amounts to a random choice. Crossover needs n + 1 parents, so the
-    population grows with n.
+    children wins, which amounts to a random choice. With n variables, crossover needs n + 1
+    parents, so the population grows with n.
     """
     paper = Settings(ties="first")
     return replace(paper, population=max(paper.population, 2 * problem.n))
 
 
 def _adaptive_settings(problem: Problem) -> Settings:
-    """The adaptive settings, with the paper's sizes if the population lacks n + 1 parents."""
+    """The adaptive settings. If their population is too small, the paper's sizes are used."""
     adaptive = psga.adaptive_settings()
-    if problem.n < adaptive.population:
+    parents = problem.n + 1
+    if adaptive.population >= parents:
         return adaptive
     paper = paper_settings(problem)
     return replace(adaptive, population=paper.population, offspring=paper.offspring)
@@ -142,7 +143,8 @@ def control_for(entry: Entry, problems: list[Problem]) -> Entry | None:
     """PSGA under the settings that a method requires, or None if they are PSGA's own."""
     changes = {}
     for key, value in sorted(entry.requires.items()):
-        if any(getattr(paper_settings(problem), key, None) != value for problem in problems):
+        paper_values = (getattr(paper_settings(problem), key, None) for problem in problems)
+        if any(paper_value != value for paper_value in paper_values):
             changes[key] = value
     if not changes:
         return None

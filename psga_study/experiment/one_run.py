@@ -25,7 +25,8 @@ class Case:
     entry: Entry
     # This is the budget of one run.
     evaluations: int
-    # This is None if the method has no ε to set, or if its ε is yet to be tuned.
+    # ε is the expansion factor of crossover. It is None if the method has no ε to set, or if ε is
+    # yet to be tuned.
     epsilon: float | None
 
     @classmethod
@@ -139,5 +140,6 @@ def _thinned(history: np.ndarray) -> np.ndarray:
     """The first and last rows of a history, and others spread evenly on a log scale between."""
     if len(history) <= CHECKPOINTS:
         return history
-    positions = np.geomspace(1, len(history), CHECKPOINTS).round().astype(int) - 1
-    return history[np.unique(positions)]
+    # A log scale cannot start at 0, so the rows are counted from 1.
+    row_numbers = np.geomspace(1, len(history), CHECKPOINTS).round().astype(int)
+    return history[np.unique(row_numbers) - 1]

@@ -8,7 +8,7 @@ from scipy.stats import rankdata
 
 from psga_study.experiment.outline import ProblemFacts
 
-# Values within this relative tolerance count as equal. The study treats its errors likewise.
+# Values count as equal within this relative tolerance, so about eight digits must agree.
 DIGITS = 1e-8
 # A relative difference below this is always taken for rounding.
 ROUNDING = 1e-12
@@ -17,9 +17,9 @@ ROUNDING = 1e-12
 def resolution(value: float, variation: float | None = None) -> float:
     """The least difference from a value that counts.
 
-    It is `DIGITS` times a size, which is normally the larger of |value| and 1. `variation` is how
-    much f typically varies within the problem's bounds, and it replaces that size if it is smaller.
-    That happens when f is tiny everywhere, or has a large constant added.
+    The tolerance `DIGITS` is normally relative to the larger of |value| and 1. That would hide real
+    differences if f is tiny everywhere, or has a large constant added. So the tolerance is relative
+    to `variation` if that is smaller. `variation` is how much f typically varies within the bounds.
     """
     size = max(abs(value), 1.0)
     if variation is not None:
@@ -39,6 +39,7 @@ def places(runs: pd.DataFrame, problem: ProblemFacts) -> pd.Series:
     feasible = is_feasible(runs, problem).to_numpy(bool)
     f = runs.f.to_numpy(float)
     violation = runs.violation.fillna(np.inf).to_numpy(float)
+    # A run's level is its sort key: a better run has a lower level, and equal runs have the same.
     levels = np.zeros(len(runs))
     levels[feasible] = _levels(f[feasible], lambda value: resolution(value, problem.variation))
     # Adding the number of runs puts every infeasible run after every feasible one.

@@ -1,4 +1,4 @@
-"""How an experiment's runs were made. It is all that the report needs beside the runs.
+"""The outline records how an experiment's runs were made. A report needs only it and the runs.
 
 A case is one method on one problem, and its pilot is a short trial run. The numbers that a pilot
 ends with are the case's fingerprint, which reveals a later change in the user's code.
@@ -129,7 +129,7 @@ class Outline:
 
 def _same_pilot(ours: list[float], stored: list[float]) -> bool:
     # A noisy function has an empty fingerprint, so there is nothing to compare.
-    if not ours or not stored:
+    if len(ours) == 0 or len(stored) == 0:
         return True
     return len(ours) == len(stored) and np.allclose(ours, stored, rtol=SAME_PILOT, atol=0)
 
@@ -141,7 +141,11 @@ def _plain_value(value: Any) -> Any:
     # The default repr holds a memory address, which differs from one process to the next.
     if type(value).__repr__ is object.__repr__:
         return type(value).__name__
-    return getattr(value, "__name__", None) or str(value).partition(" at 0x")[0]
+    name = getattr(value, "__name__", None)
+    if name:
+        return name
+    text_before_address, _, _ = str(value).partition(" at 0x")
+    return text_before_address
 
 
 @np.errstate(over="ignore")

@@ -27,13 +27,13 @@ class Pilot:
 
     # This is the estimated time of a whole run.
     seconds: float
-    # These numbers end a run of one generation, so a change in the user's code is likely to move
-    # them. The list is empty if two runs on the same seed disagreed, as they do if f is noisy.
+    # The fingerprint is the result of a run of one generation, so a change in the user's code is
+    # likely to move it. It is empty if two runs on the same seed disagreed, as with a noisy f.
     fingerprint: list[float]
 
 
 def run_pilot(case: Case) -> Pilot:
-    """Run one generation twice. Only the second is timed, because the first may have to compile."""
+    """Make the same short run twice. The second is timed, because the first may have to compile."""
     short = _one_generation(case)
     _, first_fingerprint = _timed_run(short)
     seconds, fingerprint = _timed_run(short)
@@ -46,7 +46,7 @@ def run_pilot(case: Case) -> Pilot:
 
 
 def pilot_evaluations(case: Case) -> int:
-    """The evaluations that `run_pilot` spends on a slow function."""
+    """The evaluations in the two short runs of `run_pilot`. A slow function gets no longer run."""
     return 2 * _one_generation(case).evaluations
 
 

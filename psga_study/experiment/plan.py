@@ -17,8 +17,7 @@ from psga_study.experiment.problems import known_optimum, named_problems, usual_
 METHODS = ("psga", "adaptive", "ry", "deb")
 # ε is tuned on this many seeds, or on as many as the experiment has runs if that is fewer.
 TUNING_SEEDS = 5
-# The runs of a method on a problem are limited, because the rank test's time and memory grow with
-# them.
+# A method gets at most this many runs on a problem. More would make the rank test too costly.
 MAX_RUNS = 10_000
 
 
@@ -65,8 +64,10 @@ def plan_experiment(
 
     `problem` and `methods` are each one thing, a list, or a text such as "G3 beam.py:problem".
     The budget of a run is `generations` of the paper's method, or else `evaluations`. With neither,
-    G1–G5 get the paper's budget, and any other problem 500 generations. `epsilon` and `optimum`
-    hold a value for each problem, but a single ε may serve for all. Where ε is None, it is tuned.
+    the paper's problems G1–G5 get the paper's budget, and any other problem gets 500 generations.
+
+    `epsilon` and `optimum` each hold a value for each problem. A single ε may also serve for all
+    the problems. Where ε is None, it is tuned.
     """
     runs = _whole_number("runs", runs, least=1, most=MAX_RUNS)
     first_seed = _whole_number("first_seed", first_seed, least=0)
@@ -85,7 +86,7 @@ def plan_experiment(
     cases = []
     for each, its_epsilon in zip(problems, _epsilons(epsilon, problems), strict=True):
         for entry in entries:
-            budget = evaluations or _budget(entry, each, generations)
+            budget = _budget(entry, each, generations) if evaluations is None else evaluations
             cases.append(Case.plan(each, entry, budget, its_epsilon))
 
     seeds = range(first_seed, first_seed + runs)
@@ -103,7 +104,7 @@ def plan_experiment(
 def _with_controls(
     entries: list[Entry], problems: list[Problem]
 ) -> tuple[list[Entry], dict[str, str]]:
-    """The methods followed by the controls that they need, and the label of each one's control."""
+    """The methods followed by their controls, and a map from a method's label to its control's."""
     if len(entries) == 1:  # A single method is compared with nothing, so it needs no control.
         return entries, {}
     labels = [entry.label for entry in entries]
@@ -121,7 +122,7 @@ def _with_controls(
 
 
 def _budget(entry: Entry, problem: Problem, generations: int | None) -> int:
-    """The evaluations that the paper's method spends in this many generations.
+    """A method's budget: the evaluations that the paper's method spends in `generations`.
 
     A method that runs in the paper's loop (`entry.breeds`) may spend a different number on each
     generation. Its budget is rounded down to its first population plus whole generations.

@@ -1,4 +1,4 @@
-"""An experiment's problems: their names, and what the paper knows of its own five."""
+"""An experiment's problems: their names, and the budgets and optima of the paper's G1–G5."""
 
 from dataclasses import replace
 
@@ -43,6 +43,7 @@ def _name(found: Found) -> str:
         return str(found.value.name)
     if found.path is None:
         return "your problem"
+    # "problem" is the default variable, and an item of a list has none, so the file says more.
     if found.variable in ("problem", ""):
         return found.path.stem
     return found.variable
@@ -69,9 +70,11 @@ def usual_generations(problem: Problem) -> int:
 def known_optimum(problem: Problem) -> float | None:
     """The least f of one of the paper's problems, and None for any other problem.
 
-    Slack lets an equality be missed by a small amount. That moves the optimum, so we return None.
+    Slack lets an equality be missed by a small amount. Slack moves the optimum, so a problem with
+    equalities and slack also gives None.
     """
     name = name_in_paper(problem)
-    if name is None or (problem.equalities and problem.slack):
+    has_loose_equalities = problem.equalities > 0 and problem.slack != 0
+    if name is None or has_loose_equalities:
         return None
     return OPTIMA[name]

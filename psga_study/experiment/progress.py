@@ -12,8 +12,8 @@ REDRAW = 1.0
 FIRST_LOG = 20
 # Each later line waits until the time so far has grown by this factor, so that there are few.
 LOG_GROWTH = 1.5
-# The pace of the first runs is mostly the start of the workers. So the pace is measured as if this
-# share of the estimated time had already gone by exactly as estimated.
+# The first runs seem slow, because the workers have to start. To damp that effect on the time left,
+# we pretend that this share of the estimated time had already passed at the estimated pace.
 TRUST_IN_ESTIMATE = 0.1
 
 
@@ -55,6 +55,7 @@ class Progress:
         self.last_drawn = self.started
         self.on_terminal = not in_notebook() and sys.stdout.isatty()
         self.next_log: float = FIRST_LOG  # This is in seconds from the start.
+        # In a notebook, `start` sets this to IPython's handle for redrawing the line.
         self.live_line: Any = None
 
     def start(self) -> None:
@@ -88,7 +89,7 @@ class Progress:
         return slowdown * (self.seconds - estimated_so_far)
 
     def close(self) -> None:
-        """Take the live line away, so that it is not saved with the notebook."""
+        """Remove the count of runs from the live line, so that a notebook does not save it."""
         if self.live_line is not None:
             self.live_line.update(self._at_rest(), raw=True)
         elif self.on_terminal:

@@ -63,15 +63,15 @@ class Results:
         """Where each method's ε came from."""
         sections = {}
         for problem in self.outline.problems:
-            table = _on(problem, self.table)
-            sections[problem.name] = wording.tuning_lines(table, _on(problem, self.tuning))
+            table = _rows_of(problem, self.table)
+            sections[problem.name] = wording.tuning_lines(table, _rows_of(problem, self.tuning))
         return wording.sections(sections)
 
     def best_points(self) -> str:
         """The best run on each problem, with its exact x."""
         sections = {}
         for problem in self.outline.problems:
-            sections[problem.name] = wording.best_run_lines(_on(problem, self.runs), problem)
+            sections[problem.name] = wording.best_run_lines(_rows_of(problem, self.runs), problem)
         return wording.sections(sections)
 
     def verdicts(self) -> str:
@@ -80,8 +80,8 @@ class Results:
             return "There is one method, and so nothing to compare."
         sections = {}
         for problem in self.outline.problems:
-            tests = _on(problem, self.tests)
-            table = _on(problem, self.table)
+            tests = _rows_of(problem, self.tests)
+            table = _rows_of(problem, self.table)
             sections[problem.name] = wording.verdict_lines(tests, table, problem, self.outline)
         if len(self.outline.problems) > 1:
             heading = f"Over the {len(self.outline.problems)} problems"
@@ -125,8 +125,9 @@ def _check_complete(rows: pd.DataFrame, outline: Outline, path: Path) -> None:
     names = [problem.name for problem in outline.problems]
     planned = pd.MultiIndex.from_product([names, outline.labels, outline.seeds])
     stored = pd.MultiIndex.from_frame(rows[RUN_KEY])
-    unexpected = stored[stored.duplicated() | ~stored.isin(planned)]
-    if len(unexpected):
+    is_unplanned = ~stored.isin(planned)
+    unexpected = stored[stored.duplicated() | is_unplanned]
+    if len(unexpected) > 0:
         problem, method, seed = unexpected[0]
         raise ValueError(
             f"{path} has a run that is repeated or was not planned: "
@@ -139,5 +140,5 @@ def _check_complete(rows: pd.DataFrame, outline: Outline, path: Path) -> None:
         )
 
 
-def _on(problem: ProblemFacts, rows: pd.DataFrame) -> pd.DataFrame:
+def _rows_of(problem: ProblemFacts, rows: pd.DataFrame) -> pd.DataFrame:
     return rows[rows.problem == problem.name]

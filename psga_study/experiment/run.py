@@ -1,4 +1,4 @@
-"""Running a plan: the pilots, the estimate, the tuning and then the runs of the table.
+"""Running a plan: the pilots, the estimate, the tuning of ε, and then the runs that are reported.
 
 A case is one method on one problem. Its pilots are short trial runs that check and time it. The
 outline records how the runs are made, so that a resumed experiment can be checked against it.
@@ -61,7 +61,8 @@ def run_experiment(
         print("A problem or a method cannot be sent to other processes, so one core does it all.")
         pool = Workers(1)
 
-    with closing(announce_runs(plan, pilots, store, effective_n_jobs(pool.count))) as progress:
+    progress = announce_runs(plan, pilots, store, effective_n_jobs(pool.count))
+    with closing(progress):
         runner = Runner(store, pool, progress)
         try:
             chosen = _tune(plan, outline, runner)
@@ -96,7 +97,7 @@ class Runner:
         missing = [job for job in jobs if job.key not in stored]
         with self.pool.map(run_job, missing) as outcomes:
             for job, outcome in zip(missing, outcomes, strict=True):
-                # A run of the table also stores its course: the f and violation of its best point
+                # A reported run also stores its course: the f and violation of its best point
                 # over time. The course is written first, so that an interruption leaves no stored
                 # run without one.
                 if file == RUNS:

@@ -1,5 +1,6 @@
-"""A plot's vertical axis: how far f, or the violation, lies above the least that it could be.
+"""A plot's vertical axis, which shows how far f or the violation lies above an origin.
 
+The origin is the minimum if one is known, and otherwise a round number below the best run.
 Throughout, `ends` holds the final result of each run on one problem.
 """
 
@@ -12,10 +13,9 @@ import pandas as pd
 from psga_study.experiment.order import DIGITS, is_feasible, resolution
 from psga_study.experiment.outline import ProblemFacts
 
-# The least value found is taken for a minimum only if this many seeds end at it.
+# The least value found counts as a minimum only if the runs on this many seeds end at that value.
 AGREEING = 3
-# If the seeds disagree, the axis extends by this factor below the best run's distance from the
-# origin.
+# With no known minimum, the axis reaches down to the best run's distance divided by this factor.
 ROOM_BELOW = 100
 
 
@@ -65,19 +65,18 @@ def _scale_with_no_optimum(column: str, ends: pd.DataFrame, variation: float | N
     If they disagree, the origin is a round number below the least value. Otherwise the best run
     would sit at the foot of the axis, and look as if it had converged.
     """
-    best = ends.groupby("seed")[column].min().nsmallest(AGREEING).tolist()
+    best_of_each_seed = ends.groupby("seed")[column].min()
+    best = best_of_each_seed.nsmallest(AGREEING).tolist()
     least = best[0]
     scatter = best[-1] - least
     foot = resolution(least, variation)
     if len(best) == AGREEING and scatter <= foot:
         return Scale(f"{column} above the least found", least, foot)
 
-    # The origin goes about `distance` below the least value. That distance is the scatter of the
-    # best seeds, unless the scatter is about 0, as with one run, or huge, as with a failed run.
-    size = max(abs(least), variation or 1.0)
-    distance = scatter
-    if not foot < scatter < size:
-        distance = size / ROOM_BELOW
+    # The origin goes about `distance` below the least value. The scatter is a good distance, unless
+    # it is about 0, as with one run, or huge, as with a failed run.
+    magnitude = max(abs(least), variation or 1.0)
+    distance = scatter if foot < scatter < magnitude else magnitude / ROOM_BELOW
     # The origin is rounded at the leading digit of the distance: 0.03 gives two decimals.
     decimals = -math.floor(math.log10(distance))
     origin = round(least - distance, decimals)

@@ -1,8 +1,10 @@
 """An experiment's folder: its runs are added as they end, and no earlier file is replaced.
 
-The outline says how the runs were made. Each run of the table has its result in runs.csv, and its
-course in courses.csv. A course is the f and violation of the best point so far, at a series of
-evaluation counts. The runs that choose ε are in tuning.csv.
+- experiment.json holds the outline, which says how the runs were made.
+- runs.csv holds the result of each run that the experiment's table reports.
+- courses.csv holds each such run's course: the f and violation of its best point so far, at a
+  series of evaluation counts.
+- tuning.csv holds the result of each run that was made to choose ε.
 """
 
 import csv
@@ -45,7 +47,7 @@ def protected(name: str) -> str:
     """A name as a CSV cell.
 
     If a spreadsheet would read the name as a formula or a number, it gets a leading apostrophe.
-    So does a name that already has one, because reading a cell removes one apostrophe.
+    Reading the cell back removes one apostrophe, so a name that starts with one gets a second.
     """
     if NUMBER_OR_DATE.fullmatch(name) or name.startswith(("=", "+", "-", "@", "'")):
         return "'" + name
@@ -112,7 +114,7 @@ class Store:
                 f"cannot resume the experiment in {self.folder}: {difference}. Without resume, "
                 "its files are moved aside and a new one begins."
             )
-        # A damaged file is refused now, before any file is changed.
+        # Reading the files raises an error if one is damaged, before any file is changed.
         self.read_runs_and_courses()
         self.read(TUNING)
         # An interruption may have left half a line, which must go before more lines are added.
@@ -167,7 +169,8 @@ class Store:
             raise ValueError(f"{path} must begin with the line {','.join(columns)}. {ADVICE}")
         rows = []
         for cells in lines:
-            if not "".join(cells).strip():
+            is_blank = all(cell.strip() == "" for cell in cells)
+            if is_blank:
                 continue
             try:
                 rows.append(_read_row(cells, columns))
@@ -191,9 +194,11 @@ class Store:
             key = course.problem, course.method, course.seed
             end_of[key] = course.f[-1:].tolist() + course.violation[-1:].tolist()
         for run in runs.itertuples():
+            key = run.problem, run.method, run.seed
+            if key not in end_of:  # A missing course is reported by `read_experiment`.
+                continue
             stored = [run.f, run.violation]
-            # A run with no course passes this check. `read_experiment` reports missing courses.
-            end = end_of.get((run.problem, run.method, run.seed), stored)
+            end = end_of[key]
             if not np.array_equal(stored, end, equal_nan=True):
                 raise ValueError(
                     f"{self.folder / RUNS} has changed: the f and violation of {run.method} on "

@@ -45,8 +45,8 @@ def summary_table(runs: pd.DataFrame, outline: Outline) -> pd.DataFrame:
 def _statistics(f: list[float]) -> dict[str, float]:
     """The table's statistics of some values of f, or none if there are no values.
 
-    The module `statistics` sums exactly, so a huge f does not overflow. Its `median` is an
-    exception, so we take the exact mean of the two middle values instead.
+    `statistics.mean` sums exactly, so a huge f does not overflow. `statistics.median` can overflow,
+    so we take the mean of the two middle values instead.
     """
     if not f:
         return {}

@@ -16,7 +16,7 @@ from psga_study.experiment.outline import ProblemFacts
 GAINS = np.geomspace(1, 5, 22)
 # A run of fewer generations than this must narrow its population faster, and so needs lower gains.
 SHORT_RUN = 200
-# These gains start at 0.7, because with one variable no ε gives a gain below 2/3.
+# A short run's gains start at 0.7, because with one variable no ε gives a gain below 2/3.
 GAINS_OF_A_SHORT_RUN = 0.7 * GAINS
 # This many of the tuning seeds are run at every ε of the sweep.
 SWEEP_SEEDS = 2
@@ -33,7 +33,8 @@ def sweep_values(variables: int, generations: int) -> list[float]:
 def finalists(sweep: pd.DataFrame, problem: ProblemFacts) -> list[float]:
     """The best ε of a sweep, and those nearest to it."""
     values = sorted(set(sweep.epsilon))
-    start = values.index(best_epsilon(sweep, problem)) - FINALISTS // 2
+    centre = values.index(best_epsilon(sweep, problem))
+    start = centre - FINALISTS // 2
     # Near an end of the sweep, the window shifts inwards so that it keeps its length.
     start = min(max(start, 0), len(values) - FINALISTS)
     return values[start : start + FINALISTS]
@@ -56,4 +57,6 @@ def best_epsilon(runs: pd.DataFrame, problem: ProblemFacts) -> float:
 
 def count_runs(seeds: range) -> int:
     """The runs that it takes to tune one method on one problem."""
-    return len(GAINS) * len(seeds[:SWEEP_SEEDS]) + FINALISTS * len(seeds[SWEEP_SEEDS:])
+    sweep_runs = len(GAINS) * len(seeds[:SWEEP_SEEDS])
+    finalist_runs = FINALISTS * len(seeds[SWEEP_SEEDS:])
+    return sweep_runs + finalist_runs

@@ -25,8 +25,8 @@ class Workers:
     def can_receive(self, cases: list[Case]) -> bool:
         """Whether the cases, each a method on a problem, can be pickled and sent to a worker.
 
-        A case that holds a lock or an open file cannot. We find out by asking a worker for the
-        length of the list.
+        A case that holds a lock or an open file cannot. To find out, we send the cases to a worker
+        with a trivial task, `len`.
         """
         try:
             with self.map(len, [cases]) as answers:
@@ -38,6 +38,7 @@ class Workers:
     @contextmanager
     def map(self, function: Callable[[Any], Any], items: list[Any]) -> Iterator[Iterator[Any]]:
         """The function's result for each item, in order, as soon as it is ready."""
+        # `worker_map` gives None if this process is to do the work itself.
         # Inside `enclosing`, a run raises on Ctrl-C instead of returning its best point so far.
         with enclosing(), _caches_sent_by_value(), worker_map(self.count) as on_workers:
             if on_workers is None:
