@@ -8,11 +8,11 @@ from importlib import import_module
 from psga._moved import moved_names
 from psga_study.params import InputError, load_params
 
-# Only the files of earlier releases call these commands. `__getattr__` below finds their functions.
-OLD_COMMANDS = ("stage", "warm", "share")
-
 # This looks up a name that has moved out of this module, and returns it from its new place.
 __getattr__ = moved_names("psga_study.__main__")
+
+# Only the files of earlier releases call these commands, whose functions have moved.
+OLD_COMMANDS = ("stage", "warm", "share")
 
 
 def main() -> None:

@@ -24,6 +24,7 @@ class Baseline:
         self.copy: Path | None = None
         if (root() / ".git").exists():
             self.name = "commit " + _git("rev-parse", "--short", "HEAD").decode().strip()
+            # This is the command that puts the committed dvc.lock back.
             self.restore = "git restore dvc.lock"
             listing = _git("ls-tree", "-r", "-z", "--name-only", "HEAD").decode()
             self.files = set(listing.split("\0"))
@@ -41,7 +42,7 @@ class Baseline:
         """The committed contents of a file, or None if it was not committed."""
         if path not in self.files:
             return None
-        if self.copy:
+        if self.copy is not None:
             return (self.copy / path).read_bytes()
         return _git("show", f"HEAD:./{path}")
 
@@ -60,7 +61,8 @@ class Baseline:
         has_lost_outputs = any(
             len(outputs(now.get(name))) < len(outputs(stage)) for name, stage in self.stages.items()
         )
-        if not now or (has_lost_outputs and not self.differs("dvc.yaml")):
+        is_unreadable = len(now) == 0
+        if is_unreadable or (has_lost_outputs and not self.differs("dvc.yaml")):
             raise InputError(f"dvc.lock is cut short or damaged. Run `{self.restore}`, and retry.")
         return now
 
@@ -110,7 +112,7 @@ def _git(*arguments: str) -> bytes:
         done = subprocess.run(["git", *arguments], cwd=root(), capture_output=True)
     except OSError as error:
         raise InputError(f"git cannot be run ({error}). Install it, and retry.") from None
-    if done.returncode:
+    if done.returncode != 0:
         message = " ".join(done.stderr.decode(errors="replace").split())
         raise InputError(f'git says "{message}". Mend that, or start from a fresh clone.')
     return done.stdout

@@ -41,16 +41,18 @@ def changes(path: str, old: bytes | None, new: bytes | None) -> list[str]:
     if path.endswith(".png"):
         return [f"the picture's MD5: {md5(old)} → {md5(new)}"]
     if path.endswith(".csv"):
-        return _changed_cells(old, new) or _changed_lines(old, new)
+        changed_cells = _changed_cells(old, new)
+        if len(changed_cells) > 0:
+            return changed_cells
     return _changed_lines(old, new)
 
 
 def differences(old: bytes, new: bytes) -> Iterator[Difference]:
-    """Each cell or row in which two CSV files differ."""
+    """Each cell or row in which two CSV files differ. Rows are matched by name, not by position."""
     old_rows = _named_rows(old)
     new_rows = _named_rows(new)
     for key in old_rows | new_rows:
-        name, _ = key
+        name, _occurrence = key
         if key not in old_rows:
             yield Difference("", 0.0, f"{name}: row added")
         elif key not in new_rows:
@@ -97,7 +99,7 @@ def _side_by_side(was: str, now: str) -> str:
     first_difference = next(place for place, (old, new) in characters if old != new)
     start = max(first_difference - WIDTH, 0)
     end = start + 2 * WIDTH
-    ellipsis = "…" if start else ""
+    ellipsis = "…" if start > 0 else ""
     return f"{ellipsis}{was[start:end]} → {ellipsis}{now[start:end]}"
 
 
@@ -112,7 +114,8 @@ def _named_rows(content: bytes) -> dict[tuple[str, int], Row]:
     keys = [key for key in KEYS if key in columns]
 
     # A sweep runs each seed at many values of ε, so there ε is part of a row's name.
-    names_recur = len({_name(row, keys) for row in rows}) < len(rows)
+    distinct_names = {_name(row, keys) for row in rows}
+    names_recur = len(distinct_names) < len(rows)
     if names_recur and "seed" in columns and "epsilon" in columns:
         keys.append("epsilon")
 

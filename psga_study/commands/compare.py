@@ -24,14 +24,14 @@ SHOWN = 6
 
 @dataclass
 class Findings:
-    """Each file that was compared is in exactly one of the first five fields."""
+    """The compared files, sorted by outcome, and the edits that excuse some of them."""
 
     identical: list[str] = field(default_factory=list)
     # These files of runs on CEC 2006 differ, but lead to the same conclusions.
     same_conclusions: list[str] = field(default_factory=list)
     # These files differ only because they are derived from runs on CEC 2006.
     derived: list[str] = field(default_factory=list)
-    # These two map each file to the lines that say how it differs.
+    # `excused` and `unexplained` map each file to the lines that say how it differs.
     excused: dict[str, list[str]] = field(default_factory=dict)
     unexplained: dict[str, list[str]] = field(default_factory=dict)
     # These are the reviewer's edits that explain the excused files.
@@ -118,28 +118,34 @@ def _examine(baseline: Baseline, lock: Stages, chosen: Stages) -> Findings:
     # These stages read runs on CEC 2006 that differ from the committed runs.
     affected_stages = cpu.stages_on_other_runs(baseline, chosen)
     for name, stage in chosen.items():
-        rederived = None
+        # These are the stage's files as derived from the committed runs. That takes a rerun of the
+        # stage, so they are made only when the first of them is needed.
+        rederived: dict[str, bytes] = {}
         for path, recorded_md5 in outputs(stage).items():
             old = baseline.read(path)
             new = on_disk(path)
             lines = changes(path, old, new)
-            if not lines:
+            if len(lines) == 0:
                 findings.identical.append(path)
-            elif new is None or recorded_md5 not in (None, md5(new)):
-                # Nothing explains a file that is not as its stage wrote it.
+            elif new is None or _changed_after_stage(new, recorded_md5):
                 findings.unexplained[path] = lines
-            elif excuses.of_stage(name):
+            elif len(excuses.of_stage(name)) > 0:
                 findings.excused[path] = lines
                 findings.edits |= excuses.of_stage(name)
             elif path in cpu.CEC_RUN_FILES and old is not None:
                 _examine_cec_runs(findings, path, old, new)
             elif name in affected_stages and old is not None:
-                # The stage is rerun on the committed runs only once, for all of its files.
-                rederived = rederived or cpu.from_committed_runs(baseline, stage)
+                if len(rederived) == 0:
+                    rederived = cpu.from_committed_runs(baseline, stage)
                 _examine_derived_file(findings, path, old, rederived.get(path))
             else:
                 findings.unexplained[path] = lines
     return findings
+
+
+def _changed_after_stage(content: bytes, recorded_md5: str | None) -> bool:
+    """Whether a file differs from what its stage wrote, according to the MD5 in dvc.lock."""
+    return recorded_md5 is not None and md5(content) != recorded_md5
 
 
 def _examine_cec_runs(findings: Findings, path: str, old: bytes, new: bytes) -> None:
@@ -208,7 +214,7 @@ def _last_line(findings: Findings, baseline_name: str) -> str:
 def _first_difference(different: dict[str, list[str]]) -> str:
     """The first difference, from a file of runs if possible: all else derives from the runs."""
     run_files = [path for path in different if path.startswith("data/runs/")]
-    path = (run_files or list(different))[0]
+    path = run_files[0] if len(run_files) > 0 else next(iter(different))
     return f"{path}, {different[path][0]}"
 
 

@@ -17,7 +17,8 @@ from scipy.stats import binomtest, gmean
 from psga_study.params import CEC_PROBLEMS
 from psga_study.running.cec_problems import SUCCESS
 
-# A comparison makes hundreds of sign tests. At a higher level, chance alone would often fail one.
+# Success rates are compared in hundreds of sign tests. With a larger threshold for p, one of those
+# tests would often fail by chance.
 SIGNIFICANCE = 0.001
 # The cost of a case may move by this factor, because it rests on a few widely scattered runs.
 CASE_COST_FACTOR = 3.0
@@ -47,7 +48,7 @@ def disagreements(old: bytes, new: bytes) -> list[str]:
         found.append("its runs on the paper's problems differ, which no CPU explains")
     for (problem, method, epsilon), case in pairs.groupby(CASE):
         name = f"{problem} {method}"
-        if epsilon:
+        if epsilon != "":
             name += f" epsilon {epsilon}"
         if _has_lost_runs(case):
             found.append(f"{name}: the two files have other seeds")
@@ -72,12 +73,14 @@ def _on_paper_problems(runs: pd.DataFrame) -> pd.DataFrame:
 def _has_lost_runs(case: pd.DataFrame) -> bool:
     """Whether either file lacks a seed of this case that the other file has.
 
-    A case whose runs all fail may be given fewer runs. So a file may lack some of the seeds,
-    provided that it has at least one run of the case and that none of its runs succeeded.
+    A case whose runs all fail may be given up early. So a file may lack some of the seeds, provided
+    that it has at least one run of the case and that none of its runs succeeded. In `case`, a run
+    that a file lacks appears as NaN.
     """
     for solved in case.solved_old, case.solved_new:
         is_missing = solved.isna()
-        was_given_up = not is_missing.all() and solved.sum() == 0
+        has_runs = solved.notna().any()
+        was_given_up = has_runs and solved.sum() == 0
         if is_missing.any() and not was_given_up:
             return True
     return False

@@ -23,17 +23,19 @@ CEC_RUN_FILES = (
 
 
 def stages_on_other_runs(baseline: Baseline, stages: Stages) -> Stages:
-    """The stages that read runs on CEC 2006 which are not the committed ones."""
+    """The stages that read a file of runs on CEC 2006 that differs from the committed file."""
     other_runs = {path for path in CEC_RUN_FILES if baseline.differs(path)}
-    return {name: stage for name, stage in stages.items() if other_runs & set(inputs(stage))}
+    return {
+        name: stage for name, stage in stages.items() if not other_runs.isdisjoint(inputs(stage))
+    }
 
 
 def files_on_other_runs() -> set[str]:
-    """The notebooks and outputs of the stages that read runs which are not the committed ones.
+    """The notebooks and the output files of every stage that reads other runs.
 
-    The notebooks' stored outputs and the docs' tables show the committed runs, so the tests do not
-    expect them to match these files. If there is no committed version to compare with, the set is
-    empty, and the tests exempt nothing.
+    Tests check that the notebooks' stored outputs and the docs' tables are up to date. Both show
+    the committed runs, so those tests skip the files in this set. The set is empty if there is no
+    committed version to compare with.
     """
     try:
         baseline = Baseline()
@@ -64,7 +66,7 @@ def from_committed_runs(baseline: Baseline, stage: dict[str, Any]) -> dict[str, 
 
         command = [sys.executable, "-m", *shlex.split(stage["cmd"])]
         done = subprocess.run(command, cwd=copy, capture_output=True, text=True)
-        if done.returncode:
+        if done.returncode != 0:
             last_line = done.stderr.strip().rpartition("\n")[-1]
             raise InputError(f"`{stage['cmd']}` fails on the committed runs: {last_line}")
         written = [path for path in outputs(stage) if (copy / path).is_file()]

@@ -91,10 +91,10 @@ def _make_folder_for(executed_notebook: str | None) -> None:
     """Make the folder for the executed notebook, as a fresh clone has no build/executed."""
     if not executed_notebook or "://" in executed_notebook:
         return
-    # The path is relative to the folder in which papermill started, but `--cwd` may have changed
-    # the working folder since. papermill's file handler remembers the original folder. Its `cwd`
-    # sets a new folder and returns the old one, so we call it twice: to read, and to restore.
+    # The path is relative to the folder in which papermill started. `--cwd` may have changed the
+    # working folder since, but papermill's file handler remembers the original one.
     handler = papermill_io.get_handler("local")
+    # `handler.cwd` sets the remembered folder and returns its old value, which we then put back.
     start = handler.cwd(None)
     handler.cwd(start)
     Path(start, executed_notebook).parent.mkdir(parents=True, exist_ok=True)

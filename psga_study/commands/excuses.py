@@ -25,7 +25,7 @@ PUBLISHED = {
 
 
 class Excuses:
-    """Finds the edits with which each stage of the current dvc.lock ran."""
+    """Finds the edits that were in effect when each stage of the current dvc.lock ran."""
 
     def __init__(self, baseline: Baseline, stages: Stages) -> None:
         self.baseline = baseline
@@ -33,15 +33,15 @@ class Excuses:
         self._found: dict[str, set[str]] = {}
 
     def of_stage(self, name: str) -> set[str]:
-        """The edits with which a stage ran, and those with which its inputs were made."""
+        """The edits that affected a stage, either directly or through an earlier stage."""
         if name not in self._found:
             now = self.stages[name]
             committed = self.baseline.stages.get(name, {})
             edits = self._of_parameters(now, committed)
             if now.get("cmd") != committed.get("cmd") and self._is_edited("dvc.yaml"):
                 edits.add("dvc.yaml")
-            # An entry holds a path and the hash that its contents had when the stage ran. So an
-            # entry that the committed stage lacks marks an input that is new or has changed.
+            # Each entry of "deps" holds an input's path and its hash at the time of the run. If the
+            # committed stage lacks the entry, the input is new or has changed.
             for entry in now.get("deps", []):
                 if entry not in committed.get("deps", []):
                     edits |= self._of_input(entry["path"])
@@ -52,7 +52,8 @@ class Excuses:
         """The edited parameters among those that dvc.lock lists for a stage."""
         used_now = _flattened(now.get("params", {}).get("params.yaml", {}))
         used_before = _flattened(committed.get("params", {}).get("params.yaml", {}))
-        return _named(_differing_keys(used_before, used_now) & self._edited_parameters())
+        changed_in_lock = _differing_keys(used_before, used_now)
+        return _named(changed_in_lock & self._edited_parameters())
 
     def _of_input(self, place: str) -> set[str]:
         """The edits that have changed a file or folder on which a stage depends."""
@@ -76,6 +77,7 @@ class Excuses:
         return _differing_keys(_flattened(committed), _flattened(now))
 
     def _is_edited(self, path: str) -> bool:
+        """Whether a file has changed in a way that can move a number."""
         committed = self.baseline.read(path)
         now = on_disk(path)
         return committed != now and _meaning(path, committed) != _meaning(path, now)

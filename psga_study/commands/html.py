@@ -43,7 +43,8 @@ summary {{ color: #666; font-size: 13px; cursor: pointer }}
 FOLDED = """{% extends "classic/base.html.j2" %}
 {% block input_group %}<details><summary>code</summary>{{ super() }}</details>{% endblock %}
 """
-# Code is matched too, so that a dollar sign inside it is not taken for the start of a formula.
+# This matches a piece of code, a $$block formula$$ or an $inline formula$. Matching code keeps a
+# dollar sign inside it from being taken for the start of a formula.
 CODE_OR_FORMULA = re.compile(
     r"<(?P<code>pre|code)\b.*?</(?P=code)>|\$\$(?P<block>.+?)\$\$|\$(?P<inline>.+?)\$", re.DOTALL
 )

@@ -17,13 +17,13 @@ WIDGET = "application/vnd.jupyter.widget-view+json"
 
 
 def main(notebooks: list[str]) -> None:
-    """Run and save some notebooks, and then update the files that the docs include.
+    """Run and save some notebooks, and then copy the included files into the docs again.
 
     `notebooks` holds prefixes of names, such as "04". If it is empty, every notebook is run.
     """
     for path in every_notebook():
         name = path.relative_to(root() / "notebooks").as_posix()
-        if not notebooks or name.startswith(tuple(notebooks)):
+        if len(notebooks) == 0 or name.startswith(tuple(notebooks)):
             print(name, flush=True)
             nbformat.write(executed(path), path)
     for path in documents():

@@ -6,7 +6,7 @@ set -euo pipefail
 
 supported=$(dirname "$0")/supported.py
 python=.venv/bin/python
-# This file holds what `describe` printed after the last set-up.
+# This file lists what .venv held after the last set-up. The function `describe` writes the list.
 record=.venv/ready
 
 asked=${1:-}
