@@ -34,11 +34,12 @@ if TYPE_CHECKING:
 
 NAMES = CEC_PROBLEMS
 
-# The method "psga-fixed" is the paper's algorithm. Its population is at least the paper's size.
+# The method "psga-fixed" is the paper's algorithm. Its population has at least this many members.
 LEAST_POPULATION = 50
 # On a large problem, that population has this many members for each variable.
 MEMBERS_PER_VARIABLE = 4
-# "psga-fixed" has 1 + ε = WIDENING × √(n + 2). Our adaptive form starts from the same ε.
+# With n variables, "psga-fixed" has 1 + ε = WIDENING × √(n + 2).
+# Our adaptive form of the algorithm starts from the same ε.
 WIDENING = 1.6
 # This is combined with the run's seed, to give SLSQP's starting points a separate random stream.
 SLSQP_STREAM = 2
@@ -103,6 +104,7 @@ def _watched(problem: Problem, trial: Trial, optimise: Callable[[Problem], objec
     record = Record(problem)
 
     def evaluator(x: Floats, values: Floats) -> None:
+        """Fill `values` with f and the constraints at the points `x`, and keep the best point."""
         points = problem.evaluate(x)
         values[:] = points.values
         has_improved = record.add(points)
@@ -121,14 +123,16 @@ def _minimize(problem: Problem, trial: Trial) -> Any:
     from scipy.optimize import NonlinearConstraint
 
     def optimise(watched: Problem) -> None:
-        # The problem computes f and the constraints together, but `minimize` calls `objective` and
-        # then `constraints`. They share `values`, which has f in row 0 and the constraints below.
-        # It needs a value already, because `minimize` first calls `constraints` to count them.
+        # The problem computes f and the constraints together, but `minimize` asks for each in turn.
+        # So `objective` stores both in `values`, with f in row 0 and the constraints below, and
+        # `constraints` only reads them back. Before any call of `objective`, `minimize` calls
+        # `constraints` once to count the rows. An arbitrary point supplies `values` for that call.
         values = problem.evaluate(problem.lower).values
 
         def objective(x: Floats) -> Floats:
             nonlocal values
-            values = np.empty((len(values), x.shape[1]))
+            point_count = x.shape[1]
+            values = np.empty((len(values), point_count))
             watched.evaluator(x, values)
             return values[0]
 
@@ -158,12 +162,13 @@ def _slsqp(problem: Problem, trial: Trial) -> Any:
         # `Descent` runs SLSQP, and evaluates the problem through the `Gauge`.
         descent = Descent(Gauge(watched, space, watched.evaluate))
         random = np.random.default_rng([trial.seed, SLSQP_STREAM])
-        best = math.inf
+        best_f = math.inf
         for _ in range(trial.starts):
-            start = space.sample(1, random)[:, 0]
+            start = space.sample(1, random)[:, 0]  # The sample has a column for each point.
             # A descent is refined to full precision only if it beats the best so far.
-            outcome = descent.run(start, Tolerance(), beat=best)
-            best = min(best, outcome.end)
+            outcome = descent.run(start, Tolerance(), beat=best_f)
+            final_f = outcome.end
+            best_f = min(best_f, final_f)
 
     return _watched(problem, trial, optimise)
 
@@ -197,8 +202,8 @@ def cec_runs(
 def _number_of_runs(params: Params, name: str, method: str) -> int:
     """Return how many runs a method gets on a problem. That is `cec.runs` by default.
 
-    A key of `fewer_runs`, such as "g20", "psga-fixed" or "slsqp g02", overrides the default. If
-    several keys match, the smallest count is used.
+    A matching key of `cec.fewer_runs` overrides the default. A key names a problem ("g20"), a
+    method ("psga-fixed") or both ("slsqp g02"). If several keys match, the smallest count is used.
     """
     counts = []
     for key, count in params.cec.fewer_runs.items():

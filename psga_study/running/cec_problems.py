@@ -57,9 +57,11 @@ def _evaluate_with_pymoo(name: str, x: Floats, values: Floats) -> None:
     with np.errstate(all="ignore"):
         # The checks in pymoo's public `evaluate` would cost more than the formulas.
         _pymoo_problem(name)._evaluate(x.T, out)
-    # pymoo gives either a list of rows, or an array with one row for each point.
     parts = [out[key] for key in ("F", "G", "H") if key in out]
-    values[:] = np.vstack([part if isinstance(part, list) else part.T for part in parts])
+    # Each row of `values` is one function. pymoo gives either a list of such rows, or an array with
+    # a column for each function, which must be transposed.
+    blocks = [part if isinstance(part, list) else part.T for part in parts]
+    values[:] = np.vstack(blocks)
 
 
 def _evaluate_g02(x: Floats, values: Floats) -> None:
@@ -89,11 +91,12 @@ def _evaluate_g12(x: Floats, values: Floats) -> None:
 def _correct_g17(x: Floats, values: Floats) -> None:
     """Turn pymoo's f for g17 into that of the official code.
 
-    pymoo has f = p₁x₁ + p₂x₂, where each price p is a step function of its x. The official code has
+    pymoo has f = p₁x₁ + p₂x₂, where each price pᵢ is a step function of xᵢ. The official code has
     f = p₁(x₁ + h₁) + p₂(x₂ + h₂), where h₁ and h₂ are the first two equality constraints.
     """
     first_price = np.where(x[0] >= 300, 31, 30)
     second_price = np.select([x[1] >= 200, x[1] >= 100], [30, 29], default=28)
+    # Row 0 of `values` is f. The equalities come next, because g17 has no inequalities.
     h1 = values[1]
     h2 = values[2]
     values[0] += first_price * h1 + second_price * h2

@@ -26,8 +26,9 @@ def course(case: Case, seeds: range) -> pd.DataFrame:
     """
     generations = np.linspace(0, case.settings.generations, CHECKPOINTS).astype(int)
     watch = partial(checkpoints, case, set(generations.tolist()))
+    # The axes of `states` are the run, the checkpoint and the quantity measured.
     states = np.array(run_seeds(watch, seeds, progress=False))
-    # Each of these four has a row for each run, and a column for each checkpoint.
+    # Splitting by quantity gives arrays with a row for each run and a column for each checkpoint.
     evaluations, f, violation, spread = np.moveaxis(states, source=-1, destination=0)
 
     table = pd.DataFrame(

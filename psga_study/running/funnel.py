@@ -37,11 +37,13 @@ def crossed(choices: dict[str, list[Any]]) -> Readings:
 def run_funnel(params: Params, progress: Progress = False) -> pd.DataFrame:
     """Return a row for each problem, reading and ε that was tried, with the errors of its runs.
 
-    The column `part` says which part of the search a row comes from. The last two are optional.
+    The column `part` says which part of the search a row comes from:
 
     - "funnel" is the funnel itself.
     - "reports" reruns the winning reading with other rules for which point a run reports.
     - "attempt" runs readings on the problem `search.hardest`, even those that had dropped out.
+
+    The parts "reports" and "attempt" run only if params.yaml asks for them.
     """
     plan = params.search
     tables = []
@@ -53,11 +55,12 @@ def run_funnel(params: Params, progress: Progress = False) -> pd.DataFrame:
         tables.append(rows)
         shares[problem] = _mean_shares(rows)
         # Each remaining reading is scored on all the problems so far.
-        scores = likeness.score(shares.loc[list(readings)], params)
+        remaining_shares = shares.loc[list(readings)]
+        scores = likeness.score(remaining_shares, params)
         readings = _best(readings, scores, keep_count)
     winner = _best(readings, scores, count=1)
 
-    if plan.reports:
+    if len(plan.reports) > 0:
         reporting = _with_reports(winner, plan.reports)
         for problem in plan.keep:
             rows = _sweep(params, "reports", problem, reporting, params.sweep.within, progress)
@@ -80,7 +83,7 @@ def _second_chance(
         choices["ties"] = choices["ties"][-1:]  # Only the last rule for ties takes part.
     readings = crossed(choices)
     rows = _sweep(params, "attempt", problem, readings, params.sweep.span, progress)
-    if not plan.reports:
+    if len(plan.reports) == 0:
         return [rows]
 
     best = _best(readings, _mean_shares(rows), plan.hardest_keep)
@@ -126,7 +129,7 @@ def _sweep(
         (name, epsilon): _settings(params, problem, readings[name], epsilon)
         for name, epsilon in product(readings, grid(low, high, plan.step))
     }
-    # Readings that come to the same settings on this problem share their runs.
+    # Readings with equal settings on this problem share their runs, so a case has no method name.
     distinct = list(dict.fromkeys(settings_of.values()))
     cases = [case(params, problem, "", settings, hopeless=hopeless) for settings in distinct]
     run_case = partial(_errors, plan=plan, stop_at=paper.floor)
@@ -155,29 +158,29 @@ def _settings(params: Params, problem: str, reading: Changes, epsilon: float) ->
 
     Readings that differ only in that setting then get equal settings, and can share their runs.
     """
-    if params.problem(problem).equalities:
-        # The rule for ties applies only between equal violations. With equalities, violations
-        # differ until the population has converged.
+    if params.problem(problem).equalities > 0:
+        # The rule for ties hardly matters here. It applies only between equal violations, and with
+        # equalities the violations differ until the population has converged.
         reading = reading | {"ties": "first"}
     else:
-        # `admit` lets the reported point have some violation, but only if there are equalities.
+        # `admit` has no effect here. It lets the reported point have some violation, but only on a
+        # problem with equalities.
         reading = reading | {"admit": 0}
     return params.settings(problem, **reading, epsilon=epsilon)
 
 
 def _errors(case: Case, plan: Funnel, stop_at: float) -> list[float]:
-    """Return the errors of a case's runs, to two digits. Stop once too many runs are hopeless.
-
-    `case.hopeless` is the error beyond which a run is hopeless. `plan.hopeless` is a count of runs.
-    """
+    """Return the errors of a case's runs, to two digits. Stop once too many runs are hopeless."""
+    hopeless_error = case.hopeless
+    most_hopeless_runs = plan.hopeless
     errors = []
     hopeless_runs = 0
     for seed in plan.seeds:
         row = one_run.run((case, seed, stop_at))
         error = float(f"{row['error']:.2g}")
         errors.append(error)
-        if abs(error) > case.hopeless:
+        if abs(error) > hopeless_error:
             hopeless_runs += 1
-        if hopeless_runs == plan.hopeless:
+        if hopeless_runs == most_hopeless_runs:
             break
     return errors

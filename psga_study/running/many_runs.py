@@ -58,7 +58,7 @@ def case(
     If `relaxed` is true, each equality h = 0 becomes |h| ≤ `judge.slack`, from params.yaml.
     """
     problem = params.problem(name)
-    if relaxed and problem.equalities:
+    if relaxed and problem.equalities > 0:
         problem = problem.relaxed(params.judge.slack)
     return Case(problem, optimum(problem.name, relaxed), method, settings, **rest)
 

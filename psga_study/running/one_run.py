@@ -16,8 +16,8 @@ from psga.core.problem import Problem
 from psga.core.random import new_stream
 from psga.core.settings import Settings
 
-# These errors are 100, 10, 1 and so on down to 1e-8. For each, the column `hits` has the number of
-# evaluations after which the run first reached it, or 0 if it never did.
+# The target errors are 100, 10, 1 and so on down to 1e-8. For each target, the column `hits` has
+# the number of evaluations that the run needed to reach it, or 0 if the run never did.
 TARGETS = tuple(float(f"1e{power}") for power in range(2, -9, -1))
 FLOOR = min(TARGETS)  # Errors that are smaller than this count as equal.
 
@@ -42,8 +42,8 @@ class Case:
     optimum: float  # The error is measured from this. The method itself is never given it.
     method: str  # This is the label in the run files.
     settings: Settings
-    # This class is called with a problem, settings and a random stream. It is PSGA's or a rival's.
-    # Iterating over the instance runs it, and yields its best point after each generation.
+    # `search(problem, settings, random_stream)` constructs the optimiser, which is PSGA or a rival.
+    # Iterating over the optimiser runs it, and yields the best point after each generation.
     search: Callable[..., Any] = Evolution
     hopeless: float = math.inf  # A stuck run with a larger error than this may be stopped.
 
@@ -55,8 +55,8 @@ def run(job: tuple[Case, int, float | None]) -> dict[str, Any]:
     its error is at most `stop_at`, or once its population is too narrow to make further progress.
     """
     case, seed, stop_at = job
-    if case.settings.report != "best" or case.settings.admit:
-        # These settings need not report the best feasible point so far. The error can then grow
+    if case.settings.report != "best" or case.settings.admit > 0:
+        # Such a run may report a point other than its best feasible one. Its error can then grow
         # again, so stopping early could change the result.
         stop_at = None
 
@@ -75,6 +75,7 @@ def run(job: tuple[Case, int, float | None]) -> dict[str, Any]:
             break
 
     never_hit = [0] * (len(TARGETS) - len(hits))
+    # Only PSGA's loop uses ε, and a run that steers ε has no single value to record.
     has_epsilon = isinstance(optimiser, Evolution) and not case.settings.steer
     # A probe evaluates the constraints without f. Only the rival KM makes probes.
     probes = getattr(optimiser, "probes", 0)
@@ -97,7 +98,8 @@ def run(job: tuple[Case, int, float | None]) -> dict[str, Any]:
 def _too_narrow(optimiser: Any, error: float, hopeless: float) -> bool:
     """Say whether the population has collapsed, or is stuck at a feasible but hopeless point."""
     spread = getattr(optimiser, "spread", math.inf)  # The rivals RY and KM have no `spread`.
-    if hopeless < error < math.inf:
+    is_feasible = error < math.inf
+    if is_feasible and error > hopeless:
         return spread < STUCK
     return spread < COLLAPSED
 

@@ -20,7 +20,7 @@ def cec_case(params: Params, name: str, method: str) -> Case:
     """
     problem = cec_problems.problem(name)
     best_known = float(published.cec2006().number(name, "best_known"))
-    # The settings are borrowed from G4 for 1,000 generations, or from G3 for 500.
+    # The settings come from one of the paper's problems: G4 has 1,000 generations, and G3 has 500.
     similar_problem = "G4" if problem.n >= LARGE else "G3"
     settings = params.reading(similar_problem, params.ours)
     return Case(problem, best_known, method, replace(settings, epsilon=epsilon_for(problem.n)))

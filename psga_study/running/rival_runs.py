@@ -45,7 +45,8 @@ def rival_runs(
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Tune a rival, and return its tuning runs and its runs for the contest."""
     tuning, entries = _tune_rival(params, name, progress)
-    if "generations" in params.rivals[name]:
+    has_own_budget = "generations" in params.rivals[name]
+    if has_own_budget:
         entries[name + OWN] = _at_own_budget(params, name)
     tables = [_run_entries(entries, params, progress)]
     tables += _run_more_seeds(params, name, entries[name], progress)
@@ -72,10 +73,10 @@ def _tasks(params: Params, method: str, **changes: Any) -> list[Case]:
     """Return a case for each task, with the settings of our reading and any changes to them."""
     reading = params.readings[params.ours] | changes
     cases = []
-    for problem in params.generations:
+    for problem in params.generations:  # Its keys are the names of all the problems.
         settings = params.settings(problem, **reading)
         cases.append(case(params, problem, method, settings))
-        if params.problem(problem).equalities:
+        if params.problem(problem).equalities > 0:
             cases.append(case(params, problem, method, settings, relaxed=True))
     return cases
 
@@ -87,6 +88,7 @@ def _tune_rival(params: Params, name: str, progress: Progress) -> tuple[pd.DataF
     the other has the same options for all tasks.
     """
     grid = params.contest.options.get(name, {})
+    has_options = len(grid) > 0
     cases = []
     for label, search in searches(params, name, grid).items():
         cases += [replace(task, search=search) for task in _tasks(params, label)]
@@ -95,12 +97,12 @@ def _tune_rival(params: Params, name: str, progress: Progress) -> tuple[pd.DataF
     success = params.judge.success
     if _has_epsilon(name):
         tuning, cases = tune(cases, plan, success, progress)
-    elif grid:
+    elif has_options:
         tuning = run_cases(cases, plan.seeds, progress, stop_at=success)[BRIEF]
     else:
         tuning = pd.DataFrame(columns=BRIEF)
 
-    if not grid:
+    if not has_options:
         return tuning, {name: cases}
     for_each_task, for_all_tasks = _best_options(cases, tuning, success)
     return tuning, {name: for_each_task, name + ONE: for_all_tasks}
@@ -108,30 +110,34 @@ def _tune_rival(params: Params, name: str, progress: Progress) -> tuple[pd.DataF
 
 def _has_epsilon(name: str) -> bool:
     """Say whether a rival is built on PSGA's loop, and so uses the crossover that ε controls."""
-    rival_class: Any = rivals.configured(name, {}).func
+    constructor = rivals.configured(name, {})  # This is a `partial` of the rival's class.
+    rival_class: Any = constructor.func
     return issubclass(rival_class, Evolution)
 
 
 def _best_options(
     cases: list[Case], tuning: pd.DataFrame, success: float
 ) -> tuple[list[Case], list[Case]]:
-    """Return the best case for each task, and all cases of the options that are best overall.
+    """Choose a rival's options in two ways, and return a list of cases for each way.
 
-    The overall choice counts only the paper's problems, without slack. The options with the highest
-    sum of success rates win. A tie goes to the lowest sum of places, where the best options on a
-    task have place 1.
+    The first list has the best options for each task. The second has one set of options for all
+    tasks, chosen on the paper's problems without slack. The set with the highest sum of success
+    rates wins. A tie goes to the lowest sum of places, where the best set on a task has place 1.
     """
     table = _scored(cases, tuning, success)
     task = ["problem", "slack"]
     table["place"] = table.groupby(task).score.transform(lambda scores: scores.rank())
-    winners = table.groupby(task, sort=False).place.idxmin()
+    winning_rows = table.groupby(task, sort=False).place.idxmin()
 
     in_paper = (table.slack == 0) & table.problem.isin(published.paper_problems())
     totals = table[in_paper].groupby("method", sort=False)[["success_rate", "place"]].sum()
     totals = totals.round(TIE_DECIMALS)
     ranking = totals.sort_values(["success_rate", "place"], ascending=[False, True])
     best_overall = ranking.index[0]
-    return list(table.case[winners]), list(table.case[table.method == best_overall])
+
+    for_each_task = table.case[winning_rows]
+    for_all_tasks = table.case[table.method == best_overall]
+    return list(for_each_task), list(for_all_tasks)
 
 
 def _scored(cases: list[Case], tuning: pd.DataFrame, success: float) -> pd.DataFrame:
@@ -196,8 +202,9 @@ def _run_more_seeds(
     runs_by_problem = params.contest.repeats.get(name, {})
     tables = []
     for tuned in cases:
-        if tuned.problem.name in runs_by_problem and not tuned.problem.slack:
-            seeds = params.reference.seeds[: runs_by_problem[tuned.problem.name]]
+        if tuned.problem.name in runs_by_problem and tuned.problem.slack == 0:
+            run_count = runs_by_problem[tuned.problem.name]
+            seeds = params.reference.seeds[:run_count]
             runs = run_cases([tuned], seeds, progress, stop_at=params.judge.success)
             tables.append(runs.assign(method=name + MORE, options=_options_of(tuned)))
     return tables

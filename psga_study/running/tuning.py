@@ -2,7 +2,7 @@
 
 The sweep runs every ε on the same seeds, and the notebook 03_readings chooses an ε from those runs.
 The race tunes PSGA and its rivals for the contest between them. It first scouts, with a few runs at
-each ε. It then gives the promising values only those further runs that can change its choice.
+each ε. A promising ε then gets further runs, but only while they could change which ε is chosen.
 
 A case is a method with its settings on a problem. A run's error is its f minus the optimum, or
 infinity if it is infeasible. A run succeeds if its error is at most `success`. The leaders are the
@@ -35,8 +35,8 @@ from psga_study.running.one_run import Case
 
 KEY = ["problem", "method", "slack"]  # These columns tell one case's runs from another's.
 ALWAYS_RACED = 2  # This many of the best ε enter the race, even if their first runs all failed.
-# This is the error of an imagined perfect run. It is finite because a median may average it with
-# the +inf of an infeasible run, and −inf would then give NaN.
+# The race imagines that each run still to come will be perfect, and gives it this error. The value
+# is finite because a median may average it with an infeasible run's +inf, and −inf would give NaN.
 BEST_ERROR = -1e300
 
 
@@ -134,7 +134,10 @@ def leaders(runs: pd.DataFrame, within: tuple[float, float], success: float) -> 
 
 
 def choose(runs: pd.DataFrame, plan: Sweep, success: float) -> float:
-    """Return the middle leader for one case. Only an ε with all `plan.runs` runs is considered."""
+    """Return the ε that scores best in one case's runs, or the middle one if several tie.
+
+    Only an ε that has had all `plan.runs` runs is considered.
+    """
     runs_at_epsilon = runs.groupby("epsilon").seed.transform("size")
     complete = runs[runs_at_epsilon == plan.runs]
     return _middle(leaders(complete, plan.within, success))
@@ -156,7 +159,7 @@ def _in_range(runs: pd.DataFrame, within: tuple[float, float]) -> pd.DataFrame:
 
 
 def _middle(tied: list[float]) -> float:
-    """Return the ε nearest to the midpoint of their range, or the first if two are equally near."""
+    """Return the ε nearest to the midpoint of `tied`, or the first if two are equally near."""
     midpoint = (min(tied) + max(tied)) / 2
     return min(tied, key=lambda epsilon: round(abs(epsilon - midpoint), EPSILON_DECIMALS))
 
@@ -177,12 +180,12 @@ def tune(
         jobs = []
         for race in races.values():
             jobs += race.next_runs
-        if not jobs:
+        if len(jobs) == 0:
             break
         new_runs = run_each(jobs, stop_at=success)
         tables.append(new_runs)
         for case_key, its_runs in new_runs.groupby(KEY):
-            races[case_key].record(its_runs)
+            races[case_key].record(its_runs)  # This also replaces the race's `next_runs`.
 
     runs = _ordered(tables)
     return runs, tuned(cases, runs, plan, success)
@@ -220,7 +223,8 @@ def _fine_steps(coarse_runs: pd.DataFrame, plan: Sweep, success: float) -> list[
     steps = grid(lowest, lowest - plan.coarse_step, -plan.fine_step)
     steps += grid(highest, highest + plan.coarse_step, plan.fine_step)
     # If the leaders are one coarse step apart, the values that work may all lie between them.
-    if round((highest - lowest) / plan.coarse_step) == 1:
+    coarse_steps_apart = round((highest - lowest) / plan.coarse_step)
+    if coarse_steps_apart == 1:
         steps += grid(lowest, highest, plan.fine_step)
 
     untried = set(steps) - set(coarse_runs.epsilon)
@@ -252,7 +256,7 @@ class _Race:
         promising = _promising(runs, plan, success)
         # For each ε, this holds the error and the violation of each run so far.
         self.results: dict[float, list[tuple[float, float]]] = {each: [] for each in promising}
-        self.next_runs: list[tuple[Case, int]] = []
+        self.next_runs: list[tuple[Case, int]] = []  # Each call of `record` refills this list.
         self.record(runs[runs.epsilon.isin(promising)])
 
     def record(self, runs: pd.DataFrame) -> None:
