@@ -35,21 +35,23 @@ class Target:
 
 
 def target(problem: str) -> Target:
-    """Return the paper's errors on a problem, or `FLOOR` if the paper lacks the problem."""
+    """Return the paper's errors on a problem. If the paper lacks it, each error is `FLOOR`."""
     table = published.table1()
     if problem not in table.problems:
         return Target(np.full(len(STATISTICS), FLOOR), FLOOR)
 
+    # "ZW" labels the paper's own method in its Table 1.
     printed = {statistic: table.number(problem, "ZW", statistic) for statistic in STATISTICS}
     best, mean, worst = (float(value) - optimum(problem) for value in printed.values())
 
-    # The printed best is uncertain in its last digit. If it lies below the optimum, which no
-    # feasible point can, then it is also uncertain by at least that shortfall.
+    # The printed best is uncertain in its last digit. No feasible point lies below the optimum, so
+    # a printed best that does is also uncertain by at least its shortfall.
     last_digit = 10.0 ** int(printed["best"].as_tuple().exponent)
-    floor = max(last_digit, -best)
+    shortfall = -best
+    floor = max(last_digit, shortfall)
 
-    # The mean is smallest if 19 runs equal the best and one equals the worst. The paper's means for
-    # G1 and G2 are smaller even than that, so they are raised to it.
+    # The least possible mean has 19 runs equal to the best and one equal to the worst. The paper's
+    # means for G1 and G2 are smaller still, so they are raised to the least possible mean.
     least_possible_mean = ((PAPER_RUNS - 1) * best + worst) / PAPER_RUNS
     mean = max(mean, least_possible_mean)
     return Target(np.maximum([best, mean, worst], floor), floor)
@@ -106,7 +108,8 @@ def pick(runs: pd.DataFrame, params: Params) -> float:
     above = merits.shift(-1).fillna(0)
     smoothed = (below + 2 * merits + above).round(TIE_DECIMALS)
 
-    tied = smoothed.nlargest(1, ["near", "good"], keep="all").index.sort_values()
+    best_rows = smoothed.nlargest(1, ["near", "good"], keep="all")
+    tied = best_rows.index.sort_values()
     return float(tied[len(tied) // 2])
 
 

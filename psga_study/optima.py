@@ -87,10 +87,16 @@ def solve_kkt(problem: Benchmark, slack: float = 0.0, near: float = NEAR) -> Opt
     start = [_exact(value) for value in problem.paper_x]
     guesses = _guess_multipliers(functions, start, near)
 
-    # An active inequality has g = 0, and its multiplier must be positive. A relaxed equality has
-    # h = +slack or h = −slack, whichever makes f smaller. That is the sign of its multiplier.
-    signs = {name: mp.sign(guess) if _is_equality(name) else 1 for name, guess in guesses.items()}
-    limits = {name: signs[name] * _exact(slack) if _is_equality(name) else 0 for name in guesses}
+    signs = {}  # Each active constraint's multiplier must have this sign.
+    limits = {}  # Each active constraint must take this value.
+    for name, guess in guesses.items():
+        if _is_equality(name):
+            # The optimum has h = +slack if the multiplier is positive, and otherwise h = −slack.
+            signs[name] = mp.sign(guess)
+            limits[name] = signs[name] * _exact(slack)
+        else:
+            signs[name] = 1
+            limits[name] = 0
 
     x, multipliers = _newton(functions, start, guesses, limits)
     f, constraints = functions.values(x)
@@ -145,7 +151,7 @@ def _guess_multipliers(functions: _Functions, x: list[Any], near: float) -> dict
     f_gradient, gradients = functions.gradients(x)
     active = []
     for name, value in constraints.items():
-        # To first order, the distance to an inequality's limit is its value over its slope.
+        # To first order, the distance to the limit of an inequality g ≤ 0 is −g / |gradient of g|.
         is_near = -value < near * mp.norm(gradients[name])
         if _is_equality(name) or is_near:
             active.append(name)
@@ -186,7 +192,8 @@ def _newton(
         return imbalance + [constraints[name] - limits[name] for name in active]
 
     unknowns = mp.matrix([*start, *guesses.values()])
-    try:  # The start is so close to the solution that its Jacobian serves for every step.
+    # The start is so close to the solution that the Jacobian at the start serves for every step.
+    try:
         inverse_jacobian = mp.jacobian(residuals, unknowns) ** -1
     except ZeroDivisionError:
         raise ArithmeticError(f"{functions.name}: f and {active} do not fix one point") from None
@@ -199,7 +206,8 @@ def _newton(
             return solution[:n], dict(zip(active, solution[n:], strict=True))
         unknowns -= inverse_jacobian * residual
         # Give up if x diverges, because mpmath can spend minutes on the sine of one huge number.
-        if any(abs(unknowns[i] - start[i]) > widths[i] for i in range(n)):
+        has_diverged = any(abs(unknowns[i] - start[i]) > widths[i] for i in range(n))
+        if has_diverged:
             break
     raise ArithmeticError(f"{functions.name}: no KKT point was found near paper_x")
 

@@ -44,7 +44,7 @@ def load_params(path: Path | None = None) -> Params:
 
 
 def _read_yaml(path: Path) -> Any:
-    """Read a file as YAML 1.2, in which 1e-4 is a number. The pipeline tool DVC does too."""
+    """Read a file as YAML 1.2, as the pipeline tool DVC does, so that 1e-4 is a number."""
     try:
         text = path.read_bytes().removeprefix(codecs.BOM_UTF8).decode()
         return YAML(typ="safe", pure=True).load(text)

@@ -54,7 +54,7 @@ def _require(keys: Iterable[str], section: dict[str, Any]) -> None:
 
 
 def check_problem_names(key: str, names: Iterable[str]) -> None:
-    """Refuse an unknown problem, and an alias such as g07, which is the CEC name of G5."""
+    """Refuse an unknown problem or an alias. For example, g07 must be written as G5."""
     with blaming(key):
         for name in names:
             proper = problems.get(name).name
@@ -152,14 +152,15 @@ def _check_grids(params: Params, key: str, grids: dict[str, dict[str, list[Any]]
 
 def _start_rival(params: Params, name: str, options: Changes) -> None:
     """Construct a rival, so that it checks its own options. The problem and seed are arbitrary."""
-    start = rivals.configured(name, options)
-    start(params.problem("G3"), Settings(), new_stream(0))
+    construct = rivals.configured(name, options)
+    construct(params.problem("G3"), Settings(), new_stream(0))
 
 
 # ---- Single sections -----------------------------------------------------------------------------
 
 
 def check_sweep(key: str, sweep: Sweep) -> None:
+    """Check a plan that runs the values of ε in `span`, and chooses among those in `within`."""
     span_low, span_high = sweep.span
     low, high = sweep.within
     inside = span_low <= low and high <= span_high
@@ -179,8 +180,9 @@ def _check_open_points(params: Params) -> None:
     with blaming("open_points"):
         refuse_unknown(params.open_points, CHOICES)
     check_choices(params, "open_points", params.open_points)
-    # A label starts with "psga-" if the change only turns our reading into another named reading.
-    if all(method.startswith("psga-") for method in params.single_changes.values()):
+    # A change is labelled "psga-…" if its result is one of the `readings` in params.yaml.
+    labels = params.single_changes.values()
+    if all(label.startswith("psga-") for label in labels):
         raise ValueError("open_points: give at least one change that is not among `readings`")
 
 
@@ -233,9 +235,10 @@ def _check_cec(params: Params) -> None:
 
 def tuning_seeds(params: Params) -> dict[str, range]:
     """Return the seeds that are used to choose an ε, an option or a reading, by section."""
-    # The rivals are tuned from the sweep's first seed on, and may use more seeds than the sweep.
+    # The sweep and the tuning of the rivals start at the same seed, so the longer covers both.
     most_runs = max(params.sweep.runs, params.contest_sweep.runs)
-    return {"sweep": params.sweep.but(runs=most_runs).seeds, "search": params.search.seeds}
+    longer_sweep = params.sweep.but(runs=most_runs)
+    return {"sweep": longer_sweep.seeds, "search": params.search.seeds}
 
 
 def seeds_before_second_reading(params: Params) -> dict[str, range]:

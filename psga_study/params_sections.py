@@ -65,7 +65,7 @@ class Judge(Section, frozen=True):
 class Thresholds(Section, frozen=True):
     """The limits by which results are classed."""
 
-    # An ε works if this share of its runs is no worse than the paper's worst run.
+    # An ε works if at least this share of its runs is no worse than the paper's worst run.
     works: Share = 0.8
     # A run is hopeless if its error exceeds the paper's worst error by more than this factor.
     hopeless: Factor = 10
@@ -132,8 +132,8 @@ class Sweep(Seeded, frozen=True):
     """The runs at each ε of a grid, by which ε is tuned."""
 
     first_runs: Count
-    span: tuple[Epsilon, Epsilon]
-    within: tuple[Epsilon, Epsilon]
+    span: tuple[Epsilon, Epsilon]  # The grid covers this range of ε.
+    within: tuple[Epsilon, Epsilon]  # The tuned ε is chosen from this part of `span`.
     coarse_step: Step
     fine_step: Step
     # An ε is dropped if its first `give_up` runs are all hopeless. With None, no ε is dropped.
@@ -211,7 +211,7 @@ class Fits(Section, frozen=True):
 
 
 class Funnel(Seeded, frozen=True):
-    """The section `search`: readings run on one problem after another, and the worst drop out."""
+    """The section `search`, which tries readings on each problem in turn and drops the worst."""
 
     first_seed: Whole = 1_000_001
     runs: Runs = 20
@@ -309,13 +309,15 @@ class Params(Section, frozen=True):
         For example, ("bounds", "reflect") maps to "bounds=reflect". If the change turns our reading
         into another of the `readings`, the label names that reading, as in "psga-brood".
         """
-        named = {Settings(**reading): f"psga-{name}" for name, reading in self.readings.items()}
+        label_by_settings = {
+            Settings(**reading): f"psga-{name}" for name, reading in self.readings.items()
+        }
         ours = Settings(**self.readings[self.ours])
         methods = {}
         for point, choices in self.open_points.items():
             for choice in choices:
                 changed = replace(ours, **{point: choice})
-                methods[point, choice] = named.get(changed, f"{point}={choice}")
+                methods[point, choice] = label_by_settings.get(changed, f"{point}={choice}")
         return methods
 
 

@@ -7,8 +7,8 @@ from pydantic import BaseModel, BeforeValidator, Field, model_validator
 
 from psga.core.settings import MAX_EPSILON
 
-# The pipeline ignores these keys. Error messages therefore leave them out of the allowed keys, and
-# they are not added when an old params.yaml is upgraded.
+# The pipeline ignores these keys of params.yaml. An error message therefore does not suggest them,
+# and upgrading an old params.yaml does not add them.
 UNREAD = {"free_epsilon", "tuned_epsilon"}
 
 

@@ -115,7 +115,7 @@ def read_numbers(path: Path, keys: list[str], names: Sequence[str] = ()) -> Prin
             numbers[labels] = _printed(cells["value"], cells["decimals"])
         except ValueError as error:
             raise InputError(f"{path.name}, line {line_number}: {error}") from None
-    if not numbers:
+    if len(numbers) == 0:
         raise InputError(f"{path.name}: there are no rows below the header")
     return numbers
 
@@ -128,6 +128,7 @@ def _read_rows(path: Path, columns: list[str]) -> tuple[list[str], dict[int, lis
     lines = raw.decode(encoding, errors="replace").lower().splitlines()
 
     # A spreadsheet may put a line such as "sep=;" above the header.
+    # The header is therefore taken to be the first line that names the column "decimals".
     start = next((index for index, line in enumerate(lines) if "decimals" in line), None)
     if start is None:
         raise InputError(f"{path.name}: no header with the columns {', '.join(columns)}")
@@ -144,7 +145,8 @@ def _read_rows(path: Path, columns: list[str]) -> tuple[list[str], dict[int, lis
     for row in reader:
         cells = [cell.strip() for cell in row]
         if any(cells):
-            rows[start + reader.line_num] = cells
+            line_number = start + reader.line_num  # The reader counts from the header.
+            rows[line_number] = cells
     return header, rows
 
 
@@ -152,7 +154,8 @@ def _by_column(row: list[str], header: list[str], needed: list[str]) -> dict[str
     """Return a row's cells by column. Refuse a row that lacks a needed one or has extra ones."""
     cells = dict(zip(header, row, strict=False))
     too_short = any(column not in cells for column in needed)
-    too_long = any(row[len(header) :])
+    extra_cells = row[len(header) :]
+    too_long = any(cell != "" for cell in extra_cells)
     if too_short or too_long:
         raise ValueError(f"{len(row)} fields, where the header has {len(header)}")
     return cells
@@ -186,9 +189,10 @@ def _printed(text: str, decimals: str) -> Printed:
     padded = Decimal(f"{value:.{count}f}")
     if padded != value:
         raise ValueError(f"{text} has more than the {count} decimals stated")
-    # In a short number, missing decimals are dropped zeros. A long one may have lost real digits.
+    # If a short number lacks decimals, they were zeros. A long number may have lost real digits.
     decimals_written = -_exponent(value)
-    if decimals_written < count and len(f"{padded:f}") > SPREADSHEET_WIDTH:
+    is_long = len(f"{padded:f}") > SPREADSHEET_WIDTH
+    if decimals_written < count and is_long:
         raise ValueError(
             f"{text} has fewer than the {count} decimals stated, so a spreadsheet may have rounded "
             "it; restore the file, and import this column as text"
