@@ -19,7 +19,8 @@ from psga_study.report.style import markdown
 def found_point(name: str) -> list[Decimal] | None:
     """Return the point that the authors found on a problem, or None if §4 prints none."""
     text = published.text()
-    if (name.lower(), "x1") not in text:
+    first_coordinate = (name.lower(), "x1")
+    if first_coordinate not in text:
         return None
     n = problems.get(name).n
     return [text.number(name, f"x{i}") for i in range(1, n + 1)]

@@ -58,11 +58,12 @@ def _our_results(runs: pd.DataFrame) -> dict[str, float]:
 
 
 def _winners_results(numbers: published.PrintedNumbers, name: str) -> dict[str, float]:
+    performance = numbers[name, "performance"]  # This is None if εDE never solved the problem.
     return {
         "runs": WINNER_RUNS,
         "feasible_rate": float(numbers.number(name, "feasible_percent")) / 100,
         "success_rate": float(numbers.number(name, "success_percent")) / 100,
-        "performance": float(numbers[name, "performance"] or math.nan),
+        "performance": math.nan if performance is None else float(performance),
     }
 
 
@@ -70,7 +71,8 @@ def layout(table: pd.DataFrame) -> pd.DataFrame:
     """The summary with a row for each problem and a column for each method."""
     cells = table.assign(text=table.apply(_cell, axis="columns"))
     wide = cells.pivot(index="problem", columns="method", values="text")
-    return wide[table.method.unique()].rename_axis(columns=None)
+    methods_in_order = table.method.unique()  # Pivoting has sorted the columns by name.
+    return wide[methods_in_order].rename_axis(columns=None)
 
 
 def _cell(row: pd.Series) -> str:

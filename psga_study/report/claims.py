@@ -54,8 +54,8 @@ def beats_rivals(tests: pd.DataFrame, params: Params | None = None) -> Iterator[
             if not tasks.empty:
                 evidence.append(f"{outcome.capitalize()}: {', '.join(tasks)}.")
 
-        # A name such as "psga-first" is cut to "psga".
-        method, _, _reading = rows.method.iloc[0].partition("-")
+        # The claim names the method without its variant, so "psga-first" is cut to "psga".
+        method, _, _variant = rows.method.iloc[0].partition("-")
         yield f"{rival_name(method)} beats {rival_name(rival)}", verdict, " ".join(evidence)
 
 

@@ -14,7 +14,7 @@ LINK_TO_NOTEBOOK = re.compile(r"\]\(([\w./-]+\.ipynb)")
 
 
 def every_notebook() -> list[Path]:
-    """Every notebook that links lead to from the index. This leaves out scratch notebooks."""
+    """The index and every notebook reachable from it by links, so no scratch notebooks."""
     found = set()
     waiting = {root() / INDEX}
     while waiting:

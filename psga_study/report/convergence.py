@@ -39,8 +39,10 @@ def adaptive_figure(courses: pd.DataFrame) -> Figure:
 
 def epsilon_figure(courses: pd.DataFrame) -> Figure:
     """Draw the same method three times: with ε too small, with ε tuned, and with ε too large."""
+    # Only one method was also run with a mistuned ε.
     mistuned = courses[courses.choice == "too small"]
-    rows = courses[courses.method == mistuned.method.iloc[0]]
+    method = mistuned.method.iloc[0]
+    rows = courses[courses.method == method]
     names = "ε " + rows.choice.replace("chosen", "tuned")
     colours = {"ε too small": RED, "ε tuned": BLUE, "ε too large": GREY}
     title = "With ε too small a run collapses; too large, it hardly narrows"
@@ -63,7 +65,7 @@ def _figure(
             _draw_band(error_ax, course, "error", colours[curve], curve)
             _draw_band(spread_ax, course, "spread", colours[curve], curve)
             # Without equalities the violation falls to 0 almost at once, so it is not drawn.
-            if with_violation and problems.get(name).equalities:
+            if with_violation and problems.get(name).equalities > 0:
                 _draw_violation(error_ax, course)
         error_ax.set_title(_heading(name, rows.epsilon))
 

@@ -31,8 +31,9 @@ class Claim(NamedTuple):
 def table1(verdict: str, sample: pd.DataFrame) -> Claim:
     """Word the claim that the method can reach the results in Table 1.
 
-    `sample` is our reading's rows of `cells.csv`, one for each problem. `tables` is the number of
-    repeats, and `as_good` is the number of repeats that were as good as the paper's results.
+    `sample` is our reading's rows of `cells.csv`, one for each problem. The column `tables` counts
+    the repeats, and `as_good` counts the repeats that were as good as the paper's results. The
+    paper's best on G2 is below the exact optimum, so we ask only for the optimum there.
     """
     counts = [f"{row.Index} {counted(row.as_good, row.tables)}" for row in sample.itertuples()]
     evidence = f"Repeats as good, with the paper's best on G2 excused: {', '.join(counts)}."
@@ -90,8 +91,9 @@ def printed_lead(verdict: str, gaps: dict[tuple[str, ...], Decimal]) -> Claim:
 def our_lead(verdict: str, lags: pd.DataFrame) -> Claim:
     """Word the claim that our own runs beat the rivals' numbers that the paper quotes.
 
-    `lags` has a row for each quoted number. It says whether our Table 1 is behind that number, and
-    how many of our repeats are behind it.
+    `lags` has a row for each quoted number. The column "in our Table 1" is true if our Table 1 is
+    behind that number. "repeats behind" counts our repeats that are behind it, and "of" counts all
+    our repeats.
     """
     behind = lags[lags["in our Table 1"]]
     counts = [
@@ -109,7 +111,7 @@ def epsilon_range(verdict: str, works: pd.DataFrame, solved: pd.Series, params: 
 
     `works` has a row for each reading and a column for each of the paper's problems. A cell is true
     if some ε in the range works. `solved` has a flag for each problem outside the paper: whether an
-    ε in the range solves it in most runs, when ties between offspring go to the lower f.
+    ε in the range solves it in most runs. In those runs, ties between offspring go to the lower f.
     """
     low, high = params.sweep.within
     failures = []
@@ -117,9 +119,9 @@ def epsilon_range(verdict: str, works: pd.DataFrame, solved: pd.Series, params: 
         name = reading_name(method.removeprefix("psga-"))
         if not row.all():
             failures.append(f"on {listed(row.index[~row])} with {name}")
-    complete = works.all(axis="columns").sum()
+    work_everywhere = works.all(axis="columns").sum()
     compared = listed(f"{epsilon:g}" for epsilon in params.prediction.compared)
-    evidence = f"Within the range, {complete} of our {len(works)} readings work on all five."
+    evidence = f"Within the range, {work_everywhere} of our {len(works)} readings work on all five."
     if failures:
         evidence += f" No value in it works {'; '.join(failures)}."
     evidence += (

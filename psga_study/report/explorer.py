@@ -59,8 +59,8 @@ def explore_runs(params: Params | None = None) -> None:
 
 def explore_generations() -> None:
     """Let the reader step through a run of our reading on the toy problem."""
-    # Any problem would do in place of G1. Their settings differ only in ε and in the number of
-    # generations, and `draw` replaces both.
+    # The toy problem has no settings of its own, so it borrows G1's. The paper's problems differ
+    # only in ε and in the number of generations, and `draw` replaces both.
     our_reading = table1_settings("G1")
 
     def draw(generation: int, epsilon: float, seed: int, zoom: bool) -> Figure:

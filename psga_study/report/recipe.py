@@ -55,8 +55,8 @@ def recipe_text(predicted: pd.DataFrame, gains: dict[str, float], better: str, o
 def adaptive_text(methods: dict[str, pd.DataFrame], on_papers_problems: pd.DataFrame) -> str:
     """Return a table with a row for each method, and a sentence on the paper's problems.
 
-    `methods` maps a method's name to its `counts` on CEC 2006. `on_papers_problems` is the `counts`
-    of our adaptive form of the method, which adjusts ε during a run.
+    `methods` maps a method's name to its `counts` on CEC 2006. The sentence is about our adaptive
+    form of PSGA, which adjusts ε during a run. `on_papers_problems` holds that form's `counts`.
     """
     rows = {}
     for name, counts in methods.items():

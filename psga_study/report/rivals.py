@@ -40,7 +40,10 @@ def same_budget(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def decoder_cost(runs: pd.DataFrame) -> pd.DataFrame:
-    """Return the mean evaluations of the runs that evaluate the constraints more often than f."""
+    """Return the mean evaluations of the runs that evaluate the constraints more often than f.
+
+    KM does so, because its decoder tests the constraints to map each point to a feasible one.
+    """
     costly = runs[runs.constraint_evaluations > runs.evaluations]
     headings = {"evaluations": "of f", "constraint_evaluations": "of the constraints"}
     means = costly.groupby(["method", "problem"])[list(headings)].mean()
@@ -61,9 +64,8 @@ def tests_figure(tests: pd.DataFrame) -> Figure:
     tests = tests[~tests.rival.str.endswith(ONE)]
     pairs = tests.method.map(rival_name) + " against\n" + tests.rival.map(rival_name)
     tasks = tests.task.str.replace(" slack", ", with\n|h| ≤ 1e-4")
-    verdicts = tests.assign(pair=pairs, task=tasks).pivot(
-        index="pair", columns="task", values="verdict"
-    )
+    labelled = tests.assign(pair=pairs, task=tasks)
+    verdicts = labelled.pivot(index="pair", columns="task", values="verdict")
     # Pivoting sorts the rows and columns, so we restore their order.
     verdicts = verdicts.loc[pairs.unique(), tasks.unique()]
     shades = verdicts.map(lambda verdict: SHADES.get(verdict, np.nan))
@@ -83,6 +85,7 @@ def ecdf_figure(runs: pd.DataFrame, params: Params) -> Figure:
     """
     runs = runs[~runs.relaxed]
     ours = our_method(runs, params)
+    # In the right panel, PSGA gives a tie between offspring to the lower f.
     ours_by_f = ours + TIES["f"]
     if ours_by_f not in set(runs.method):
         # There are no separate runs with ties by f if our reading already breaks ties that way.
@@ -139,7 +142,8 @@ def _targets_reached(runs: pd.DataFrame, budgets: np.ndarray) -> np.ndarray:
 def _label_curves(ax: Axes, end: float, heights: dict[str, float]) -> None:
     """Name each curve at its end, and move a name down if it would touch the one above."""
     highest_free = np.inf
-    for method in sorted(heights, key=lambda method: -heights[method]):
+    top_down = sorted(heights, key=lambda method: heights[method], reverse=True)
+    for method in top_down:
         height = min(heights[method], highest_free)
         ax.text(end, height, " " + _short_name(method), color=colour(method), va="center")
         highest_free = height - LABEL_GAP

@@ -57,7 +57,7 @@ def figure(
         _draw_errors(ax, rows[rows.problem == name])
         _best, _mean, worst = likeness.target(name).errors
         ax.axhline(worst, color="black", ls="--", lw=1, label="the paper's worst run")
-        # The mark sits just below the smallest error that is drawn.
+        # The tuned ε is marked just below `FOOT`, the smallest error that is drawn.
         ax.plot(chosen[name][reading], FOOT / 3, "k^", ms=5, label="tuned ε")
         ax.set(title=label(name), xlabel="ε", xticks=range(2, 8))
     powers(axes[0, 0], FOOT)
@@ -124,9 +124,9 @@ def _add_legend_entries(ax: Axes, shown: pd.DataFrame) -> None:
 
 
 def edges_figure(table: pd.DataFrame, longer: int) -> Figure:
-    """Draw what happens across a window, with a column for each problem.
+    """Draw what happens across a window, with three panels for each problem.
 
-    `table` has a row for each problem and ε. Each row of panels compares two of its columns:
+    `table` has a row for each problem and ε. Each panel compares two columns of `table`:
 
     - `within` is the share of runs that are good at the paper's budget. `later` is that share when
       the failed runs continue to `longer` times the budget.

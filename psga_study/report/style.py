@@ -45,8 +45,8 @@ READINGS = {
     "both": "strength counted in brood and population",
     "family": "strength counted in brood and parents",
 }
-# These are rules for an offspring that falls outside the bounds. They cannot borrow a name from
-# `READINGS`, because no reading differs from ours in this rule alone.
+# These name the values of the setting "bounds", which says what happens to an offspring that falls
+# outside the bounds. `change_name` takes the names for other settings from `READINGS`.
 CHANGES = {
     "reflect": "reflected in the bounds",
     "redraw": "redrawn within the bounds",
@@ -87,7 +87,7 @@ def change_name(point: str, choice: str) -> str:
     unnamed = f"{point}: {choice}"
     if point == "bounds":
         return CHANGES.get(choice, unnamed)
-    if choice == "f":  # Ties by f are what sets the reading `brood` apart.
+    if choice == "f":  # `READINGS` has the name "ties by f" under the key "brood".
         return READINGS["brood"]
     return READINGS.get(choice, unnamed)
 
@@ -119,7 +119,7 @@ def panels(
 def powers(ax: Any, floor: float, top: float = TOP) -> None:
     """Make the y axis a log axis of errors, from `floor` to `top`.
 
-    Its lowest tick stands for every smaller error too. A tick at `TOP` stands for infeasible.
+    The lowest tick also stands for every smaller error. A tick at `TOP` is labelled "infeasible".
     """
     lowest = round(math.log10(floor))
     highest = round(math.log10(top))
@@ -165,7 +165,8 @@ def pdf(figure: Figure) -> bytes:
 
 def markdown(table: pd.DataFrame) -> str:
     """A table in Markdown. Numbers in text are not reformatted. Only a named index is shown."""
-    if any(table.index.names):
+    has_named_index = any(table.index.names)
+    if has_named_index:
         table = table.reset_index()
     return table.to_markdown(index=False, disable_numparse=True)
 

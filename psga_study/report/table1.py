@@ -56,7 +56,8 @@ def _column(
     """Return one problem's cells by statistic and method. `ours` has a row for each method."""
     # Our numbers get as many decimals as the paper prints for its own best result.
     _, _, printed_decimals = _quoted(paper, name, "ZW", "best").partition(".")
-    digits = f".{len(printed_decimals) or DEFAULT_DECIMALS}f"
+    decimals = DEFAULT_DECIMALS if printed_decimals == "" else len(printed_decimals)
+    digits = f".{decimals}f"
     cells = {
         ("optimum", "exact"): _or_dash(optimum(name), digits),
         ("optimum", "paper"): _or_dash(problems.get(name).paper_optimum, ""),
@@ -163,12 +164,14 @@ def figure(runs: pd.DataFrame, success: float | None = None) -> Figure:
 
 def _draw_problem(ax: Axes, name: str, errors: pd.Series, paper: published.PrintedNumbers) -> None:
     """Draw one problem's panel, with a bar for our `errors` and one for each published method."""
-    ours = errors[errors < math.inf].agg(["min", "mean", "max"]).to_numpy()
+    feasible_errors = errors[errors < math.inf]
+    ours = feasible_errors.agg(["min", "mean", "max"]).to_numpy()
     bars = {"ours": ours}
     if name in paper.problems:
         # The paper cannot show an error below one unit of its last printed digit. To be fair to
         # both sides, we draw our errors of that size at the optimum too.
-        last_digit = 10.0 ** int(paper.number(name, "ZW", "best").as_tuple().exponent)
+        printed_best = paper.number(name, "ZW", "best")
+        last_digit = 10.0 ** int(printed_best.as_tuple().exponent)  # For 24.306, this is 0.001.
         bars["ours"] = np.where(ours <= last_digit, 0, ours)
         for method in published.METHODS:
             bars[method] = _printed_errors(paper, name, method)
@@ -190,7 +193,12 @@ def _draw_problem(ax: Axes, name: str, errors: pd.Series, paper: published.Print
 
 def _draw_bar(ax: Axes, row: int, method: str, errors: Floats) -> None:
     """Draw a bar from a method's best error to its worst, with a dot at its mean."""
-    ink = {"ours": BLUE, "ZW": "black"}.get(method) or colour(method.lower())
+    if method == "ours":
+        ink = BLUE
+    elif method == "ZW":
+        ink = "black"
+    else:
+        ink = colour(method.lower())
     best, mean, worst = errors.clip(min=FOOT)
     if np.isnan(mean):
         ax.text(2 * FOOT, row, "no result", color=ink, va="center", size=9)

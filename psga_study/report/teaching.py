@@ -52,14 +52,14 @@ def strength_figure(points: Points) -> Figure:
         plane.annotate(str(count), (f, violation), xytext=(4, 4), textcoords="offset points")
 
     strongest = strengths.argmax()
-    left = points.f[strongest]
-    bottom = points.violation[strongest]
-    beaten = dominates(left, bottom, points.f, points.violation).sum()
-    # The shade reaches a little past the farthest point.
+    strong_f = points.f[strongest]
+    strong_violation = points.violation[strongest]
+    beaten = dominates(strong_f, strong_violation, points.f, points.violation).sum()
+    # The shade runs right and up from the strongest point, to a little past the farthest point.
     right = 1.08 * points.f.max()
     top = 1.08 * points.violation.max()
     words = f"the {beaten} that the strongest dominates"
-    plane.fill_between([left, right], bottom, top, color="0.92", label=words)
+    plane.fill_between([strong_f, right], strong_violation, top, color="0.92", label=words)
     legend(figure)
     return figure
 
@@ -85,7 +85,8 @@ def simplex_figure(parents: Floats, epsilon: float, z: Floats) -> Figure:
 def generation_figure(settings: Settings, seed: int, zoom: bool = False) -> Figure:
     """Run on the toy problem, and draw the last population over the offspring it came from."""
     run = Evolution(TOY, settings, new_stream(seed))
-    best = list(run)[-1]
+    best_by_generation = list(run)  # Iterating runs the generations.
+    best = best_by_generation[-1]
     title = f"Generation {run.generation}, ε = {settings.epsilon:g}: best f = {best.f:.6f}"
     figure, space, plane = _two_views(run.population, title)
     if run.generation > 0:
@@ -110,9 +111,10 @@ def closing_in_figure(runs: dict[str, list[Floats]], generations: list[int]) -> 
     figure, axes = panels(len(runs), len(generations) + 1, (WIDTH, 0.9 + 1.7 * len(runs)))
     for row, name in zip(axes, runs, strict=True):
         populations = [runs[name][generation] for generation in generations]
-        for ax, population in zip(row[:-1], populations, strict=True):
+        *wide_views, close_up = row
+        for ax, population in zip(wide_views, populations, strict=True):
             _draw_population(ax, population)
-        _draw_close_up(row[-1], populations[-1])
+        _draw_close_up(close_up, populations[-1])
         row[0].set_ylabel(f"{name}\nx₂")
 
     titles = [f"generation {generation}" for generation in generations] + ["the same, close up"]
