@@ -111,10 +111,11 @@ def cobyla(box: BlackBox, x0: Floats | None, rng: np.random.Generator) -> None:
     start = _start(box, x0, rng)
     tolerances = np.zeros_like(g(start))
 
+    # NLopt passes `gradient` to both functions, but COBYLA does not use it.
     def objective(x: Floats, gradient: Floats) -> float:
         return float(box.f(x))
 
-    # NLopt passes an array to fill. It also passes a gradient, which COBYLA does not use.
+    # NLopt expects the constraints' values to be written into `out`.
     def constraints(out: Floats, x: Floats, gradient: Floats) -> None:
         out[:] = g(x)
 

@@ -22,12 +22,13 @@ TABULATED_BUDGETS = (1_000, 10_000)
 
 # bbob-constrained has 54 functions: nine objectives, each with six sets of constraints.
 CONSTRAINED_FUNCTIONS = range(1, 55)
-# This maps a number of variables to its instances. We skip 1 to 5, on which `minimize` was tuned.
+# This maps a number of variables to the instances that we run. We skip instances 1 to 5, because
+# `minimize` was tuned on them.
 CONSTRAINED_INSTANCES = {5: range(6, 8), 10: range(6, 11), 20: range(6, 7)}
 # The peers take ten times as long as `minimize`, so they run on only one instance.
 PEER_INSTANCE = 6
-# They also run on only a third of the functions. Each objective appears once with few constraints,
-# and once with many.
+# The peers run on only 18 of the functions. Each objective appears once with few constraints, and
+# once with many.
 PEER_FUNCTIONS = (1, 4, 8, 11, 15, 18, 19, 22, 26, 29, 33, 36, 37, 40, 44, 47, 51, 54)
 
 MIXINT_FUNCTIONS = range(1, 25)
@@ -35,7 +36,7 @@ MIXINT_INSTANCES = range(6, 9)
 
 
 def constrained(store: Store) -> pd.DataFrame:
-    """The share of bbob-constrained's targets that is reached, by calls for each variable."""
+    """The share of bbob-constrained's targets reached, by budget in calls per variable."""
     jobs = []
     for n, instances in CONSTRAINED_INSTANCES.items():
         jobs += combinations(
@@ -56,7 +57,7 @@ def constrained(store: Store) -> pd.DataFrame:
 
 
 def mixint(store: Store) -> pd.DataFrame:
-    """The share of bbob-mixint's targets that is reached, by calls for each variable."""
+    """The share of bbob-mixint's targets reached, by budget in calls per variable."""
     jobs = combinations(method=[OURS], n=[10], function=MIXINT_FUNCTIONS, instance=MIXINT_INSTANCES)
     shares = _shares(store, "bbob-mixint", jobs)
     return _table(pd.concat([shares, _published("bbob-mixint")]))
@@ -66,9 +67,10 @@ def _shares(store: Store, suite: str, jobs: list[Job]) -> pd.DataFrame:
     """A row for each run and budget, with the share of the targets that was reached."""
     runs = store.runs(f"{suite}.csv", partial(run, suite), jobs)
     job_columns = ["method", "n", "function", "instance"]
-    # A run has a column for each budget. The cell is empty if the run did not get that budget.
-    hits = runs.melt(job_columns, var_name="budget", value_name="hits").dropna()
-    return hits.assign(budget=hits.budget.astype(int), share=hits.hits / len(TARGETS[suite]))
+    # `runs` has a column for each budget, with the number of targets hit within that budget. The
+    # cell is empty if the run did not get that budget.
+    rows = runs.melt(job_columns, var_name="budget", value_name="hits").dropna()
+    return rows.assign(budget=rows.budget.astype(int), share=rows.hits / len(TARGETS[suite]))
 
 
 def _published(suite: str) -> pd.DataFrame:

@@ -22,8 +22,8 @@ BUDGETS = (30, 100, 300, 1_000, 3_000, 10_000)
 # half an hour.
 MANY_VARIABLES = 20
 SHORT_BUDGETS = (30, 100, 300, 1_000)
-# A run reads COCO's log to see whether it has hit the smallest target, and so can stop. It makes
-# this many calls per variable between two readings.
+# A run stops once COCO's log shows that the smallest target was hit. The run makes this many calls
+# per variable between two readings of that log.
 CALLS_BETWEEN_READINGS = 100
 
 
@@ -47,7 +47,8 @@ def run(suite: str, method: str, n: int, function: int, instance: int) -> dict[s
 
     hits = {}
     for budget in budgets:
-        least_gap = gaps[calls <= budget * n].min(initial=np.inf)
+        within_budget = calls <= budget * n
+        least_gap = gaps[within_budget].min(initial=np.inf)
         hits[str(budget)] = int(np.count_nonzero(least_gap <= targets))
     return hits
 
@@ -78,10 +79,10 @@ def _black_box(problem: Any, most_calls: int, last_target: float) -> blackbox.Bl
         points=most_calls,
         x0=problem.initial_solution,
     )
-    if problem.number_of_constraints:
+    if problem.number_of_constraints > 0:
         box.g = counted(problem.constraint)
-        box.points = most_calls // 2  # Each point now costs two calls.
-    if problem.number_of_integer_variables:
+        box.points = most_calls // 2  # A point costs one call of f and one of the constraints.
+    if problem.number_of_integer_variables > 0:
         # COCO puts the integer variables first.
         box.integers = np.arange(n) < problem.number_of_integer_variables
     return box

@@ -16,11 +16,12 @@ from psga.core.jit import Floats
 from psga_study.report.style import grouped
 
 MOST_VARIABLES = 100
-# SciPy's DE spends its whole budget, which is slow. So it gets at most this many variables.
+# SciPy's DE spends its whole budget, which is slow, so it runs only on problems with at most this
+# many variables.
 FEW_VARIABLES = 5
 POINTS_PER_VARIABLE = 200  # The budget is small because a point takes a millisecond or more.
 TOO_SLOW = ("AIRPORT", "HS105", "MRIBASIS")  # These take from 30 to 300 ms a point.
-SUCCESS = 1e-4  # A run reaches a value if its f is within this, relative to max(1, |value|).
+SUCCESS = 1e-4  # A run reaches a value if |f − value| is at most this times max(1, |value|).
 SLACK = 1e-6  # A point is feasible if it misses no constraint by more than this.
 MOST_LISTED = 19  # The table names at most this many unsolved problems, or else counts them.
 
@@ -53,11 +54,12 @@ def _judged(runs: pd.DataFrame) -> pd.DataFrame:
     some run confirms it by reaching it. A run then solves the problem if it reaches or beats that
     value. If no run confirms the value, a run solves the problem if it equals the best run.
     """
-    feasible = runs.f < np.inf
+    feasible = runs.f < np.inf  # A run that found no feasible point has an infinite f.
     reaches_stated = close(runs.f, runs.stated)
     confirmed = reaches_stated.groupby(runs.problem).transform("any")
     as_good_as_stated = reaches_stated | (runs.f < runs.stated)
-    equals_best_run = close(runs.f, runs.groupby("problem").f.transform("min"))
+    best_on_problem = runs.groupby("problem").f.transform("min")
+    equals_best_run = close(runs.f, best_on_problem)
     solved = feasible & np.where(confirmed, as_good_as_stated, equals_best_run)
     return runs.assign(feasible=feasible, confirmed=confirmed, solved=solved)
 
@@ -108,9 +110,10 @@ def run(method: str, name: str, stated: float, seed: int = 1) -> Row:
     problem = s2mpj_load(name)
     observer = Observer(problem, stated)
     box = blackbox.BlackBox(observer.objective, problem.xl, problem.xu, observer.budget)
-    if problem.m_linear_ub or problem.m_nonlinear_ub:
+    # Each `m_` attribute counts one kind of constraint. "ub" marks the inequalities.
+    if problem.m_linear_ub + problem.m_nonlinear_ub > 0:
         box.g = observer.inequalities
-    if problem.m_linear_eq or problem.m_nonlinear_eq:
+    if problem.m_linear_eq + problem.m_nonlinear_eq > 0:
         box.h = observer.equalities
     blackbox.run(method, box, seed)
     return {"n": problem.n, "stated": stated, "points": len(observer.seen), "f": observer.best}
@@ -153,8 +156,8 @@ class Observer:
             if len(self.seen) >= self.budget:
                 raise blackbox.Done
             # The constraints are aub @ x ≤ bub, aeq @ x = beq, cub(x) ≤ 0 and ceq(x) = 0.
-            nonlinear_g = problem.cub(x) if problem.m_nonlinear_ub else []
-            nonlinear_h = problem.ceq(x) if problem.m_nonlinear_eq else []
+            nonlinear_g = problem.cub(x) if problem.m_nonlinear_ub > 0 else []
+            nonlinear_h = problem.ceq(x) if problem.m_nonlinear_eq > 0 else []
             g = np.hstack([problem.aub @ x - problem.bub, nonlinear_g])
             h = np.hstack([problem.aeq @ x - problem.beq, nonlinear_h])
             self.seen[key] = g, h

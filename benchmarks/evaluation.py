@@ -188,6 +188,6 @@ def _functions_alone(problem: Benchmark, options: dict[str, Any]) -> Task:
         for x in batches:
             user.objective(x)
             user.constraint_values(x)
-        return sum(x.shape[1] for x in batches)
+        return sum(x.shape[1] for x in batches)  # Each column of a batch is one point.
 
     return task

@@ -24,7 +24,8 @@ def fit(
     """
     first, last = span
     t = np.linspace(first, last, DATA_POINTS)
-    data = model(t, *truth) * np.random.default_rng(0).normal(1, scatter, DATA_POINTS)
+    noise_factors = np.random.default_rng(0).normal(1, scatter, DATA_POINTS)
+    data = model(t, *truth) * noise_factors
 
     def residuals(parameters: Floats) -> Floats:
         return model(t, *parameters) - data
@@ -41,9 +42,11 @@ def fit(
         xtol=TIGHT,
         gtol=TIGHT,
     )
-    # Sorting each pair keeps the lower bound first, even for a negative parameter.
-    bounds = np.sort(np.outer(truth, BOUND_FACTORS))
-    return Simulator(sum_of_squares, bounds, optimum=2 * best.cost)  # `cost` is half of the sum.
+    optimum = 2 * best.cost  # SciPy's `cost` is half of the sum of squares.
+
+    ends = np.outer(truth, BOUND_FACTORS)  # Each row holds one parameter's two bounds.
+    bounds = np.sort(ends)  # This puts the lower bound first, even for a negative parameter.
+    return Simulator(sum_of_squares, bounds, optimum)
 
 
 def arrhenius(kelvin: Floats, factor: float, barrier: float, background: float) -> Floats:

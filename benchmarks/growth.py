@@ -12,8 +12,9 @@ from psga_study.running import one_run
 from psga_study.running.many_runs import reading_case
 from psga_study.running.tuning import with_epsilon
 
-# `_measure` fills in this script, which prints the three fields of a `Cost`. `expression` is code
-# that does work of size k and returns its number of evaluations. VmHWM is Linux's peak memory use.
+# This script prints the seconds, the peak megabytes and the seconds per evaluation of some work.
+# `_measure` fills in `size` and `expression`. The expression does work of size k, and gives the
+# number of evaluations that it made. VmHWM is Linux's peak memory use.
 SCRIPT = """
 import time
 from psga import Settings, minimize, run_seeds, solve
@@ -30,7 +31,7 @@ with open("/proc/self/status") as status:
     peak_kb = next(int(line.split()[1]) for line in status if line.startswith("VmHWM"))
 print(seconds, peak_kb / 1024, seconds / evaluations)
 """
-# For each thing that grows, this has the expression and a size. We time that size and ten times it.
+# For each thing that grows, this has the expression and a size k. We time both k and 10 k.
 WORK = {
     "generations": (
         "solve(G5, Settings(epsilon=5.1, generations=k), 1, history=False).nfev",
@@ -70,8 +71,8 @@ def growth() -> pd.DataFrame:
         for _ in range(ROUNDS):  # The sizes take turns, so a drift in speed affects both alike.
             small_costs.append(_measure(expression, size))
             large_costs.append(_measure(expression, 10 * size))
-        small = Cost._make(np.median(small_costs, axis=0))
-        large = Cost._make(np.median(large_costs, axis=0))
+        small = Cost(*np.median(small_costs, axis=0))
+        large = Cost(*np.median(large_costs, axis=0))
         small_ns = small.seconds_per_evaluation * 1e9
         large_ns = large.seconds_per_evaluation * 1e9
         rows.append(
@@ -108,7 +109,7 @@ def variables() -> pd.DataFrame:
 
 
 def workers() -> pd.DataFrame:
-    """A sweep over ε on G5, with one worker and with two that are already started."""
+    """A sweep over ε on G5, with one worker and with two, not counting their start-up."""
     params = load_params()
     base = reading_case(params, "G5", params.ours)
     stop_at = None  # No run stops early.
@@ -136,4 +137,4 @@ def workers() -> pd.DataFrame:
 
 def _measure(expression: str, size: int) -> Cost:
     printed = fresh_python(SCRIPT.format(expression=expression, size=size))
-    return Cost._make(printed)
+    return Cost(*printed)

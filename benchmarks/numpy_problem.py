@@ -21,6 +21,7 @@ class NumpyProblem:
 
     def __init__(self, problem: Benchmark) -> None:
         self.objective = _extract(problem, wanted=("f",), returned="f")
+        # g and h are tuples, so `g + h` joins them.
         self._g_and_h = _extract(problem, wanted=("g", "h"), returned="array(g + h)")
         self.evaluations = 0
         self.bounds = optimize.Bounds(problem.lower, problem.upper)
@@ -41,7 +42,7 @@ class NumpyProblem:
 
 @cache
 def _extract(problem: Benchmark, wanted: tuple[str, ...], returned: str) -> Callable[[Any], Any]:
-    """A function that computes only the `wanted` ones of f, g and h, with NumPy's sin and exp.
+    """Build a NumPy function that computes only some of f, g and h: those named in `wanted`.
 
     SciPy calls the objective and the constraints separately. `problem.formulas` computes f, g and h
     together, so using it for both calls would do all the work twice.
@@ -54,7 +55,8 @@ def _extract(problem: Benchmark, wanted: tuple[str, ...], returned: str) -> Call
     unpacking, *assignments, _ = definition.body
     lines = [ast.unparse(unpacking)]
     for assignment in assignments:
-        if assignment.targets[0].id in wanted:
+        assigned_name = assignment.targets[0].id
+        if assigned_name in wanted:
             lines.append(ast.unparse(assignment))
     lines.append(f"return {returned}")
 

@@ -32,6 +32,7 @@ def steps(store: Store) -> pd.DataFrame:
 def run(simulator: Simulator, seed: int) -> Row:
     """One run of `minimize`: its relative error, whether it converged, and what it cost."""
 
+    # A simulator's outputs are f and then some ratios, each of which must be at most 1.
     def objective(x: Floats) -> float:
         return simulator.outputs(x)[0]
 

@@ -10,7 +10,7 @@ from benchmarks.timing import interleaved, nanoseconds, repeating
 from psga import Problem, Settings, problems, solve
 from psga_study.report.teaching import parabola
 
-BATCH = Settings().matings * Settings().offspring  # These are the points of one generation.
+BATCH = Settings().matings * Settings().offspring  # One generation has this many points.
 # The added time is a small difference between two measured times, so it needs many rounds.
 ROUNDS = 101
 FAST_BATCHES = 20  # The vectorised and the compiled function get this many batches in a round.

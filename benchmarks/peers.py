@@ -117,7 +117,7 @@ def pymoo_sres(problem: Benchmark, seed: int, budget: int, target: float) -> Out
     algorithm = SRES(n_offsprings=200)
     their_problem = get_problem(f"g{_cec_number(problem)}")
     algorithm.setup(their_problem, termination=("n_eval", budget), seed=seed)
-    # SRES does not pass its random state to its ranking step, so we do, to make runs reproducible.
+    # SRES does not pass its random state to its ranking step. Passing it makes runs reproducible.
     algorithm.survival.do = partial(algorithm.survival.do, random_state=algorithm.random_state)
     f = math.inf
     while algorithm.evaluator.n_eval < budget and f > target:
@@ -136,11 +136,12 @@ def nlopt_isres(problem: Benchmark, seed: int, budget: int, target: float) -> Ou
     optimiser.set_lower_bounds(problem.lower)
     optimiser.set_upper_bounds(problem.upper)
     optimiser.set_min_objective(lambda x, gradient: formulas.f(x))
-    if problem.inequalities:
+    # NLopt takes a function that writes the constraints into `out`, and a tolerance for each one.
+    if problem.inequalities > 0:
         optimiser.add_inequality_mconstraint(
             lambda out, x, gradient: np.copyto(out, formulas.g(x)), [0.0] * problem.inequalities
         )
-    if problem.equalities:
+    if problem.equalities > 0:
         optimiser.add_equality_mconstraint(
             lambda out, x, gradient: np.copyto(out, formulas.h(x)), [SLACK] * problem.equalities
         )
@@ -180,8 +181,9 @@ class PointByPoint:
         self.problem = problem.relaxed(SLACK)
         self.evaluations = 0
         self.best = math.inf
+        # This batch of one holds the latest point. Its `constraints` are a column of g and then h.
         self._point = problem.points(1)
-        self._key = b""
+        self._key = b""  # These are the bytes of the latest x.
 
     def f(self, x: Floats) -> float:
         self._move_to(x)

@@ -12,7 +12,7 @@ import pandas as pd
 
 from psga_study.params import root
 
-STAGES_SHOWN = 5  # The slowest stages get a row each, and the others share one.
+STAGES_SHOWN = 5  # This many of the slowest stages get a row each. The rest share one row.
 ERROR_LENGTH = 2000  # If a command fails, we show this many characters from the end of stderr.
 
 
@@ -46,7 +46,7 @@ def _time_make(target: str, clone: Path) -> float:
     done = subprocess.run(
         ["make", target], cwd=clone, env=environment, capture_output=True, text=True
     )
-    if done.returncode:
+    if done.returncode != 0:
         raise RuntimeError(f"make {target} failed:\n{done.stderr[-ERROR_LENGTH:]}")
     return time.perf_counter() - start
 

@@ -1,5 +1,8 @@
 """Problems whose every output is rough: rounded, in single precision, or noisy.
 
+There are two sets of ten problems. `HELD_OUT` was kept out of the tuning of `minimize`, and the
+table calls `SIMULATORS` "the other ten".
+
 The peers are the optimisers that we compare with `minimize`. Costs are counted in points evaluated.
 """
 
@@ -35,7 +38,7 @@ def rough(store: Store) -> pd.DataFrame:
     for output in OUTPUTS:
         parts[f"held out, {output}"] = runs[is_held_out & (runs.output == output)]
     parts["held out, all"] = runs[is_held_out]
-    parts["the other ten, all"] = runs[~is_held_out]  # These are the ten `SIMULATORS`.
+    parts["the other ten, all"] = runs[~is_held_out]
 
     rows = {}
     for name, part in parts.items():
@@ -46,8 +49,10 @@ def rough(store: Store) -> pd.DataFrame:
 
 def _summary(runs: pd.DataFrame) -> dict[str, str]:
     """One row of the table, from one method's runs."""
+    # `solved_at` and `ended_at` count the points until success and until convergence. Inf means
+    # never. A peer's `ended_at` is NaN, because we do not record its convergence.
     solved = runs.solved_at <= BUDGET
-    ended_at = runs.ended_at.dropna()  # We do not record convergence for the peers.
+    ended_at = runs.ended_at.dropna()
     return {
         "solved (95% interval)": share_text(solved),
         "median points to solve": f"{runs.solved_at[solved].median():,.0f}",
@@ -90,7 +95,8 @@ def roughened(values: Floats, output: str, random: np.random.Generator) -> Float
 class Observer:
     """A simulator with rough output, which records when the problem was first solved.
 
-    The problem is solved once the best feasible point, going by the rough outputs, has an exact f
+    A simulator's outputs are f and then some ratios, each of which must be at most 1. The rough
+    outputs decide which feasible point is best. The problem is solved once that point's exact f is
     near the optimum. With `stops_the_run`, the observer raises `Done` after that success or when
     the budget is spent.
     """
@@ -112,7 +118,6 @@ class Observer:
         return self._outputs(x)[0]
 
     def inequalities(self, x: Floats) -> Floats:
-        # A simulator's outputs are f and then some ratios, each of which must be at most 1.
         ratios = self._outputs(x)[1:]
         return ratios - 1
 
@@ -127,7 +132,7 @@ class Observer:
         self.points += 1
 
         f, ratios = outputs[0], outputs[1:]
-        if ratios.size:  # Without constraints there is no second call.
+        if ratios.size > 0:  # Without constraints there is no second call.
             self.waiting[key] = outputs
         if f < self.best_rough_f and (ratios <= 1).all():
             self.best_rough_f = f

@@ -24,7 +24,8 @@ class Simulator(NamedTuple):
 
     def is_constrained(self) -> bool:
         middle = np.mean(self.bounds, axis=1)
-        return len(self.outputs(middle)) > 1
+        _f, *ratios = self.outputs(middle)
+        return len(ratios) > 0
 
 
 def truss(x: Floats) -> list[float]:
@@ -74,7 +75,9 @@ def trid(x: Floats) -> list[float]:
 
 def ellipsoid(x: Floats) -> list[float]:
     """A slanting ellipsoid, plus 1, with weights from 1 to 1,000."""
-    return [1 + (np.geomspace(1, 1000, len(x)) * np.cumsum(x - 1) ** 2).sum()]
+    weights = np.geomspace(1, 1000, len(x))
+    slanted = np.cumsum(x - 1)
+    return [1 + (weights * slanted**2).sum()]
 
 
 def of_the_paper(problem: Benchmark, limits: Any) -> Simulator:

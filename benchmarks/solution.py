@@ -51,7 +51,7 @@ def time_to_solution() -> pd.DataFrame:
 
 def _timed_runs(problem: Benchmark, target: float) -> dict[str, list[TimedRun]]:
     """Each optimiser's runs. They take turns, so that a drift in speed affects all alike."""
-    for optimiser, _ in OPTIMISERS.values():
+    for optimiser, _ in OPTIMISERS.values():  # A short, untimed run warms each optimiser up.
         optimiser(problem, 0, WARM_UP_BUDGET, peers.NO_TARGET)
     runs: dict[str, list[TimedRun]] = {name: [] for name in OPTIMISERS}
     for seed in SEEDS:

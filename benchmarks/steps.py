@@ -43,7 +43,8 @@ def gearbox(x: Floats) -> list[float]:
     """
     whole = x.round()
     driving, driven, size = whole[:4], whole[4:8], whole[8]
-    speeds = driven[0] / driving[0] * driven[1:] / driving[1:]
+    first_ratio = driven[0] / driving[0]
+    speeds = first_ratio * driven[1:] / driving[1:]
     too_wide = size * (driving + driven) / WIDEST_PAIR
     too_small = SMALLEST_DRIVER / size / driving
     return [1 + abs(speeds - SPEEDS).max(), *too_wide, *too_small]
@@ -67,12 +68,12 @@ def _lot_cost(sizes: Floats) -> Floats:
 
 
 def boilers(x: Floats) -> list[float]:
-    """x says whether each boiler is on, and then gives its load."""
+    """x holds an on/off switch for each of the three boilers, and then the three loads."""
     on = x[:3].round()
     load = x[3:]
     cost = on @ FIXED_COSTS + load @ LINEAR_COSTS + load**2 @ QUADRATIC_COSTS
     shortfall = (HEAT_DEMAND + 1) / (load.sum() + 1)  # Adding 1 avoids a division by 0.
-    # This is at most 1 if a boiler is on and within its capacity, or is off and has no load.
+    # A boiler meets its constraint if it is on and within its capacity, or is off with no load.
     overloads = 1 + load / CAPACITIES - on
     return [float(cost), shortfall, *overloads]
 
@@ -91,12 +92,13 @@ def best_gearbox() -> float:
     Once the size of a tooth and the first pair of gears are fixed, the three speeds are
     independent. So we choose the best second pair for each speed separately.
     """
-    driving, driven = np.array(list(product(TEETH, TEETH))).T
+    every_pair = np.array(list(product(TEETH, TEETH)))
+    driving, driven = every_pair.T
     errors = []
     for size in TOOTH_SIZES:
         allowed = (size * (driving + driven) <= WIDEST_PAIR) & (size * driving >= SMALLEST_DRIVER)
         ratios = np.unique(driven[allowed] / driving[allowed])
-        # This has a row for each ratio of the first pair, and a column for each of the second pair.
+        # `speeds[i, j]` is the speed when the first pair has ratio i and the second has ratio j.
         speeds = np.outer(ratios, ratios)
         least_errors = [abs(speeds - wanted).min(axis=1) for wanted in SPEEDS]
         worst_of_three = np.max(least_errors, axis=0)
@@ -107,8 +109,9 @@ def best_gearbox() -> float:
 def best_lots() -> float:
     """The optimum, by enumeration."""
     goods = len(DEMANDS)
-    # Each row is one combination of lot sizes, from 1 to the largest useful size.
-    all_sizes = 1 + np.indices([LARGEST_USEFUL_LOT] * goods).reshape(goods, -1).T
+    # Each row of `all_sizes` is one combination of lot sizes, from 1 to the largest useful size.
+    grid = 1 + np.indices([LARGEST_USEFUL_LOT] * goods)
+    all_sizes = grid.reshape(goods, -1).T
     fitting = all_sizes[all_sizes @ VOLUMES <= STORE]
     return _lot_cost(fitting).min()
 

@@ -45,18 +45,19 @@ class Store:
         A job's row is reused from benchmarks/results/`name` if it is there and `rerun` allows it.
         Otherwise the row comes from `run(**job)`.
         """
-        columns = list(jobs[0])
+        argument_names = list(jobs[0])
 
         def key(row: Row) -> tuple[Any, ...]:
-            return tuple(row[column] for column in columns)
+            return tuple(row[argument] for argument in argument_names)
 
         def make_row(job: Job) -> Row:
             return job | run(**job)
 
         rows = {key(row): row for row in self._reusable_rows(name)}
         missing = [job for job in jobs if key(job) not in rows]
-        # `run_seeds` maps a function over any items in parallel. `name` labels its progress bar.
-        for row in run_seeds(make_row, missing, progress=name if missing else False):
+        progress = name if len(missing) > 0 else False  # This is the bar's label, or no bar.
+        # Despite its name, `run_seeds` maps a function over any items, in parallel.
+        for row in run_seeds(make_row, missing, progress=progress):
             rows[key(row)] = row
         table = pd.DataFrame([rows[key(job)] for job in jobs])
         self.output.table(table, name)
