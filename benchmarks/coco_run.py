@@ -24,7 +24,7 @@ MANY_VARIABLES = 20
 SHORT_BUDGETS = (30, 100, 300, 1_000)
 # A run stops once COCO's log shows that the smallest target was hit. The run makes this many calls
 # per variable between two readings of that log.
-CALLS_BETWEEN_READINGS = 100
+CALLS_BETWEEN_CHECKS = 100
 
 
 def run(suite: str, method: str, n: int, function: int, instance: int) -> dict[str, int]:
@@ -64,7 +64,7 @@ def _black_box(problem: Any, most_calls: int, last_target: float) -> blackbox.Bl
             calls += 1
             if calls > most_calls:
                 raise blackbox.Done
-            if calls % (CALLS_BETWEEN_READINGS * n) == 0:
+            if calls % (CALLS_BETWEEN_CHECKS * n) == 0:
                 _, gaps = _read_log()
                 if (gaps <= last_target).any():
                     raise blackbox.Done

@@ -69,9 +69,9 @@ def equation_4_in_short(by_equation_4: pd.DataFrame, params: Params) -> str:
     if failed.empty:
         return ""
     return (
-        f"**A literal reading fails on {listed(failed.index)}.** It ranks offspring against the "
-        "population, as the paper's equation 4 suggests; our own reading ranks them "
-        "against each other."
+        f"**A literal reading fails on {listed(failed.index)}.** The paper is unclear on how to "
+        "choose the offspring that survive, and its equation 4, taken at its word, gives worse "
+        "results than the rule that we use."
     )
 
 

@@ -78,7 +78,7 @@ class Findings:
         our_rivals = paragraph(
             "**We also held a contest of our own.** We programmed RY, KM and some simpler methods.",
             "We tuned each one, and gave it as many evaluations as the paper's method.",
-            self._contest("ry", "our program of RY"),
+            self._contest("ry", "RY"),
             self._contest("penalty", "an ordinary penalty method with a tuned weight"),
             "[Chapter 9](../notebooks/09_rivals.ipynb#What-the-contest-shows) has all the results.",
         )
@@ -161,9 +161,9 @@ class Findings:
             return ""
         wins = tests.task[tests.task.isin(problems) & (tests.verdict == "win")]
         if wins.empty:
-            return f"On no problem was our program significantly better than {name}."
+            return f"The paper's method had no significant win over {name}."
         where = which_problems(list(wins), len(problems))
-        return f"Our program of the paper's method was significantly better than {name} on {where}."
+        return f"In this contest, the paper's method was significantly better than {name} on {where}."
 
     def _means(self) -> str:
         means = self.impossible_means
@@ -178,7 +178,7 @@ class Findings:
         if not self.g4_is_real:
             return f"**The paper's optimum for G4 is not the exact one**, {self.g4_optimum:.7f}."
         return (
-            f"**The paper's new optimum for G4 is real.** It is {self.g4_optimum:.4f}, and the "
-            f"authors knew of nothing below {self.g4_known}. Others may have found it earlier, but "
-            "we could not confirm that."
+            f"**The paper's new optimum for G4 is real.** It is {self.g4_optimum:.4f}. The "
+            f"best earlier result that the authors knew was {self.g4_known}. Others may have found "
+            "the optimum before them, but we could not confirm that."
         )
