@@ -163,7 +163,9 @@ class Findings:
         if wins.empty:
             return f"The paper's method had no significant win over {name}."
         where = which_problems(list(wins), len(problems))
-        return f"In this contest, the paper's method was significantly better than {name} on {where}."
+        return (
+            f"In this contest, the paper's method was significantly better than {name} on {where}."
+        )
 
     def _means(self) -> str:
         means = self.impossible_means
