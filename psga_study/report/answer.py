@@ -69,9 +69,9 @@ def equation_4_in_short(by_equation_4: pd.DataFrame, params: Params) -> str:
     if failed.empty:
         return ""
     return (
-        f"**A literal reading fails on {listed(failed.index)}.** The paper is unclear on how to "
-        "choose the offspring that survive, and its equation 4, taken at its word, gives worse "
-        "results than the rule that we use."
+        f"**One natural reading fails on {listed(failed.index)}.** It scores each offspring "
+        "against the whole population, as the paper's formula suggests, while our reading scores "
+        "it against its siblings."
     )
 
 
@@ -127,12 +127,12 @@ def _equation_4_in_full(by_equation_4: pd.DataFrame, params: Params) -> str:
     if failed.empty:
         return ""
     return paragraph(
-        f"**Taken literally, the paper's definition of strength fails on {listed(failed.index)}.**",
-        "Its only formal definition, equation 4, counts how many members of the population",
-        f"a point dominates. When we scored offspring that way, {_bad_runs(failed)} ended worse",
-        "than the paper's worst run. Our reading counts within the offspring's own brood instead.",
-        "We think that this is fair, because the paper never says how to score an offspring.",
-        "Equation 4 is stated only for members of the population, which an offspring is not yet.",
+        f"**Counted against the population, strength fails on {listed(failed.index)}.**",
+        "The paper's only formal definition of strength, its equation 4, counts the members of the",
+        "population that a point dominates. When we scored offspring that way,",
+        f"{_bad_runs(failed)} ended worse than the paper's worst run.",
+        "But the equation is stated only for a point that is itself in the population.",
+        "An offspring is not, so we think it fair to count within its brood instead.",
     )
 
 

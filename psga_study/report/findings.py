@@ -29,8 +29,6 @@ class Findings:
     windows: pd.DataFrame
     # For each reading and problem: does some ε in the paper's range work?
     works_in_range: pd.DataFrame
-    # For each quoted number of RY and KM: is ZW ahead of it in the paper's own table?
-    ahead: pd.Series
     # How many repeats are behind each quoted number, by problem, rival and statistic.
     lags: pd.DataFrame
     # The problem and method of each printed mean that 20 runs cannot give.
@@ -62,19 +60,13 @@ class Findings:
             "**ε needs tuning.** We say that a value *works* if at least",
             f"{self.params.thresholds.works:.0%} of its runs are as good as the paper's worst run.",
             self._our_window(),
-            self._other_windows(),
             self._range(),
-            "[Chapter 8](../notebooks/08_sensitivity.ipynb#Why-a-window-is-narrow) shows why ε",
-            "matters so much, and",
+            "[Chapter 8](../notebooks/08_sensitivity.ipynb#Why-a-window-is-narrow) shows that other",
+            "readings are less sensitive. It also explains why ε matters so much, and",
             "[where the paper's range may come from]"
             "(../notebooks/08_sensitivity.ipynb#The-range-of-3-to-6).",
         )
-        quoted_rivals = paragraph(
-            self._rivals_title(),
-            f"In the paper's own table, ZW is ahead of {self.ahead.sum()} of the",
-            f"{len(self.ahead)} numbers quoted for RY and KM.",
-            self._behind_ry(),
-        )
+        quoted_rivals = paragraph(self._rivals_title(), self._behind_ry())
         our_rivals = paragraph(
             "**We also held a contest of our own.** We programmed RY, KM and some simpler methods.",
             "We tuned each one, and gave it as many evaluations as the paper's method.",
@@ -91,9 +83,9 @@ class Findings:
 
     def _second_reading(self) -> str:
         return (
-            f"**A second reading reaches the paper's results on {problems_reached(self.second)}.** "
-            "We made it by one small change to our first reading. "
-            "We planned its test in advance, and used new seeds."
+            "**We checked the answer with a second reading,** which differs from ours in one "
+            "detail. We planned its test in advance, and used new seeds. "
+            f"It reaches the paper's results on {problems_reached(self.second)}."
         )
 
     def _changes(self) -> str:
@@ -113,20 +105,6 @@ class Findings:
         return (
             f"Under our reading, only values from {window.lowest:g} to {window.highest:g} "
             f"work on {EXAMPLE}."
-        )
-
-    def _other_windows(self) -> str:
-        counts = {
-            method: self.windows.working.get((method, EXAMPLE), 0)
-            for method in self.works_in_range.index
-        }
-        ours = counts.pop(self.params.headline)
-        if not counts:
-            return ""
-        return (
-            f"We tried ε in steps of {self.params.sweep.fine_step:g}, so that is {ours} values. "
-            f"Under each of the other candidate readings, between {min(counts.values())} and "
-            f"{max(counts.values())} values work on {EXAMPLE}."
         )
 
     def _papers_range(self) -> str:
