@@ -25,7 +25,7 @@ class Findings:
     # Chapter 6's rows, by problem, for the second reading and for strength as in equation 4.
     second: pd.DataFrame
     by_equation_4: pd.DataFrame
-    # By method and problem: the `lowest` and `highest` ε that work, and how many are `working`.
+    # By method and problem: the `lowest` and `highest` ε that work.
     windows: pd.DataFrame
     # For each reading and problem: does some ε in the paper's range work?
     works_in_range: pd.DataFrame
@@ -61,8 +61,8 @@ class Findings:
             f"{self.params.thresholds.works:.0%} of its runs are as good as the paper's worst run.",
             self._our_window(),
             self._range(),
-            "[Chapter 8](../notebooks/08_sensitivity.ipynb#Why-a-window-is-narrow) shows that other",
-            "readings are less sensitive. It also explains why ε matters so much, and",
+            "[Chapter 8](../notebooks/08_sensitivity.ipynb#Why-a-window-is-narrow) shows that",
+            "other readings are less sensitive. It also explains why ε matters so much, and",
             "[where the paper's range may come from]"
             "(../notebooks/08_sensitivity.ipynb#The-range-of-3-to-6).",
         )
