@@ -189,7 +189,8 @@ def _printed(text: str, decimals: str) -> Printed:
     padded = Decimal(f"{value:.{count}f}")
     if padded != value:
         raise ValueError(f"{text} has more than the {count} decimals stated")
-    # If a short number lacks decimals, they were zeros. A long number may have lost real digits.
+    # A value may have fewer decimals than stated, because a spreadsheet drops trailing zeros. But
+    # if the full number is wider than a spreadsheet shows, it may have dropped real digits.
     decimals_written = -_exponent(value)
     is_long = len(f"{padded:f}") > SPREADSHEET_WIDTH
     if decimals_written < count and is_long:

@@ -50,6 +50,7 @@ def survivors(
     members = offspring  # This is only a placeholder, because BROOD never reads `members`.
     if against != BROOD:
         members = objectives(population_f, population_violation)
+    # `winner` picks the least value in a row of the card. The row WEAKNESS is minus the strength.
     second_ranked_by = WEAKNESS if second_by_strength else VIOLATION
 
     for mating in range(len(f) // brood):

@@ -1,4 +1,7 @@
-"""Levenberg–Marquardt steps that lead back to a feasible point. They ignore f."""
+"""Levenberg–Marquardt steps that lead back to a feasible point. They ignore f.
+
+A point `u` is in the coordinates of a `Cube`, where each variable runs from 0 to 1.
+"""
 
 import numpy as np
 
@@ -46,7 +49,8 @@ class _Restoration:
     def _violations(self, u: Floats) -> Floats:
         """How far each constraint is from its aim, in widths of the cube."""
         values = self.cube.at(u).constraints[:, 0] / self.scales
-        # An inequality that is met exactly may leave no room inside, so it gets no margin.
+        # An inequality that is exactly 0 may be one that is never negative, such as max(0, g).
+        # No point could then meet it with a margin, so it gets none.
         aims_at_zero = self.is_equality | (values == 0)
         return np.where(aims_at_zero, values, np.maximum(values + self.margins, 0))
 
@@ -68,7 +72,8 @@ class _Restoration:
         # With J = U S Vᵀ, that is s = V S / (S² + λ) Uᵀv, so one SVD serves for every damping.
         left, singular, right = np.linalg.svd(jacobian, full_matrices=False)
         while self.damping < MOST_DAMPING and not np.isnan(miss):
-            components = violations @ left * singular / (singular**2 + self.damping * miss)
+            # For a vector v, `v @ left` is Uᵀv, and `components @ right` multiplies by V.
+            components = (violations @ left) * singular / (singular**2 + self.damping * miss)
             new_miss = self._move_against(components @ right, miss)
             if new_miss < miss:
                 self.damping /= DAMPING_FACTOR

@@ -18,7 +18,7 @@ def intermediate_result(schedule: Schedule, evaluations: Evaluations) -> Optimiz
     """What a callback gets."""
     result = schedule.progress.record.result(IN_PROGRESS, completed=True, converged=False)
     _add_scipy_fields(result, schedule, evaluations)
-    result.message = IN_PROGRESS  # The record adds a remark if nothing is feasible yet.
+    result.message = IN_PROGRESS  # This removes any remark that nothing is feasible yet.
     result.convergence = result.nfev / evaluations.budget.maxfev
     return result
 
@@ -58,6 +58,7 @@ def _add_scipy_fields(result: OptimizeResult, schedule: Schedule, evaluations: E
 
     taken_at = schedule.gradient_at
     if taken_at is not None and np.allclose(taken_at, result.x, rtol=JAC_RTOL, atol=JAC_ATOL):
+        # `free` is a mask over all the variables. A fixed variable gets a slope of 0.
         result.jac = np.zeros(len(evaluations.free))
         result.jac[evaluations.free] = schedule.gradient
     result.x = result.population[0].copy()  # Unlike the record's x, this has the fixed variables.

@@ -1,8 +1,10 @@
 """The functions as a descent sees them: values, and slopes by finite differences.
 
 Values and slopes have a row for f and then one for each constraint. A slope is the change over one
-width of the box. The size of x is each variable's magnitude, as `Space.size` limits it. A function
-is rough if its output is noisy or rounded, and otherwise exact. The constants were tuned by trial.
+width of the box. A function is rough if its output is noisy or rounded, and otherwise exact.
+
+Each variable has a size, which is its magnitude, but at least its unit and at most its range. Steps
+are shares of that size. The constants were tuned by trial.
 """
 
 import numpy as np
@@ -17,13 +19,14 @@ from psga.optimize.progress import best_of
 FORWARD = 1.5e-8  # A forward step is this share of the size of x: the root of a double's precision.
 CENTRAL = 1e-6  # A central step is at most this share of the size of x, for exact functions.
 LONGEST_IF_ROUGH = 0.1  # For rough functions, the step may grow to this share of the box.
-# A step is at least the spacing of doubles at |x| + TINY × size. TINY matters only where x is 0.
+# A step is at least spacing(|x| + TINY × size), the gap between doubles. TINY matters only at 0.
 TINY = 1e-50
 
 # A central step adapts to each variable, until its bend reaches a target. The bend is the second
 # difference, f(x + step) − 2 f(x) + f(x − step).
 BEND_PER_F = 1e-9  # For an exact f, the bend should be this share of f.
-BEND_PER_RISE = 0.1  # The target is at least this share of f's largest first difference.
+# The target is at least this share of the rise: the most that f changes in any variable's step.
+BEND_PER_RISE = 0.1
 BEND_PER_NOISE = 100  # For a rough function, it should be this many times the noise.
 # From one point to the next, a step changes by a factor between these two.
 MOST_SHRINKING = 0.01
@@ -79,8 +82,8 @@ class Surface:
         key = x.tobytes()
         if key != self._slopes_key:
             here = self.at(x)
-            # WORST itself is allowed. It means that f has no value at this infeasible point, but
-            # the constraints' slopes can still lead to a feasible one.
+            # This refuses NaN and infinity. It lets WORST through, which stands in for f at an
+            # infeasible point, because the constraints' slopes can still lead to a feasible one.
             if not (abs(here.values) <= WORST).all():
                 raise NoValue
             found = self._differentiate(here)
@@ -188,7 +191,9 @@ class Surface:
             distances = (near.x[variables, columns] - start) / space.width[variables]
             quotients = changes / distances
 
-        # A step is short. If it changes a row by the row's whole range, it met a failure or cliff.
+        # A row's span is how much we expect it to change across the whole box. A short step that
+        # changes it by more has met a failure or a cliff. The span is unknown until the row's range
+        # has been sampled, and then we refuse only a jump to or from the failure value WORST.
         range_is_known = self.gauge.ranges > 0
         most_change = np.where(range_is_known, self.gauge.spans(here), WORST / 2)
         usable = (abs(changes) < most_change[:, None]) & (abs(quotients) < STEEPEST)

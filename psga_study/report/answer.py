@@ -69,9 +69,9 @@ def equation_4_in_short(by_equation_4: pd.DataFrame, params: Params) -> str:
     if failed.empty:
         return ""
     return (
-        f"**One natural reading fails on {listed(failed.index)}.** It scores each offspring "
-        "against the whole population, as the paper's formula suggests, while our reading scores "
-        "it against its siblings."
+        f"**One natural reading fails on {listed(failed.index)}.** To choose which offspring "
+        "survive, it compares each with the whole population, as the paper's equation 4 suggests, "
+        "while our reading compares each with its siblings."
     )
 
 

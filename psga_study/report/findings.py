@@ -61,8 +61,8 @@ class Findings:
             f"{self.params.thresholds.works:.0%} of its runs are as good as the paper's worst run.",
             self._our_window(),
             self._range(),
-            "[Chapter 8](../notebooks/08_sensitivity.ipynb#Why-a-window-is-narrow) shows that",
-            "other readings are less sensitive. It also explains why ε matters so much, and",
+            "[Chapter 8](../notebooks/08_sensitivity.ipynb#Why-a-window-is-narrow) explains",
+            "why ε matters so much, and",
             "[where the paper's range may come from]"
             "(../notebooks/08_sensitivity.ipynb#The-range-of-3-to-6).",
         )
@@ -70,6 +70,7 @@ class Findings:
         our_rivals = paragraph(
             "**We also held a contest of our own.** We programmed RY, KM and some simpler methods.",
             "We tuned each one, and gave it as many evaluations as the paper's method.",
+            "We then tested our runs of the paper's method against the others.",
             self._contest("ry", "RY"),
             self._contest("penalty", "an ordinary penalty method with a tuned weight"),
             "[Chapter 9](../notebooks/09_rivals.ipynb#What-the-contest-shows) has all the results.",
@@ -139,11 +140,9 @@ class Findings:
             return ""
         wins = tests.task[tests.task.isin(problems) & (tests.verdict == "win")]
         if wins.empty:
-            return f"The paper's method had no significant win over {name}."
+            return f"They never ended significantly lower than our runs of {name}."
         where = which_problems(list(wins), len(problems))
-        return (
-            f"In this contest, the paper's method was significantly better than {name} on {where}."
-        )
+        return f"They ended significantly lower than our runs of {name} on {where}."
 
     def _means(self) -> str:
         means = self.impossible_means

@@ -32,6 +32,7 @@ OPEN_POINTS = ("strength", "ties", "weights", "bounds")
 CHOICES_IN_WORDS = {
     ("strength", "brood"): "Strength is counted within the brood.",
     ("strength", "population"): "Strength is counted against the population.",
+    # The offspring of a brood are in random order, so taking the first is a random choice.
     ("ties", "first"): "A tie between offspring is broken at random.",
     ("ties", "f"): "A tie goes to the offspring with the lower objective.",
     ("weights", "uniform"): "Offspring are spread evenly over the simplex.",
@@ -125,6 +126,7 @@ def single_changes(cells: pd.DataFrame, params: Params) -> str:
         f"which use seeds {changed.first_seed.min()}–{changed.last_seed.max()}.",
         "A small sample can leave a verdict unclear.",
     )
+    # In the account, the sentence before this passage introduces the open points as "them".
     return passage(
         "Our reading settles them as follows.", bullets(ours), introduction, markdown(table)
     )
