@@ -48,8 +48,9 @@ PARTS: dict[str, Callable[..., pd.DataFrame]] = {
     "steps": ordinary.steps,
     "pipeline": pipeline.pipeline,
 }
-# These parts count evaluations rather than time, so their runs can be reused later. Each of them
-# takes a `Store`, which holds the saved runs.
+# These parts count evaluations rather than time, so their runs can be reused later. Each of these
+# parts takes a `Store`, which holds the saved runs. By default, only the runs of `psga.minimize`
+# are made again.
 STORING_PARTS = {"constrained", "mixint", "cutest", "rough", "fits", "steps"}
 # "pipeline" reruns the whole study, so it runs only when it is named.
 DEFAULT_PARTS = [name for name in PARTS if name != "pipeline"]

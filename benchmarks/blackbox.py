@@ -17,7 +17,8 @@ from benchmarks.stored import OURS
 from psga.core.jit import Floats
 
 TIGHT_TOLERANCE = 1e-10  # This keeps SciPy's methods from stopping too early.
-DE_SLACK = 1e-6  # Differential evolution cannot meet an equality exactly.
+# Differential evolution (DE) cannot meet an equality exactly, so it may miss one by this much.
+DE_SLACK = 1e-6
 CMA_FIRST_STEP = 0.2  # This is CMA-ES's first standard deviation, as a share of each range.
 
 
@@ -27,10 +28,11 @@ class Done(Exception):
 
 @dataclass
 class BlackBox:
-    """Minimise f subject to g ≤ 0 and h = 0, in `points` evaluations at most.
+    """The problem of minimising f subject to g ≤ 0 and h = 0.
 
-    The functions must enforce that budget themselves, by raising `Done`. `integers` has a flag for
-    each variable, which is true if the variable must be a whole number.
+    `points` is the budget, as a number of evaluations. The functions f, g and h must enforce it
+    themselves, by raising `Done`. `integers` has a flag for each variable, which is true if the
+    variable must be a whole number.
     """
 
     f: Callable[[Floats], float]

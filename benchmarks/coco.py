@@ -1,8 +1,11 @@
-"""COCO's suites: the share of their targets that each optimiser reaches within a budget.
+"""The share of targets that each optimiser reaches within a budget, on two of COCO's test suites.
+
+COCO is a platform for comparing optimisers. Its suite bbob-constrained has constraints, and its
+suite bbob-mixint mixes integer and continuous variables.
 
 A target is a distance above the optimum. A budget is a number of function calls per variable. An
 instance is one of COCO's numbered variants of a function. The peers are the optimisers that we
-compare with ours. `coco_run` makes the runs.
+compare with ours, `psga.minimize`. The module `coco_run` makes the runs.
 """
 
 from functools import partial
@@ -68,12 +71,13 @@ def _shares(store: Store, suite: str, jobs: list[Job]) -> pd.DataFrame:
     runs = store.runs(f"{suite}.csv", partial(run, suite), jobs)
     job_columns = ["method", "n", "function", "instance"]
     # `runs` has a column for each budget, with the number of targets hit within that budget. The
-    # cell is empty if the run did not get that budget.
+    # cell is empty if the budget is larger than the run was allowed to spend.
     rows = runs.melt(job_columns, var_name="budget", value_name="hits").dropna()
     return rows.assign(budget=rows.budget.astype(int), share=rows.hits / len(TARGETS[suite]))
 
 
 def _published(suite: str) -> pd.DataFrame:
+    """The shares of targets that others have published for their optimisers on this suite."""
     shares = read("benchmarks/published.csv")
     shares = shares[shares.suite == suite]
     return shares.assign(method=shares.method + " (published)")

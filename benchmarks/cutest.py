@@ -1,6 +1,7 @@
 """CUTEst's bounded and constrained problems, in the plain Python that comes with optiprofiler.
 
-A problem's stated optimum is the value on the line marked SOLTN in its source file.
+CUTEst is a collection of test problems. A problem's stated optimum is the value on the line marked
+SOLTN in its source file. Each problem minimises f subject to g ≤ 0 and h = 0.
 """
 
 import re
@@ -23,7 +24,8 @@ POINTS_PER_VARIABLE = 200  # The budget is small because a point takes a millise
 TOO_SLOW = ("AIRPORT", "HS105", "MRIBASIS")  # These take from 30 to 300 ms a point.
 SUCCESS = 1e-4  # A run reaches a value if |f − value| is at most this times max(1, |value|).
 SLACK = 1e-6  # A point is feasible if it misses no constraint by more than this.
-MOST_LISTED = 19  # The table names at most this many unsolved problems, or else counts them.
+# The table names a method's unsolved problems. If there are more than this, it only counts them.
+MOST_LISTED = 19
 
 
 def cutest(store: Store) -> pd.DataFrame:
@@ -51,8 +53,9 @@ def _judged(runs: pd.DataFrame) -> pd.DataFrame:
     """Add the columns `feasible`, `confirmed` and `solved`.
 
     Many stated optima are wrong, or belong to another problem. So we trust a stated optimum only if
-    some run confirms it by reaching it. A run then solves the problem if it reaches or beats that
-    value. If no run confirms the value, a run solves the problem if it equals the best run.
+    some run confirms it by reaching it. A run solves such a problem if its f reaches or beats the
+    stated optimum. A run solves any other problem if its f reaches the best f of all the runs on
+    that problem.
     """
     feasible = runs.f < np.inf  # A run that found no feasible point has an infinite f.
     reaches_stated = close(runs.f, runs.stated)

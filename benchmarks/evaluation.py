@@ -1,6 +1,8 @@
 """The time that one evaluation takes, optimiser included.
 
 A floor is the time of some work that no optimiser could avoid, such as the user's own functions.
+A task is a function that takes a seed, does the work to be timed, and returns the number of points
+that the work covered.
 """
 
 from collections.abc import Callable
@@ -29,9 +31,10 @@ SCIPY_BUDGET = 30_000
 NLOPT_BUDGET = 10_000
 PYMOO_BUDGET = 2_000
 
-CALLS_OF_A_STEP = 300  # One step of a generation is too short to time alone.
+# A step of a generation, such as selection, is too short to time once, so we time this many calls.
+CALLS_OF_A_STEP = 300
 WARM_GENERATIONS = 50  # The steps are timed on a population after this many generations.
-TYPICAL_EPSILON = 4.5
+TYPICAL_EPSILON = 4.5  # Breeding is timed at this ε, which is the crossover's width.
 
 # Each setup is a pair: the options for `minimize`, and the options for `peers.scipy_de`. With no
 # options, `peers.scipy_de` has popsize=15 and no polish.
@@ -109,7 +112,7 @@ def _spending(peer: peers.Peer, problem: Benchmark, budget: int) -> Task:
 
 
 def _solving(problem: Benchmark) -> Task:
-    """A task that is one run of Table 1."""
+    """A task that runs the paper's method once, at the settings of our Table 1."""
     settings = psga.table1_settings(problem)
     return lambda seed: psga.solve(problem, settings, seed).nfev
 

@@ -33,7 +33,8 @@ def fit(
     def sum_of_squares(parameters: Floats) -> list[float]:
         return [(residuals(parameters) ** 2).sum()]
 
-    # The parameters differ widely in size, so `least_squares` works on multiples of the truth.
+    # The parameters differ widely in size, so `least_squares` varies a multiplier of each
+    # parameter's true value. Every multiplier starts at 1.
     best = least_squares(
         lambda multiples: residuals(multiples * truth),
         np.ones(len(truth)),
@@ -63,7 +64,10 @@ def diode(volts: Floats, saturation: float, thermal: float, leak: float) -> Floa
 
 
 def decays(t: Floats, one: float, its_rate: float, other: float, other_rate: float) -> Floats:
-    """The sum of two exponential decays, whose amplitudes are `one` and `other`."""
+    """The sum of two exponential decays.
+
+    The first has amplitude `one` and rate `its_rate`. The second has `other` and `other_rate`.
+    """
     return one * np.exp(-its_rate * t) + other * np.exp(-other_rate * t)
 
 

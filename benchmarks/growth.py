@@ -31,7 +31,8 @@ with open("/proc/self/status") as status:
     peak_kb = next(int(line.split()[1]) for line in status if line.startswith("VmHWM"))
 print(seconds, peak_kb / 1024, seconds / evaluations)
 """
-# For each thing that grows, this has the expression and a size k. We time both k and 10 k.
+# Each key names the thing that k counts. Its value is a pair: an expression for `SCRIPT`, and a
+# size k. We time the expression at that size and at ten times that size.
 WORK = {
     "generations": (
         "solve(G5, Settings(epsilon=5.1, generations=k), 1, history=False).nfev",
@@ -49,6 +50,7 @@ WORK = {
     ),
 }
 # This minimises a quadratic bowl in k variables, with a linear constraint that cuts off its bottom.
+# `variables` replaces {option} with one more keyword argument for `minimize`.
 CUT_BOWL = (
     "minimize(lambda x: ((x - 0.3) ** 2).sum(0), [(-1, 2)] * k, vectorized=True, maxfev=20_000, "
     "constraints=dict(type='ineq', fun=lambda x: x.sum(0) - k), rng=1, {option}).nfev"
@@ -111,10 +113,11 @@ def variables() -> pd.DataFrame:
 def workers() -> pd.DataFrame:
     """A sweep over ε on G5, with one worker and with two, not counting their start-up."""
     params = load_params()
+    # A case is a problem with a method's settings. This one is G5 under our reading of the paper.
     base = reading_case(params, "G5", params.ours)
     stop_at = None  # No run stops early.
     jobs = []
-    for tenths in range(45, 55):  # ε goes from 4.5 to 5.4.
+    for tenths in range(45, 55):  # ε, the crossover's width, goes from 4.5 to 5.4.
         case = with_epsilon(base, tenths / 10)
         jobs += [(case, seed, stop_at) for seed in params.sweep.seeds]
 

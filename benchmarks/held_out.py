@@ -1,6 +1,7 @@
-"""Ten small test problems for `rough`, which rounds their outputs or adds noise to them.
+"""Ten small test problems for `benchmarks.rough`, which makes their outputs rounded or noisy.
 
-They are held out from tuning so that the reported results are fair. Do not tune on them.
+These problems are held out from the tuning of `psga.minimize`, so that the reported results are
+fair. Do not tune on them.
 
 Each function returns f, followed by its constraints. A constraint is a ratio, such as a load over
 its limit, that must not exceed 1. The numbers in a formula are those of the well-known problem.
@@ -47,7 +48,7 @@ def column(x: Floats) -> list[float]:
 
 
 def girder(x: Floats) -> list[float]:
-    """The stiffest I-beam of a given cross-section."""
+    """The stiffest I-beam whose cross-section has an area of at most 300."""
     height, width, web, flange = x
     inner = height - 2 * flange
     flanges = width * flange**3 / 6 + width * flange * (height - flange) ** 2 / 2

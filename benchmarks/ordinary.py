@@ -1,6 +1,6 @@
-"""Curve fits, and problems with rounded variables.
+"""How well `psga.minimize` does on curve fits, and on problems that round their own variables.
 
-Their outputs are exact, but a solver may mistake them for rounded or noisy outputs.
+Both kinds of problem have exact outputs, which a solver may mistake for rounded or noisy ones.
 """
 
 import numpy as np

@@ -1,4 +1,8 @@
-"""The time that psga adds to a user's own function, when it is plain, vectorised or compiled."""
+"""The time that psga adds to each evaluation of a user's own function.
+
+We time the function in three forms. The plain form is called on one point at a time, the vectorised
+form is called on a whole batch of points, and the compiled form is compiled by Numba.
+"""
 
 from collections.abc import Callable
 from typing import Any
@@ -12,6 +16,7 @@ from psga_study.report.teaching import parabola
 
 BATCH = Settings().matings * Settings().offspring  # One generation has this many points.
 # The added time is a small difference between two measured times, so it needs many rounds.
+# A round times each form once, and we take the median over the rounds.
 ROUNDS = 101
 FAST_BATCHES = 20  # The vectorised and the compiled function get this many batches in a round.
 

@@ -1,7 +1,8 @@
 """Each optimiser, ours included, as a function of (problem, seed, budget, target).
 
 An optimiser stops when it has spent its budget of evaluations, or soon after it finds a feasible
-point whose f is at or below the target.
+point whose f is at or below the target. f is the objective, and the constraints are g ≤ 0 and
+h = 0. An equality counts as met if |h| is at most `SLACK`.
 """
 
 import math
@@ -181,7 +182,8 @@ class PointByPoint:
         self.problem = problem.relaxed(SLACK)
         self.evaluations = 0
         self.best = math.inf
-        # This batch of one holds the latest point. Its `constraints` are a column of g and then h.
+        # This batch holds only the latest point. The batch's `constraints` array has one column,
+        # with a row for each g and then a row for each h.
         self._point = problem.points(1)
         self._key = b""  # These are the bytes of the latest x.
 

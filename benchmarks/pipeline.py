@@ -1,4 +1,7 @@
-"""The time to reproduce the study, in a fresh clone of the last commit with nothing compiled."""
+"""The time to reproduce the study, in a fresh clone of the last commit with nothing compiled.
+
+The study is a DVC pipeline, whose stages run notebooks with papermill.
+"""
 
 import os
 import subprocess
@@ -55,7 +58,9 @@ def _seconds_by_stage(clone: Path) -> Counter[str]:
     """The seconds in the cells of each stage's notebooks, by papermill's record."""
     seconds: Counter[str] = Counter()
     for path in (clone / "build" / "executed").glob("*.ipynb"):
-        stage, _, _ = path.stem.partition("-")  # A stage in several parts has files "stage-part".
+        # A notebook is saved as "<stage>.ipynb", or as "<stage>-<part>.ipynb" if its stage has
+        # several parts.
+        stage, _, _ = path.stem.partition("-")
         for cell in nbformat.read(path, as_version=4).cells:
             seconds[stage] += cell.metadata.papermill.duration
     return seconds

@@ -13,9 +13,10 @@ from psga.problems import G3, G4, G5, Benchmark
 
 
 class Simulator(NamedTuple):
-    """`outputs(x)` gives f, and then each ratio that must not exceed 1.
+    """A problem whose `outputs(x)` gives the objective f, and then each constraint's ratio.
 
-    The `optimum` serves only to judge a run. No optimiser sees it.
+    `bounds` has a (lower, upper) pair for each variable. `optimum` is the least feasible f. It
+    serves only to judge a run, and no optimiser sees it.
     """
 
     outputs: Callable[[Floats], Any]

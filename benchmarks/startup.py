@@ -21,8 +21,9 @@ STEPS = [
     "then one that evolves",
     "then solve, on G5",
 ]
-# This script prints the seconds that each of the `STEPS` takes. `minimize` solves the easy problem
-# by local search alone. With polish=False it must evolve a population, which compiles more code.
+# This script prints the seconds that each of the `STEPS` takes. The first call of `minimize` solves
+# its easy problem by local search alone. The second call has polish=False, which turns local search
+# off. That call must evolve a population, and so it compiles more code.
 SCRIPT = """
 import time
 start = time.perf_counter()

@@ -2,8 +2,8 @@
 
 Each function returns f, followed by its constraints, which are ratios that must not exceed 1.
 
-A rounded variable's bounds lie 0.49 beyond its least and greatest whole values. A random point then
-rounds to those two values about as often as to any other.
+Except in `terraces`, a rounded variable's bounds lie 0.49 beyond its least and greatest whole
+values. A random point then rounds to those two values about as often as to any other.
 """
 
 from itertools import product
@@ -24,7 +24,7 @@ SMALLEST_DRIVER = 48  # A driving gear needs at least this diameter.
 # Five goods are bought in lots, and share one store.
 DEMANDS = np.array([90, 40, 150, 20, 65])
 VOLUMES = np.array([2, 5, 1, 7, 3])
-STORE = 100
+STORE = 100  # This is the volume that the store can hold.
 LARGEST_USEFUL_LOT = 18  # Above this size, every good's lot costs more and takes more room.
 
 # Three boilers share a demand. Each has a fixed cost while it is on, and one that grows with load.
@@ -36,7 +36,7 @@ HEAT_DEMAND = 11
 
 
 def gearbox(x: Floats) -> list[float]:
-    """f is 1 plus the worst error of the three speeds.
+    """f is 1 plus the largest gap between an overall gear ratio and its wanted value in `SPEEDS`.
 
     x holds the teeth of the four driving gears, the teeth of the four driven gears, and the size of
     a tooth. The first pair of gears is the one that is always engaged.
@@ -98,7 +98,8 @@ def best_gearbox() -> float:
     for size in TOOTH_SIZES:
         allowed = (size * (driving + driven) <= WIDEST_PAIR) & (size * driving >= SMALLEST_DRIVER)
         ratios = np.unique(driven[allowed] / driving[allowed])
-        # `speeds[i, j]` is the speed when the first pair has ratio i and the second has ratio j.
+        # `speeds[i, j]` is the overall ratio of a first pair with `ratios[i]` and a second pair
+        # with `ratios[j]`.
         speeds = np.outer(ratios, ratios)
         least_errors = [abs(speeds - wanted).min(axis=1) for wanted in SPEEDS]
         worst_of_three = np.max(least_errors, axis=0)

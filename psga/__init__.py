@@ -1,9 +1,11 @@
 """The Pareto strength genetic algorithm of Zhou, Li, Wang and Kang (2003).
 
-`solve` runs the paper's algorithm, a rival or your subclass of `Evolution`. Use it with
-`table1_settings` on the paper's `problems`, or with `adaptive_settings` on a problem of your own
-from `Problem.from_function`. `minimize` has an interface like SciPy's. `run_seeds` calls `solve` or
-`minimize` for many seeds in parallel. The algorithm is in `psga.core`.
+`solve` runs the paper's algorithm, a rival method, or your subclass of `Evolution`. For one of the
+paper's `problems`, give `solve` the settings from `table1_settings`. For a problem of your own,
+made with `Problem.from_function`, give it those from `adaptive_settings`.
+
+`minimize` is our own optimiser, with an interface like SciPy's. `run_seeds` calls `solve` or
+`minimize` for many seeds in parallel. The paper's algorithm is in `psga.core`.
 """
 
 from importlib import import_module

@@ -2,6 +2,9 @@
 
 The two can differ, because Numba has 64-bit integers, freezes globals when it compiles, and has its
 own random generator. A "draw" is one evaluation of a function whose values may be random.
+
+The function returns the objective f, the inequalities g and the equalities h. Its "values" at a
+point are those numbers in one array, in that order.
 """
 
 import inspect
@@ -37,8 +40,10 @@ _KERNELS: dict[UUID, Kernels] = {}  # Entries are never removed, because Numba n
 class Checked:
     """The evaluator of `Problem.compile`.
 
-    Each task sends a worker a new copy of the evaluator. All the copies have the same `token`, so
-    the worker can find the code that it has already compiled.
+    Calling it evaluates each column of x, and writes into the same column of `values`.
+
+    In a parallel run, a worker process gets a new copy of the evaluator with each task. All the
+    copies have the same `token`, so the worker can find the code that it has already compiled.
     """
 
     @np.errstate(all="ignore")
@@ -83,7 +88,10 @@ class Checked:
         return _KERNELS[self.token]
 
     def confirm(self, x: Floats, values: Floats, lower: Floats, upper: Floats) -> None:
-        """Raise an error unless Python gives the same at x. Warn if it differs just beside x."""
+        """Compare the compiled function with Python at x, which is a run's answer.
+
+        A difference at x raises an error. A difference just beside x gives only a warning.
+        """
         call(self.formulas, x)  # Python may raise where Numba gave NaN or infinity.
         self._refuse_a_difference(self.kernels(), x)
         for point in _beside(x, lower, upper):
@@ -95,7 +103,11 @@ class Checked:
                 return
 
     def _count_constraints(self) -> tuple[int, int]:
-        """The numbers of inequalities and equalities. It refuses what Numba cannot take."""
+        """The numbers of inequalities and equalities.
+
+        This raises a TypeError unless `formulas` is a def or a lambda that returns f and two
+        tuples.
+        """
         if not inspect.isfunction(self.formulas):
             kind = type(self.formulas).__name__
             raise TypeError(f"Numba compiles a def or a lambda, not this {kind}.\n{ADVICE}")
@@ -185,6 +197,8 @@ class Checked:
         gap_end = np.maximum(python_draws.min(axis=0), other_draws.min(axis=0))
         has_gap = gap_start < gap_end
 
+        # We put a gap down to rounding if it is less than the scatter of Python's own draws, plus
+        # the share ROUNDING of the value's size.
         python_range = np.ptp(python_draws, axis=0)
         scatter = np.fmin(python_range, MOST_SCATTER * self.typical_size)
         size_at_gap = np.minimum(abs(gap_start), abs(gap_end))

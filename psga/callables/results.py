@@ -1,4 +1,8 @@
-"""What counts as a number in a function's result, for `solve` and for `minimize` alike."""
+"""What counts as a number in a function's result, for `solve` and for `minimize` alike.
+
+A result holds the objective f, and may hold the inequalities g and the equalities h. The function's
+argument x is either one point or a batch, which is a 2-D array with a column for each point.
+"""
 
 from collections.abc import Sequence
 from typing import Any
@@ -34,7 +38,11 @@ def real(value: Any, booleans: bool = False) -> Floats:
 
 
 def split(result: Any, x: Floats) -> tuple[Any, Sequence[Any], Sequence[Any]]:
-    """f, g and h, from a function's result at x. At a batch, each number is a row of numbers."""
+    """f, g and h, from a function's result at x.
+
+    At one point, f and each constraint are numbers. At a batch, each is a row with a number for
+    every point.
+    """
     try:
         f, g, h = _three_parts(result)
         if x.ndim == 2:
@@ -49,7 +57,10 @@ def split(result: Any, x: Floats) -> tuple[Any, Sequence[Any], Sequence[Any]]:
 
 
 def as_selection_sees(values: Any) -> Floats:
-    """A point's f and constraints, with NaN as infinity. If f is not finite, all are infinity."""
+    """A point's f and constraints, as the algorithm takes them when it ranks points.
+
+    Each NaN becomes infinity. If f is not finite, every value becomes infinity.
+    """
     values = np.array(values, float)
     if not np.isfinite(values[0]):
         return np.full(len(values), np.inf)

@@ -1,4 +1,8 @@
-"""A user's function, run as plain Python, at one point or at a batch of them."""
+"""A user's function, run as plain Python, at one point or at a batch of them.
+
+The function returns the objective f, and may return the inequalities g and the equalities h. A
+batch is a 2-D array with a column for each point.
+"""
 
 import math
 from collections.abc import Callable
@@ -21,7 +25,11 @@ SAMPLE = 32
 
 @dataclass(frozen=True)
 class Uncompiled:
-    """The evaluator of `Problem.from_function`."""
+    """The evaluator of `Problem.from_function`.
+
+    Calling it on a batch x fills `values`, which has a column for each point. The rows are f, each
+    g and each h.
+    """
 
     function: Function
     counts: tuple[int, int]  # These are the numbers of inequalities and of equalities.
@@ -34,8 +42,8 @@ class Uncompiled:
                 values[j] = row
             return
 
-        # The function gets a copy of each point, which it may change. Using `call` would do the
-        # same, but it is faster to copy all the points at once.
+        # The function gets a copy of each point, which it may change. We do not use `call`, which
+        # copies one point at a time, because it is faster to copy all the points at once.
         copies = x.T.copy()
         numbers: list[float] = []
         for point, copy in zip(x.T, copies, strict=True):
@@ -55,7 +63,12 @@ class Uncompiled:
         return np.array(self._read(result, x), float)
 
     def confirm(self, x: Floats, values: Floats, lower: Floats, upper: Floats) -> Floats | None:
-        """See `Problem.confirm`. Only a vectorised function needs the check."""
+        """Check that a vectorised function gives a point the same values alone as in a batch.
+
+        x is a run's answer, and `values` are what the run computed there. We check x and a few
+        trial points. If any of them fails, this warns and returns the values of x alone. Otherwise
+        it returns None.
+        """
         if not self.vectorized:
             return None
         trial = trial_points(lower, upper, SAMPLE).T
@@ -96,7 +109,7 @@ def evaluator_of(function: Function, lower: Floats, upper: Floats, vectorized: b
 
 
 def trial_points(lower: Floats, upper: Floats, count: int) -> Floats:
-    """The box's middle and then random points, as rows. They are the same at every call."""
+    """The middle of the bounds and then random points, as rows. They are the same at every call."""
     points = np.random.default_rng(0).uniform(lower, upper, (count, len(lower)))
     points[0] = (lower + upper) / 2
     return points.clip(lower, upper)
