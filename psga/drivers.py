@@ -1,4 +1,4 @@
-"""Driving a method to its end, for `solve`.
+"""The drivers, with which `solve` runs an optimisation method from start to end.
 
 Each driver returns the run's `Record`, which holds its best point and its count of evaluations.
 """
@@ -70,8 +70,9 @@ class History:
 def drive(run: Any, budget: float, history: History, watched: Record | None = None) -> Any:
     """Go through a run's generations, and return its record.
 
-    It stops early if one more generation, as costly as the costliest so far, would exceed the
-    budget. If `watched` is given, it is used in place of the records that the run yields.
+    `budget` is a number of evaluations. The run is stopped early if one more generation, as costly
+    as the costliest so far, would exceed it. `watched` is a record that a `Meter` keeps of the same
+    run. If given, it is used in place of the records that the run yields.
     """
     best = watched
     spent = 0
@@ -99,7 +100,8 @@ def drive_metered(
     """Drive a method through a `Meter`, which counts evaluations and keeps its own best point.
 
     A bug in the method then cannot falsify the result. `start` is the method's class, with its
-    options bound.
+    options bound. If the method reports its best point, we take that point from the meter.
+    Otherwise the meter adopts the point that the method reports, but not the method's values.
     """
     method: Any = start.func
     if issubclass(method, Evolution):

@@ -21,8 +21,9 @@ if TYPE_CHECKING:
 
 __all__ = ["HISTORY", "solve"]
 
-# These two rivals are not subclasses of `Evolution`. Each has an option `generations`, and an
-# attribute `size` that is the cost of one generation in evaluations.
+# The rivals RY (stochastic ranking) and KM (homomorphous mapping) are not subclasses of
+# `Evolution`. Each has an option `generations`, and an attribute `size` that is the cost of one
+# generation in evaluations.
 _OWN_LOOP = ("ry", "km")
 
 
@@ -42,14 +43,15 @@ def solve(
     Take `table1_settings(problem)` for G1–G5, and `adaptive_settings()` for a problem of your own.
 
     A method is a rival's name such as "ry" or "deb", a subclass of `Evolution`, or a function
-    `(problem, evaluations, seed)` that calls `problem.evaluate`. `options` holds its other
-    arguments. The budget is `settings.evaluations` by default. Pass `evaluations` to set another
-    budget, and the number of generations then follows from it.
+    `(problem, evaluations, seed)` that calls `problem.evaluate`. `options` holds the method's
+    other arguments. The budget is `settings.evaluations` by default. Pass `evaluations` to set
+    another budget, and the number of generations then follows from it.
 
-    The result has `x`, `fun`, `violation` (the paper's s₂), `maxcv` (its largest term), `feasible`,
-    `nfev`, `nit`, `success` and `message`. Its `history` is a structured array with a row for the
-    first population and one for each generation: the evaluations so far, the f and violation of
-    the best point so far, the population's spread, and ε. With `history=False` it has no rows.
+    The result has `x`, `fun`, `violation` (the paper's s₂, summed over the constraints), `maxcv`
+    (the largest violation of one constraint), `feasible`, `nfev`, `nit`, `success` and `message`.
+    Its `history` is a structured array with a row for the first population and one for each
+    generation: the evaluations so far, the f and violation of the best point so far, the
+    population's spread, and ε. With `history=False` it has no rows.
     """
     if not isinstance(problem, Problem):
         raise TypeError(
@@ -91,8 +93,9 @@ def _run_generations(
     stream = new_stream(seed)
     cls: Any = start.func
     is_a_users_subclass = issubclass(cls, Evolution) and not is_trusted(cls)
-    # Only `drive_metered` can stop a run within a generation. The rival KM cannot use that driver,
-    # which hides the problem's compiled formulas.
+    # `settings.evaluations` counts whole generations, so a smaller budget ends within a generation.
+    # Only `drive_metered` can stop a run there. But it hides the problem's compiled formulas, which
+    # KM needs.
     stops_within_a_generation = budget < settings.evaluations and method != "km"
     if is_a_users_subclass or stops_within_a_generation:
         best = drive_metered(start, problem, settings, stream, budget, history)

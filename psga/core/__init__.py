@@ -7,13 +7,13 @@ To follow the paper, read these in order:
     selection   the two survivors among the offspring of one mating (§3.2, step 4)
     scorecard   dominance and strength (§2)
 
-`problem` and `settings` are a run's inputs, and `record` keeps its best point. `adaptive` is our
-addition to the algorithm, and `handover` checks the steps of a user's subclass.
+`problem` and `settings` are a run's inputs, and `record` keeps the run's best point. `adaptive` is
+our addition to the algorithm. `handover` checks the steps of a user's subclass of `loop.Evolution`.
 
 The rest make a run fast, and the same to the last bit on any CPU. `jit` compiles our functions
 with Numba, and we call a compiled function a kernel. `formulas` compiles a problem's formulas.
 `lanes` has vector arithmetic, `portable` has sin, exp and log, and `random` has random numbers.
 
-Points are the columns of arrays of shape (n, m), and the loop variable `c` always indexes a
-column. Inner loops then run across points, and compile to vector instructions.
+An array of shape (n, m) holds m points of n variables, one in each column. The loop variable `c`
+always indexes a column. Inner loops then run across points, and compile to vector instructions.
 """

@@ -2,7 +2,9 @@
 
 A run is cut into rounds, each of which starts from random points. Within a round, a controller
 sets ε so that the population's spread (its width, as a share of the box) follows a falling target.
-The controller works on the "widening", 1 + ε, by which crossover enlarges the parents' simplex.
+The controller works on the "widening", 1 + ε, by which crossover enlarges the simplex of its
+μ parents. The problem has n variables.
+
 The target is a value of log(spread), and the "error" is the target minus the actual log(spread).
 The constants were chosen by trials on G1–G5.
 """
@@ -17,14 +19,15 @@ from psga.core.problem import Points, Problem, excess
 from psga.core.random import Stream, scatter
 from psga.core.settings import Settings
 
-# The target for log(spread) starts this far below the first population's, which fills the box.
+# The first population fills the box. The target starts this far below its log(spread).
 HEAD_START = 0.7
 # At a widening of this factor times √(μ + 1), crossover roughly restores the spread that selection
 # removes.
 NEUTRAL_WIDENING = 1.6
 # The controller adds this share of the error in log(spread) to the log of the widening.
 ERROR_WEIGHT = 0.15
-# The drift is a running sum of this share of each error. Adding it too removes a lasting offset.
+# The drift is a running sum of this share of each error. The controller adds the drift to the log
+# of the widening too, so that the spread does not settle above or below its target.
 DRIFT_WEIGHT = 0.005
 # A larger error counts only as this much, so that one generation cannot throw ε far.
 MAX_ERROR = 2.0
@@ -63,7 +66,7 @@ class Adaptation:
         self.latest_epsilon = float(settings.epsilon)
 
     def epsilon(self, generation: int, now: float) -> float:
-        """The steered ε, given the present spread `now`. Later calls in a generation repeat it."""
+        """The steered ε, given the present spread `now`. It is computed once in each generation."""
         if generation == self.latest_generation:
             return self.latest_epsilon
         self.latest_generation = generation
@@ -147,8 +150,9 @@ def scaled_violation(
 ) -> None:
     """Fill `violation`, with each constraint divided by its standard deviation over a sample.
 
-    If the deviations differ by less than the factor `beyond`, the constraints stay as they are.
-    Row 0 of `values` and of `sample` is f, so the constraints begin at row 1.
+    If the largest deviation is less than `beyond` times the smallest, no constraint is scaled.
+    `values` and `sample` have a column for each point. Row 0 is f, the next rows are the
+    inequalities, and the rest are the equalities.
     """
     weights = np.empty(len(values))
     least = np.inf

@@ -9,7 +9,8 @@ import numpy as np
 
 from psga.core.jit import LANES, Floats, copy_columns, inline, kernel
 
-# Formulas take one point, and return f, a tuple of each g and a tuple of each h.
+# "Formulas" are one function of one point. It returns the objective f, a tuple of the values of the
+# inequalities g, and a tuple of the values of the equalities h.
 Formulas = Callable[[Any], tuple[Any, tuple[Any, ...], tuple[Any, ...]]]
 # An evaluator takes points as the columns of x, and fills the rows f, g… and h… of `values`.
 Evaluator = Callable[[Floats, Floats], None]
@@ -22,8 +23,9 @@ Kernels = tuple[Formulas, Evaluator]
 class BuiltIn:
     """The evaluator of the paper's problems, G1–G5.
 
-    The tests compare their compiled formulas with Python, so a run need not. The compiled code is
-    cached on disk. Only the formulas are pickled, and a worker loads the code from the cache.
+    The tests check that these formulas give the same values compiled as in plain Python, so a run
+    need not check that. The compiled code is cached on disk. Only the formulas are pickled, and a
+    worker process loads the code from the cache.
     """
 
     formulas: Formulas

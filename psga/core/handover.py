@@ -1,11 +1,13 @@
 """Checks of what a subclass of `Evolution` hands from one step to the next.
 
-The kernels check no index, so a slip would read past the end of an array, or pass for a result.
-In a user's subclass, each step therefore begins with a check: `breed` calls `before_breed`, and so
-on. The argument `run` is always the `Evolution` that is being checked.
+The kernels (our compiled functions) check no index. A mistake in a subclass could make them read
+past the end of an array, or give a wrong result that looks right. In a user's subclass, each step
+therefore begins with a check: `breed` calls `before_breed`, and so on. The argument `run` is always
+the `Evolution` that is being checked.
 
-The kernels are given `run._parents` and `run._brood`. These keep the original `run.parents` and
-`run.brood` (the number of offspring of one mating), even if a subclass rebinds the public names.
+`run.parents` has a row of indices into the population for each mating, and `run.brood` is the
+number of offspring of one mating. A subclass may rebind these names, so the kernels are given the
+originals, which are kept in `run._parents` and `run._brood`.
 """
 
 import math
@@ -71,7 +73,8 @@ def before_select(run: Any) -> None:
     born = len(run.offspring.f)
     if not 0 < born <= most:
         raise ValueError(f"select takes 1 to {most} points in self.offspring, not {born}")
-    if run._strength in (PARENTS, FAMILY):  # Only these choices make selection read `parents`.
+    # Selection reads `parents` only under these two choices of the setting `strength`.
+    if run._strength in (PARENTS, FAMILY):
         last = len(run.population.f) - 1
         if run._parents.min() < 0 or run._parents.max() > last:
             raise ValueError(f"breed must fill self.parents with indices from 0 to {last}")

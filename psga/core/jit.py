@@ -40,8 +40,9 @@ def kernel(function: F) -> F:
     compiled: Any = numba.njit(function, error_model="numpy")
     # Without a source file, or a folder that can hold the cache, the kernel goes uncached.
     with suppress(OSError, RuntimeError):
-        # Numba recompiles only when the kernel's own file changes. But it names the cache file
-        # after the kernel, so we add to that name a hash of all the files that the kernel may use.
+        # Numba notices a change only in the kernel's own source file. It names the cache file after
+        # the kernel, so we add to the kernel's name a hash of all the source files that it may use.
+        # A change in any of them then leads to a new cache file.
         folder = Path(function.__code__.co_filename).parent
         function.__qualname__ += "_" + _digest(folder)
         compiled._cache = _MendingCache(function)  # `cache=True` would put Numba's own class here.
@@ -65,7 +66,7 @@ class _MendingCache(FunctionCache):
 
 
 class CompilingNotice(event.Listener):
-    """Explains the pause of a first call, once in a process."""
+    """Logs a notice that explains the pause when Numba first compiles our code in a process."""
 
     given = False  # This turns true once the notice has been logged.
 

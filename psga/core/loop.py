@@ -1,7 +1,8 @@
 """The generation loop of §3.2. The paper's algorithm, its readings and its variants all run it.
 
-A reading is one way to settle the points that the paper leaves open, which `Settings` lists.
-A brood is the λ offspring of one mating. The numbers (1) to (6) are the steps of §3.2.
+A reading is one way to settle the details that the paper leaves open. `Settings` lists them.
+The population has N members, and t counts the generations. In a mating, μ parents breed λ
+offspring, which we call a brood. The numbers (1) to (6) are the steps of §3.2.
 """
 
 from collections.abc import Iterator
@@ -33,11 +34,12 @@ class Evolution:
 
     A variant overrides a step: `objectives` to handle constraints in another way, `breed` to add
     a mutation, or `select` and `replace` for another generation model. In a user's subclass, each
-    step begins by checking its inputs. To follow the algorithm, skip the lines under `_checking`.
+    step begins by checking its inputs. To follow the algorithm, skip each `if self._checking`.
     """
 
     steady_state = False  # A subclass that sets this changes its population after every mating.
-    requires: ClassVar[dict[str, Any]] = {}  # A subclass lists here the settings that it overrides.
+    # A subclass maps names of settings to the values that it needs. These override the caller's.
+    requires: ClassVar[dict[str, Any]] = {}
     _trusted = True  # Tests vouch for this class, so it runs without the checks.
 
     def __init__(
@@ -141,11 +143,12 @@ class Evolution:
         if self._checking:
             handover.before_select(self)
         f, violation = self._objectives_of(self.offspring)
-        if self.settings.strength == "brood":  # The kernel will not look at the population.
+        if self.settings.strength == "brood":
+            # Offspring are scored only against their siblings, so `survivors` ignores these two.
             population_f, population_violation = f, violation
         else:
             population_f, population_violation = self._objectives_of(self.population)
-        self.chosen = self._chosen  # The kernel must fill the original array.
+        self.chosen = self._chosen  # `survivors` must fill the original array.
         survivors(
             f,
             violation,

@@ -1,7 +1,7 @@
 """sin, exp and log from arithmetic alone, good to a few units in the last place.
 
 NumPy and the C library choose their versions by CPU, and one differing bit changes a whole run.
-These give the same bits everywhere, and vectorise. They take a number or an array.
+Our versions give the same bits everywhere, and vectorise. They take a number or an array.
 """
 
 import math
@@ -57,7 +57,7 @@ def exp(x: Any) -> Any:
 @inline
 def log(x: Any) -> Any:
     """The natural logarithm, for x from 1e-300 to 1e300."""
-    # Write x = m·2ᵏ, with m between 1/√2 and √2. Then k is the exponent of x·√2, and m = x·2⁻ᵏ.
+    # Write x = m·2ᵏ, with m between 1/√2 and √2. Then k = floor(log₂(x·√2)), and m = x·2⁻ᵏ.
     # A float64 stores its exponent plus 1023, above its 52 bits of fraction.
     k = (np.float64(x * 1.4142135623730951).view(np.int64) >> 52) - 1023
     m = x * np.int64((1023 - k) << 52).view(np.float64)

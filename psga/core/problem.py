@@ -19,7 +19,8 @@ PAPER_TOLERANCE = 1e-11  # The paper accepts this violation on G1 (§4).
 class Points:
     """m points as the columns of one table, whose rows are x, f, the constraints and s₂.
 
-    The other arrays are views of the table, so writing into them changes it.
+    x takes n rows, one for each variable. s₂ is the total violation of the constraints. The other
+    arrays are views of the table, so writing into them changes it.
     """
 
     def __init__(self, n: int, constraints: int, m: int) -> None:
@@ -73,7 +74,7 @@ class Problem:
         (n, m), and f and each constraint the shape (m,). Where the function is undefined, it should
         return NaN.
         """
-        from psga.callables.uncompiled import evaluator_of  # The paper's runs do without it.
+        from psga.callables.uncompiled import evaluator_of  # G1–G5 do not need this import.
 
         if not callable(function):
             raise TypeError(f"function must be callable, not {function!r:.80}")
@@ -91,7 +92,7 @@ class Problem:
         The function is compiled now, with the present values of its globals. If the compiled code
         is found to give other values than Python does, an error is raised.
         """
-        from psga.callables.checked import Checked  # The paper's runs do without it.
+        from psga.callables.checked import Checked  # G1–G5 do not need this import.
 
         lower, upper = checked_bounds(bounds)
         evaluator = Checked(formulas, lower, upper)
@@ -107,7 +108,10 @@ class Problem:
 
     @property
     def tolerance(self) -> float:
-        """The largest violation of a feasible point: 0, unless equalities must be met exactly."""
+        """The largest violation that still counts as feasible.
+
+        It is `accuracy` if the problem has equalities and no slack, and otherwise 0.
+        """
         if self.equalities > 0 and self.slack == 0:
             return self.accuracy
         return 0.0
@@ -196,7 +200,8 @@ def excess(value: float, is_equality: bool, slack: float) -> float:
 def sum_violation(values: Floats, inequalities: int, slack: float, violation: Floats) -> None:
     """Fill `violation` with s₂ = Σ max(0, g) + Σ max(0, |h| − slack).
 
-    Row 0 of `values` is f. Where f is not finite, both f and s₂ are set to infinity.
+    `values` has a column for each point, and its rows are f, then each g, then each h. Where f is
+    not finite, both f and s₂ are set to infinity.
     """
     for c in range(len(violation)):
         finite = abs(values[0, c]) < np.inf

@@ -1,7 +1,8 @@
-"""Random numbers for kernels: SplitMix64, with its state in a one-element array.
+"""Random numbers for compiled code, from the generator SplitMix64.
 
-Each number is a hash of a counter, so a row of them is drawn with vector instructions. The stream
-also stays the same across NumPy releases, which NumPy's `Generator` does not promise.
+A stream is a one-element array that holds the generator's state, which is a counter. Each number
+is a hash of the counter, so many can be drawn at once with vector instructions. A seed's numbers
+also stay the same across NumPy releases, which NumPy's `Generator` does not promise.
 """
 
 import numpy as np

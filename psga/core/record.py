@@ -10,13 +10,14 @@ from psga.core.problem import Points, Problem, excess
 if TYPE_CHECKING:
     from scipy.optimize import OptimizeResult
 
-NONE_BETTER = -1  # `_keep_best` holds this in place of a column until it finds a better point.
+NONE_BETTER = -1  # In `_keep_best`, `best_column` has this value until a better point is found.
 
 
 class Record:
     """The best point seen: the feasible one of least f, or else the least violating.
 
-    Where there are equalities, a point whose violation is within `admit` counts as feasible.
+    A point is feasible if its total violation is at most `problem.tolerance`. On a problem with
+    equalities, the limit is `admit` instead, if that is larger.
     """
 
     def __init__(self, problem: Problem, admit: float = 0.0) -> None:

@@ -12,7 +12,7 @@ import numpy as np
 from psga.core.jit import LANES, Floats, Ints, inline, kernel, whole_lanes
 from psga.core.lanes import least, lesser, load, none_negative_one_positive, repeat, store, where
 
-# The first four rows rank the points, in this order. In each, the least value is the best.
+# Points are ranked by row 0, and rows 1 to 3 break ties in turn. In each, the least value is best.
 WEAKNESS = 0  # This is minus the strength.
 VIOLATION = 1
 F = 2
@@ -42,7 +42,8 @@ def objectives(f: Floats, violation: Floats) -> Floats:
 def _comparable(value: float) -> float:
     """The value, changed so that no difference of two such values is NaN or −0.
 
-    `add_strength` passes the differences to `none_negative_one_positive`, which takes neither.
+    `add_strength` passes the differences to `none_negative_one_positive`, which cannot handle
+    NaN or −0.
     """
     finite = max(value, -LARGEST) if value < LARGEST else LARGEST  # NaN too becomes the largest.
     return finite + 0.0  # This turns −0 into 0.
@@ -69,7 +70,11 @@ def enter(card: Floats, points: Floats, start: int, count: int) -> None:
 
 @inline
 def add_strength(card: Floats, others: Floats, columns: range | Ints) -> None:
-    """Eq. 4: add to each point's strength how many of `others[:, columns]` it dominates."""
+    """Eq. 4: add to each point's strength how many of `others[:, columns]` it dominates.
+
+    The card holds minus the strength, so each dominated point subtracts 1 from the row WEAKNESS.
+    `others` is an array made by `objectives`.
+    """
     for c in range(0, card.shape[1], LANES):
         f = load(card, F, c)
         violation = load(card, VIOLATION, c)
@@ -86,7 +91,10 @@ def add_strength(card: Floats, others: Floats, columns: range | Ints) -> None:
 
 @inline
 def winner(card: Floats, first_row: int, ties_by_f: bool) -> int:
-    """The column that is least in `first_row`. Each later row breaks the ties that are left."""
+    """The column that is least in `first_row`, among those that are not marked OUT.
+
+    Each later row, up to PLACE, breaks the ties that are left. Row F is used only if `ties_by_f`.
+    """
     # A point is still in the race if it has the value `lead` in the row `race_row`. At first that
     # means OUT = 0. Each pass copies one ranking row into SCORES, with infinity for the points that
     # have left the race. The points that tie for the least value in SCORES stay in.

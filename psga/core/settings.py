@@ -1,4 +1,4 @@
-"""What a run can be told: the paper's numbers, the points it leaves open, and our additions."""
+"""What a run can be told: the paper's numbers, the details it leaves open, and our additions."""
 
 import math
 from dataclasses import dataclass, replace
@@ -33,26 +33,29 @@ MAX_OFFSPRING = 1_000_000  # All the offspring of a generation are held in memor
 class Settings:
     """The settings of a run. The defaults use the paper's numbers (§4).
 
-    A reading is one set of choices for the points that the paper leaves open. We call the default
-    reading `brood`.
+    A reading is one set of choices for the details that the paper leaves open. The defaults make up
+    the reading whose code name is `brood`.
     """
 
     epsilon: float = 4.5  # ε: the simplex is widened by 1 + ε; the paper says only "3 to 6"
     generations: int = 500  # the paper gives 500 to G1–G3, and 1,000 to G4 and G5
     population: int = 50  # N
     offspring: int = 30  # λ, the size of a brood, which is the offspring of one mating
-    parents: int | None = None  # μ; None means n + 1
+    parents: int | None = None  # μ, the parents of one mating; None means n + 1, for n variables
 
-    # The points that the paper leaves open. docs/algorithm.md defines each choice.
+    # These are the details that the paper leaves open. docs/algorithm.md defines each choice.
+    # An offspring's strength is the number of points that it dominates in f and violation.
     strength: str = "brood"  # whom an offspring's strength is counted against
     bounds: str = "clip"  # what becomes of an offspring outside the bounds
     weights: str = "uniform"  # how the crossover's weights are drawn
     ties: str = "f"  # who wins at equal strength and violation
     report: str = "best"  # the best point ever evaluated, or one of the last population
-    admit: float = 0  # a violation that the reported point may have, where there are equalities
+    admit: float = 0  # with equalities, a reported point counts as feasible up to this violation
 
     # Departures from §3.2.
-    second: str = "violation"  # "strength" ranks by strength alone, which §2 calls unstable
+    # A brood has two survivors. The first is the strongest, and in the paper the second is the
+    # least violating of the rest. "strength" picks it by strength too, which §2 calls unstable.
+    second: str = "violation"
     # The rest are our additions, which `psga.core.adaptive` describes. A round is the part of a run
     # from one start or restart to the next.
     steer: bool = False  # ignore `epsilon`, and steer ε by the population's spread

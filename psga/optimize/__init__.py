@@ -17,11 +17,11 @@ The user's functions:
     evaluations          the limits on evaluations and time, and the workers
     confirmation         whether vectorised functions give the same values singly as in a batch
     memory               the values at integer points, which recur
-    checkpoint, recheck  the file that stores every value, and the check on a resume
+    checkpoint, recheck  the file that stores every value, and whether the functions still match it
 The search:
     schedule             rounds of restarts and descents
     space, progress      the box, and the best point so far
-    restart              one evolution; `integer_restart` breeds integers as well
+    restart              one restart; `integer_restart` also handles integer variables
     moves, trend         where the next descent starts
 When to stop:
     evidence, ending     whether enough searches agree, and the reasons for stopping
@@ -33,7 +33,7 @@ A descent:
     slsqp, cube          one pass, and the scaled problem that it solves
     restoration          the way back to a feasible point
     surface              finite differences
-    multipliers          the price of each constraint
+    multipliers          the Lagrange multiplier of each constraint
     integers             a descent that also steps integers
-    neighbours, plans    which integer points it tries
+    neighbours, plans    which integer points that descent tries
 """

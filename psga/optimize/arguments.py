@@ -59,7 +59,7 @@ def seed_from(rng: Any) -> int:
 
 
 def checked_box(bounds: Any, integrality: Any) -> Space:
-    """The box of all the variables, with the integers' bounds moved in to whole numbers."""
+    """The box of all the variables, with integer variables' bounds rounded inwards."""
     if isinstance(bounds, Bounds):
         bounds = np.column_stack([bounds.lb, bounds.ub])
     lower, upper = checked_bounds(bounds)
@@ -87,7 +87,7 @@ def checked_box(bounds: Any, integrality: Any) -> Space:
 
 
 def checked_start(x0: ArrayLike, box: Space) -> Floats:
-    """x0 as an array. It must lie in the box, once its integers are rounded."""
+    """x0 as an array. It must lie in the box, but an integer variable may be up to ½ outside."""
     lower, upper = box.rounding_bounds()
     start = np.array(x0, float, ndmin=1)
     if start.shape != lower.shape:

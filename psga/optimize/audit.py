@@ -14,14 +14,16 @@ from psga.core.jit import Floats
 from psga.optimize.progress import Progress
 from psga.optimize.space import Space
 
-SHORTEST_MOVE = 1e-12  # This is the shortest move from 0 or from a bound, in `Space.unit`s.
+# The next two lengths are in a variable's unit, which is 1, or its range if that is smaller.
+SHORTEST_MOVE = 1e-12  # This is the shortest move from 0 or from a bound.
 SHORTEST_FROM_BEST = 1e-6  # Descents have already tried shorter moves from the best point.
 MOST_LENGTHS = 40  # However wide the box is, no more lengths of move are tried.
 FAR = 0.01  # A move is far if it spans this share of the variable's range.
 DRAWS = 2000  # The idle variables are drawn anew in this many points.
 UNIFORM_DRAWS = 200  # This many of the draws are uniform in the box, and measure a plateau.
-# A plateau is a region where f is level. It must cover this share of the box. One step of a
-# rounded variable covers half at most, and so is not mistaken for a plateau.
+# A plateau is a region where f is level. It must cover this share of the box. If f rounds a
+# variable, f is level between one jump and the next. Such a stretch covers half of the box at most,
+# and so is not mistaken for a plateau.
 PLATEAU_SHARE = 0.9
 LEADS = 3  # This many draws, those that change f most, are suggested as starts for descents.
 
@@ -42,8 +44,8 @@ def audit(progress: Progress, random: np.random.Generator, same: float) -> Findi
     trial_values = [_trial_values(space, x.item(i), i) for i in range(space.n)]
 
     # Move each variable alone.
-    idle = np.zeros(space.n, bool)
-    constant = True
+    idle = np.zeros(space.n, bool)  # This mask is true for each idle variable.
+    constant = True  # This stays true if no move changes f.
     for i, values in enumerate(trial_values):
         moved = x[:, None].repeat(len(values), axis=1)
         moved[i] = values
@@ -66,7 +68,7 @@ def audit(progress: Progress, random: np.random.Generator, same: float) -> Findi
     leads = [points.x[:, column] for column in most_changed if change[column] > same]
     uniform_changes = change[:UNIFORM_DRAWS]  # `_draw` puts the uniform draws first.
     mostly_level = (uniform_changes <= same).mean() >= PLATEAU_SHARE
-    # If no draw changes f, though other variables do, the idle ones are merely unused.
+    # If f depends on some variable, but no draw changes it, the idle variables are merely unused.
     merely_unused = not leads and not constant
     return Findings(on_plateau=bool(mostly_level) and not merely_unused, leads=leads)
 

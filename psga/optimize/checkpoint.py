@@ -67,8 +67,8 @@ class Checkpoint:
     setting that differs.
 
     x, raw : the finite records that the file held when it was opened, as columns.
-    unused : how many of those records have not been given back.
-    inherited : how many of those records come from a file of version 1. The release that wrote
+    unused : how many records in `x` have not been given back.
+    inherited : how many records in `x` come from a file of version 1. The release that wrote
         such files searched differently, so its run cannot be replayed.
     failed : the points whose records hold NaN or inf. The failure may have been temporary, so
         those values are not given back, and the point is evaluated again.
@@ -83,8 +83,9 @@ class Checkpoint:
         if header:
             _check_header(file, header, identity)
 
-        # A record is a row: the n variables, and then the `height` raw values.
-        n = functions.matrix.shape[1]  # Even an empty matrix has a column for each variable.
+        # A record is a row: the n variables, and then the raw values (`functions.height` of them).
+        # The matrix of the linear constraints has n columns, even if it has no rows.
+        n = functions.matrix.shape[1]
         records, torn_bytes = _read_records(file.read(), n + functions.height)
         finite: Any = np.isfinite(records).all(axis=1)
         self.failed = {point.tobytes() for point in records[~finite, :n]}
@@ -94,7 +95,8 @@ class Checkpoint:
         if len(kept) > 0 and functions_changed(functions, self.x, self.raw):
             raise _refusal(file, "fun or a constraint now gives other values")
 
-        # All the records of a version 1 file are inherited. Its new header keeps their number.
+        # All the records of a version 1 file are inherited. We rewrite its header as version 2, and
+        # store their number there for later resumes.
         version = header.get("version")
         inherited_records = len(records) if version == 1 else header.get("inherited", 0)
         self.inherited = int(np.count_nonzero(finite[:inherited_records]))
@@ -110,7 +112,7 @@ class Checkpoint:
             self.unused_columns[self.x[:, column].tobytes()].append(column)
 
     def recall(self, x: Floats, raw: Floats, done: np.ndarray) -> None:
-        """Fill the columns of `raw` whose points are stored, and mark them as `done`."""
+        """For each column of x that has an unused record, fill `raw` and set the mask `done`."""
         for column, point in enumerate(x.T):
             stored_columns = self.unused_columns.get(point.tobytes())
             if stored_columns:
