@@ -32,15 +32,17 @@ from psga.optimize.functions import WORST
 from psga.optimize.restart import population_for
 from psga.optimize.space import Space
 
-# This many points of `maxfev` are held back: one for each point that the confirmation checks.
+# Usually this many evaluations are held back: one for the best point, and one for each other point
+# that the confirmation checks.
 HELD_BACK = 1 + OTHER_POINTS
 # If the functions are in doubt, this many are held back: `DRAWS` calls at each of five points.
 HELD_BACK_IN_DOUBT = 25
 # A descent counts as still improving for this many evaluations after its last new best point. The
 # first evaluations of a run count likewise, so that a very small budget goes wholly to the search.
 PATIENCE = 200
-# The search's first call with a single point measures noise, just beside the best point. That point
-# counts as the best point itself if no variable differs by more than this share of `Space.size`.
+# The search first evaluates a point alone when it measures noise, just beside the best point. That
+# first lone point stands in for the best point if no variable differs by more than this share of
+# its size (see `Space.size`). Any later lone point must equal the best point exactly.
 FIRST_LOOK = 1e-9
 
 
@@ -59,7 +61,8 @@ class Confirmation:
         self.in_doubt = False
         self.has_looked = False  # This turns true at the first call with a single point.
         self.first_batch: tuple[Floats, Floats] | None = None  # It holds a few points and values.
-        self.highest_first_f = np.inf  # If the functions fail at random, a failure gives this f.
+        # A later point whose f equals the first batch's highest f is taken for a chance failure.
+        self.highest_first_f = np.inf
         # The search counts as still improving until it has spent this many evaluations in all.
         self.improving_until = PATIENCE
         self.room = 0  # The confirmation may still evaluate this many points.
@@ -67,7 +70,7 @@ class Confirmation:
     def __call__(self, x: Floats, values: Floats) -> None:
         budget = self.evaluations.budget
         looks_like_a_generation = x.shape[1] >= population_for(len(x))
-        if looks_like_a_generation:  # No descent is under way, so go back to the initial limit.
+        if looks_like_a_generation:  # No descent is under way, so none counts as still improving.
             self.improving_until = PATIENCE
         improving_at_the_end = self.improving_until >= budget.maxfev - HELD_BACK
         if self.in_doubt:

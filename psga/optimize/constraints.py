@@ -17,8 +17,9 @@ DICT_KEYS = {"type", "fun", "args", "jac"}
 class Function:
     """A function of the user's, with its extra arguments and the name that errors give it.
 
-    `refuses_booleans` is set for a constraint whose limits cannot tell True from False. A
-    comparison such as `x[0] > 1` would then always count as satisfied.
+    `refuses_booleans` makes it an error for the function to return True or False. It is set for a
+    constraint given as a dict, and for one whose limits admit both 0 and 1. Under such limits, a
+    comparison such as `x[0] > 1` would always count as satisfied.
     """
 
     name: str
@@ -32,7 +33,7 @@ class Function:
 
 
 class Limits(NamedTuple):
-    """Each array has an entry for each of a constraint's values."""
+    """A constraint's limits, as arrays with one entry for each value that c(x) returns."""
 
     lb: Floats
     ub: Floats
@@ -44,7 +45,7 @@ class Constraint:
     """lb ≤ c(x) ≤ ub. Where a constraint with `keep_feasible` is violated, f is not called."""
 
     name: str
-    c: Function | Floats  # A linear constraint has a matrix here.
+    c: Function | Floats  # A linear constraint has its matrix A here, and c(x) is A @ x.
     lb: Any
     ub: Any
     keep_feasible: Any = False

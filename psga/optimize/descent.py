@@ -29,13 +29,13 @@ from psga.parallel import one_blas_thread
 LeastChange = Callable[[float], float]
 
 FTOL_SHARE = 1e-2  # SLSQP's `ftol` is at most this share of the least change that matters.
-STALL_SHARE = 1e-4  # SLSQP has stalled if f varies by at most this share of that change.
+STALL_SHARE = 1e-4  # SLSQP has stalled if f varies by at most this share of the least change.
 LEAST_FTOL = 1e-15  # A smaller `ftol` would be below the precision of doubles.
 TRUSTED_FTOLS = 10  # A successful pass is taken to end within this many `ftol` of the optimum.
 
 LONG_PASS = 30  # A pass is long if it takes more than this many evaluations for each variable.
 MOST_LONG_FAILURES = 2  # A descent ends once this many long passes have failed.
-LAGGING_PASSES = 3  # A hasty descent ends if, at its pace, this many passes would not catch up.
+LAGGING_PASSES = 3  # A hasty descent ends if this many passes like its last would not catch up.
 
 MANY_EQUALITIES = 10  # With this many, a descent seeks a feasible point before its first pass.
 HOPELESS = 1e-3  # The descent gives up if `Cube.distance` is then still greater than this.
@@ -49,8 +49,9 @@ class Effort(NamedTuple):
     passes : the most passes. Each rescales the problem, which helps if poor scaling stopped SLSQP.
     first_step : the length of each pass's first step, in widths of the cube.
     trusts_success : whether SLSQP's success ends the descent, or only a pass that changes nothing.
-    margins : how far inside the constraints to aim, because SLSQP ends just outside its aim. The
-        next margin is used whenever a pass ends on an infeasible point.
+    margins : how far inside the constraints to aim, because SLSQP slightly breaks the limits that
+        it is given. A descent starts with the first margin, and moves on to the next whenever a
+        pass ends on an infeasible point.
     """
 
     ftol: float
@@ -69,8 +70,8 @@ FINE = Effort(ftol=LEAST_FTOL, trusts_success=False, margins=(1e-15, 1e-13, 1e-1
 class Outcome(NamedTuple):
     """Where a descent has ended.
 
-    end : f where it ended, if that is feasible or nearly so, and otherwise inf.
-    point : where it ended, or the least violating point on its way if `end` is inf.
+    end : f at the final point, or inf if that point is not even nearly feasible.
+    point : the final point. If `end` is inf, it is instead the least violating point on the way.
     slopes : the latest slopes of f and the constraints, along the variables that moved.
     flat : whether f never had a slope, so that the descent tells nothing.
     unfinished : whether it was still going down when its passes ran out.
@@ -148,7 +149,7 @@ class Descent:
 
 
 class _PassEnd(NamedTuple):
-    u: Floats
+    u: Floats  # The pass ended here, in the coordinates of its cube.
     long_failure: bool  # Did SLSQP fail, and only after many evaluations?
     settled: bool  # Is there nothing left for another pass to do?
 
@@ -198,7 +199,8 @@ def _descend(surface: Surface, effort: Effort, least_change: LeastChange) -> Out
 
 def _must_start_feasible(surface: Surface) -> bool:
     """Whether to seek a feasible point before the first pass of SLSQP."""
-    # f is WORST at an infeasible point where it raised an error or was not called.
+    # The huge number WORST stands in for f at an infeasible point where f raised an error or was
+    # not called.
     f_has_raised = surface.start.f.item() == WORST
     return f_has_raised or surface.gauge.problem.equalities >= MANY_EQUALITIES
 

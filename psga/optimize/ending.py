@@ -1,14 +1,18 @@
-"""The reasons for which a run of `minimize` can end."""
+"""The reasons for which a run of `minimize` can end.
+
+A search is either a restart (one run of the genetic algorithm) or a descent (a local search). Only
+independent searches count towards agreement.
+"""
 
 from enum import Enum
 
-AGREEING = 3  # This many independent restarts, or descents, must reach the best value.
+AGREEING = 3  # The searches agree once this many restarts, or this many descents, reach the best f.
 
 
 class Ending(Enum):
     """Each value is the result's message. `Evidence.message` fills in the fields in braces."""
 
-    # These two are SciPy's own words, which programs compare with.
+    # These two messages are SciPy's, word for word, because programs test for that text.
     CALLBACK = "callback function requested stop early"
     MAXITER = "Maximum number of iterations has been exceeded."
 

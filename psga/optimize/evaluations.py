@@ -2,7 +2,8 @@
 
 The user's functions and the problem see a point differently. The functions take `full_x`, with
 every variable, and give `raw` values, which have limits lb and ub. The problem has only the free
-variables, whose bounds differ. Its values are f, each inequality g ≤ 0 and each equality h = 0.
+variables, which are those that their bounds do not fix. Its values are f, each inequality g ≤ 0 and
+each equality h = 0. In all these arrays, a point is a column.
 """
 
 import time
@@ -19,7 +20,7 @@ from psga.optimize.ending import Ending
 from psga.optimize.functions import Functions
 from psga.parallel import Map
 
-MOST_PARTS = 16  # The workers get a vectorised batch in this many parts, whatever their number.
+MOST_PARTS = 16  # However many workers there are, a vectorised batch has at most this many parts.
 
 
 class Stop(Exception):
@@ -36,7 +37,7 @@ class Budget:
 
     maxfev: int
     maxtime: float
-    start: float  # This is by the wall clock, which workers on other machines share.
+    start: float  # This is a wall-clock time, so that workers on other machines can use it.
     spent: int = 0
     # This many evaluations are reserved for the final check of vectorised functions. `left`
     # includes them, but the search is stopped before it can spend them.
@@ -58,7 +59,8 @@ class Budget:
 class Evaluations:
     """The problem's evaluator. It raises `Stop` when the budget ends within a batch.
 
-    fixed_values : a value for each variable, which is used where it is not `free`.
+    fixed_values : a value for each variable. Only those of the fixed variables are used.
+    free : a mask that is true for the free variables.
     before_stop : the `full_x` and `raw` of the part of a batch that was done before a stop.
     advanced : whether this run has evaluated a point that no checkpoint already held.
     """
@@ -159,7 +161,8 @@ class Evaluations:
             allowed = _most_central(full_x, allowed, not_held_back)
         if allowed.size > 0:
             self._call(full_x, allowed, raw, done, budget.deadline)
-        # Every run evaluates one new point, even after the deadline. `_call` then sets `advanced`.
+        # A run must evaluate at least one new point, even after the deadline. So until `_call` sets
+        # `advanced`, the remaining points are evaluated one by one, with no deadline.
         for column in allowed:
             if self.advanced:
                 break

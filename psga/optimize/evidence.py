@@ -11,11 +11,14 @@ import numpy as np
 from psga.optimize.ending import AGREEING, Ending
 from psga.optimize.tolerance import Tolerance
 
-# These constants were tuned by trial.
+# These constants were tuned by trial. A problem is `rugged` if its optima are too many to count.
 FEW_OPTIMA = 2  # A problem with at most this many known optima is never `rugged`.
 MOST_OPTIMA = 8  # A problem with more than this many always is.
-MOST_NOVELTY = 0.7  # In between, it is if more than this share of the descents found a new optimum.
-DOMINANT = 30  # This many descents to the best value suffice, if they are two thirds of all.
+# Between those counts, it is rugged if more than this share of the descents found a new optimum.
+MOST_NOVELTY = 0.7
+# Another optimum is unlikely once this many descents have reached the best one, provided that they
+# are at least two thirds of all the descents.
+DOMINANT = 30
 
 
 @dataclass
@@ -72,8 +75,8 @@ class Evidence:
     def optima_seem_known(self) -> bool:
         """Whether the descents have found the same few optima so often that another is unlikely.
 
-        Boender and Rinnooy Kan's rule asks for 2w² + 3w + 2 descents to w optima. We ask for more,
-        unless the best optimum draws most of the descents.
+        With w optima found, Boender and Rinnooy Kan's rule asks for 2w² + 3w + 2 descents in all.
+        We ask for 2w² + 8w + 10, unless the best optimum draws most of them (see `DOMINANT`).
         """
         counts = self.descents_by_optimum()
         total = len(self.descents)

@@ -9,7 +9,7 @@ from psga.optimize.restart import MOST_MEMBERS
 
 # Each of these values of `init` names a class of `scipy.stats.qmc`.
 DESIGNS = {"latinhypercube": "LatinHypercube", "sobol": "Sobol", "halton": "Halton"}
-FEWEST_MEMBERS = 5  # This is SciPy's limit for an array.
+FEWEST_MEMBERS = 5  # An array given as `init` must have at least this many rows, as in SciPy.
 
 
 def first_population(init: Any, lower: Floats, upper: Floats, size: int, seed: int) -> Floats:
@@ -27,7 +27,7 @@ def first_population(init: Any, lower: Floats, upper: Floats, size: int, seed: i
 
 
 def _filled_up(init: Any, lower: Floats, upper: Floats, random: np.random.Generator) -> Floats:
-    """The user's rows, and random ones if those are fewer than a crossover's n + 1 parents."""
+    """The user's points as rows, topped up at random to the n + 1 parents that crossover needs."""
     n = len(lower)
     rows = np.array(init, float)
     right_shape = rows.shape[1:] == (n,) and FEWEST_MEMBERS <= len(rows) <= MOST_MEMBERS

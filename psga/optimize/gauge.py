@@ -1,8 +1,9 @@
 """How finely f and each constraint are known at a point, and on what scale they vary.
 
 A row is one function's values: f is row 0, and the constraints follow. A function is rough if its
-output is noisy or rounded. The size of x is each variable's magnitude, kept between its unit and
-its range. Its unit is 1, or its range if that is less. The constants were tuned by trial.
+output is noisy or rounded. A variable's unit is 1, or the width of its bounds if that is less. Its
+size is its magnitude, kept between its unit and that width. "The size of x" means that size for
+each variable. A value that reaches `WORST` counts as missing. The constants were tuned by trial.
 """
 
 from collections.abc import Callable
@@ -30,7 +31,7 @@ REPEATED_CALLS = 6  # This many calls at one point tell random noise from repeat
 # A small move is one that hardly matters to the user. It is the longer of the next two lengths.
 SMALL_MOVE_IN_UNITS = 1e-5  # This is a share of each variable's unit.
 SMALL_MOVE_IN_SIZES = 1e-8  # This is a share of the size of x.
-# f counts as 0 if this share of a small move changes f by at least |f|.
+# A tiny move is this share of a small move. f counts as 0 if a tiny move changes it by |f| or more.
 TINY_MOVE = 0.01
 
 # The range of f around x is estimated from its change in one stride.
@@ -46,7 +47,8 @@ class Gauge:
         self.space = space
         self.evaluate = evaluate
         self.rough = False  # This becomes true when `read` first finds noise.
-        # Each row's least value and range over random points are 0 until they are known.
+        # `lowest` and `ranges` hold each row's least value and its range over some random points.
+        # Both are 0 until `see_sample` has found them.
         rows = 1 + problem.inequalities + problem.equalities
         self.lowest = np.zeros(rows)
         self.ranges = np.zeros(rows)
@@ -64,7 +66,8 @@ class Gauge:
                 row = row[row < highest]
             if len(row) > 1:
                 self.lowest[j] = row.min()
-                # The largest values may be huge, so we double the range of the lower half.
+                # The largest values may be huge, so we estimate the range as twice the distance
+                # from the least value to the median.
                 lower_half = np.median(row) - row.min()
                 self.ranges[j] = 2 * lower_half if lower_half != 0 else np.ptp(row)
 
@@ -93,7 +96,7 @@ class Gauge:
         return noise
 
     def random_rows(self, here: Points) -> np.ndarray:
-        """Which rows vary between repeated calls at the same point."""
+        """A mask that is true for the rows that vary between repeated calls at the same point."""
         values = self.evaluate(here.x.repeat(REPEATED_CALLS, axis=1)).values
         distinct_counts = np.array([len(sound_levels(row)) for row in values])
         return distinct_counts >= FEWEST_LEVELS

@@ -15,12 +15,17 @@ from psga.optimize.restart import Restart
 
 STEPPING = 0.7  # This share of the offspring step one integer.
 # Some of those offspring trade: they step a second integer the opposite way, which keeps the sum.
-TRADING_IN_GROUP = 0.6  # This share of all offspring trade if the first integer is in a group.
-TRADING_ALONE = 0.3  # This share of all offspring trade if the first integer is in no group.
+# The chance of a trade depends on the first integer, and is part of the `STEPPING` share.
+TRADING_IN_GROUP = 0.6  # This is the chance if the first integer shares its group with others.
+TRADING_ALONE = 0.3  # This is the chance if the first integer is alone.
 
 
 class IntegerRestart(Restart):
-    """`integer` marks the integer variables, and `groups` gives each variable its group's label."""
+    """A restart that breeds integers as well.
+
+    integer : a mask that is true for the integer variables.
+    groups : the label of each variable's group. A variable that is alone has a label of its own.
+    """
 
     _trusted = True  # Tests vouch for this class, so it skips the checks on a user's subclass.
 
@@ -59,9 +64,10 @@ class IntegerRestart(Restart):
     def _inherited(self) -> Floats:
         """The offspring's integers, with a column for each offspring.
 
-        Each group comes whole from one of two parents, so that its equality stays met. But half
-        of the offspring keep the crossover's values for their non-binary integers. Those values
-        are rounded at random: 2.3 becomes 3 with probability 0.3, and otherwise 2.
+        As a rule, each group comes whole from one of two parents, so that its equality stays met.
+        But half of the offspring inherit only their binary integers in that way. For the other
+        integers they keep the crossover's values, rounded at random: 2.3 becomes 3 with
+        probability 0.3, and otherwise 2.
         """
         random = self.random
         from_simplex = self.offspring.x[self.integer]

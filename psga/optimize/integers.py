@@ -20,24 +20,25 @@ from psga.optimize.progress import Progress, best_of
 from psga.optimize.tolerance import Tolerance
 from psga.optimize.trend import term_count, trend_optimum
 
-ADVANCES = 50  # A descent may advance to a better neighbour this many times.
+ADVANCES = 50  # A descent (one local search) may advance to a better neighbour this many times.
 ADVANCES_PER_VARIABLE = 5  # Each variable allows this many more.
-# A descent is hasty if it starts near the best point and is still worse. Otherwise it is thorough.
+# A descent that starts near the best point is hasty while its value is worse than the best value.
+# Any other descent is thorough.
 HASTY_TRIES = 4  # For each advance, a hasty descent polishes up to this many neighbours.
 THOROUGH_TRIES = 12  # A thorough descent polishes this many, and makes plans as well.
 # Polishing varies the violation a little. So a neighbour counts as less violating only if its
 # violation is below this share of the current one.
 LESS_VIOLATING = 1 - 1e-6
 
-# If no neighbour is better, two plans follow: one with any number of steps, and a short one.
+# If no neighbour is better, two plans follow. These are the most steps that each may take.
 PLAN_LENGTHS = (np.inf, 4)
 # Plans are slow to make, and useless where the model is wrong. So they are made only while there is
 # credit. A run starts with this much, and each plan that is no better costs 1.
 FIRST_CREDIT = 20
-FIRST_CREDIT_IF_DISCRETE = 3  # This holds if no variable is continuous.
+FIRST_CREDIT_IF_DISCRETE = 3  # A run starts with this much instead if every variable is an integer.
 CREDIT_FOR_SUCCESS = 3  # A plan that is better earns this much.
 
-WIDE = 100  # An integer with a greater range is first moved as if it were continuous.
+WIDE = 100  # An integer is wide if its range exceeds this. It is first moved as if continuous.
 FIT_REACH = 30  # A quadratic is fitted to the wide integers within this many steps.
 FIT_POINTS_PER_TERM = 2  # The fit takes this many points for each of its terms.
 
@@ -57,7 +58,8 @@ class IntegerDescent:
         self.continuous_descent = Descent(gauge)
         self.wide_descent = Descent(gauge, moving=self.space.continuous | self.wide)
         self.credit = FIRST_CREDIT_IF_DISCRETE if self.space.discrete else FIRST_CREDIT
-        self.planned_in_vain: set[bytes] = set()  # From these integers, no plan was better.
+        # Each entry holds the integers of one point from which no plan led to a better point.
+        self.planned_in_vain: set[bytes] = set()
 
     def run(self, x: Floats, tolerance: Tolerance, beat: float, hop: bool = False) -> Outcome:
         """Move to a better neighbour while there is one, and refine the end if it is below `beat`.

@@ -41,7 +41,8 @@ class Job:
     """The checked arguments of one call.
 
     size : the number of members of a population.
-    constraints : as the user gave them, for a `polish` that is a function of theirs.
+    polish : whether to use our local searches, or a function of the user's for a last such search.
+    constraints : the constraints as the user gave them, to be passed to that function.
     notify : the user's callback, which says whether to stop.
     """
 
@@ -196,7 +197,8 @@ class Job:
         room = self.budget.left  # The check may evaluate this many points.
         if evaluations.checkpoint:
             room -= evaluations.checkpoint.unused
-        if ending is Ending.MAXFEV:  # The search left `room` for this check. It counts as spent.
+        # If the search stopped at `maxfev`, the evaluations held back for the check count as spent.
+        if ending is Ending.MAXFEV:
             self.budget.spent += max(room, 0)
         try:
             return self.confirmation.confirm(room)
@@ -209,6 +211,7 @@ class Job:
         """Errors of f are forgiven at infeasible points, but not if f never gave a value."""
         functions = self.evaluations.functions
         never_had_a_value = result.fun == np.inf and (self.progress.population.f == WORST).all()
-        if never_had_a_value and not functions.guarded:  # `keep_feasible` may have spared f.
+        # `guarded` means that a constraint has `keep_feasible`, so f may never have been called.
+        if never_had_a_value and not functions.guarded:
             # `length` calls f once more, and passes on any error that f raises.
             functions.length(functions.objective, result.x[:, None])

@@ -12,13 +12,15 @@ class Memory:
     def __init__(self, problem: Problem) -> None:
         self.evaluator = problem.evaluator
         self.lower = problem.lower[:, None]
-        # Every point stays in memory. To save space, its key is its offsets from the lower bounds
-        # in the smallest integer type that fits, and its values are kept as bytes.
+        # `known` maps every point seen so far to its values (f and the constraints), both as bytes.
+        # To save space, a point is stored as its offsets from the lower bounds, in the smallest
+        # integer type that fits.
         widest = int((problem.upper - problem.lower).max())
         self.key_type = np.min_scalar_type(widest)
         self.known: dict[bytes, bytes] = {}
 
     def __call__(self, x: Floats, values: Floats) -> None:
+        """Fill in `values` at the points x. Both arrays have a column for each point."""
         offsets = x - self.lower
         compact_rows = offsets.T.astype(self.key_type, order="C")
         keys = [point.tobytes() for point in compact_rows]

@@ -5,14 +5,17 @@ import numpy as np
 from psga.core.jit import Floats
 from psga.core.problem import Problem
 
-ACTIVE = 1e-6  # A bound or a constraint is active if it is within this share of the box's width.
+# A bound or an inequality is active if the point is within this share of the box's width of its
+# limit, or beyond that limit.
+ACTIVE = 1e-6
 
 
 def multipliers(problem: Problem, values: Floats, slopes: Floats, place: Floats) -> Floats:
     """The weights with which the slopes of f and of the active constraints cancel at a point.
 
     `values` and `slopes` have a row for f, whose weight is 1, then the inequalities, and then the
-    equalities. `place` says where each variable lies between its bounds, from 0 to 1.
+    equalities. An inequality is met where its value is at most 0. `slopes` has a column for each
+    variable, and `place` says where each variable lies between its bounds, from 0 to 1.
     """
     is_equality = np.arange(len(values)) > problem.inequalities
     # Slopes are per width of the box, so value / slope is a distance as a share of that width.

@@ -17,7 +17,7 @@ SHORTEST_LEAP = 3  # A leap takes at least this many steps at once. `ranked` tri
 
 
 class Neighbours:
-    """What a step of one, up or down, in each integer does at the end of a descent.
+    """The effect of a step of +1 or −1 in each integer, from the end x of a local search.
 
     Values have a row for f, then rows for the inequalities, and then rows for the equalities.
 
@@ -26,8 +26,8 @@ class Neighbours:
     slopes : each row's slopes along the continuous variables.
     scales : the most that one step, or one continuous variable, can change each row.
     prices : what a unit of each row costs in f, which is its Lagrange multiplier.
-    rigid_rows : the constraints that depend on no continuous variable, so that only the integers
-        can satisfy them.
+    rigid_rows : the row numbers of the rigid constraints. Those depend on no continuous variable,
+        so only the integers can satisfy them.
     tried : the points that have been tried from here, which a plan must not propose again.
     """
 
@@ -96,8 +96,9 @@ class Neighbours:
     def leaps(self, feasible: bool) -> Floats:
         """Up to two points, as columns: x plus all helpful steps, and x plus the better half.
 
-        From a feasible point a step helps if it lowers the cost and harms no rigid constraint.
-        From an infeasible point it helps if it lowers the violation.
+        From a feasible point a step helps if its cost (see `ranked`) is negative and it harms no
+        rigid constraint. From an infeasible point it helps if it lowers the violation. The better
+        half is the half of the helpful steps that help most.
         """
         harm = np.zeros(self.steps.shape[1])
         rows = self.rigid_rows if feasible else self.constraint_rows

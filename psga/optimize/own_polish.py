@@ -1,4 +1,4 @@
-"""A last local search by a method of the user's, who has given a function as `polish`."""
+"""A last local search by the user's own method, for when the argument `polish` is a function."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -17,7 +17,8 @@ def polish_with(
 ) -> OptimizeResult | None:
     """Run the method from the best point, with the integers held.
 
-    If its answer is better, that becomes the best point, and its result is returned.
+    If the method's answer is better, it becomes the best point, and the method's `OptimizeResult`
+    is returned. Otherwise this returns None.
     """
     problem, record = progress.problem, progress.record
     integer = progress.space.integer
@@ -46,8 +47,9 @@ def polish_with(
             f"not {found!r:.80}"
         )
 
-    # A feasible answer replaces the points that the method evaluated on its way. If the answer is
-    # infeasible, or no budget is left to evaluate it, the best of those points is kept.
+    # `record` now holds the best of the start and the points that the method evaluated on its way.
+    # If the answer is feasible, those points on the way are forgotten. If it is infeasible, or no
+    # budget is left to evaluate it, they still count.
     with suppress(Stop):
         found_x = np.asarray(found.x, float)[free]
         answer = problem.evaluate(found_x.clip(lower, upper))

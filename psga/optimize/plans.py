@@ -1,7 +1,8 @@
 """A plan: the best point by the linear model of `Neighbours`, as SciPy's `milp` finds it.
 
-That model supposes that the effects of single steps of the integers add up. The scale of f, or of a
-constraint, is the largest change in its value that one step or one continuous variable can make.
+A step changes one integer by +1 or −1, and the model supposes that the effects of steps add up. The
+scale of f, or of a constraint, is the largest change in its value that one step or one continuous
+variable can make.
 
 The integer program has three kinds of unknown, in this order:
 
@@ -32,7 +33,8 @@ def plan(model: Neighbours, most_steps: float, elastic: bool, seconds: float) ->
     space = model.space
     place = model.continuous_place  # It runs from 0 at a lower bound to 1 at an upper bound.
     step_count = model.steps.shape[1]
-    # `changes` has a column for each unknown. Row 0 is the objective, and the rest are constraints.
+    # `changes` says how much one unit of each unknown (a column) changes f (row 0) and each
+    # constraint (the other rows). Each row is in units of its scale.
     changes = np.hstack([model.effects, model.slopes]) / model.scales[:, None]
     if elastic:
         changes = np.hstack([changes, _miss_columns(model)])
@@ -91,8 +93,9 @@ def _rules(model: Neighbours, most_steps: float, unknowns: int) -> LinearConstra
     # There are at most `most_steps` steps in all.
     rows.append(np.ones(step_count))
     limits.append(most_steps)
-    # No tried point may be proposed again. Count +1 for each step that led to that point, and −1
-    # for any other step. Only that very set of steps reaches `taken.sum()`, so the limit is 1 less.
+    # No tried point may be proposed again. The mask `taken` marks the steps that lead to the point.
+    # A plan scores +1 for each of those that it takes, and −1 for any other step that it takes.
+    # Only that very set of steps scores `taken.sum()`, so the limit on the score is 1 less.
     for x in model.tried:
         taken = model.steps.T @ (x - model.x) > 0
         rows.append(np.where(taken, 1.0, -1.0))

@@ -15,8 +15,8 @@ from psga.optimize.scatter import sound_levels
 
 SPREAD_WITNESSES = 3  # This many witnesses are spread evenly over the file.
 # Side witnesses lie on either side of the best point, along each variable.
-SIDE_WITNESSES = 3  # This many on one side must all differ, since one may be a chance failure.
-LEAST_OFFSET = 1e-5  # A side witness is at least this share of the variable's range from the best.
+SIDE_WITNESSES = 3  # Each side has this many. All must differ, since one may fail by chance.
+LEAST_OFFSET = 1e-5  # Each is at least this share of the variable's range from the best point.
 # A side witness should differ from the best point in one variable only. So when we seek the nearest
 # points, offsets in the other variables count this many times.
 STRAYING_WEIGHT = 1000
@@ -24,7 +24,8 @@ STRAYING_WEIGHT = 1000
 PORTABLE = 1e-11  # Another CPU or library may change a value by this share.
 REPEATED_CALLS = 8  # A witness that differs is evaluated this many more times, to see its noise.
 NOISE_BAND = 5  # A stored value may differ from the new values by this many times their noise.
-MOST_PAIRS = 50  # At most this many pairs of calls are spent on noise that rounding hides.
+# To look for noise that rounding hides, at most this many points are each evaluated twice.
+MOST_PAIRS = 50
 
 
 def functions_changed(functions: Functions, x: Floats, raw: Floats) -> bool:
@@ -40,8 +41,8 @@ class _StoredPoints:
         self.functions = functions
         self.x = x
         self.raw = raw
-        # A value near 0 is often the difference of larger ones, and has their rounding. So each
-        # row has an absolute tolerance too, by its typical size.
+        # A value near 0 is often the difference of larger ones, and has their rounding error. So
+        # each row has an absolute tolerance too, in proportion to its typical size (capped at 1).
         typical_size = np.median(np.nan_to_num(abs(raw), posinf=1), axis=1)
         self.atol = PORTABLE * np.fmin(typical_size, 1)
 
@@ -101,7 +102,7 @@ class _StoredPoints:
                 yield on_this_side[nearest].tolist()
 
     def _noise_explains(self, row: int, stored: float, values: Floats) -> bool:
-        """Whether a row's stored value could be one more of the `values` at the same point."""
+        """Whether noise explains the gap between a row's stored value and its new `values`."""
         levels = sound_levels(values)
         noise = np.ptp(levels) if levels.size > 0 else 0.0
         atol = self.atol[row] + NOISE_BAND * noise

@@ -23,8 +23,9 @@ BROOD_WITH_FEW_VARIABLES = 20
 BROOD_WITH_MANY_VARIABLES = 12
 FEW_VARIABLES = 10
 
-# One unit of depth takes n × min(1.3 n, 8) generations. On a hard problem, a population that
-# narrows faster collapses before it reaches the optimum.
+# With n variables, one unit of depth should take n × slowness generations, where the slowness is
+# min(1.3 n, 8). On a hard problem, a population that narrows faster collapses before it reaches the
+# optimum.
 SLOWNESS_PER_VARIABLE = 1.3
 MOST_SLOWNESS = 8
 MOST_DEPTH = 35  # A narrower population would be below the rounding of doubles.
@@ -46,7 +47,11 @@ def brood_for(problem: Problem) -> int:
 
 
 class Restart(Evolution):
-    """An evolution from the evaluated points `first`. It narrows by `depth` or more."""
+    """An evolution from the evaluated points `first`.
+
+    Its depth is what `generations` allows at the slowness above. But it is at least `depth`, even
+    if that means narrowing faster, and it is at most `MOST_DEPTH`.
+    """
 
     _trusted = True  # Tests vouch for this class, so it skips the checks on a user's subclass.
 

@@ -8,7 +8,8 @@ from psga.optimize.functions import WORST
 # The points of a line lie this many steps from its start. Evenly spaced points could all fall at
 # the same phase of the function's rounding, and so hide it.
 LINE = np.array([1, 2, 4, 7, 9, 12, 16, 17, 22, 25, 31])
-# It takes three different values to show noise, as two may be a value and a failure.
+# A level is a distinct value. It takes three levels to show noise, because two may be only the true
+# value and the value that the function gives when it fails.
 FEWEST_LEVELS = 3
 # Take the gap between the two lowest values. A value that lies more than this many gaps above the
 # lowest is a failure of the function, and not noise.
@@ -20,7 +21,8 @@ CUBIC_TERMS = 4
 def sound_levels(values: Floats) -> Floats:
     """The distinct values, sorted, without those that look like failures of the function.
 
-    The values should be nearly equal. If too few differ to show noise, only the lowest is kept.
+    The caller should pass values that are nearly equal, apart from failures. If too few of them
+    differ to show noise, only the lowest is kept.
     """
     levels = np.unique(values[abs(values) < WORST])
     if len(levels) < FEWEST_LEVELS:
@@ -36,8 +38,9 @@ def scatter(line: Floats) -> float | None:
         return None
     sound = np.isin(line, levels)
     if len(levels) < sound.sum():
-        # Values repeat, so they are rounded. The error is uniform over the least gap, and a uniform
-        # distribution has a standard deviation of its width / √12.
+        # Some values repeat, which shows that the function rounds them. We take the least gap
+        # between levels as the rounding step. The error is uniform over one step, so its standard
+        # deviation is step / √12.
         return np.diff(levels).min() / np.sqrt(12)
 
     powers = np.vander(LINE[sound] / LINE[-1], CUBIC_TERMS)

@@ -40,7 +40,8 @@ class Pace(NamedTuple):
     growth_if_agreed : that factor while every restart has reached the best value.
     depth : a restart must make its population at least e**depth times narrower.
     last_share : the share of the remaining budget that the final restart may take.
-    settled : a restart ends early if its values lie within this share of the usual tolerance.
+    settled : a restart ends early if its members' values of f agree within this share of the usual
+        tolerance.
     """
 
     generations: int
@@ -59,7 +60,7 @@ UNPOLISHED = Pace(
 )
 
 SURVEY_DESCENTS = 50  # At most this many random starts come before the first restart.
-LONG_RESTART = 16  # A restart of this many generations is evidence by itself.
+LONG_RESTART = 16  # A restart is evidence only if it is given at least this many generations.
 SETTLED_CHECK = 4  # A restart checks whether it has settled at intervals of this many generations.
 
 # Exploring gets a multiple of the evaluations of the restart before it. The multiple starts at 1.
@@ -157,8 +158,9 @@ class Schedule:
         progress, pace = self.progress, self.pace
         depth = pace.depth
         # A restart narrows its population over a planned number of generations, so the final
-        # restart is planned to fit the remaining budget. It also gets the small depth of
-        # `POLISHED`: a problem that is still unsolved by then is too hard for fast narrowing.
+        # restart is planned to fit the remaining budget. Whatever the pace, it is asked for only
+        # the small depth of `POLISHED`, because a problem that is still unsolved by then is too
+        # hard for fast narrowing. `affordable` is a number of generations.
         affordable = pace.last_share * self.budget.left / progress.generation_cost
         is_last = affordable < (pace.growth - 1) * generations
         if is_last:
@@ -241,7 +243,8 @@ class Schedule:
         """Make moves until `allowance` evaluations are spent.
 
         A move is one way to choose the start of a descent. Random starts serve to count the optima.
-        Hops, which start near the best point, serve to improve that point.
+        Hops, which start near the best point, serve to improve that point. To resume is to continue
+        the descent that found the best point, if it was cut off while still improving.
         """
         progress = self.progress
         limit = progress.spent + allowance
