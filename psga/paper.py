@@ -1,7 +1,8 @@
 """Settings for the paper's algorithm: for its five problems, and for any other.
 
 A reading is one set of choices for the points that the paper leaves open. The chapters and the
-appendix are those of our notebooks.
+appendix are those of our notebooks, and § marks a section of the paper. In crossover, the simplex
+of the parents is widened by the factor 1 + ε, and an offspring is a weighted sum of its corners.
 """
 
 import math
@@ -26,7 +27,8 @@ def table1_settings(problem: str | Problem) -> Settings:
     """The settings behind our Table 1, for one of G1–G5: the reading `first`, at its tuned ε.
 
     Under `first`, a tie on strength and violation goes to the first offspring, whatever its f.
-    The offspring are in random order, so the winner is in effect a random one.
+    The offspring are in random order, so the winner is in effect a random one. (A point's strength
+    is the number of points that it dominates in f and in violation of the constraints.)
     """
     name = _name(problem)
     return Settings(ties="first", epsilon=TUNED[name], generations=GENERATIONS[name])
@@ -35,7 +37,8 @@ def table1_settings(problem: str | Problem) -> Settings:
 def paper_settings(problem: str | Problem) -> Settings:
     """The settings whose errors resemble the paper's, for one of G1–G5. The appendix fits them.
 
-    They use the reading `normalised`, whose weights are uniform numbers divided by their sum.
+    They use the reading `normalised`, whose crossover weights are uniform random numbers divided
+    by their sum. Ties go to a random offspring, as in `table1_settings`.
     """
     name = _name(problem)
     return Settings(
@@ -61,9 +64,9 @@ def adaptive_settings(generations: int = 500) -> Settings:
 def epsilon_for(n: int, gain: float = GAIN) -> float:
     """The ε at which crossover multiplies the variance of a population in n variables by `gain`.
 
-    The formula holds for uniform weights and n + 1 parents. The default gain is for `ties="first"`
-    and the paper's population. With equalities that must be met exactly, or with `ties="f"`, pass
-    `gain=3`.
+    The formula holds for `weights="uniform"` and μ = n + 1 parents. The default gain suits random
+    ties (`ties="first"`) and the paper's population of 50. Pass `gain=3` if equalities must be met
+    exactly, or if ties go to the lower f (`ties="f"`).
     """
     if not (isinstance(n, Integral) and 1 <= n <= MAX_VARIABLES):
         raise ValueError(f"n must be a number of variables from 1 to {MAX_VARIABLES}, not {n!r}")

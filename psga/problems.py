@@ -1,7 +1,8 @@
 """The paper's five problems (§4), each with the optimum and the point that §4 quotes as known.
 
 The CEC 2006 suite numbers the same problems differently: the paper's G1 is g05, and G5 is g07.
-Constraints that the paper writes as "≥ 0" are negated here, so that every one reads g ≤ 0.
+Constraints that the paper writes as "≥ 0" are negated here, so that every inequality reads g ≤ 0.
+Every equality reads h = 0, and the objective f is minimised.
 """
 
 import math
@@ -37,8 +38,8 @@ class Benchmark(Problem):
 
 
 ALL: dict[str, Benchmark] = {}
-# The tests compare these problems' compiled formulas with Python and with pymoo. Any other problem
-# is checked against Python when it is compiled.
+# The tests vouch for these problems: they compare the compiled formulas with the uncompiled ones
+# and with pymoo's. Any other problem is checked against its uncompiled formulas on compilation.
 _VOUCHED = ("G1", "G2", "G3", "G4", "G5")
 
 
@@ -55,7 +56,7 @@ def get(name: str) -> Benchmark:
 def _benchmark(
     name: str, bounds: Sequence[tuple[float, float]], **known: Any
 ) -> Callable[[Formulas], Formulas]:
-    """A decorator that enters a problem's formulas in `ALL`. They are compiled on first use."""
+    """A decorator that enters a problem in `ALL`. Its formulas are compiled on first use."""
 
     def register(formulas: Formulas) -> Formulas:
         lower, upper = checked_bounds(bounds)

@@ -11,7 +11,8 @@ from psga_study.params import InputError, load_params
 # This looks up a name that has moved out of this module, and returns it from its new place.
 __getattr__ = moved_names("psga_study.__main__")
 
-# Only the files of earlier releases call these commands, whose functions have moved.
+# These commands are kept because files from earlier releases call them. Their functions have moved
+# out of this module, so `__getattr__` finds them.
 OLD_COMMANDS = ("stage", "warm", "share")
 
 

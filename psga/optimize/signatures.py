@@ -11,7 +11,9 @@ from scipy.optimize import OptimizeResult
 def as_args(function: Any, args: Any) -> tuple[Any, ...]:
     """The extra arguments of `function(x, *args)`, as a tuple.
 
-    An array is one argument, unless the function's signature asks for its items.
+    A tuple or list is always unpacked. An array or similar collection is unpacked only if the
+    function accepts its items as separate arguments, and has no `(x, array)` form to take it whole.
+    A function with `*args` does not count as having that form.
     """
     if args is None:
         return ()
@@ -30,7 +32,11 @@ def as_args(function: Any, args: Any) -> tuple[Any, ...]:
 
 
 def notifier(callback: Any) -> Callable[[OptimizeResult], bool]:
-    """Wrap a callback of any form in a function that takes the result and says whether to stop."""
+    """Wrap a callback in a function that takes the result and says whether to stop.
+
+    The callback's signature decides whether it gets the whole result, or the result's fields `x`
+    and `convergence`. The latter is the share of the evaluation budget that has been spent.
+    """
     if not callable(callback):
         raise TypeError(f"callback must be callable, not {callback!r}")
     names = list(_parameters(callback))

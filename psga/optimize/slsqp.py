@@ -1,4 +1,7 @@
-"""One pass of a descent: a call of SciPy's SLSQP, with each function scaled to a unit gradient."""
+"""One pass of a descent (a local search), which is one call of SciPy's SLSQP.
+
+Each constraint is scaled to have a unit gradient at the start. The caller gives the scale of f.
+"""
 
 from typing import NamedTuple
 
@@ -31,8 +34,8 @@ class _Stalled(Exception):
 class Pass:
     """SLSQP on a cube, from the cube's start.
 
-    The cube is a part of the box, with coordinates u from 0 to 1. Its values have f in row 0, and
-    the constraints in the other rows.
+    The cube is a part of the box, with coordinates u from 0 to 1. `cube.values` has f in row 0,
+    and in the other rows the constraints, which are met at 0 or below.
 
     f_scale : the unit in which SLSQP sees f, which sets the length of its first step.
     margin : how far inside the constraints to aim, in widths of the cube.
@@ -48,10 +51,13 @@ class Pass:
         self.scales = cube.gradient_lengths(cube.start)
         self.scales[0] = f_scale
         at_start = cube.values(cube.start)
+        # We aim inside each constraint by the margin, or by more if the constraint is noisy.
         inside = np.maximum(margin * self.scales, DEVIATIONS_INSIDE * cube.noise)
-        # An equality is a thin band, and aiming too far inside one edge would cross the other.
+        # An equality is the thin band |h| ≤ slack, with a row for each edge. Aiming too far inside
+        # one edge would cross the other.
         inside = np.where(cube.slack > 0, np.minimum(inside, cube.slack / 2), inside)
-        # A constraint that is met exactly may leave no room inside, such as x ≤ 0 on a bound of 0.
+        # If a constraint is exactly 0 at the start, we aim at its edge, as there may be no room
+        # inside. For example, x ≤ 0 leaves none when the lower bound of x is 0.
         inside[at_start == 0] = 0
         # `_scaled` subtracts these offsets. Each constraint is then 0 at the level that we aim for,
         # and f is 0 at the start.
@@ -104,7 +110,10 @@ class Pass:
         return -self.cube.jacobian(u)[1:] / self.scales[1:, None]
 
     def _note_iterate(self, u: Floats) -> None:
-        """Record u, and end a stalled pass. SLSQP would chase rounding errors, and go astray."""
+        """Record u if it is nearly feasible, and end the pass if f has stalled.
+
+        If a stalled pass went on, SLSQP would chase rounding errors and go astray.
+        """
         if self.cube.distance(u) < NEARLY_FEASIBLE:
             self.path.append(Iterate(u.clip(0, 1), self.cube.at(u).f.item()))
             latest = [iterate.f for iterate in self.path[-STALLED_ITERATES:]]

@@ -8,7 +8,7 @@ from psga.core.jit import Floats
 
 
 class Space:
-    """The bounds of the variables, and which of them are integers."""
+    """The bounds of the n variables. The boolean mask `integer` is true for each integer one."""
 
     def __init__(self, lower: Floats, upper: Floats, integer: np.ndarray | bool = False) -> None:
         self.lower = lower
@@ -22,11 +22,11 @@ class Space:
         self.point_count = math.inf
         if self.discrete:
             self.point_count = math.prod(int(width) + 1 for width in self.width)
-        # The magnitude of a variable near 0 says nothing of its scale. We then use this unit.
+        # Near 0, a variable's magnitude says nothing of its scale, so `size` is at least this unit.
         self.unit = np.minimum(self.width, 1)
 
     def size(self, x: Floats) -> Floats:
-        """The size of each variable at x: its magnitude, kept between its unit and its range.
+        """The size of each variable at x: its magnitude, kept between its `unit` and `width`.
 
         This estimates how far the variable must move to make a large difference.
         """
@@ -37,7 +37,10 @@ class Space:
         return (x - self.lower) / self.width
 
     def nearest(self, x: Floats) -> Floats:
-        """Round the integers of points of shape (n, m), and keep the result within the bounds."""
+        """Round the integer variables of x, which has a point in each column, and clip to the box.
+
+        If there are no integer variables, x is returned as it is, without clipping.
+        """
         if not self.has_integers:
             return x
         rounded = x.round() + 0.0  # Adding 0 turns −0 into 0.

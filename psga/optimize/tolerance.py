@@ -1,22 +1,25 @@
 """When two values of f count as the same. No rule here depends on the units of f.
 
-A descent (a local search) first goes to about four digits, and is then called coarse. It continues
-to the last digit only near the best value. So the ends of coarse descents have wider tolerances.
+A descent is a local search. A coarse descent stops once it has found about four digits of f, so
+its final value gets wider tolerances. Only a descent that ends near the best value is continued to
+the last digit.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 
-# Exact values must agree to seven digits of f, or of its range if that is smaller.
+# Values without noise must agree to seven digits of f, or of f's range if that is smaller. The
+# range is how much f varies around the best point.
 DIGITS = 1e-7
-# Where f is about 0 it has no digits to share. Values then agree within this share of its range.
+# Where f is about 0 it has no digits to share. Values then agree within this share of f's range.
 AT_ZERO = 1e-11
 # Doubles cannot be trusted to tell values apart that differ by less than this share of f.
 DOUBLES = 1e-14
 # A coarse descent is only asked to come within this many times `Tolerance.precision`.
 COARSER = 1e3
-# Where f is about 0, coarse descents end far apart relative to |f|, so this factor is larger.
+# Where f is about 0, coarse descents end far apart relative to |f|, so they get this
+# larger factor, which multiplies `Tolerance.zero`.
 COARSER_AT_ZERO = 1e5
 # Noisy values agree within this many standard deviations. The band is wide, because the best value
 # is the luckiest of many.
@@ -35,7 +38,7 @@ class Tolerance:
     f_range : how much f varies around that point.
     zero : a difference in f that is negligible, however small f is.
     noise : the standard deviation of f, with what noisy constraints add to it.
-    rounding : the same for errors that do not change from call to call.
+    rounding : like `noise`, but for errors that repeat whenever the same point is evaluated.
     """
 
     tol: float | None = None
@@ -58,7 +61,8 @@ class Tolerance:
     def agreement(self, f: float, share: float = 1.0) -> float:
         """The difference within which a value agrees with f.
 
-        By default that is a `share` of the precision, unless the functions are too rough for it.
+        By default it is `share` times the precision. It is never less than what the user's `tol`
+        and `atol` allow, or than what noise and rounding can explain.
         """
         asked = (self.atol or 0) + (self.tol or 0) * abs(f)
         if self.tol is not None:

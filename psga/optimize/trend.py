@@ -13,9 +13,10 @@ from psga.optimize.space import Space
 from psga.optimize.tolerance import AT_ZERO, Tolerance
 from psga.parallel import one_blas_thread
 
-# With more variables than this, a quadratic has no cross terms, whose number grows as n².
+# With more variables than this, we leave the cross terms out of the fit, as they grow as n².
 MOST_WITH_CROSS_TERMS = 24
-# No fit is made unless the functions have values at this share of the sample.
+# A point is usable if f and every constraint have a value there. A missing value is NaN, infinite
+# or the stand-in `WORST`. No fit is made unless at least this share of the sample is usable.
 LEAST_USABLE = 0.5
 
 
@@ -44,7 +45,10 @@ def trend_optimum(problem: Problem, sample: Points) -> Floats | None:
 
 
 def _fitted_optimum(problem: Problem, x: Floats, values: Floats) -> Floats:
-    """Fit a quadratic to each row of `values`, and optimise the fits from the mean of x."""
+    """Fit a quadratic to each row of `values`, and solve the fitted problem from the mean of x.
+
+    Each column is a point. Row 0 of `values` is f, and the other rows are the constraints.
+    """
     centre = x.mean(axis=1, keepdims=True)
     width = np.ptp(x, axis=1, keepdims=True)
     design = _terms((x - centre) / width)

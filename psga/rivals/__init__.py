@@ -16,12 +16,12 @@ from typing import Any
 from psga.core.loop import Evolution
 from psga.core.settings import is_number
 
-FIXED_ARGUMENTS = 3  # Before its options, a method takes three, such as problem, settings, stream.
+FIXED_ARGUMENTS = 3  # These arguments, such as problem, settings and stream, precede the options.
 MAX_OPTION = 1e15  # Up to this, a whole number is exact as a float.
 
 
 def names() -> list[str]:
-    """The name of each rival, and "psga"."""
+    """The name of each rival, and "psga", which is the paper's own method (`Evolution`)."""
     modules = [module.name for module in pkgutil.iter_modules(__path__)]
     return [name for name in modules if not name.startswith("_")] + ["psga"]
 
@@ -68,7 +68,10 @@ def _class_of(method: Any) -> Any:
 
 
 def _options_of(method: Callable[..., Any]) -> list[Parameter]:
-    """The parameters of a method after the fixed ones. `Evolution`'s `x0` does not count."""
+    """A method's options, which are its parameters after the fixed arguments.
+
+    A class that keeps `Evolution.__init__` has none, as its starting point `x0` is not an option.
+    """
     if isinstance(method, type) and method.__init__ is Evolution.__init__:  # type: ignore[misc]
         return []
     options = []

@@ -26,7 +26,10 @@ def probability(name: str, value: float) -> float:
 
 
 def penalty(problem: Problem, points: Points, beta: int) -> Floats:
-    """Σ fⱼ^β of §1 for each point, where fⱼ is the violation of constraint j and β is 1 or 2."""
+    """Σ fⱼ^β for each point, where fⱼ is the violation of constraint j and β is 1 or 2.
+
+    The notation is that of the paper's §1.
+    """
     return _penalty(points.constraints, problem.inequalities, problem.slack, beta)
 
 
@@ -43,8 +46,8 @@ def _penalty(constraints: Floats, inequalities: int, slack: float, beta: int) ->
 
 @inline
 def spin(wheel: Floats, stream: Stream) -> int:
-    """Roulette: a position drawn in proportion to its weight, given the weights' running sum."""
-    # The ball's position is the number of running sums that it has passed.
+    """Draw an index in proportion to its weight. `wheel` holds the running sums of the weights."""
+    # The ball is a random number below the total. The index is the count of sums that it passes.
     ball = uniform(stream) * wheel[-1]
     passed = 0
     for c in range(len(wheel) - 1):  # Counting vectorises, and so is faster than a search.

@@ -2,8 +2,8 @@
 
 A point y of the cube gives a ray from a fixed feasible point, the reference point. On the ray, t
 runs from 0 at the reference point to 1 at the edge of the box. The decoder tests the ray at equal
-subintervals of t to find its feasible stretches, and lays them end to end. It then goes along them
-by the share max|yᵢ| of their length. The point that it reaches is the image of y.
+subintervals of t to find its feasible stretches, and lays them end to end. The image of y is the
+point that lies at the fraction max|yᵢ| of their total length.
 """
 
 from collections.abc import Callable
@@ -28,8 +28,9 @@ T = 1
 def decoder(formulas: Formulas) -> Callable[..., int]:
     """The decoder of one problem. It follows LANES rays at once, so that their tests vectorise.
 
-    Only a user's formulas arrive already compiled. Their decoder is not cached on disk, because we
-    could not tell when those formulas had changed.
+    The decoder of a built-in problem is cached on disk. That of a user's problem is not, because we
+    could not tell when the formulas had changed. We recognise a user's formulas by the fact that
+    they arrive already compiled.
     """
 
     def decode(
@@ -43,7 +44,11 @@ def decoder(formulas: Formulas) -> Callable[..., int]:
         bisections: int,
         x: Floats,
     ) -> int:
-        """Fill x with the images of the columns of y, and count the tests of the constraints."""
+        """Fill x with the images of the columns of y. Return the number of feasibility tests.
+
+        An equality is met if |h| ≤ `slack`. A point is feasible if its total violation is at most
+        `tolerance`.
+        """
         n, m = y.shape
         probes = 0
         # Each of these arrays has a column (a lane) for each ray.
@@ -58,7 +63,9 @@ def decoder(formulas: Formulas) -> Callable[..., int]:
         # Each end is a feasible t. `beyond` holds an infeasible t near each end, for the bisection.
         beyond = np.zeros((subintervals + 2, LANES))
 
-        # This is nested, because it runs faster where the compiler knows the shapes of its arrays.
+        # `probe` is nested, because it runs faster where the compiler knows its arrays' shapes.
+        # It works on vectors of one value for each ray. `load` and `store` read and write such a
+        # vector in a row of an array, and `repeat` makes one from a single number.
         def probe(t: Floats) -> np.ndarray:
             """Move each ray's `point` to its t. Fill `feasible`, and return that as a mask."""
             for i in range(len(point)):
@@ -112,7 +119,7 @@ def decoder(formulas: Formulas) -> Callable[..., int]:
             for c in range(rays):
                 # A ray has one test for each subinterval, the bisections, and a test of its image.
                 probes += subintervals + bisections * (end_count[c] - 1) + 1
-                # A stretch that is still open ends at the box's edge. Otherwise this goes unread.
+                # A stretch that is still open ends at t = 1. If none is open, this end is not read.
                 ends[end_count[c], c] = 1.0
                 stretch_start, t = _along(ends[:, c], end_count[c], share[c])
                 image[STRETCH_START, c] = stretch_start

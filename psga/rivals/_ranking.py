@@ -1,7 +1,8 @@
 """Runarsson and Yao's stochastic ranking: a bubble sort in which each comparison tosses a coin.
 
 It gives the order of the plain sort in tests/rivals/test_rivals.py, but runs many sweeps at once.
-A sweep is one pass over the list. A coin is the random number that decides one comparison.
+A sweep is one pass over the list. A coin is the random number that decides whether one comparison
+is by f or by penalty. The penalty measures violation, and is 0 at a feasible point.
 """
 
 import numpy as np
@@ -10,8 +11,8 @@ from psga.core.jit import LANES, Floats, Ints, kernel
 from psga.core.lanes import load, repeat, store, where
 from psga.core.random import Stream, ahead, skip
 
-# Each point is packed into one integer, its key, so that a swap moves one number. From the top, a
-# key holds the point's rank by f, its rank by penalty, and its index, in 16 bits each.
+# Each point is packed into one integer, its key, so that a swap moves one number. A key holds the
+# point's rank by f, its rank by penalty, and its index, in 16 bits each, from high bits to low.
 # INDEX, BY_F and BY_PENALTY are masks, each of which picks out one of those fields.
 F_SHIFT = 32
 PENALTY_SHIFT = 16
@@ -25,8 +26,10 @@ VECTOR = 8  # The widest register holds this many keys.
 def stochastic_ranking(f: Floats, penalty: Floats, pf: float, stream: Stream) -> Ints:
     """The points' indices, best first.
 
-    Two neighbours are compared by f if both are feasible or with the chance pf, and otherwise by
-    penalty. There are as many sweeps as points, unless a sweep with no swap ends the sort.
+    Two feasible neighbours are always compared by f. Any other pair is compared by f with the
+    chance pf, and otherwise by penalty.
+
+    There are as many sweeps as points, unless a sweep with no swap ends the sort.
     """
     size = len(f)
     keys = _keys(f, penalty)
@@ -72,10 +75,13 @@ def _ranks(values: Floats) -> Ints:
 
 @kernel
 def _sort(keys: Ints, sweeps: int, pf: float, state: np.uint64) -> tuple[Ints, int]:
-    """The order after `sweeps` sweeps, and the count of sweeps up to the first without a swap.
+    """The order after `sweeps` sweeps, and how many of those sweeps the plain sort would make.
 
-    All sweeps run at once, each two places behind the one before. At step s, sweep k compares the
-    keys at the places s − 2k and s − 2k + 1. Those pairs do not overlap, so their loop vectorises.
+    The plain sort stops after its first sweep without a swap, and that sweep is counted.
+
+    All sweeps run at once here, each two places behind the one before. At step s, sweep k compares
+    the keys at the places s − 2k and s − 2k + 1. Those pairs do not overlap, so their loop
+    vectorises.
     """
     size = len(keys)
     # The even places are in row 0 and the odd in row 1, so that the left keys of all the pairs of
@@ -88,8 +94,8 @@ def _sort(keys: Ints, sweeps: int, pf: float, state: np.uint64) -> tuple[Ints, i
 
     steps = size - 1 + 2 * (sweeps - 1)
     for step in range(steps):
-        # Sweep 0 leads. Its left key is in the row `odd`, at the column `lead`. Sweep k is
-        # k columns behind.
+        # Sweep 0 leads. Its left key is in the row `odd` (0 or 1), at the column `lead`. Sweep k
+        # is k columns behind.
         lead, odd = divmod(step, 2)
         # This range of columns leaves out the sweeps that have ended or not yet begun.
         first_column = max(lead - sweeps + 1, 0)
@@ -99,7 +105,7 @@ def _sort(keys: Ints, sweeps: int, pf: float, state: np.uint64) -> tuple[Ints, i
         # An even place has its right neighbour in the same column, and an odd place in the next.
         right = rows[1 - odd, first_column + odd :]
 
-        # The first pair belongs to the latest sweep that has begun.
+        # The leftmost pair belongs to the latest sweep that has begun.
         sweep = lead - first_column
         place = 2 * first_column + odd
         swaps_of_pair = swaps[sweeps - 1 - sweep :]

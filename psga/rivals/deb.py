@@ -1,4 +1,4 @@
-"""Deb's feasibility rule (§1, eq. 3), as the selection rule of `Evolution`."""
+"""Deb's feasibility rule (the paper's §1, eq. 3), as the selection rule of `Evolution`."""
 
 import numpy as np
 
@@ -10,11 +10,15 @@ from psga.core.problem import Points
 class Search(Evolution):
     """The best two offspring survive: the feasible by f, and after them the rest by violation."""
 
-    requires = {"ties": "f"}  # Otherwise the second survivor would be any feasible offspring.
+    # This overrides the settings, so that ties go to the lower f. The second survivor is picked by
+    # its violation, so it could otherwise be any feasible offspring.
+    requires = {"ties": "f"}
     _trusted = True
 
     def objectives(self, points: Points) -> tuple[Floats, Floats]:
         """Two objectives under which dominance ranks the points as eq. 3 does.
+
+        A feasible point gets (f, 0), and an infeasible one gets (∞, its violation).
 
         Eq. 3 scores an infeasible point as its violation plus f_max, the worst feasible f. We avoid
         that sum, because rounding would lose a small violation.

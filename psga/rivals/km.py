@@ -93,14 +93,17 @@ class Search:
         return genes.astype(np.int64)
 
     def mutation_rate(self, t: int) -> float:
-        """The chance that a bit flips in generation t. Its fall from the start grows as t⁴."""
+        """The chance that a bit flips in generation t: first − (first − last)·(t/generations)⁴."""
         share = t / self.generations
         fall = self.first_mutation - self.last_mutation
         # `**` would call the C library, whose last bit can depend on the CPU.
         return self.first_mutation - fall * share * share * share * share
 
     def fitness(self, f: Floats) -> Floats:
-        """The roulette weights: how far each f lies below the `baseline` quantile of f, or 0."""
+        """The roulette weights: how far each f lies below the `baseline` quantile of f.
+
+        A point at or above that quantile has weight 0.
+        """
         place = int(self.baseline * (len(f) - 1))
         baseline_f = np.sort(f)[place]
         return np.maximum(baseline_f - f, 0.0)
@@ -165,7 +168,7 @@ def next_generation(
             end_of_gene = (i + 1) * BITS
             bits_after_cut = min(max(end_of_gene - cut, 0), BITS)
             tail = (1 << bits_after_cut) - 1  # This masks the gene's bits that follow the cut.
-            # Flipping the tail's bits in which the parents differ exchanges their tails.
+            # To exchange the parents' tails, we flip each bit of the tail in which they differ.
             differing = (genes[i, mother] ^ genes[i, father]) & tail
             children[i, c] = genes[i, mother] ^ differing
             children[i, sibling] = genes[i, father] ^ differing
@@ -175,7 +178,7 @@ def next_generation(
 
 @inline
 def _flip_bits(genes: Ints, rate: float, stream: Stream) -> None:
-    """Flip each bit with this chance. Few flip, so we draw the geometric gaps between them."""
+    """Flip each bit with the chance `rate`. Few bits flip, so we draw the gaps between flips."""
     if rate <= 0:
         return
     n, size = genes.shape

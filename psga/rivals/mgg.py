@@ -1,4 +1,8 @@
-"""The original minimal generation gap (§3.1), with Pareto strength as its fitness."""
+"""The minimal generation gap model in its original form, which the paper's §3.1 describes.
+
+The fitness of an offspring is its Pareto strength: the number of its siblings that it dominates in
+f and in violation of the constraints.
+"""
 
 import numpy as np
 
@@ -12,16 +16,19 @@ from psga.rivals._common import spin
 
 
 class Search(Evolution):
-    """After each mating, the strongest offspring and one by roulette replace two random members."""
+    """After each mating, two offspring replace two random members of the population.
+
+    One is the strongest offspring, and the other is drawn by roulette.
+    """
 
     steady_state = True
-    requires = {"ties": "f"}  # `choose` always breaks ties in this way.
+    requires = {"ties": "f"}  # `choose` always gives a tie to the lower f.
     _trusted = True
 
     def select(self) -> None:
         if self._checking:
             handover.before_select(self)
-        self.chosen = self._chosen  # The kernel must fill the original array.
+        self.chosen = self._chosen  # `choose` must fill the array that `Evolution` allocated.
         choose(self.offspring.f, self.offspring.violation, self.stream, self.chosen)
 
     def replace(self) -> None:
@@ -33,6 +40,7 @@ class Search(Evolution):
 @kernel
 def choose(f: Floats, violation: Floats, stream: Stream, chosen: np.ndarray) -> None:
     """Fill `chosen` with the strongest offspring, and another drawn with weight strength + 1."""
+    # `card` has a column for each offspring. Its row WEAKNESS holds minus the strength.
     card = scored(f, violation)
     strongest = winner(card, WEAKNESS, ties_by_f=True)
     wheel = np.empty(len(f))  # This is the running sum of the weights. The strongest has weight 0.

@@ -1,4 +1,4 @@
-"""The dynamic penalty (§1, eq. 1), as the selection rule of `Evolution`."""
+"""The dynamic penalty (the paper's §1, eq. 1), as the selection rule of `Evolution`."""
 
 import numpy as np
 
@@ -13,10 +13,13 @@ from psga.rivals._common import penalty, whole
 class Search(Evolution):
     """The two offspring of least f + (C·t)^α Σ fⱼ^β survive.
 
-    Here t is the generation, and fⱼ is the violation of constraint j.
+    Here f is the objective, t is the generation, and fⱼ is the violation of constraint j. C, α and
+    β are the options `c`, `alpha` and `beta`.
     """
 
-    requires = {"ties": "f"}  # Otherwise the second survivor would be any offspring.
+    # This overrides the settings, so that ties go to the lower penalised f. The second survivor is
+    # picked by the second objective, a constant here, so it could otherwise be any offspring.
+    requires = {"ties": "f"}
     _trusted = True
 
     def __init__(

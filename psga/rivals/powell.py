@@ -1,4 +1,4 @@
-"""Powell and Skolnick's rule (§1, eq. 2), as the selection rule of `Evolution`."""
+"""Powell and Skolnick's rule (the paper's §1, eq. 2), as the selection rule of `Evolution`."""
 
 import numpy as np
 
@@ -13,10 +13,13 @@ from psga.rivals._common import penalty, whole
 class Search(Evolution):
     """The two offspring of least f + r Σ fⱼ^β + θ survive, where θ puts the infeasible last.
 
-    Here fⱼ is the violation of constraint j.
+    Here f is the objective, and fⱼ is the violation of constraint j. θ is an offset that only
+    infeasible points get.
     """
 
-    requires = {"ties": "f"}  # Otherwise the second survivor would be any feasible offspring.
+    # This overrides the settings, so that ties go to the lower f. The second survivor is picked by
+    # the second objective, on which all feasible offspring tie, so otherwise any of them could win.
+    requires = {"ties": "f"}
     _trusted = True
 
     def __init__(

@@ -1,4 +1,8 @@
-"""RY: the (μ, λ) evolution strategy with stochastic ranking of Runarsson and Yao (2000)."""
+"""RY: the (μ, λ) evolution strategy with stochastic ranking of Runarsson and Yao (2000).
+
+In each generation, the best μ points (`parents`) breed λ new ones (`offspring`), which replace the
+whole population.
+"""
 
 import math
 from collections.abc import Iterator
@@ -71,7 +75,11 @@ def mutate(
     widest: Floats,
     stream: Stream,
 ) -> None:
-    """Replace x and its step sizes with offspring. The points in `best` take turns as parent."""
+    """Replace x and its step sizes with offspring. Each column of x is a point.
+
+    `best` holds the indices of the parents, which take turns. An offspring starts from the mean of
+    its parent's step size and a random partner's, with a new partner for each coordinate.
+    """
     n, size = x.shape
     old_x = x.copy()
     old_steps = steps.copy()
@@ -80,7 +88,8 @@ def mutate(
     tau = 1 / math.sqrt(2 * math.sqrt(n))
     tau_prime = 1 / math.sqrt(2 * n)
 
-    # Two rows of uniform numbers make one row of normal numbers. N needs only the first two rows.
+    # Two rows of uniform numbers make one row of normal numbers. Here we fill two rows, to make N.
+    # The loop over the coordinates below refills the array, and uses all four.
     uniforms = np.empty((4, size))
     shared = np.empty(size)  # This is τ′·N.
     parent = np.empty(size, np.int64)

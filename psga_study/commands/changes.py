@@ -11,7 +11,8 @@ from psga_study.commands.baseline import md5
 
 # These columns identify a row, in whichever tables have them.
 KEYS = ["claim", "problem", "method", "rival", "task", "statistic", "slack", "choice", "seed"]
-# A bare number would mean nothing in a row's name, so these columns are named too, as in "seed 1".
+# A row's name is made of its cells in those columns. A bare number would mean nothing there, so a
+# cell from one of the following columns comes with the column's name, as in "seed 1".
 NUMBERS = ("seed", "slack", "epsilon")
 # A long value is cut to this many characters on either side of its first difference.
 WIDTH = 40
@@ -113,7 +114,7 @@ def _named_rows(content: bytes) -> dict[tuple[str, int], Row]:
     columns = reader.fieldnames or []
     keys = [key for key in KEYS if key in columns]
 
-    # A sweep runs each seed at many values of ε, so there ε is part of a row's name.
+    # Some tables have each seed at many values of ε. There, ε becomes part of a row's name.
     distinct_names = {_name(row, keys) for row in rows}
     names_recur = len(distinct_names) < len(rows)
     if names_recur and "seed" in columns and "epsilon" in columns:

@@ -1,11 +1,12 @@
-"""The comparison of the runs on CEC 2006, which round differently on each kind of CPU.
+"""Compare old and new runs on the CEC 2006 test suite, where rounding depends on the CPU.
 
 `minimize` and SLSQP go through BLAS, and pymoo's formulas through NumPy's sin, exp and log. A
 difference in one bit can change the rest of a run, so on another CPU a rerun is at worst a fresh
 sample. We therefore compare only what we conclude from the runs: how often a method solves a
-problem, and at what cost in evaluations. docs/pipeline.md states the rule.
+problem, and at what cost. The cost is the geometric mean of the evaluations, over the runs that
+succeeded both times. docs/pipeline.md states the rule.
 
-A case is one method on one problem, at one ε if the method has a fixed ε.
+A case is one method on one problem, at one ε (the crossover's width) if the method has a fixed ε.
 """
 
 import io
@@ -71,11 +72,11 @@ def _on_paper_problems(runs: pd.DataFrame) -> pd.DataFrame:
 
 
 def _has_lost_runs(case: pd.DataFrame) -> bool:
-    """Whether either file lacks a seed of this case that the other file has.
+    """Whether the old or new file lacks a seed that the other has, without having given up.
 
     A case whose runs all fail may be given up early. So a file may lack some of the seeds, provided
-    that it has at least one run of the case and that none of its runs succeeded. In `case`, a run
-    that a file lacks appears as NaN.
+    that it has at least one run of the case and that none of those runs succeeded. In `case`, each
+    row holds the old and the new run on one seed, and a missing run appears as NaN.
     """
     for solved in case.solved_old, case.solved_new:
         is_missing = solved.isna()

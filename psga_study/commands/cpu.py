@@ -1,6 +1,8 @@
 """Which files depend on the CPU: the runs on CEC 2006, and what notebooks derive from them.
 
-In this module, "other runs" are files of runs on CEC 2006 that differ from the committed ones.
+CEC 2006 is a suite of test problems. In this module, "other runs" are files of runs on that suite
+that differ from the committed files. A stage is a step of the DVC pipeline, and the baseline is the
+committed version of the project's files.
 """
 
 import shlex
@@ -33,9 +35,9 @@ def stages_on_other_runs(baseline: Baseline, stages: Stages) -> Stages:
 def files_on_other_runs() -> set[str]:
     """The notebooks and the output files of every stage that reads other runs.
 
-    Tests check that the notebooks' stored outputs and the docs' tables are up to date. Both show
-    the committed runs, so those tests skip the files in this set. The set is empty if there is no
-    committed version to compare with.
+    Tests check that the notebooks' stored outputs and the docs' tables are up to date. Those
+    outputs and tables show the committed runs, and need not match other runs, so the tests skip the
+    files in this set. The set is empty if there is no committed version to compare with.
     """
     try:
         baseline = Baseline()

@@ -1,10 +1,10 @@
 """`papermill --engine psga`: papermill with three changes that keep a DVC stage's files stable.
 
-- It refuses a misspelt parameter, of which papermill only warns.
+- This engine refuses a misspelt parameter, where plain papermill only warns.
 - The notebook runs in the same Python as papermill, without the user's start-up files.
-- The notebook writes to a scratch folder. Its files move to the folder named by its parameter
-  `output` only once it has succeeded. dvc.yaml marks outputs `persist`, so DVC leaves the old files
-  in place until then.
+- The notebook writes to a scratch folder. Only once the notebook has succeeded do those files move
+  to the folder named by its parameter `output`. The old files stay in place until then, because
+  dvc.yaml marks them `persist`, which stops DVC from deleting them before the stage runs.
 """
 
 import ast
@@ -79,7 +79,7 @@ def _refuse_unknown_parameters(nb: Any) -> None:
 def _assigned_names(source: str) -> list[str]:
     """The variables that a cell sets.
 
-    papermill can list them too, but it misses any line that holds a second `=`.
+    papermill can list these variables too, but it misses any line that holds a second `=`.
     """
     python_lines = [line for line in source.splitlines() if not line.startswith(("%", "!"))]
     nodes = ast.walk(ast.parse("\n".join(python_lines)))
@@ -94,7 +94,8 @@ def _make_folder_for(executed_notebook: str | None) -> None:
     # The path is relative to the folder in which papermill started. `--cwd` may have changed the
     # working folder since, but papermill's file handler remembers the original one.
     handler = papermill_io.get_handler("local")
-    # `handler.cwd` sets the remembered folder and returns its old value, which we then put back.
+    # `handler.cwd` sets the remembered folder and returns the old value. So we read that folder by
+    # setting it to None, and then put it back.
     start = handler.cwd(None)
     handler.cwd(start)
     Path(start, executed_notebook).parent.mkdir(parents=True, exist_ok=True)
