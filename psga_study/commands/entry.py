@@ -1,4 +1,4 @@
-"""The entry point through which papermill finds our engine.
+"""The entry point through which papermill finds our engine, the class that runs a notebook.
 
 `import papermill` loads the entry point of every installed engine. A bare `pip install psga` lacks
 the packages that our engine needs, so importing the engine here would break papermill.

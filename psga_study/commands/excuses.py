@@ -1,6 +1,7 @@
-"""The uncommitted edits that can move a number, and so excuse a result that differs.
+"""The uncommitted edits that can explain why a rerun's result differs from the committed one.
 
-An edit is reported by a short name: the path of a file, or a key of params.yaml.
+Such an edit is called an excuse. It is reported by a short name: the path of a file, or a key of
+params.yaml. A stage is one step of the DVC pipeline, and dvc.lock records how each stage last ran.
 """
 
 import ast
@@ -15,8 +16,8 @@ from psga_study import published
 from psga_study.commands.baseline import Baseline, Stages, is_within, on_disk, outputs
 from psga_study.params import CEC_PROBLEMS, InputError
 
-# Each file of published numbers has the columns that identify a row, and the names of its problems.
-# An empty tuple of names stands for the paper's own problems.
+# This maps each file of published numbers to a pair: the columns that identify a row, and the names
+# of the file's problems. An empty tuple of names stands for the paper's own problems.
 PUBLISHED = {
     "data/published/table1.csv": (["problem", "method", "statistic"], ()),
     "data/published/text.csv": (["problem", "quantity"], ()),
@@ -64,7 +65,7 @@ class Excuses:
         for name, stage in self.stages.items():
             if any(is_within(file, place) for file in outputs(stage)):
                 edits |= self.of_stage(name)
-        # Only committed files are examined, because a new file cannot move a number until a
+        # Only committed files are examined, because a new file cannot affect a result until a
         # committed one is edited to read it.
         for file in self.baseline.files:
             if is_within(file, place) and self._is_edited(file):
@@ -77,7 +78,7 @@ class Excuses:
         return _differing_keys(_flattened(committed), _flattened(now))
 
     def _is_edited(self, path: str) -> bool:
-        """Whether a file has changed in a way that can move a number."""
+        """Whether a file has changed in a way that can affect a result."""
         committed = self.baseline.read(path)
         now = on_disk(path)
         return committed != now and _meaning(path, committed) != _meaning(path, now)
@@ -88,7 +89,7 @@ def _named(keys: set[str]) -> set[str]:
 
 
 def _flattened(tree: dict[str, Any], prefix: str = "") -> dict[str, Any]:
-    """Nested parameters by dotted keys, such as "epsilon.G3.first".
+    """Nested parameters as one flat dict, so that {"a": {"b": 1}} becomes {"a.b": 1}.
 
     Text values are put in lower case, so that a change of case does not count as an edit.
     """
@@ -106,7 +107,7 @@ def _differing_keys(old: dict[str, Any], new: dict[str, Any]) -> set[str]:
 
 
 def _meaning(path: str, content: bytes | None) -> Any:
-    """The part of a file that can move a number. It is None for a missing or irrelevant file."""
+    """The part of a file that can affect a result. It is None for a missing or irrelevant file."""
     if content is None:
         return None
     if path in PUBLISHED:

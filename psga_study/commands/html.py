@@ -1,7 +1,7 @@
-"""The committed notebooks as linked pages that need no network and no scripts, with code folded.
+"""The report: the committed notebooks as linked HTML pages that need no network and no scripts.
 
-Every file that a page links to is included too. A Markdown file becomes a page, and any other file
-is copied.
+Each cell's code is hidden until the reader clicks on it. Every file that a page links to is
+included too. A Markdown file becomes a page, and any other file is copied.
 """
 
 import os
@@ -128,7 +128,11 @@ def _relinked(body: str, source: Path) -> tuple[str, set[Path]]:
 
 
 def _with_anchor(heading: re.Match[str]) -> str:
-    """A heading with the anchor that GitHub gives it: in lower case, and without punctuation."""
+    """A heading's opening tag, preceded by the anchor that GitHub would give the heading.
+
+    GitHub's anchor is in lower case and has no punctuation but "-" and "_". If the heading already
+    has that id, no anchor is added.
+    """
     words = unescape(unquote(heading["id"]))
     anchor = re.sub(r"[^\w-]", "", words.lower())
     if anchor == heading["id"]:

@@ -12,7 +12,7 @@ from jupyter_client.manager import AsyncKernelManager
 
 @contextmanager
 def own_kernel() -> Iterator[dict[str, Any]]:
-    """Options that make nbclient use this Python, without the user's kernels or start-up files."""
+    """Options that make nbclient use this Python, but not the user's kernels or start-up files."""
     manager = AsyncKernelManager(
         kernel_spec_manager=KernelSpecManager(kernel_dirs=[]),
         transport_encryption="auto",  # Without this, the kernel warns of its open local ports.

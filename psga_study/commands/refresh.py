@@ -31,7 +31,10 @@ def main(notebooks: list[str]) -> None:
 
 
 def executed(path: Path) -> nbformat.NotebookNode:
-    """A notebook run at its defaults, with nothing that depends on the time or the machine."""
+    """Run a notebook with its default parameters, and return it with its new outputs.
+
+    Details that depend on the time or the machine, such as the cells' timings, are left out.
+    """
     notebook = nbformat.read(path, as_version=4)
     with own_kernel() as kernel:
         client = NotebookClient(notebook, **kernel, record_timing=False, store_widget_state=False)
@@ -44,9 +47,10 @@ def executed(path: Path) -> nbformat.NotebookNode:
 
 
 def _drop_transient_outputs(cell: nbformat.NotebookNode) -> None:
-    """Drop stderr, where progress bars go, and widgets, which need a running kernel.
+    """Drop a cell's stderr and its live widgets.
 
-    A widget's static picture stays.
+    Progress bars go to stderr, and a live widget needs a running kernel. A widget's static picture
+    stays.
     """
     cell.outputs = [output for output in cell.outputs if output.get("name") != "stderr"]
     for output in cell.outputs:

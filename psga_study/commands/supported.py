@@ -41,5 +41,6 @@ def find(candidates: "list[str]") -> str:
 if __name__ == "__main__":
     newest_first = [f"python{version}" for version in reversed(PYTHONS)]
     name = find(sys.argv[1:] or ["python3", *newest_first])
-    # Links are resolved, because the name may be a link inside the .venv that is to be cleared.
+    # Symbolic links are resolved, because `name` may be a link inside .venv, and setup_venv.sh is
+    # about to clear that folder.
     print(os.path.realpath(shutil.which(name) or name))

@@ -1,4 +1,4 @@
-"""The claims and the overall verdict, wrapped for a terminal."""
+"""Print our stored verdict on each of the paper's claims, and then the overall verdict."""
 
 import subprocess
 import sys

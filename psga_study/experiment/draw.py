@@ -1,4 +1,6 @@
-"""The two plots. Each shows a method's median run, and shades from its best run to its worst.
+"""An experiment's two plots, of convergence and of sensitivity to ε.
+
+At each x, a plot shows the median of a method's runs, and shades from the best run to the worst.
 
 `runs` holds the result of each run that the experiment's table reports. `tuning` holds the result
 of each run that was made to choose ε, the expansion factor of crossover.
@@ -31,7 +33,8 @@ STEPS = 150
 FIRST_DRAWN = 20
 # An axis spans at most this many powers of ten, or a huge value would flatten the rest.
 DECADES = 20
-# The violation gets a panel too if, for some method, less than this share of points is feasible.
+# Each problem has a panel of f. It also gets a panel of the violation if, for some method, less
+# than this share of the plotted points is feasible.
 OFTEN_FEASIBLE = 0.4
 # An x axis is logarithmic only if it spans more than this factor, or its ticks would overlap.
 LOG_SPAN = 30
@@ -48,11 +51,11 @@ class Panel:
     """What one pair of axes shows."""
 
     title: str
-    # The vertical axis is None if there is nothing to draw.
+    # This is the vertical axis. It is None if there is nothing to draw.
     scale: Scale | None
     # There is a row for each run at each x, with its `method`, `x` and `value`.
     points: pd.DataFrame
-    # Values that are off the scale are drawn at a top level, which has this label.
+    # Values that are inf or NaN are drawn above all others, at a tick that has this label.
     top_label: str = ""
     # This maps a method's label to the x at which it gets a vertical line.
     marks: dict[str, float] = field(default_factory=dict)
@@ -146,8 +149,8 @@ def _panels(
         panels.append(Panel(title, violation_scale(ends, problem), violations, "undefined", marks))
     if feasible.any():
         values = points.assign(value=points.f.where(feasible, np.inf))
-        # The violation's panel already shows the part before any run is feasible, so f's panel
-        # omits it. A plot with marks keeps its whole range of ε.
+        # If the violation has a panel, f's panel starts at the least x at which a run is feasible.
+        # The exception is a plot that marks the chosen ε, which keeps its whole range of x.
         if shows_violation and len(marks) == 0:
             values = values[values.x >= points.x[feasible].min()]
         panels.append(Panel(problem.name, f_scale(ends, problem), values, "infeasible", marks))
@@ -216,7 +219,11 @@ def _draw_panel(ax: Any, panel: Panel, scale: Scale, labels: list[str]) -> None:
 
 
 def _top_label(label: str, is_huge: np.ndarray) -> str:
-    """The top level's label: "huge" for its finite values, and `label` for the others."""
+    """The label of the top tick, at which all values that are off the scale are drawn.
+
+    `is_huge` is a mask over those values, and is true for the finite ones. The tick calls these
+    "huge", and calls the others `label`.
+    """
     if is_huge.all():
         return "huge"
     if is_huge.any():

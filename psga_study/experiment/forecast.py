@@ -1,6 +1,8 @@
 """What the user is told before the work begins: how much there is, and what would cut it.
 
 A case is one method on one problem. Its pilots are the short trial runs that check and time it.
+Its full runs are of two kinds: some tune ε, the expansion factor of crossover, and the others give
+the results in the experiment's table.
 """
 
 from psga_study.experiment import tuning

@@ -1,7 +1,8 @@
 """Could a difference be luck? Rank tests between the methods, and their summary over problems.
 
 A run's place is its rank among the runs that are compared, from 1 for the best. A method that
-requires other settings has a control, which is PSGA under those same settings.
+requires settings other than the paper's has a control, which is the paper's method (PSGA) under
+those same settings.
 
 A split divides the runs of two methods into two groups, regardless of method. A test's p comes from
 comparing the real split, by method, with all the possible ones.
@@ -37,7 +38,8 @@ def pairs(outline: Outline) -> list[tuple[str, str]]:
     for label in outline.labels:
         if label in outline.controls:
             compared.append((label, outline.controls[label]))
-        # The first method and its control were paired when the loop began.
+        # The first pass of the loop paired the first method with its control, if it has one. That
+        # pair must not be added again in reverse.
         is_control_of_first = label == outline.controls.get(first)
         if label != first and not is_control_of_first:
             compared.append((label, first))
@@ -76,7 +78,7 @@ def rank_tests(runs: pd.DataFrame, outline: Outline) -> pd.DataFrame:
 
 
 def corrected(p_values: np.ndarray) -> np.ndarray:
-    """Benjamini and Yekutieli's correction, as in chapter 9. It holds for dependent tests too."""
+    """Benjamini and Yekutieli's correction for many tests, which holds for dependent tests too."""
     return false_discovery_control(p_values, method="by")
 
 
@@ -158,8 +160,8 @@ def _shuffled_sums(numbers: np.ndarray, size: int) -> np.ndarray:
     larger = len(numbers)
     for value, count in zip(values, counts, strict=True):
         larger -= count
-        # Each choice takes its remaining numbers from the copies of this value and from the larger
-        # numbers. Draw how many of the copies each choice takes.
+        # Each random choice still needs `to_take` numbers. They must come from the `count` copies
+        # of this value and the `larger` numbers above it. Draw how many are copies of this value.
         taken = generator.hypergeometric(count, larger, to_take)
         sums += value * taken
         to_take -= taken
@@ -177,7 +179,10 @@ def standings(tests: pd.DataFrame) -> pd.DataFrame:
 
 
 def mean_ranks(runs: pd.DataFrame, outline: Outline) -> pd.Series:
-    """Each method's rank by the mean place of its runs, averaged over the problems."""
+    """Each method's rank, averaged over the problems.
+
+    On each problem, the methods are ranked by the mean place of their runs, from 1 for the best.
+    """
     ranks = []
     for problem in outline.problems:
         on_problem = runs[runs.problem == problem.name]

@@ -10,7 +10,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-# papermill passes a list as its text, so commas, brackets and quotes separate words as spaces do.
+# Words are separated by spaces, commas, square brackets and quotes, because papermill passes a list
+# as a text such as "['G1', 'G3']".
 WORD = re.compile(r"""[^\s,\[\]'"]+""")
 # An address names a file and perhaps a variable in it, as in "beam.py" or "beam.py:problem".
 ADDRESS = re.compile(r"(?P<path>.+\.py)(?::(?P<variable>\w+))?")
@@ -70,7 +71,8 @@ def split_words(text: str) -> list[str]:
     matches = list(WORD.finditer(text))
     while matches:
         start = matches[0].start()
-        # Try the next word, then the next two, and so on. If none is a file, take the one word.
+        # Take the shortest span of words from `start` that names a file. If no span does, take
+        # just the word at `start`.
         spans = [text[start : match.end()] for match in matches]
         word = next((span for span in spans if _names_a_file(span)), spans[0])
         words.append(word)
@@ -91,7 +93,7 @@ def run_file(path: Path) -> dict[str, Any]:
 
     Afterwards these neighbouring modules are dropped from `sys.modules`, for two reasons:
 
-    - Their code is then pickled and sent to the worker processes, which need not import it.
+    - The modules are then pickled and sent to the worker processes, which need not import them.
     - Two files in different folders can each import a `helper.py` of their own.
     """
     if not path.is_file():

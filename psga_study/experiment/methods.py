@@ -1,7 +1,7 @@
 """An experiment's methods: their labels, their settings and their controls.
 
-A method may require settings other than the paper's. Its control is PSGA under those same settings,
-so that a comparison of the two shows the effect of the method alone.
+A method may require settings other than the paper's. Its control is the paper's method (PSGA) under
+those same settings, so that a comparison of the two shows the effect of the method alone.
 """
 
 from dataclasses import dataclass, field, replace
@@ -43,7 +43,7 @@ class Method:
 
 @dataclass(frozen=True)
 class Entry:
-    """A method as it enters the experiment. Each has a row of the table for each problem."""
+    """A method as it enters the experiment. The table has a row for it on each problem."""
 
     label: str
     # This is the `method` argument of `psga.solve`.
@@ -78,16 +78,22 @@ class Entry:
 def paper_settings(problem: Problem) -> Settings:
     """The settings with which we replicate the paper's Table 1.
 
-    With `ties="first"`, f does not break a tie in strength and violation: the first of the tied
-    children wins, which amounts to a random choice. With n variables, crossover needs n + 1
-    parents, so the population grows with n.
+    `ties="first"` gives random ties: if children tie in strength and violation, the first of them
+    wins, whatever its f.
+
+    The population is the paper's, or 2n for a problem of n variables if that is larger. It has to
+    grow with n, because crossover needs n + 1 parents.
     """
     paper = Settings(ties="first")
     return replace(paper, population=max(paper.population, 2 * problem.n))
 
 
 def _adaptive_settings(problem: Problem) -> Settings:
-    """The adaptive settings. If their population is too small, the paper's sizes are used."""
+    """The settings of our own variant of the method, which sets ε by itself.
+
+    If their population is too small to supply the parents of a crossover, the population and the
+    number of offspring come from `paper_settings` instead.
+    """
     adaptive = psga.adaptive_settings()
     parents = problem.n + 1
     if adaptive.population >= parents:

@@ -1,4 +1,7 @@
-"""One run of a method on a problem. Workers import this, so it needs no more than `psga`."""
+"""One run of a method on a problem.
+
+Worker processes import this module, so it needs no dependencies beyond those of `psga`.
+"""
 
 import warnings
 from dataclasses import dataclass, replace
@@ -23,7 +26,7 @@ class Case:
 
     problem: Problem
     entry: Entry
-    # This is the budget of one run.
+    # This is the budget of one run: the number of points that it may evaluate.
     evaluations: int
     # ε is the expansion factor of crossover. It is None if the method has no ε to set, or if ε is
     # yet to be tuned.

@@ -1,4 +1,4 @@
-"""The order of runs from best to worst, in which rounding decides nothing."""
+"""The order of runs from best to worst. Runs that differ only by rounding error count as equal."""
 
 from collections.abc import Callable
 
@@ -15,11 +15,12 @@ ROUNDING = 1e-12
 
 
 def resolution(value: float, variation: float | None = None) -> float:
-    """The least difference from a value that counts.
+    """How far another number may lie from `value` and still count as equal to it.
 
-    The tolerance `DIGITS` is normally relative to the larger of |value| and 1. That would hide real
-    differences if f is tiny everywhere, or has a large constant added. So the tolerance is relative
-    to `variation` if that is smaller. `variation` is how much f typically varies within the bounds.
+    This is normally `DIGITS` times the larger of |value| and 1. That would hide real differences if
+    f is tiny everywhere, or has a large constant added. So it is `DIGITS` times `variation` if that
+    is smaller, where `variation` is how much f typically varies within the bounds. In either case,
+    it is at least `ROUNDING` times |value|.
     """
     size = max(abs(value), 1.0)
     if variation is not None:

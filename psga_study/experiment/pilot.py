@@ -46,7 +46,10 @@ def run_pilot(case: Case) -> Pilot:
 
 
 def pilot_evaluations(case: Case) -> int:
-    """The evaluations in the two short runs of `run_pilot`. A slow function gets no longer run."""
+    """The evaluations in the two short runs that `run_pilot` always makes.
+
+    Its third, longer run is not counted, because that run is made only if the short ones are quick.
+    """
     return 2 * _one_generation(case).evaluations
 
 
@@ -72,7 +75,8 @@ def _cut_to(case: Case, evaluations: int) -> Case:
 def _timed_run(case: Case) -> tuple[float, list[float]]:
     """The seconds that a run takes, and its fingerprint.
 
-    The fingerprint is the final f, violation, x and spread of the population, where finite.
+    The fingerprint lists the best point's f, violation and x, and then the population's final
+    spread. Any number that is not finite is left out.
     """
     start = time.perf_counter()
     # A warning that also applies to the full runs will be raised again by them.

@@ -1,6 +1,7 @@
 """An experiment's plan: which methods meet on which problems, at what budget, on what seeds.
 
-A method that requires settings other than the paper's gets a control: PSGA under those settings.
+A method that requires settings other than the paper's gets a control, which is the paper's method
+(PSGA) under those settings. ε is the expansion factor of crossover.
 """
 
 import math
@@ -15,7 +16,7 @@ from psga_study.experiment.one_run import Case, cost_of_generation
 from psga_study.experiment.problems import known_optimum, named_problems, usual_generations
 
 METHODS = ("psga", "adaptive", "ry", "deb")
-# ε is tuned on this many seeds, or on as many as the experiment has runs if that is fewer.
+# ε is tuned on this many seeds, or on `runs` seeds if the user asks for fewer runs than this.
 TUNING_SEEDS = 5
 # A method gets at most this many runs on a problem. More would make the rank test too costly.
 MAX_RUNS = 10_000
@@ -63,8 +64,10 @@ def plan_experiment(
     """Check the input and plan the experiment. Nothing is run.
 
     `problem` and `methods` are each one thing, a list, or a text such as "G3 beam.py:problem".
-    The budget of a run is `generations` of the paper's method, or else `evaluations`. With neither,
-    the paper's problems G1–G5 get the paper's budget, and any other problem gets 500 generations.
+
+    A run's budget can be given as `evaluations` or as `generations`. The latter stands for the
+    evaluations that the paper's method spends in that many generations. With neither, the paper's
+    problems G1–G5 get the paper's budget, and any other problem gets 500 generations.
 
     `epsilon` and `optimum` each hold a value for each problem. A single ε may also serve for all
     the problems. Where ε is None, it is tuned.

@@ -43,7 +43,8 @@ def _name(found: Found) -> str:
         return str(found.value.name)
     if found.path is None:
         return "your problem"
-    # "problem" is the default variable, and an item of a list has none, so the file says more.
+    # The variable gives the name, unless it is the default, "problem", or is empty, as it is for an
+    # item of a list. The file's name then says more.
     if found.variable in ("problem", ""):
         return found.path.stem
     return found.variable
@@ -70,8 +71,8 @@ def usual_generations(problem: Problem) -> int:
 def known_optimum(problem: Problem) -> float | None:
     """The least f of one of the paper's problems, and None for any other problem.
 
-    Slack lets an equality be missed by a small amount. Slack moves the optimum, so a problem with
-    equalities and slack also gives None.
+    A problem's `slack` is the amount by which an equality may be missed. That moves the optimum, so
+    even one of the paper's problems gives None if it has equalities and a slack other than 0.
     """
     name = name_in_paper(problem)
     has_loose_equalities = problem.equalities > 0 and problem.slack != 0

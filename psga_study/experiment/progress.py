@@ -12,8 +12,9 @@ REDRAW = 1.0
 FIRST_LOG = 20
 # Each later line waits until the time so far has grown by this factor, so that there are few.
 LOG_GROWTH = 1.5
-# The first runs seem slow, because the workers have to start. To damp that effect on the time left,
-# we pretend that this share of the estimated time had already passed at the estimated pace.
+# The time left is scaled by a ratio: the time that the finished runs took, over the time estimated
+# for them. The first runs seem slow, because the workers have to start. To damp that effect, this
+# share of the estimated total time is added to both parts of the ratio.
 TRUST_IN_ESTIMATE = 0.1
 
 

@@ -20,8 +20,9 @@ from psga_study.report import style
 class Results:
     """A finished experiment.
 
-    `outline` says how the runs were made. `runs` and `tuning` hold the rows of runs.csv and
-    tuning.csv, in which each x is an array.
+    `outline` says how the runs were made. `runs` holds the rows of runs.csv, which are the runs
+    that the table reports. `tuning` holds the rows of tuning.csv, which are the runs that chose ε,
+    the expansion factor of crossover. In both, the column `x` holds a run's best point as an array.
     """
 
     folder: Path
@@ -42,7 +43,7 @@ class Results:
 
     @cached_property
     def tests(self) -> pd.DataFrame:
-        """The rows of tests.csv."""
+        """The rows of tests.csv, each a rank test between two methods on one problem."""
         return judge.rank_tests(self.runs, self.outline)
 
     @property

@@ -15,7 +15,8 @@ from psga_study.experiment.outline import ProblemFacts
 
 # The least value found counts as a minimum only if the runs on this many seeds end at that value.
 AGREEING = 3
-# With no known minimum, the axis reaches down to the best run's distance divided by this factor.
+# If the origin is a round number, the axis starts about this many times closer to the origin than
+# the best run lies.
 ROOM_BELOW = 100
 
 
@@ -62,8 +63,8 @@ def violation_scale(ends: pd.DataFrame, problem: ProblemFacts) -> Scale:
 def _scale_with_no_optimum(column: str, ends: pd.DataFrame, variation: float | None) -> Scale:
     """An axis whose origin is the least value found, if runs on several seeds agree on that value.
 
-    If they disagree, the origin is a round number below the least value. Otherwise the best run
-    would sit at the foot of the axis, and look as if it had converged.
+    If they disagree, the origin is a round number below the least value. An origin at the least
+    value would put the best run at the foot of the axis, where it would seem to have converged.
     """
     best_of_each_seed = ends.groupby("seed")[column].min()
     best = best_of_each_seed.nsmallest(AGREEING).tolist()
@@ -73,8 +74,9 @@ def _scale_with_no_optimum(column: str, ends: pd.DataFrame, variation: float | N
     if len(best) == AGREEING and scatter <= foot:
         return Scale(f"{column} above the least found", least, foot)
 
-    # The origin goes about `distance` below the least value. The scatter is a good distance, unless
-    # it is about 0, as with one run, or huge, as with a failed run.
+    # The origin goes about `distance` below the least value. That distance is normally the scatter
+    # of the best seeds. If the scatter is about 0, as with one run, or huge, as with a failed run,
+    # the distance is a small share of `magnitude` instead.
     magnitude = max(abs(least), variation or 1.0)
     distance = scatter if foot < scatter < magnitude else magnitude / ROOM_BELOW
     # The origin is rounded at the leading digit of the distance: 0.03 gives two decimals.
