@@ -35,7 +35,10 @@ class Target:
 
 
 def target(problem: str) -> Target:
-    """Return the paper's errors on a problem. If the paper lacks it, each error is `FLOOR`."""
+    """Return the paper's errors on a problem.
+
+    If the problem is not in the paper, each error is `FLOOR`, below which errors count as equal.
+    """
     table = published.table1()
     if problem not in table.problems:
         return Target(np.full(len(STATISTICS), FLOOR), FLOOR)
@@ -44,8 +47,9 @@ def target(problem: str) -> Target:
     printed = {statistic: table.number(problem, "ZW", statistic) for statistic in STATISTICS}
     best, mean, worst = (float(value) - optimum(problem) for value in printed.values())
 
-    # The printed best is uncertain in its last digit. No feasible point lies below the optimum, so
-    # a printed best that does is also uncertain by at least its shortfall.
+    # The floor is the larger of two uncertainties in the printed best. One is a unit in its last
+    # digit. The other is its shortfall below the optimum, which no feasible point can have. For a
+    # best above the optimum, `shortfall` is negative and has no effect.
     last_digit = 10.0 ** int(printed["best"].as_tuple().exponent)
     shortfall = -best
     floor = max(last_digit, shortfall)
@@ -82,7 +86,8 @@ def share(errors: Floats, paper: Target, params: Params) -> float:
 def score(mean_shares: pd.DataFrame, params: Params) -> pd.Series:
     """Return each method's geometric mean over the problems of its share of near repeats.
 
-    `mean_shares` has a row for each method and a column for each problem.
+    `mean_shares` has a row for each method and a column for each problem. Each cell is the share of
+    the method's repeats on the problem that are near the paper's, averaged over its values of ε.
     """
     # One share of 0 would make the whole product 0, so it is counted as one near repeat.
     repeat_count = params.likeness.tables

@@ -1,9 +1,11 @@
 """The exact optima, from the Karush–Kuhn–Tucker (KKT) conditions in 90-digit arithmetic.
 
 A constraint is active if it is at its limit. At a KKT point, the gradient of f and the gradients
-of the active constraints, each times a multiplier, add up to zero. We start from the best point
-that the paper prints, and see which constraints are active there. We then solve the KKT equations
-by Newton's method, and check the solution.
+of the active constraints, each times a multiplier, add up to zero. We start from the point that
+the paper quotes as the known optimum (`paper_x`), and see which constraints are active there. We
+then solve the KKT equations by Newton's method, and check the solution.
+
+A problem has inequalities g ≤ 0 and equalities h = 0.
 """
 
 from collections.abc import Callable, Sequence
@@ -185,7 +187,7 @@ def _newton(
         multipliers = unknowns[n:]
         _, constraints = functions.values(x)
         f_gradient, gradients = functions.gradients(x)
-        imbalance = []
+        imbalance = []  # This is the gradient of f + Σ multiplier × constraint, which must be zero.
         for variable in range(n):
             slopes = [gradients[name][variable] for name in active]
             imbalance.append(f_gradient[variable] + mp.fdot(multipliers, slopes))

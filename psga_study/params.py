@@ -60,8 +60,9 @@ def _read_yaml(path: Path) -> Any:
 def _checked(data: Any) -> Params:
     params = _in_current_format(data)
     if params is None:
-        # Either the file comes from an earlier release, or it has a mistake. `open_old_file` loads
-        # and checks an old file, and raises the error for a mistake.
+        # Either the file comes from an earlier release, or it has a mistake. `open_old_file`
+        # handles both cases: it returns the checked parameters of an old file, or raises an error
+        # that names the mistake.
         from psga_study.legacy.params import open_old_file
 
         return open_old_file(data)

@@ -2,6 +2,9 @@
 
 A check either passes or raises an error, and never changes a value. This module therefore cannot
 affect a result, and the pipeline's stages do not list it as a dependency.
+
+An open point is a detail of the algorithm that the paper does not specify, and a reading makes one
+choice for each open point. A rival is a method that we compare with the paper's.
 """
 
 from collections.abc import Iterable, Iterator
@@ -103,7 +106,7 @@ def check_settings(params: Params, key: str, changes: Changes) -> None:
     with blaming(key):
         refuse_unknown(changes, allowed)
         settings = params.settings(largest.name, **changes)
-        settings.mu(largest.n)  # This raises an error if the population is too small.
+        settings.mu(largest.n)  # This counts the parents, and raises if the population has fewer.
 
 
 def check_choices(params: Params, key: str, choices: dict[str, list[Any]]) -> None:
@@ -180,7 +183,8 @@ def _check_open_points(params: Params) -> None:
     with blaming("open_points"):
         refuse_unknown(params.open_points, CHOICES)
     check_choices(params, "open_points", params.open_points)
-    # A change is labelled "psga-…" if its result is one of the `readings` in params.yaml.
+    # Each change alters one choice of the reading that the study reports. Its label starts with
+    # "psga-" if the altered reading is already one of the `readings` in params.yaml.
     labels = params.single_changes.values()
     if all(label.startswith("psga-") for label in labels):
         raise ValueError("open_points: give at least one change that is not among `readings`")
@@ -235,7 +239,8 @@ def _check_cec(params: Params) -> None:
 
 def tuning_seeds(params: Params) -> dict[str, range]:
     """Return the seeds that are used to choose an ε, an option or a reading, by section."""
-    # The sweep and the tuning of the rivals start at the same seed, so the longer covers both.
+    # `contest_sweep` is the plan for tuning the rivals. It starts at the same seed as `sweep`, so
+    # the plan with more runs covers the seeds of both.
     most_runs = max(params.sweep.runs, params.contest_sweep.runs)
     longer_sweep = params.sweep.but(runs=most_runs)
     return {"sweep": longer_sweep.seeds, "search": params.search.seeds}

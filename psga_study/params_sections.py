@@ -93,7 +93,11 @@ class Retest(Seeded, frozen=True):
 
 
 class Controls(Section, frozen=True):
-    """The repeats of the other readings and of the controls (other selection rules, wrong ε)."""
+    """The repeats of the other readings and of the controls.
+
+    A control is our reading with another rule of selection, or with `offset` added to or taken from
+    its ε. Each control gets `runs` runs, and each other reading gets `reading_runs`.
+    """
 
     runs: RunsForRepeats = 120
     reading_runs: RunsForRepeats = 200
@@ -131,12 +135,13 @@ class SecondReading(Section, frozen=True):
 class Sweep(Seeded, frozen=True):
     """The runs at each ε of a grid, by which ε is tuned."""
 
-    first_runs: Count
+    first_runs: Count  # The shorter tuning under `contest` gives an ε this many runs at a time.
     span: tuple[Epsilon, Epsilon]  # The grid covers this range of ε.
     within: tuple[Epsilon, Epsilon]  # The tuned ε is chosen from this part of `span`.
     coarse_step: Step
     fine_step: Step
-    # An ε is dropped if its first `give_up` runs are all hopeless. With None, no ε is dropped.
+    # An ε is dropped if its first `give_up` runs are all hopeless, as `Thresholds` defines it.
+    # With None, no ε is dropped.
     give_up: Count | None = None
     stop_at: Positive = 1e-10
 
@@ -167,7 +172,12 @@ class Edges(Seeded, frozen=True):
 
 
 class Prediction(Seeded, frozen=True):
-    """The test of `psga.epsilon_for` on other problems."""
+    """The test of `psga.epsilon_for`, which predicts a good ε, on problems outside the paper.
+
+    A gain is the factor by which crossover multiplies the population's variance. The keys of
+    `gain_by_ties` and `hindsight` are rules for a tie between offspring: "f" takes the one with the
+    lower f, and "first" takes the one that was bred first, which amounts to a random choice.
+    """
 
     first_seed: Whole = 1
     runs: Runs = 20
@@ -220,6 +230,7 @@ class Funnel(Seeded, frozen=True):
     cross: dict[str, Values] = {
         point: list(CHOICES[point]) for point in ("strength", "bounds", "weights", "ties")
     }
+    # The readings meet these problems in turn, and this many readings go on from each problem.
     keep: Annotated[dict[str, Count], Field(min_length=1)] = {"G1": 180}
     reports: list[Changes] = []  # The winner also runs with each of these ways to report a result.
     hardest: str | None = None  # Even the readings that dropped out run on this problem.

@@ -13,6 +13,7 @@ UNREAD = {"free_epsilon", "tuned_epsilon"}
 
 
 def _not_boolean(value: Any) -> Any:
+    """Refuse true and false, which pydantic would otherwise accept as the numbers 1 and 0."""
     if isinstance(value, bool):
         raise ValueError("must be a number, not true or false")
     return value
@@ -39,7 +40,8 @@ Number = Annotated[float, BeforeValidator(_not_boolean), Field(ge=0, allow_inf_n
 Positive = Annotated[Number, Field(gt=0)]
 Share = Annotated[Positive, Field(le=1)]
 Factor = Annotated[Number, Field(gt=1)]
-Step = Annotated[Number, Field(ge=0.01)]
+Step = Annotated[Number, Field(ge=0.01)]  # This is the spacing of a grid of ε, crossover's width.
+# A gain is the factor by which crossover multiplies the population's variance.
 Gain = Annotated[Number, Field(ge=1, le=100)]
 Epsilon = Annotated[Number, Field(le=MAX_EPSILON)]
 

@@ -26,6 +26,7 @@ OUTLINE = "experiment.json"
 RUNS = "runs.csv"
 TUNING = "tuning.csv"
 COURSES = "courses.csv"
+# These files report on the runs. They are moved aside with the runs when a new experiment begins.
 REPORT = (
     "table.csv",
     "table.tex",
@@ -40,6 +41,7 @@ NUMBER_OR_DATE = re.compile(r"\.?\d[\d.,:/% eE+-]*")
 # These columns identify a run of the table.
 RUN_KEY = ["problem", "method", "seed"]
 ADVICE = "If a spreadsheet saved this file, put the original back."
+# These columns hold names that the user chose. In tests.csv, `against` names the second method.
 NAME_COLUMNS = ("problem", "method", "against")
 
 
@@ -189,7 +191,7 @@ class Store:
         # An interruption may come after a course is stored but before its run is. That run is then
         # made again and stores a second course, which is the one to keep.
         courses = self.read(COURSES).drop_duplicates(RUN_KEY, keep="last")
-        end_of = {}
+        end_of = {}  # This maps each run's key to [last f, last violation] of its course.
         for course in courses.itertuples():
             key = course.problem, course.method, course.seed
             end_of[key] = course.f[-1:].tolist() + course.violation[-1:].tolist()

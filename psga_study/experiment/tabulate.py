@@ -24,7 +24,11 @@ COLUMNS = [
 
 
 def summary_table(runs: pd.DataFrame, outline: Outline) -> pd.DataFrame:
-    """The statistics of f over the feasible runs. `evaluations` is the most that a run spent."""
+    """A row for each method on each problem, with the statistics of f over its feasible runs.
+
+    The column `feasible` counts those runs, and `runs` counts all the runs, feasible or not. The
+    column `evaluations` is the largest number of evaluations that any one run spent.
+    """
     rows = []
     for problem in outline.problems:
         for label in outline.labels:

@@ -1,7 +1,7 @@
 """How ε is tuned: a sweep on a few seeds, and then more seeds around the best value.
 
-ε is the factor by which crossover expands the simplex of its parents. Runs are compared by their
-place, which is their rank from 1 for the best.
+Crossover expands the simplex of its parents by the factor 1 + ε. Runs are compared by their place,
+which is their rank from 1 for the best.
 """
 
 import numpy as np
@@ -43,8 +43,9 @@ def finalists(sweep: pd.DataFrame, problem: ProblemFacts) -> list[float]:
 def best_epsilon(runs: pd.DataFrame, problem: ProblemFacts) -> float:
     """The ε whose runs have the best mean place.
 
-    Each ε's mean place is first averaged with those of the next smaller and the next larger ε, so
-    that a lucky value does not win. Of several values that tie, the middle one is taken.
+    The mean places are first smoothed, so that a lucky value does not win. Each ε's own mean place
+    counts twice, and those of the next smaller and the next larger ε count once each. Of several
+    values that tie, the middle one is taken.
     """
     mean_place = places(runs, problem).groupby(runs.epsilon).mean()
     # At either end of the range, an ε stands in for its missing neighbour.

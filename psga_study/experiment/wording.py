@@ -51,6 +51,8 @@ def best_run_lines(runs: pd.DataFrame, problem: ProblemFacts) -> list[str]:
 
 
 def _against_optimum(f: float, optimum: float, variation: float | None) -> str:
+    """Compare f with the optimum. `variation` is how much f typically varies within the bounds."""
+    # `resolution` gives the largest difference that is still taken for rounding.
     gap = f - optimum
     if abs(gap) <= resolution(optimum, variation):
         return "That is the optimum, up to rounding."
@@ -64,8 +66,11 @@ def verdict_lines(
 ) -> list[str]:
     """A sentence for each test on a problem.
 
-    A method that requires other settings has a control, which is PSGA under those settings. The
-    test against the control comes first.
+    Each test compares `method` with another method, named in `against`. Its `effect` is the chance
+    that a run of `method` beats a run of the other, where a tie counts half.
+
+    A method that requires settings of its own has a control, which is the paper's method (PSGA)
+    under those same settings. The test against the control comes first.
     """
     rows = table.set_index("method")
     lines = []

@@ -39,7 +39,8 @@ class Workers:
     def map(self, function: Callable[[Any], Any], items: list[Any]) -> Iterator[Iterator[Any]]:
         """The function's result for each item, in order, as soon as it is ready."""
         # `worker_map` gives None if this process is to do the work itself.
-        # Inside `enclosing`, a run raises on Ctrl-C instead of returning its best point so far.
+        # On Ctrl-C, a run normally returns its best point so far. `enclosing` makes it raise
+        # KeyboardInterrupt instead.
         with enclosing(), _caches_sent_by_value(), worker_map(self.count) as on_workers:
             if on_workers is None:
                 yield map(function, items)
@@ -70,6 +71,7 @@ def _caches_sent_by_value() -> Iterator[None]:
 
 
 def _take_cache_apart(cached: Any) -> tuple[Callable[..., Any], tuple[Any, ...]]:
+    """Return what pickle needs to rebuild `cached`: a function to call, and its arguments."""
     return _put_cache_together, (cached.__wrapped__, cached.cache_parameters())
 
 

@@ -27,7 +27,11 @@ def found_point(name: str) -> list[Decimal] | None:
 
 
 def printed_points(optima: pd.DataFrame) -> pd.DataFrame:
-    """Return f and the violation, computed in high precision, at every point in the paper."""
+    """Return f and the violation, computed in high precision, at every point in the paper.
+
+    The paper quotes a known optimal point for each problem, and for some it also prints the point
+    that its authors found. `optima` has a row for each problem, with its exact `optimum` as text.
+    """
     text = published.text()
     in_paper = optima[optima.problem.isin(published.paper_problems())]
     rows = []
@@ -57,7 +61,11 @@ def _row(
 
 
 def slips_text(means: pd.DataFrame, bests: pd.DataFrame, runs: int) -> str:
-    """Return the tables of impossible means and bests as Markdown, for the docs to include."""
+    """Return the tables of impossible means and bests as Markdown, for the docs to include.
+
+    A printed mean is impossible if no set of `runs` runs could give it together with the printed
+    best and worst. A printed best is impossible if it lies below the exact optimum.
+    """
     return (
         f"Means that {runs} runs cannot give:\n\n{markdown(means)}\n\n"
         f"Bests below the exact optimum:\n\n{markdown(bests)}\n"

@@ -1,4 +1,7 @@
-"""The grades that a claim can get, and the grades of the rank tests."""
+"""The grades that a claim can get, and the grading of the claims that PSGA beats each rival.
+
+PSGA is the paper's method.
+"""
 
 from collections.abc import Iterable, Iterator
 

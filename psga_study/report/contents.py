@@ -14,7 +14,10 @@ LINK_TO_NOTEBOOK = re.compile(r"\]\(([\w./-]+\.ipynb)")
 
 
 def every_notebook() -> list[Path]:
-    """The index and every notebook reachable from it by links, so no scratch notebooks."""
+    """The index and every notebook that can be reached from it by following links.
+
+    A notebook that nothing links to, such as a scratch notebook, is left out.
+    """
     found = set()
     waiting = {root() / INDEX}
     while waiting:

@@ -39,7 +39,7 @@ def adaptive_figure(courses: pd.DataFrame) -> Figure:
 
 def epsilon_figure(courses: pd.DataFrame) -> Figure:
     """Draw the same method three times: with ε too small, with ε tuned, and with ε too large."""
-    # Only one method was also run with a mistuned ε.
+    # Only one method has runs with ε too small or too large, so those runs tell us which to draw.
     mistuned = courses[courses.choice == "too small"]
     method = mistuned.method.iloc[0]
     rows = courses[courses.method == method]
@@ -54,7 +54,8 @@ def _figure(
 ) -> Figure:
     """Draw two panels for each problem: the error on top, and the spread below.
 
-    Each value in the column `curve` gets its own line, and is that line's key in `colours`.
+    The rows that share a name in the column `curve` are drawn as one line. `colours` maps each such
+    name to the colour of its line.
     """
     names = courses.problem.unique()
     figure, axes = panels(2, len(names), (WIDTH, 4.8), sharex="col", sharey="row")

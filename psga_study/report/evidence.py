@@ -56,14 +56,19 @@ def count(verdict: str, problem: str, found: dict[str, pd.Series]) -> Claim:
 def typical_point(verdict: str, distance: float, ends_there: pd.Series) -> Claim:
     """Word the claim that a typical run on G2 ends at the point that the paper prints.
 
-    `distance` is from that point to the optimum. `ends_there` has a flag for each of our runs.
+    `distance` is the largest difference in any coordinate between that point and the optimum,
+    ignoring signs. `ends_there` has a flag for each of our runs: whether it ends at that point.
     """
     evidence = f"It is {distance:.0e} from the optimum. Runs that end there: {_share(ends_there)}."
     return Claim("On G2, a typical run ends at the point that the paper prints", verdict, evidence)
 
 
 def new_optimum(verdict: str, exact: float, known: float, beats_known: pd.Series) -> Claim:
-    """Word the claim that G4's optimum is below the value that the authors knew."""
+    """Word the claim that G4's optimum is below the value that the authors knew.
+
+    `exact` is the true optimum, and `known` is the best f that was known before the paper.
+    `beats_known` has a flag for each of our runs: whether its f is below `known`.
+    """
     printed = published.text()["G4", "f"]
     statement = f"G4's optimum is {printed}, not the {known} known before"
     evidence = f"The optimum is {exact:.11f}. Runs that beat the old value: {_share(beats_known)}."
@@ -110,8 +115,11 @@ def epsilon_range(verdict: str, works: pd.DataFrame, solved: pd.Series, params: 
     """Word the claim that an ε in the paper's range works well.
 
     `works` has a row for each reading and a column for each of the paper's problems. A cell is true
-    if some ε in the range works. `solved` has a flag for each problem outside the paper: whether an
-    ε in the range solves it in most runs. In those runs, ties between offspring go to the lower f.
+    if some ε in the range works, which means that a large enough share of its runs is no worse than
+    the paper's worst run. `params.thresholds.works` is that share.
+
+    `solved` has a flag for each problem outside the paper: whether an ε in the range solves it in
+    most runs. In those runs, ties between offspring go to the lower f.
     """
     low, high = params.sweep.within
     failures = []

@@ -59,8 +59,9 @@ def explore_runs(params: Params | None = None) -> None:
 
 def explore_generations() -> None:
     """Let the reader step through a run of our reading on the toy problem."""
-    # The toy problem has no settings of its own, so it borrows G1's. The paper's problems differ
-    # only in ε and in the number of generations, and `draw` replaces both.
+    # The toy problem, which has two variables, borrows the settings of G1. Any of the paper's
+    # problems would do: their settings differ only in ε and in the number of generations, and
+    # `draw` replaces both.
     our_reading = table1_settings("G1")
 
     def draw(generation: int, epsilon: float, seed: int, zoom: bool) -> Figure:
