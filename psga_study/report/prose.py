@@ -46,7 +46,8 @@ def which_problems(names: list[str], total: int) -> str:
 def problems_reached(sample: pd.DataFrame) -> str:
     """Name the problems on which a method reaches the paper's results.
 
-    `sample` has a row for each problem, with that method's `verdict` from chapter 6's test.
+    `sample` has a row for each problem. Its `verdict` is "yes" if, with 95% confidence, most of the
+    method's repeats (sets of 20 runs) are as good as the paper's.
     """
     reached = sample.index[sample.verdict == "yes"]
     return which_problems(list(reached), len(sample))

@@ -1,10 +1,10 @@
 """The wording of our advice on ε for other problems, which the docs include.
 
-The advice is given as a gain, which is the factor by which crossover multiplies the population's
-variance.
+ε sets the width of the crossover. The advice is given as a gain, which is the factor by which
+crossover multiplies the population's variance. The gain and the number of variables determine ε.
 
-Each `counts` here is a table with a row for each problem. Its columns are the number of `runs`, the
-number that `solved` the problem, and the flag `mostly`, which is true if most runs solved it.
+In this module, `counts` means a table with a row for each problem. Its column `runs` has the number
+of runs, `solved` has how many of them solved the problem, and `mostly` is true if most of them did.
 """
 
 import pandas as pd
@@ -55,8 +55,9 @@ def recipe_text(predicted: pd.DataFrame, gains: dict[str, float], better: str, o
 def adaptive_text(methods: dict[str, pd.DataFrame], on_papers_problems: pd.DataFrame) -> str:
     """Return a table with a row for each method, and a sentence on the paper's problems.
 
-    `methods` maps a method's name to its `counts` on CEC 2006. The sentence is about our adaptive
-    form of PSGA, which adjusts ε during a run. `on_papers_problems` holds that form's `counts`.
+    The table comes from `methods`, which maps a method's name to its `counts` on the CEC 2006 test
+    suite. The sentence comes from `on_papers_problems`, which holds the `counts` of our adaptive
+    form of the paper's algorithm. That form adjusts ε during a run.
     """
     rows = {}
     for name, counts in methods.items():

@@ -1,11 +1,11 @@
-"""Tables and figures of the contest between PSGA and its rivals.
+"""Tables and figures of the contest between PSGA, the paper's algorithm, and its rivals.
 
 A task is a problem with or without slack, which is a tolerance on its equalities. Our reading is
 the way in which we settled the details that the paper leaves open.
 
 A suffix on a rival's name says how it was run. `OWN` marks runs at the rival's own budget, and
 `MORE` marks extra runs on more seeds. `ONE` marks runs with the same options on every task. A rival
-with no suffix was tuned for each task.
+with no suffix was tuned for each task. RY and KM are the two rivals that the paper quotes.
 """
 
 import numpy as np
@@ -80,12 +80,15 @@ def tests_figure(tests: pd.DataFrame) -> Figure:
 def ecdf_figure(runs: pd.DataFrame, params: Params) -> Figure:
     """Draw how many of the `TARGETS` the average run has reached, against its evaluations.
 
-    The targets are errors, each a tenth of the one before. `runs` comes from `same_budget`. The
-    left panel has the paper's two rivals. The right panel has other rules for handling constraints.
+    The targets are 100, 10, 1 and so on down to 1e-8. A run reaches one when it has a feasible
+    point whose f is at most that far above the optimum. `runs` comes from `same_budget`.
+
+    The left panel has the paper's two rivals. The right has other rules for handling constraints.
     """
     runs = runs[~runs.relaxed]
     ours = our_method(runs, params)
-    # In the right panel, PSGA gives a tie between offspring to the lower f.
+    # The right panel shows PSGA with "ties by f": of two offspring that rank equally, the one with
+    # the lower f wins. `TIES["f"]` is the suffix that marks those runs.
     ours_by_f = ours + TIES["f"]
     if ours_by_f not in set(runs.method):
         # There are no separate runs with ties by f if our reading already breaks ties that way.

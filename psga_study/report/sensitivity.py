@@ -1,8 +1,10 @@
 """Figures of how the result depends on ε and on the gain.
 
-The gain is the factor by which crossover multiplies the population's variance. A reading is one way
-to settle the details that the paper leaves open. A run is good if it is no worse than the paper's
-worst run. A window is the range of ε in which a reading's runs on a problem are usually good.
+ε sets the width of the crossover. The gain is the factor by which crossover multiplies the
+population's variance. A reading is one way to settle the details that the paper leaves open.
+
+A run's error is its f minus the optimum. A run is good if it is no worse than the paper's worst
+run. A window is the range of ε in which a reading's runs on a problem are usually good.
 """
 
 from typing import Any
@@ -79,8 +81,8 @@ def _draw_errors(ax: Axes, rows: pd.DataFrame) -> None:
 def gain_figure(groups: dict[str, pd.DataFrame], levels: list[float]) -> Figure:
     """Draw the share of good runs against ε on the left, and against the gain on the right.
 
-    `groups` maps a title to the data for one row of panels. `levels` has one gain for each row,
-    which is marked by a vertical bar.
+    Each item of `groups` is a title and a table, and is drawn as one row of panels. `levels` has a
+    gain for each row of panels, and a vertical bar marks that gain in the right panel.
     """
     height = 1.2 + 1.9 * len(groups)
     figure, axes = panels(len(groups), 2, (WIDTH, height), sharex="col", sharey=True)
@@ -128,12 +130,12 @@ def edges_figure(table: pd.DataFrame, longer: int) -> Figure:
 
     `table` has a row for each problem and ε. Each panel compares two columns of `table`:
 
-    - `within` is the share of runs that are good at the paper's budget. `later` is that share when
-      the failed runs continue to `longer` times the budget.
-    - In one generation, crossover multiplies the variance by `gain`, and selection divides it by
-      `divisor`.
-    - `spread` is the population's width at the paper's last generation, and `distance` is how far
-      the population then is from the optimum.
+    - The top panel has `within`, the share of runs that are good within the paper's budget, and
+      `later`, the share that are good within `longer` times that budget.
+    - The middle panel has `gain` and `divisor`. In one generation, crossover multiplies the
+      variance by `gain`, and selection divides the variance by `divisor`.
+    - The bottom panel has `spread`, the population's width at the paper's last generation, and
+      `distance`, which is how far the population then is from the optimum.
     """
     red: dict[str, Any] = {"color": RED, "marker": "s", "ms": 4}
     blue: dict[str, Any] = {"color": BLUE, "marker": "o", "ms": 4}

@@ -34,8 +34,10 @@ RIVALS = {
     "deb": "Deb's rule",
     "mgg": "the original minimal generation gap",
 }
-# A reading is one way to settle the details that the paper leaves open. Each is named here by what
-# sets it apart. "first" gives a tie to the offspring that was bred first, which is a random choice.
+# A reading is one way to settle the details that the paper leaves open. Each key below is a reading
+# in params.yaml, and its value is the name that we print, which says what sets the reading apart.
+# When offspring rank equally, the reading "first" takes the one that was bred first, which is a
+# random choice. The reading "brood" takes the one with the lower f.
 # A point's strength is the number of points that it dominates. A brood is one mating's offspring.
 READINGS = {
     "first": "random ties",
@@ -52,10 +54,10 @@ CHANGES = {
     "redraw": "redrawn within the bounds",
     "resample": "bred again until within the bounds",
 }
-FOOT = 1e-10  # An axis of errors draws every smaller error at this value.
+FOOT = 1e-10  # An error (f minus the optimum) that is smaller than this is drawn at this value.
 TOP = 1e5  # An axis of errors draws an infeasible run at this value.
 WIDTH = 9  # A README shows a figure this many inches wide at about its full size.
-PAPER_EPSILON = (3, 6)  # The paper says only that ε lies in this range.
+PAPER_EPSILON = (3, 6)  # The paper says only that ε, the crossover's width, lies in this range.
 MANY_DECADES = 16  # An axis that spans at least this many powers of ten gets fewer ticks.
 DARK = 1.5  # Text is white on a colour whose red, green and blue add up to less than this.
 
@@ -87,7 +89,9 @@ def change_name(point: str, choice: str) -> str:
     unnamed = f"{point}: {choice}"
     if point == "bounds":
         return CHANGES.get(choice, unnamed)
-    if choice == "f":  # `READINGS` has the name "ties by f" under the key "brood".
+    # Other choices share their key in `READINGS` with a reading. The exception is the choice "f" of
+    # the setting "ties", whose name "ties by f" is under the key "brood".
+    if choice == "f":
         return READINGS["brood"]
     return READINGS.get(choice, unnamed)
 

@@ -1,6 +1,7 @@
 """Our Table 1 beside the paper's: as text, LaTeX, CSV, metrics and a figure.
 
 The paper's table has three methods: ZW, which is the authors' own, and the rivals RY and KM.
+An error is a value of f minus the exact optimum. An infeasible run has an infinite error.
 """
 
 import json
@@ -30,7 +31,7 @@ from psga_study.report.style import (
 )
 from psga_study.running.many_runs import optimum
 
-DEFAULT_DECIMALS = 7  # A problem that is not in the paper gets as many decimals as G3.
+DEFAULT_DECIMALS = 7  # A problem that is not in the paper gets this many decimals, as G3 does.
 MARGIN_HEIGHT = 1.2  # The figure's title and axis take this many inches.
 PANEL_HEIGHT = 1.05  # Each problem's panel takes this many inches.
 RIGHT_EDGE = 3e4  # The axis of errors ends beyond the largest published error, KM's on G4.
@@ -139,7 +140,7 @@ def with_published(summary: pd.DataFrame) -> pd.DataFrame:
 
 
 def figure(runs: pd.DataFrame, success: float | None = None) -> Figure:
-    """Draw the first method's best, mean and worst errors beside the published ones.
+    """Draw the best, mean and worst errors of the first method in `runs`, beside the paper's.
 
     `success` is not used, and is accepted for the sake of older callers.
     """
@@ -210,7 +211,8 @@ def _draw_bar(ax: Axes, row: int, method: str, errors: Floats) -> None:
 def _printed_errors(paper: published.PrintedNumbers, name: str, method: str) -> Floats:
     """Return the errors of a method's printed best, mean and worst, or NaN if it has none.
 
-    The error is 0 if the printed number could be the optimum, rounded, or is below the optimum.
+    The error is the printed number minus the optimum. It is 0 instead if the number is below the
+    optimum, or if rounding alone could have put it above.
     """
     if paper[name, method, "best"] is None:
         return np.full(len(STATISTICS), np.nan)

@@ -1,7 +1,8 @@
 """Small pictures of the method at work, most of them on a toy problem with two variables.
 
-The method treats f and the violation as two objectives. A point dominates another if it is no worse
-in both and better in one. A point's strength is the number of points that it dominates.
+The method minimises two objectives: f, and the violation of the constraints. A point dominates
+another if it is no worse in both and better in one. A point's strength is the number of points that
+it dominates. ε sets the width of the crossover.
 """
 
 from typing import Any
@@ -65,7 +66,11 @@ def strength_figure(points: Points) -> Figure:
 
 
 def simplex_figure(parents: Floats, epsilon: float, z: Floats) -> Figure:
-    """Draw three parents, their widened simplex and the offspring z. Each point is a column."""
+    """Draw three parents, their widened simplex and the offspring z.
+
+    The simplex is the parents' triangle, which crossover widens by a factor of 1 + ε about its
+    centre. `parents` and `z` have one point in each column.
+    """
     centre = parents.mean(axis=1, keepdims=True)
     widened = centre + (1 + epsilon) * (parents - centre)
 
@@ -128,7 +133,7 @@ def closing_in_figure(runs: dict[str, list[Floats]], generations: list[int]) -> 
 
 
 def run_figure(history: np.ndarray, optimum: float, title: str) -> Figure:
-    """Draw the error, the violation and the spread of one run against its evaluations."""
+    """Draw one run's error, violation and spread (its population's width) against evaluations."""
     figure, axes = panels(1, 3, (10.5, 3.2))
     thousands = history["evaluations"] / 1000
     curves = {

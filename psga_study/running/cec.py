@@ -34,9 +34,10 @@ if TYPE_CHECKING:
 
 NAMES = CEC_PROBLEMS
 
-# The method "psga-fixed" is the paper's algorithm. Its population has at least this many members.
+# The method "psga-fixed" is the paper's algorithm, with one value of ε (the crossover's width) for
+# the whole run. Its population has at least this many members.
 LEAST_POPULATION = 50
-# On a large problem, that population has this many members for each variable.
+# The population has this many members for each variable, if that exceeds `LEAST_POPULATION`.
 MEMBERS_PER_VARIABLE = 4
 # With n variables, "psga-fixed" has 1 + ε = WIDENING × √(n + 2).
 # Our adaptive form of the algorithm starts from the same ε.
@@ -58,7 +59,7 @@ class Trial:
     seed: int
     budget: int  # The run may make this many evaluations.
     starts: int  # SLSQP tries up to this many starting points. The other methods ignore it.
-    best_known: float  # It only tells us when to stop, and the optimiser never sees it.
+    best_known: float  # This is the least f known for the problem. The optimiser never sees it.
 
     def solved(self, f: float, feasible: bool) -> bool:
         return feasible and f - self.best_known <= SUCCESS
@@ -125,8 +126,10 @@ def _minimize(problem: Problem, trial: Trial) -> Any:
     def optimise(watched: Problem) -> None:
         # The problem computes f and the constraints together, but `minimize` asks for each in turn.
         # So `objective` stores both in `values`, with f in row 0 and the constraints below, and
-        # `constraints` only reads them back. Before any call of `objective`, `minimize` calls
-        # `constraints` once to count the rows. An arbitrary point supplies `values` for that call.
+        # `constraints` only reads them back.
+        #
+        # `minimize` counts the constraints by calling `constraints` before it calls `objective`.
+        # So `values` must be filled already, and we use an arbitrary point, the lower bounds.
         values = problem.evaluate(problem.lower).values
 
         def objective(x: Floats) -> Floats:

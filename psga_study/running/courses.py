@@ -1,8 +1,11 @@
 """The data for the convergence plots.
 
-A course is the history of some runs from their first generation to their last, as quantiles over
-the runs. A case is a method with its settings on a problem. The spread is the width of the
-population, as a share of the width of the bounds.
+A case is a method with its settings on a problem. Each run of a case is measured at the same evenly
+spaced generations, called checkpoints. A course is a table that has, for each checkpoint, quantiles
+of those measurements over the runs.
+
+A point's error is its f minus the optimum. The spread is the width of the population, as a share of
+the width of the bounds. ε sets the width of the crossover.
 """
 
 from functools import partial
@@ -52,8 +55,8 @@ def course(case: Case, seeds: range) -> pd.DataFrame:
 def courses(params: Params, problem: str) -> pd.DataFrame:
     """Return four courses on a problem, in one table.
 
-    Three are of our reading of the paper: at its tuned ε, at a smaller ε and at a larger ε. The
-    other is of our adaptive form, which steers ε during the run.
+    Three are of the paper's algorithm as we read it: at the tuned ε, at a smaller ε and at a larger
+    ε. The fourth is of our adaptive form of the algorithm, which adjusts ε during the run.
     """
     ours = reading_case(params, problem, params.ours)
     adaptive = adaptive_case(params, problem)

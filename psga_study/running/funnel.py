@@ -5,7 +5,8 @@ readings run on one problem after another, and only the best go on to the next p
 `search` of params.yaml has the plan.
 
 Readings are ranked by their share of near repeats. A repeat is a set of 20 runs, and it is near if
-its best, mean and worst errors are each within a factor of the paper's (see `likeness`).
+its best, mean and worst errors are each within a set factor of the paper's, whether larger or
+smaller. That factor is `likeness.factor` in params.yaml. A run's error is its f minus the optimum.
 """
 
 from functools import partial
@@ -29,7 +30,10 @@ Readings = dict[str, Changes]  # Each reading has a name, which is its `method` 
 
 
 def crossed(choices: dict[str, list[Any]]) -> Readings:
-    """Return every combination of some choices, by a name such as "brood clip uniform f"."""
+    """Return a reading for each combination of `choices`, which lists the values of each setting.
+
+    A reading's name is its values joined by spaces, such as "brood clip uniform f".
+    """
     combinations = product(*choices.values())
     return {" ".join(values): dict(zip(choices, values, strict=True)) for values in combinations}
 
@@ -80,7 +84,7 @@ def _second_chance(
     plan = params.search
     choices = dict(plan.cross)
     if "ties" in choices:
-        choices["ties"] = choices["ties"][-1:]  # Only the last rule for ties takes part.
+        choices["ties"] = choices["ties"][-1:]  # Keep only the last listed rule for ties.
     readings = crossed(choices)
     rows = _sweep(params, "attempt", problem, readings, params.sweep.span, progress)
     if len(plan.reports) == 0:
@@ -159,12 +163,13 @@ def _settings(params: Params, problem: str, reading: Changes, epsilon: float) ->
     Readings that differ only in that setting then get equal settings, and can share their runs.
     """
     if params.problem(problem).equalities > 0:
-        # The rule for ties hardly matters here. It applies only between equal violations, and with
-        # equalities the violations differ until the population has converged.
+        # The rule for ties applies only between offspring with equal violations. With equalities,
+        # the violations differ until the population has converged, so the rule hardly matters.
+        # Every reading therefore gets "first", which gives a tie to the offspring bred first.
         reading = reading | {"ties": "first"}
     else:
-        # `admit` has no effect here. It lets the reported point have some violation, but only on a
-        # problem with equalities.
+        # `admit` is the violation that a run's reported point may have. It applies only to problems
+        # with equalities, so it has no effect on this one.
         reading = reading | {"admit": 0}
     return params.settings(problem, **reading, epsilon=epsilon)
 

@@ -1,4 +1,8 @@
-"""The paper's algorithm on other CEC 2006 problems, at the ε that `epsilon_for` predicts."""
+"""The paper's algorithm on other CEC 2006 problems, at the ε that `epsilon_for` predicts.
+
+ε sets the width of the crossover. Our reading is the study's choice for each detail that the paper
+leaves open. A case is a method with its settings on a problem.
+"""
 
 from dataclasses import replace
 
@@ -9,7 +13,8 @@ from psga_study.params import Params
 from psga_study.running import cec_problems
 from psga_study.running.one_run import Case
 
-# The paper runs a problem with at least this many variables for 1,000 generations, instead of 500.
+# A problem with at least this many variables gets 1,000 generations, and a smaller one gets 500.
+# The paper's own five problems follow this rule.
 LARGE = 8
 
 

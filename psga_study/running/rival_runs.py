@@ -4,6 +4,8 @@ A task is a problem as it stands, or a problem with slack, where h = 0 is relaxe
 A case is a method with its settings on one task. An entry is one way in which a method takes part,
 such as "ry" or "ry (own budget)", and it has a case for each task. Our reading is the study's
 choice for each detail that the paper leaves open.
+
+PSGA is the paper's algorithm, G1–G5 are the paper's problems, and ε sets the crossover's width.
 """
 
 from dataclasses import replace
@@ -56,7 +58,9 @@ def rival_runs(
 def psga_runs(params: Params, progress: Progress = False) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Tune PSGA as a rival is tuned, and return its tuning runs and its runs for the contest.
 
-    It has two entries: our reading, and our reading with the other rule for ties.
+    PSGA has two entries: our reading, and our reading with the other rule for ties. Of offspring
+    that rank equally, the rule "f" takes the one with the lower f. The rule "first" takes the one
+    that was bred first, which amounts to a random choice.
     """
     our_ties = Settings(**params.readings[params.ours]).ties
     other_ties = "f" if our_ties == "first" else "first"
@@ -121,8 +125,9 @@ def _best_options(
     """Choose a rival's options in two ways, and return a list of cases for each way.
 
     The first list has the best options for each task. The second has one set of options for all
-    tasks, chosen on the paper's problems without slack. The set with the highest sum of success
-    rates wins. A tie goes to the lowest sum of places, where the best set on a task has place 1.
+    tasks: the set whose success rates have the highest sum over the paper's problems without slack.
+    If sets tie on that sum, the one with the lowest sum of places on those problems wins. A set's
+    place is its rank on one task, where the best set has place 1.
     """
     table = _scored(cases, tuning, success)
     task = ["problem", "slack"]
@@ -146,7 +151,7 @@ def _scored(cases: list[Case], tuning: pd.DataFrame, success: float) -> pd.DataF
     rows = []
     for tuned in cases:
         runs = by_case.get_group(key(tuned))
-        # If the method has an ε, only the runs at its tuned value count.
+        # Keep the runs at the tuned ε. A method with no ε has NaN there, and keeps all its runs.
         runs = runs[runs.epsilon.isna() | (runs.epsilon == tuned.settings.epsilon)]
         quality = merit(runs.error.to_numpy(), runs.violation.to_numpy(), success)
         rows.append(

@@ -1,8 +1,10 @@
-"""Two ways to tune ε: a whole sweep over a grid, and the contest's shorter race.
+"""Two ways to tune ε, the crossover's width: a whole sweep over a grid, and a shorter race.
 
 The sweep runs every ε on the same seeds, and the notebook 03_readings chooses an ε from those runs.
-The race tunes PSGA and its rivals for the contest between them. It first scouts, with a few runs at
-each ε. A promising ε then gets further runs, but only while they could change which ε is chosen.
+The race tunes the paper's algorithm and its rivals for the contest between them. It first scouts,
+with a few runs at each ε. A promising ε then gets further runs, but only while they could change
+which ε is chosen. Values of ε are tried across `plan.span`, but the race chooses one from the range
+`plan.within`.
 
 A case is a method with its settings on a problem. A run's error is its f minus the optimum, or
 infinity if it is infeasible. A run succeeds if its error is at most `success`. The leaders are the
@@ -63,9 +65,9 @@ def _ordered(tables: list[pd.DataFrame]) -> pd.DataFrame:
 def sweep(params: Params, cases: list[Case], progress: Progress = False) -> pd.DataFrame:
     """Run some cases on one problem, with the same seeds at every ε of an evenly spaced grid.
 
-    A run is hopeless if its error is many times the paper's worst error, or many times
-    `judge.success` if the paper lacks the problem. An ε is dropped if its first `sweep.give_up`
-    runs are all hopeless.
+    An ε is dropped if its first `sweep.give_up` runs are all hopeless. A run is hopeless if its
+    error exceeds `thresholds.hopeless` times the aim. The aim is the paper's worst error, or
+    `judge.success` if the paper lacks the problem. The dotted names are keys in params.yaml.
     """
     plan = params.sweep
     problem = cases[0].problem.name
@@ -233,7 +235,7 @@ def _fine_steps(coarse_runs: pd.DataFrame, plan: Sweep, success: float) -> list[
 
 
 def _promising(runs: pd.DataFrame, plan: Sweep, success: float) -> set[float]:
-    """Return every ε that has had a success, and the best few in the range `plan.within`."""
+    """Return each ε that has had a success, plus the `ALWAYS_RACED` best in `plan.within`."""
     successful = runs.epsilon[runs.error <= success]
     scored = scores(_in_range(runs, plan.within), success)
     best_first = sorted(scored, key=lambda epsilon: scored[epsilon])
@@ -244,9 +246,9 @@ class _Race:
     """The race between the promising ε of one case. It is over when `next_runs` is empty.
 
     Each ε is scored as if all its remaining runs will be perfect, so more runs can only worsen its
-    score. The result of `choose` depends on just three leaders: the lowest, the highest and the
-    middle one. Only those three get further runs. Once they have had all their runs, their scores
-    are final, and no other ε can overtake them.
+    score. `choose` takes the leader nearest to the midpoint of the smallest and the largest leader.
+    Its result depends on just those three values of ε, so only they get further runs. Once all
+    three have had all their runs, their scores are final, and no other ε can overtake them.
     """
 
     def __init__(self, case: Case, runs: pd.DataFrame, plan: Sweep, success: float) -> None:

@@ -2,6 +2,8 @@
 
 An open point is a detail that the paper does not specify, such as how to break ties. A reading
 makes one choice for each open point, and ours is the reading that the study reports.
+
+A case is a method with its settings on a problem. ε sets the width of the crossover.
 """
 
 from dataclasses import replace
@@ -15,7 +17,11 @@ from psga_study.running.rival_runs import searches
 
 
 def variant_cases(params: Params, problem: str) -> list[Case]:
-    """Return our reading under each other rule of selection. The caller sets each one's ε."""
+    """Return a case for each rule of selection under `variants` in params.yaml.
+
+    Each case is our reading, with that rule in place of the paper's. A rule is either a change to
+    one setting or a rival method's rule. The caller sets each case's ε.
+    """
     ours = reading_case(params, problem, params.ours)
     cases = []
     for setting, choices in params.variants.one_at_a_time.items():
@@ -30,7 +36,8 @@ def open_point_cases(params: Params, problem: str) -> list[Case]:
     """Return our reading with each change to one open point. The caller sets each one's ε.
 
     A change is left out if it turns our reading into another of the `readings` in params.yaml,
-    because that reading has its own runs.
+    because that reading has its own runs. `params.single_changes` gives such a change the
+    reading's label, which starts with "psga-".
     """
     ours = reading_case(params, problem, params.ours)
     cases = []
