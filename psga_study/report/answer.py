@@ -69,9 +69,9 @@ def equation_4_in_short(by_equation_4: pd.DataFrame, params: Params) -> str:
     if failed.empty:
         return ""
     return (
-        f"**One natural reading fails on {listed(failed.index)}.** To choose which offspring "
-        "survive, it compares each with the whole population, as the paper's equation 4 suggests, "
-        "while our reading compares each with its siblings."
+        f"**How offspring are scored decides {listed(failed.index)}.** The method scores an "
+        "offspring by how many points it beats. We count only its siblings. If we count the whole "
+        f"population, as the paper's formula suggests, the method fails on {listed(failed.index)}."
     )
 
 
@@ -127,8 +127,8 @@ def _equation_4_in_full(by_equation_4: pd.DataFrame, params: Params) -> str:
     if failed.empty:
         return ""
     return paragraph(
-        f"**Counted against the population, strength fails on {listed(failed.index)}.**",
-        "The paper's only formal definition of strength, its equation 4, counts the members of the",
+        f"**With the paper's own formula for strength, the method fails on {listed(failed.index)}.**",
+        "That formula, equation 4, is the paper's only formal definition. It counts the members of the",
         "population that a point dominates. When we scored offspring that way,",
         f"{_bad_runs(failed)} ended worse than the paper's worst run.",
         "But the equation is stated only for a point that is itself in the population.",

@@ -70,8 +70,7 @@ class Findings:
         our_rivals = paragraph(
             "**We also held a contest of our own.** We programmed RY, KM and some simpler methods.",
             "We tuned each one, and gave it as many evaluations as the paper's method.",
-            "We then tested our runs of the paper's method against the others.",
-            self._contest("ry", "RY"),
+            self._contest("ry", "our version of RY"),
             self._contest("penalty", "an ordinary penalty method with a tuned weight"),
             "[Chapter 9](../notebooks/09_rivals.ipynb#What-the-contest-shows) has all the results.",
         )
@@ -140,9 +139,9 @@ class Findings:
             return ""
         wins = tests.task[tests.task.isin(problems) & (tests.verdict == "win")]
         if wins.empty:
-            return f"They never ended significantly lower than our runs of {name}."
+            return f"It was never significantly better than {name}."
         where = which_problems(list(wins), len(problems))
-        return f"They ended significantly lower than our runs of {name} on {where}."
+        return f"The paper's method found significantly better results than {name} on {where}."
 
     def _means(self) -> str:
         means = self.impossible_means

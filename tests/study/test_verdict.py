@@ -162,4 +162,4 @@ def test_the_answers_qualifications_follow_their_own_samples():
     assert "the verdict changes on G4" in text(unseen=fails_g4)
     assert "It reaches the paper's results on G1, G2, G3 and G5" in text(second=fails_g4)
     assert "equation 4" not in text()
-    assert "strength fails on G4" in text(by_equation_4=fails_g4)
+    assert "the method fails on G4" in text(by_equation_4=fails_g4)
