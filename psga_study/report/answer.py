@@ -69,9 +69,9 @@ def equation_4_in_short(by_equation_4: pd.DataFrame, params: Params) -> str:
     if failed.empty:
         return ""
     return (
-        f"**How offspring are scored decides {listed(failed.index)}.** The method scores an "
-        "offspring by how many points it beats. We count only its siblings. If we count the whole "
-        f"population, as the paper's formula suggests, the method fails on {listed(failed.index)}."
+        "**The answer depends on how offspring are scored.** We score an offspring by how many of "
+        "its siblings it beats, but the paper's formula suggests counting the whole population, "
+        f"and then the method fails on {listed(failed.index)}."
     )
 
 
@@ -127,9 +127,10 @@ def _equation_4_in_full(by_equation_4: pd.DataFrame, params: Params) -> str:
     if failed.empty:
         return ""
     return paragraph(
-        f"**With the paper's own formula for strength, the method fails on {listed(failed.index)}.**",
-        "That formula, equation 4, is the paper's only formal definition. It counts the members of the",
-        "population that a point dominates. When we scored offspring that way,",
+        "**With the paper's own formula for strength,",
+        f"the method fails on {listed(failed.index)}.**",
+        "That formula, equation 4, is the paper's only formal definition. It counts the members",
+        "of the population that a point dominates. When we scored offspring that way,",
         f"{_bad_runs(failed)} ended worse than the paper's worst run.",
         "But the equation is stated only for a point that is itself in the population.",
         "An offspring is not, so we think it fair to count within its brood instead.",
