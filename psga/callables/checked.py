@@ -91,6 +91,7 @@ class Checked:
         """Compare the compiled function with Python at x, which is a run's answer.
 
         A difference at x raises an error. A difference just beside x gives only a warning.
+        `Problem.confirm` passes every evaluator the run's `values`, which this one does not need.
         """
         call(self.formulas, x)  # Python may raise where Numba gave NaN or infinity.
         self._refuse_a_difference(self.kernels(), x)
@@ -133,7 +134,8 @@ class Checked:
         """Raise an error if Python no longer gives the values that were sampled at x."""
         if self.is_random:  # One stored draw cannot show a change in a random function.
             return
-        if self._row_that_differs(lambda: sampled, x) is not None:
+        # The comparison may ask for several draws, and each is the one stored sample.
+        if self._value_that_differs(lambda: sampled, x) is not None:
             raise ValueError(
                 f"{self.formulas.__name__} has changed since Problem.compile, {place(x)}. "
                 "Compile it again.\nA worker imports a module for itself, and keeps it: "
@@ -150,27 +152,28 @@ class Checked:
         for_a_point, _ = kernels
         # `Uncompiled` can wrap any callable. Here it gives the compiled function the method `at`.
         compiled = Uncompiled(for_a_point, self.counts)
-        row = self._row_that_differs(lambda: compiled.at(x), x)
-        if row is None:
+        index = self._value_that_differs(lambda: compiled.at(x), x)
+        if index is None:
             return None
         inequalities, equalities = self.counts
         names = ["f"]
         names += [f"g[{j}]" for j in range(inequalities)]
         names += [f"h[{j}]" for j in range(equalities)]
         return (
-            f"Compiled, {self.formulas.__name__} gives {names[row]} = {compiled.at(x)[row]} "
-            f"{place(x)}, but Python gives {self.python.at(x)[row]}.\nIn Numba, integers wrap "
+            f"Compiled, {self.formulas.__name__} gives {names[index]} = {compiled.at(x)[index]} "
+            f"{place(x)}, but Python gives {self.python.at(x)[index]}.\nIn Numba, integers wrap "
             f"at 2**63, 2**-1 is 0, and globals stay as they were at Problem.compile.\n{ADVICE}"
         )
 
     @np.errstate(all="ignore")
-    def _row_that_differs(self, other: Callable[[], Floats], x: Floats) -> int | None:
+    def _value_that_differs(self, other: Callable[[], Floats], x: Floats) -> int | None:
         """The index of the first of f, g… and h… that differs between Python at x and `other()`.
 
-        It returns None if they agree. A random function differs from itself at a single draw, so
-        both sides are drawn up to DRAWS times, and agree once their ranges overlap. After the
-        first draw, Python is called at points very slightly shifted from x. That shows how far
-        rounding alone scatters its values.
+        It returns None if they agree. Both sides are drawn up to DRAWS times, and they agree once
+        the ranges of their draws overlap. That lets a random function agree with itself.
+
+        `other()` always stays at x, but Python's later draws are at points very slightly shifted
+        from x. So Python's range also shows how far rounding alone can move a value.
         """
         shifts = ROUNDING * np.random.default_rng(0).uniform(-1, 1, (DRAWS - 1, len(x)))
         shifted = np.clip(x + x * shifts, self.lower, self.upper)
@@ -197,10 +200,11 @@ class Checked:
         gap_end = np.maximum(python_draws.min(axis=0), other_draws.min(axis=0))
         has_gap = gap_start < gap_end
 
-        # We put a gap down to rounding if it is less than the scatter of Python's own draws, plus
-        # the share ROUNDING of the value's size.
+        # Two allowances explain a gap. The first is the scatter of Python's own draws. We cap it,
+        # because a large scatter comes from a step in the function, and not from rounding.
         python_range = np.ptp(python_draws, axis=0)
         scatter = np.fmin(python_range, MOST_SCATTER * self.typical_size)
+        # The second is the share ROUNDING of the value's size.
         size_at_gap = np.minimum(abs(gap_start), abs(gap_end))
         # A value near 0 may be a difference of larger terms, and carry their rounding error.
         least_size = np.minimum(self.typical_size, 1.0)

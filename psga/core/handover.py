@@ -6,8 +6,8 @@ therefore begins with a check: `breed` calls `before_breed`, and so on. The argu
 the `Evolution` that is being checked.
 
 `run.parents` has a row of indices into the population for each mating, and `run.brood` is the
-number of offspring of one mating. A subclass may rebind these names, so the kernels are given the
-originals, which are kept in `run._parents` and `run._brood`.
+number of offspring of one mating. If a subclass assigns to these two names, the kernels ignore it.
+They always get the originals, which are kept in `run._parents` and `run._brood`.
 """
 
 import math
@@ -81,7 +81,7 @@ def before_select(run: Any) -> None:
 
 
 def before_replace(run: Any, survivors: int | None = None) -> None:
-    """`survivors` is the number of members that `replace` will replace. None means all."""
+    """`survivors` is how many offspring will enter the population. None means a whole population."""
     _check_points(run.population, run.problem, "select")
     _check_points(run.offspring, run.problem, "select")
     _check_stream(run.stream, "replace")
@@ -102,8 +102,7 @@ def check_population(run: Any) -> None:
 def checked_objectives(objectives: Any, points: Points) -> tuple[Floats, Floats]:
     """What `objectives` returned, as two arrays with a number for each point."""
     shape = (2, len(points.f))
-    message_start = "objectives must return two arrays that stack to"
-    first, second = _numbers(objectives, shape, message_start)
+    first, second = _numbers(objectives, shape, "objectives", "its two arrays, stacked,")
     return first, second
 
 
@@ -127,7 +126,7 @@ def _check_points(points: Any, problem: Problem, step: str) -> None:
     for name, array in own.items():
         given = getattr(points, name)
         if given is not array:
-            array[:] = _numbers(given, array.shape, f"{step} must leave the points' {name} as")
+            array[:] = _numbers(given, array.shape, step, f"the points' {name}")
             setattr(points, name, array)
 
 
@@ -167,14 +166,15 @@ def _checked_chosen(chosen: Any, needed: int, offspring: Points) -> Ints:
     return indices.astype(np.int64)
 
 
-def _numbers(given: Any, shape: tuple[int, ...], demand: str) -> Floats:
-    """A copy of `given` as floats of that shape, or else an error that begins with `demand`."""
+def _numbers(given: Any, shape: tuple[int, ...], step: str, what: str) -> Floats:
+    """A copy of `given` as floats of this shape. An error names the step, and `what` it gave."""
+    expected = f"{step} must hand over {what} as numbers of shape {shape}"
     try:
         array = np.array(given, float, order="C")
     except (TypeError, ValueError):
-        raise ValueError(f"{demand} numbers of shape {shape}, and nothing ragged") from None
+        raise ValueError(f"{expected}, with rows of one length") from None
     if array.shape != shape:
-        raise ValueError(f"{demand} numbers of shape {shape}, not of shape {array.shape}")
+        raise ValueError(f"{expected}, not of shape {array.shape}")
     return array
 
 

@@ -15,8 +15,10 @@ class Space:
         self.upper = upper
         self.width = upper - lower
         self.n = len(lower)
+        # These two are masks, with an entry for each variable.
         self.integer = np.broadcast_to(integer, self.n)
         self.continuous = ~self.integer
+        # These two are single flags: is any variable an integer, and are they all?
         self.has_integers = bool(self.integer.any())
         self.discrete = bool(self.integer.all())
         self.point_count = math.inf
@@ -56,7 +58,7 @@ class Space:
         """Uniformly random points as columns. Every value of an integer is equally likely."""
         lower, upper = self.rounding_bounds()
         x = random.uniform(lower[:, None], upper[:, None], (self.n, count))
-        x = np.minimum(x, upper[:, None])  # Rounding can take `uniform` past its upper limit.
+        x = np.minimum(x, upper[:, None])  # Floating-point error can take x past `upper`.
         return self.nearest(x)
 
     def around(self, x: Floats, reach: Floats) -> "Space":

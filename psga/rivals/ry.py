@@ -58,9 +58,9 @@ class Search:
             problem.update(points)
             record.add(points)
             yield record
-            missed = penalty(problem, points, beta=2)
-            missed[points.violation <= problem.tolerance] = 0
-            order = stochastic_ranking(points.f, missed, self.pf, stream)
+            penalties = penalty(problem, points, beta=2)  # These are sums of squared violations.
+            penalties[points.violation <= problem.tolerance] = 0
+            order = stochastic_ranking(points.f, penalties, self.pf, stream)
             best = order[: self.parents]
             mutate(points.x, steps, best, problem.lower, problem.upper, widest, stream)
 

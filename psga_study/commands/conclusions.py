@@ -68,6 +68,7 @@ def _read_runs(content: bytes) -> pd.DataFrame:
 
 def _on_paper_problems(runs: pd.DataFrame) -> pd.DataFrame:
     """The runs on the paper's problems, which must be identical on every CPU."""
+    # They are stored as G1 to G5. A name such as g05 means pymoo's formulas for that problem.
     return runs[~runs.problem.isin(CEC_PROBLEMS)].reset_index(drop=True)
 
 

@@ -194,7 +194,9 @@ class Store:
         end_of = {}  # This maps each run's key to [last f, last violation] of its course.
         for course in courses.itertuples():
             key = course.problem, course.method, course.seed
-            end_of[key] = course.f[-1:].tolist() + course.violation[-1:].tolist()
+            last_f = course.f[-1:].tolist()  # A slice is safe even if a damaged course is empty.
+            last_violation = course.violation[-1:].tolist()
+            end_of[key] = [*last_f, *last_violation]
         for run in runs.itertuples():
             key = run.problem, run.method, run.seed
             if key not in end_of:  # A missing course is reported by `read_experiment`.

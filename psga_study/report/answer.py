@@ -69,8 +69,8 @@ def equation_4_in_short(by_equation_4: pd.DataFrame, params: Params) -> str:
     if failed.empty:
         return ""
     return (
-        "**The answer depends on how offspring are scored.** We score an offspring by how many of "
-        "its siblings it beats, but the paper's formula suggests counting the whole population, "
+        "**The answer depends on how offspring are scored.** We compare each with its siblings, "
+        "but the paper's formula suggests comparing it with the whole population, "
         f"and then the method fails on {listed(failed.index)}."
     )
 

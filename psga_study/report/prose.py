@@ -35,7 +35,7 @@ def so_many_of(count: int, total: int) -> str:
 
 
 def which_problems(names: list[str], total: int) -> str:
-    """Name some of the paper's problems, of which there are `total`."""
+    """List the named problems, or say "all five" if they are all the `total` that were tested."""
     if len(names) == total:
         return "all five problems"
     if not names:
