@@ -47,7 +47,11 @@ def _parser() -> argparse.ArgumentParser:
 
     compare = commands.add_parser("compare", help="compare results with the committed ones")
     compare.add_argument("stages", nargs="*", help="by default, all")
-    compare.add_argument("--before", action="store_true", help="only see that it will be possible")
+    compare.add_argument(
+        "--before",
+        action="store_true",
+        help="only check, before a rerun, that its results can be compared",
+    )
     compare.add_argument("--written-after", metavar="FILE", help="refuse results older than FILE")
 
     commands.add_parser("verdicts", help="print the verdict on each claim")

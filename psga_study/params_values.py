@@ -71,6 +71,7 @@ class Section(BaseModel, frozen=True):
         if not isinstance(data, dict):
             raise ValueError(f"must hold the keys {', '.join(cls.model_fields)}")
         unknown = [key for key in data if key not in cls.model_fields]
+        # The keys in UNREAD are accepted above, but the error should not suggest them.
         suggested = [key for key in cls.model_fields if key not in UNREAD]
         refuse_unknown(unknown, suggested)
         return data

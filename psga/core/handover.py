@@ -81,7 +81,7 @@ def before_select(run: Any) -> None:
 
 
 def before_replace(run: Any, survivors: int | None = None) -> None:
-    """`survivors` is how many offspring will enter the population. None means a whole population."""
+    """`survivors` is how many offspring will enter the population. With None, they fill it."""
     _check_points(run.population, run.problem, "select")
     _check_points(run.offspring, run.problem, "select")
     _check_stream(run.stream, "replace")

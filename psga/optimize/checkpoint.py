@@ -50,8 +50,8 @@ def read_header(file: BinaryIO) -> dict[str, Any]:
     line = file.readline(LONGEST_HEADER)
     begins_like_ours = line.startswith(OPENING) or OPENING.startswith(line)
     if begins_like_ours:
-        # A line of printable text alone has neither its newline nor any binary records after it,
-        # so the write was cut off.
+        # A whole header ends in a newline, which is not printable. Nor are the bytes of records.
+        # So if the line is all printable, the file was cut off within its header.
         is_torn = line.isascii() and line.decode().isprintable()
         if is_torn:
             return {}
@@ -99,6 +99,7 @@ class Checkpoint:
         # store their number there for later resumes.
         version = header.get("version")
         inherited_records = len(records) if version == 1 else header.get("inherited", 0)
+        # The header counts them all, but `self.inherited` counts only the finite ones.
         self.inherited = int(np.count_nonzero(finite[:inherited_records]))
         if version != VERSION:
             _write_header(file, identity, inherited_records, header_length)

@@ -54,6 +54,7 @@ class Neighbours:
 
         largest = abs(np.hstack([self.effects, self.slopes])).max(axis=1, initial=0)
         self.scales = np.where(largest > 0, largest, 1.0)
+        # Each continuous variable has a place, from 0 at its lower bound to 1 at its upper bound.
         self.continuous_place = space.place(self.x)[space.continuous]
         self.prices = multipliers(problem, self.values, self.slopes, self.continuous_place)
         self.constraint_rows = np.arange(1, len(self.values))
@@ -61,7 +62,10 @@ class Neighbours:
         self.rigid_rows = self.constraint_rows[~has_slope]
 
     def groups(self) -> np.ndarray:
-        """A label for each variable: the first equality that it affects, or else one of its own."""
+        """A label for each variable. Variables share one if they affect the same equality first.
+
+        A variable that affects no equality gets a label that no other has.
+        """
         effect_by_step = abs(self.effects[self.is_equality])
         effect_by_variable = effect_by_step @ abs(self.steps.T)  # This adds a variable's two steps.
         affects = effect_by_variable > 0  # It has a row for each equality.
@@ -104,8 +108,12 @@ class Neighbours:
         rows = self.rigid_rows if feasible else self.constraint_rows
         for row in rows:
             harm += self._miss(row, self.effects[row]) - self._miss(row, 0)
-        # Only a step with a negative cost is helpful, so a cost of 0 rules out a harmful step.
-        costs = np.where(harm > 0, 0, self.prices @ self.effects) if feasible else harm
+        # A step counts as helpful if its cost is negative. At an infeasible point, the cost is the
+        # change in violation. At a feasible point it is the priced change in f and the constraints.
+        costs = harm
+        if feasible:
+            priced = self.prices @ self.effects
+            costs = np.where(harm > 0, 0, priced)  # A step that does harm never counts as helpful.
 
         best_first = np.argsort(costs, kind="stable")
         helpful = np.count_nonzero(costs < 0)

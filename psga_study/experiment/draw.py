@@ -119,7 +119,9 @@ def _resampled(courses: pd.DataFrame) -> pd.DataFrame:
     for method, own in started.groupby("method", sort=False):
         # The curve starts where every run of the method has a value.
         first = max(counts[0] for counts in own.evaluations)
-        first = max(first, min(FIRST_DRAWN, last))
+        # It also skips the earliest evaluations, unless the runs are too short for that.
+        earliest_drawn = min(FIRST_DRAWN, last)
+        first = max(first, earliest_drawn)
         x = np.unique(np.geomspace(first, last, STEPS).round())
         for course in own.itertuples():
             # For each x, this is the index of the course's last entry at or before that x.

@@ -78,8 +78,8 @@ class Entry:
 def paper_settings(problem: Problem) -> Settings:
     """The settings with which we replicate the paper's Table 1.
 
-    `ties="first"` gives random ties: if children tie in strength and violation, the first of them
-    wins, whatever its f.
+    `ties="first"` lets the first of several tied offspring win, whatever its f. The offspring are
+    in random order, so ties are broken at random.
 
     The population is the paper's, or 2n for a problem of n variables if that is larger. It has to
     grow with n, because crossover needs n + 1 parents.

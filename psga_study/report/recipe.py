@@ -15,6 +15,7 @@ from psga_study.shares import counted
 
 # The setting `ties` decides between offspring that rank equally. "f" takes the lower f.
 # "first" takes the one that was bred first, which amounts to a random choice.
+# The offspring are in random order, so letting the first win breaks ties at random.
 RULES = {"first": "random ties", "f": "ties by f"}
 
 

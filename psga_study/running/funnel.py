@@ -77,14 +77,15 @@ def run_funnel(params: Params, progress: Progress = False) -> pd.DataFrame:
 def _second_chance(
     params: Params, problem: str, winner: Readings, progress: Progress
 ) -> list[pd.DataFrame]:
-    """Run every reading on a problem, outside the paper's range of ε too.
+    """Run the readings on a problem, outside the paper's range of ε too.
 
+    Only the last listed rule for ties is used.
     The best readings there, and the funnel's winner, then run with each change in `search.reports`.
     """
     plan = params.search
     choices = dict(plan.cross)
     if "ties" in choices:
-        choices["ties"] = choices["ties"][-1:]  # Keep only the last listed rule for ties.
+        choices["ties"] = choices["ties"][-1:]
     readings = crossed(choices)
     rows = _sweep(params, "attempt", problem, readings, params.sweep.span, progress)
     if len(plan.reports) == 0:
@@ -136,6 +137,7 @@ def _sweep(
     # Readings with equal settings on this problem share their runs, so a case has no method name.
     distinct = list(dict.fromkeys(settings_of.values()))
     cases = [case(params, problem, "", settings, hopeless=hopeless) for settings in distinct]
+    # A run may stop at `paper.floor`, an error too small for the paper's digits to show.
     run_case = partial(_errors, plan=plan, stop_at=paper.floor)
     results = run_seeds(run_case, cases, progress=labelled(progress, f"{part} {problem}"))
     errors_of = dict(zip(distinct, results, strict=True))
