@@ -50,7 +50,7 @@ WORK = {
     ),
 }
 # This minimises a quadratic bowl in k variables, with a linear constraint that cuts off its bottom.
-# `variables` replaces {option} with one more keyword argument for `minimize`.
+# The function `variables`, below, replaces {option} with one more keyword argument for `minimize`.
 CUT_BOWL = (
     "minimize(lambda x: ((x - 0.3) ** 2).sum(0), [(-1, 2)] * k, vectorized=True, maxfev=20_000, "
     "constraints=dict(type='ineq', fun=lambda x: x.sum(0) - k), rng=1, {option}).nfev"
@@ -123,8 +123,9 @@ def workers() -> pd.DataFrame:
 
     def sweep_with(worker_count: int) -> Task:
         def task(seed: int) -> float:
+            # The jobs have their own seeds, so the timer's seed is not used.
             run_seeds(one_run.run, jobs, workers=worker_count, progress=False)
-            return 1  # The whole sweep is one unit of work.
+            return 1  # The timer divides the seconds by this, and we want the whole sweep's.
 
         return task
 

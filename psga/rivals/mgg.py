@@ -23,7 +23,7 @@ class Search(Evolution):
 
     steady_state = True
     requires = {"ties": "f"}  # `choose` always gives a tie to the lower f.
-    _trusted = True
+    _trusted = True  # `Evolution` then skips the checks that it makes on a user's subclass.
 
     def select(self) -> None:
         if self._checking:

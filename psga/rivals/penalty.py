@@ -17,10 +17,10 @@ class Search(Evolution):
     β are the options `c`, `alpha` and `beta`.
     """
 
-    # This overrides the settings, so that ties go to the lower penalised f. The second survivor is
-    # picked by the second objective, a constant here, so it could otherwise be any offspring.
+    # `objectives` below gives every offspring the same violation, so all tie for the second place.
+    # Ties must then go to the lower penalised f, or any offspring could survive.
     requires = {"ties": "f"}
-    _trusted = True
+    _trusted = True  # `Evolution` then skips the checks that it makes on a user's subclass.
 
     def __init__(
         self,

@@ -15,8 +15,9 @@ from psga_study.experiment.outline import ProblemFacts
 
 # The least value found counts as a minimum only if the runs on this many seeds end at that value.
 AGREEING = 3
-# If the origin is a round number, the axis starts about this many times closer to the origin than
-# the best run lies.
+# With no known optimum, the origin may lie this share of f's magnitude below the best run.
+USUAL_DISTANCE = 0.01
+# The log axis then reaches this factor below the best run's distance from the origin.
 ROOM_BELOW = 100
 
 
@@ -78,7 +79,7 @@ def _scale_with_no_optimum(column: str, ends: pd.DataFrame, variation: float | N
     # of the best seeds. If the scatter is about 0, as with one run, or huge, as with a failed run,
     # the distance is a small share of `magnitude` instead.
     magnitude = max(abs(least), variation or 1.0)
-    distance = scatter if foot < scatter < magnitude else magnitude / ROOM_BELOW
+    distance = scatter if foot < scatter < magnitude else magnitude * USUAL_DISTANCE
     # The origin is rounded at the leading digit of the distance: 0.03 gives two decimals.
     decimals = -math.floor(math.log10(distance))
     origin = round(least - distance, decimals)

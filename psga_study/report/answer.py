@@ -20,7 +20,7 @@ def in_short(ours: pd.DataFrame) -> str:
         f"On {_where_most(ours)}, most of our repeats were as good as the paper's.",
         f"We did least well on {weakest.name}, with {weakest.as_good} of {weakest.tables} repeats.",
         "The answer depends on our *reading*: how we settled details that the paper leaves open.",
-        "We also tuned ε, the crossover's width, for each problem.",
+        "We also tuned one parameter, ε, for each problem.",
     )
 
 
@@ -70,8 +70,8 @@ def equation_4_in_short(by_equation_4: pd.DataFrame, params: Params) -> str:
         return ""
     return (
         "**The answer depends on how offspring are scored.** We compare each with its siblings, "
-        "but the paper's formula suggests comparing it with the whole population, "
-        f"and then the method fails on {listed(failed.index)}."
+        "but the paper's formula can also be read as comparing it with the whole population, "
+        f"and under that reading the method fails on {listed(failed.index)}."
     )
 
 

@@ -14,8 +14,7 @@ from psga_study.report.style import markdown
 from psga_study.shares import counted
 
 # The setting `ties` decides between offspring that rank equally. "f" takes the lower f.
-# "first" takes the one that was bred first, which amounts to a random choice.
-# The offspring are in random order, so letting the first win breaks ties at random.
+# "first" takes the one that was bred first. Their order is random, so that is a random choice.
 RULES = {"first": "random ties", "f": "ties by f"}
 
 
@@ -49,7 +48,7 @@ def recipe_text(predicted: pd.DataFrame, gains: dict[str, float], better: str, o
         f"**Use {RULES[better]}, at a gain of {gains[better]:g}.** Untuned, that solved\n"
         f"{_problems_solved(with_better)} other problems in most runs.\n"
         f"It failed on {_problems_failed(with_better)}.\n"
-        f"With {RULES[other]}, a gain of {gains[other]:g} solved {with_other.mostly.sum()}."
+        f"With {RULES[other]}, a gain of {gains[other]:g} solved {with_other.mostly.sum()} problems."
     )
 
 

@@ -82,17 +82,16 @@ def reading_name(reading: str) -> str:
 
 
 def change_name(point: str, choice: str) -> str:
-    """A name for our reading with one setting changed.
+    """The name of a change to our reading, for tables and prose.
 
-    `point` is the setting, such as "bounds", and `choice` is its new value, such as "reflect".
+    `point` is the open point that changes, such as "bounds". `choice` is its new value.
     """
     unnamed = f"{point}: {choice}"
     if point == "bounds":
         return CHANGES.get(choice, unnamed)
-    # Other choices share their key in `READINGS` with a reading. The exception is the choice "f" of
-    # the setting "ties", whose name "ties by f" is under the key "brood".
-    if choice == "f":
-        return READINGS["brood"]
+    if (point, choice) == ("ties", "f"):
+        return "ties by f"
+    # Each other choice, such as "normalised", is also the code name of a reading that makes it.
     return READINGS.get(choice, unnamed)
 
 

@@ -133,12 +133,9 @@ def single_changes(cells: pd.DataFrame, params: Params) -> str:
 
 
 def second_reading(sample: pd.DataFrame, params: Params) -> str:
-    """Describe the reading that `params.second_reading` defines, and give its verdicts."""
-    changes = [_in_words(*change) for change in params.second_reading.change.items()]
+    """Give the values of ε and the verdicts of the reading in `params.second_reading`."""
     epsilons = listed(f"{params.second_reading.epsilon[problem]:g}" for problem in sample.index)
     introduction = paragraph(
-        "Here is the change.",
-        f"*{' '.join(changes)}*",
         f"On G1 to G5, the tuned values of ε are {epsilons}.",
         f"This second reading reaches the paper's results on {problems_reached(sample)}.",
     )
