@@ -22,7 +22,7 @@ class Ending(Enum):
     PLATEAU = "The searches agree, but on a plateau that may hide a better point."
     FIXED = "Every variable is fixed."
     ENUMERATED = "Every point has been evaluated."
-    # `within` is either empty, or a clause on the tolerance that brings its own separator.
+    # `within` is either empty, or " to within the noise of the functions" or the like.
     RESTARTS = f"{AGREEING} restarts agree on the best value{{within}}."
     DESCENTS = "Descents from {starts} starts find no better value{within}."
 

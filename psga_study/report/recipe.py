@@ -48,7 +48,8 @@ def recipe_text(predicted: pd.DataFrame, gains: dict[str, float], better: str, o
         f"**Use {RULES[better]}, at a gain of {gains[better]:g}.** Untuned, that solved\n"
         f"{_problems_solved(with_better)} other problems in most runs.\n"
         f"It failed on {_problems_failed(with_better)}.\n"
-        f"With {RULES[other]}, a gain of {gains[other]:g} solved {with_other.mostly.sum()} problems."
+        f"With {RULES[other]}, a gain of {gains[other]:g} "
+        f"solved {with_other.mostly.sum()} problems."
     )
 
 

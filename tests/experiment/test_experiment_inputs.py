@@ -149,7 +149,7 @@ def test_a_problem_that_cannot_be_pickled_runs_on_one_core(run, capsys):
 @pytest.mark.parametrize(
     ("seconds", "estimate"),
     [  # Each is for 79 runs of 375,050 evaluations.
-        (0.0006, "They should take about 5 hours on 1 core."),
+        (0.0006, "They should take about 5 hours on 1 idle core."),
         (1, "They alone take about 27 minutes, and the whole experiment about 343 days."),
     ],
 )
