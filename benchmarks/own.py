@@ -55,6 +55,7 @@ def _column(function: Callable[[Any], Any], bounds: Any) -> dict[str, str]:
         },
         ROUNDS,
     )
+    # A timed task gets a seed, and returns the number of points by which its time is divided.
     times |= interleaved({"whole run": lambda seed: solve(compiled, seed=seed).nfev})
     return nanoseconds(
         {

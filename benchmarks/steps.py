@@ -73,7 +73,8 @@ def boilers(x: Floats) -> list[float]:
     load = x[3:]
     cost = on @ FIXED_COSTS + load @ LINEAR_COSTS + load**2 @ QUADRATIC_COSTS
     shortfall = (HEAT_DEMAND + 1) / (load.sum() + 1)  # Adding 1 avoids a division by 0.
-    # A boiler meets its constraint if it is on and within its capacity, or is off with no load.
+    # Each of these must not exceed 1. For a boiler that is on, that means load ≤ capacity. For one
+    # that is off, it means load ≤ 0.
     overloads = 1 + load / CAPACITIES - on
     return [float(cost), shortfall, *overloads]
 

@@ -100,8 +100,8 @@ def drive_metered(
     """Drive a method through a `Meter`, which counts evaluations and keeps its own best point.
 
     A bug in the method then cannot falsify the result. `start` is the method's class, with its
-    options bound. If the method reports its best point, we take that point from the meter.
-    Otherwise the meter adopts the point that the method reports, but not the method's values.
+    options bound. By default the result is the best point that the meter has seen. A method may
+    choose another point, such as one of its last population, and the meter then evaluates that.
     """
     method: Any = start.func
     if issubclass(method, Evolution):
@@ -119,14 +119,14 @@ def drive_metered(
         # `Evolution.__init__` sets `_checking`, so its absence shows that it was never called.
         if isinstance(run, Evolution) and not hasattr(run, "_checking"):
             raise ValueError("__init__ must call super().__init__(problem, settings, stream)")
-        # `settings.evaluations` is the budget rounded up to whole generations. `drive` therefore
-        # starts the last generation, and the meter stops the run at the exact budget.
+        # The meter enforces the exact budget. `drive` gets that budget rounded up to whole
+        # generations, so that it does not stop before the last, partial one.
         reported = drive(run, settings.evaluations, history, watched)
     except MustStop:
         history.add(meter.record, run)
         reported = meter.record
 
-    _refuse_an_empty_record(meter, "initialise or evaluate")
+    _refuse_an_empty_record(meter, step="initialise or evaluate")
     meter.adopt(reported)
     return meter.record
 
@@ -145,7 +145,7 @@ def drive_function(
         if not meter.has_refused:
             raise
 
-    _refuse_an_empty_record(meter, "the method")
+    _refuse_an_empty_record(meter, step="the method")
     for evaluations, f, violation in meter.improvements:
         history.add_row(evaluations, f, violation)
     history.add(meter.record, None)

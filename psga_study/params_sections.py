@@ -135,7 +135,8 @@ class SecondReading(Section, frozen=True):
 class Sweep(Seeded, frozen=True):
     """The runs at each ε of a grid, by which ε is tuned."""
 
-    first_runs: Count  # The shorter tuning under `contest` gives an ε this many runs at a time.
+    # The contest with the rivals tunes in rounds, and each round gives an ε this many more runs.
+    first_runs: Count
     span: tuple[Epsilon, Epsilon]  # The grid covers this range of ε.
     within: tuple[Epsilon, Epsilon]  # The tuned ε is chosen from this part of `span`.
     coarse_step: Step
@@ -166,9 +167,9 @@ class Edges(Seeded, frozen=True):
     problems: Names = ["G3", "G5"]
     first_seed: Whole = 5001
     runs: Runs = 20
-    reach: Positive = 0.4
-    longer: Annotated[Whole, Field(ge=2, le=100)] = 4
-    measured: tuple[Count, Count] = (31, 150)
+    reach: Positive = 0.4  # The runs cover ε up to this far on either side of the tuned value.
+    longer: Annotated[Whole, Field(ge=2, le=100)] = 4  # A run may last this many times as long.
+    measured: tuple[Count, Count] = (31, 150)  # Variances are compared over these generations.
 
 
 class Prediction(Seeded, frozen=True):
@@ -185,7 +186,7 @@ class Prediction(Seeded, frozen=True):
     problems: Values = ["g01", "g02", "g04", "g06", "g08", "g12", "g16", "g18", "g19", "g24"]
     with_equalities: Values = ["g03", "g11", "g14", "g15"]
     compared: Annotated[list[Epsilon], Field(min_length=1)] = [3, 4.5, 6]
-    hindsight: dict[str, Gain] = {"f": 2.75}
+    hindsight: dict[str, Gain] = {"f": 2.75}  # We chose this gain after seeing runs, to compare.
     resized: Names = ["G3", "G5"]
     sizes: dict[str, Values] = {"population": [25, 50, 100]}
     give_up: Count = 10
@@ -201,10 +202,11 @@ class Contest(Section, frozen=True):
 
 
 class Likeness(Section, frozen=True):
-    """When a repeat is near the paper's, and how many repeats are drawn to fit ε."""
+    """How the appendix looks for the ε whose repeats are most like the paper's results."""
 
     factor: Factor = 10
-    tables: Annotated[Whole, Field(ge=100, le=100_000)] = 1000  # This many repeats are drawn.
+    # This many repeats are drawn at each ε. The key keeps its older word for a repeat.
+    tables: Annotated[Whole, Field(ge=100, le=100_000)] = 1000
 
 
 class Resampling(Section, frozen=True):
@@ -232,9 +234,11 @@ class Funnel(Seeded, frozen=True):
     }
     # The readings meet these problems in turn, and this many readings go on from each problem.
     keep: Annotated[dict[str, Count], Field(min_length=1)] = {"G1": 180}
-    reports: list[Changes] = []  # The winner also runs with each of these ways to report a result.
+    # Each of these changes which point a run reports, such as the last in place of the best.
+    # The reading that ranks first runs once more with each change.
+    reports: list[Changes] = []
     hardest: str | None = None  # Even the readings that dropped out run on this problem.
-    hardest_keep: Whole = 2  # This many of the best readings on `hardest` also run with `reports`.
+    hardest_keep: Whole = 2  # The best few readings on `hardest` get those runs too.
 
 
 class Cec(Seeded, frozen=True):

@@ -66,8 +66,8 @@ class Uncompiled:
         """Check that a vectorised function gives a point the same values alone as in a batch.
 
         x is a run's answer, and `values` are what the run computed there. We check x and a few
-        trial points. If any of them fails, this warns and returns the values of x alone. Otherwise
-        it returns None.
+        trial points. If any of them fails, this warns, and returns the values from a call with x
+        as its only point. Otherwise it returns None.
         """
         if not self.vectorized:
             return None

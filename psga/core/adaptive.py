@@ -75,6 +75,7 @@ class Adaptation:
         if self._restarts_at(generation):
             self.drift = 0.0
         # A round need not be a whole number of generations, so we count time in smaller ticks.
+        # The whole run is generations × rounds ticks, which both counts divide evenly.
         ticks_per_generation = self.rounds
         ticks_per_round = self.settings.generations
         ticks_after_generation = self._ticks_into_round(generation) + ticks_per_generation
@@ -162,6 +163,7 @@ def scaled_violation(
         weights[row] = 1 / deviation if TINY < deviation < np.inf else 1.0
         least = min(least, weights[row])
         most = max(most, weights[row])
+    # The weights are the inverse deviations, so they differ by the same factor.
     differ_enough = most >= beyond * least
 
     for c in range(len(violation)):  # A point whose f is not finite must stay the worst.

@@ -33,8 +33,8 @@ MAX_OFFSPRING = 1_000_000  # All the offspring of a generation are held in memor
 class Settings:
     """The settings of a run. The defaults use the paper's numbers (§4).
 
-    A reading is one set of choices for the details that the paper leaves open. The defaults make up
-    the reading whose code name is `brood`.
+    A reading is one set of choices for the details that the paper leaves open. The defaults are not
+    the reading of our Table 1, which has `ties="first"`.
     """
 
     epsilon: float = 4.5  # ε: the simplex is widened by 1 + ε; the paper says only "3 to 6"
@@ -50,7 +50,7 @@ class Settings:
     weights: str = "uniform"  # how the crossover's weights are drawn
     ties: str = "f"  # who wins at equal strength and violation
     report: str = "best"  # the best point ever evaluated, or one of the last population
-    admit: float = 0  # with equalities, a reported point counts as feasible up to this violation
+    admit: float = 0  # with equalities, this replaces the problem's tolerance if it is larger
 
     # Departures from §3.2.
     # A brood has two survivors. The first is the strongest, and in the paper the second is the

@@ -156,13 +156,15 @@ class Evaluations:
             affordable -= done.sum() + checkpoint.unused
 
         allowed = wanted[: max(affordable, 0)]
+        # The last few evaluations are kept for the confirmation. To spare them, we drop the points
+        # that are least likely to be the best.
         not_held_back = affordable - budget.held_back
         if len(allowed) > not_held_back:
             allowed = _most_central(full_x, allowed, not_held_back)
         if allowed.size > 0:
             self._call(full_x, allowed, raw, done, budget.deadline)
-        # A run must evaluate at least one new point, even after the deadline. So until `_call` sets
-        # `advanced`, the remaining points are evaluated one by one, with no deadline.
+        # If the deadline had already passed, that call evaluated nothing. But every run must
+        # evaluate one new point, so we go on until `_call` finds one and sets `advanced`.
         for column in allowed:
             if self.advanced:
                 break
@@ -179,7 +181,7 @@ class Evaluations:
         parts = self._parts(columns, batch_size=len(done))
         inputs = [full_x[:, part] for part in parts]
         call = partial(_call_in_time, self.functions, deadline)
-        # With the built-in `map`, a StopIteration from the user's function would end the loop.
+        # We avoid the built-in `map`, which would swallow a StopIteration from the user's function.
         outputs = self.workers(call, inputs) if self.workers else (call(x) for x in inputs)
         for output, part, x in zip(outputs, parts, inputs, strict=True):
             if output is None:  # The deadline had passed.

@@ -62,7 +62,9 @@ class IntegerDescent:
         self.planned_in_vain: set[bytes] = set()
 
     def run(self, x: Floats, tolerance: Tolerance, beat: float, hop: bool = False) -> Outcome:
-        """Move to a better neighbour while there is one, and refine the end if it is below `beat`.
+        """Move to better neighbours while there are any. Refine the last if it is below `beat`.
+
+        An outcome's `end` is the f at which it ended, or infinity if that point is infeasible.
 
         `hop` says that x is one of many starts near the best point. Such a descent is hasty (it
         tries fewer neighbours and no plans) until its value is as good as the best so far.
@@ -141,7 +143,8 @@ class IntegerDescent:
         """Points that may beat `here`, polished one by one, in the order in which to try them."""
         if model.steps.size == 0:
             return
-        # A plan goes first if no feasible point is at hand, or if plans have paid so far.
+        # Plans usually follow the near points. But one goes first if no feasible point is at hand,
+        # or if plans have paid so far.
         plan_first = here.end == np.inf or self.credit > FIRST_CREDIT
         if thorough and plan_first and not self.space.discrete:
             yield from self._plans(model, here, tolerance, lengths=(np.inf,))
@@ -159,7 +162,7 @@ class IntegerDescent:
     def _near_points(
         self, model: Neighbours, here: Outcome, tolerance: Tolerance, thorough: bool
     ) -> Iterator[Outcome]:
-        """The model's leaps (many steps at once), then its most promising steps and pairs."""
+        """The model's leaps (many steps at once), then its best single and double steps."""
         leaps = model.leaps(feasible=here.end < np.inf)
         if self.space.discrete:
             # Nothing needs polishing, so all go in one batch, and only the best is a candidate.
@@ -184,6 +187,7 @@ class IntegerDescent:
         for most_steps in lengths:
             if self.credit <= 0:
                 return
+            # An elastic plan may break the constraints. We allow that at an infeasible point.
             x = plan(
                 model, most_steps, elastic=here.end == np.inf, seconds=self.budget.seconds_left
             )

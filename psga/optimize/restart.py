@@ -49,8 +49,8 @@ def brood_for(problem: Problem) -> int:
 class Restart(Evolution):
     """An evolution from the evaluated points `first`.
 
-    Its depth is what `generations` allows at the slowness above. But it is at least `depth`, even
-    if that means narrowing faster, and it is at most `MOST_DEPTH`.
+    The population narrows as far as `generations` allows at the slowness above, up to `MOST_DEPTH`.
+    The argument `depth` is a minimum: it narrows that far even if it must do so faster.
     """
 
     _trusted = True  # Tests vouch for this class, so it skips the checks on a user's subclass.

@@ -67,7 +67,7 @@ class Tolerance:
         asked = (self.atol or 0) + (self.tol or 0) * abs(f)
         if self.tol is not None:
             # The user's `tol` takes the place of our precision. We keep only a tiny share of the
-            # precision, as a floor in case `tol` × |f| is 0.
+            # precision, as a floor in case `tol` × |f| is 0. `DIGITS` serves here as that share.
             share = DIGITS
         return max(asked, share * self.precision(f), DOUBLES * abs(f), self.uncertainty(f))
 
@@ -77,6 +77,7 @@ class Tolerance:
 
     def same_optimum(self, f: float) -> float:
         """How far above f another coarse descent to the same optimum may end."""
+        # Near f = 0 the allowance is a multiple of `zero`, but only a tiny part of f's range.
         at_zero = min(COARSER_AT_ZERO * self.zero, DIGITS * self.f_range)
         if_rough = COARSE_NOISE_BAND * (self.noise + self.rounding)
         return max(self.coarse(f), at_zero, if_rough)

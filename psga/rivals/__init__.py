@@ -30,6 +30,7 @@ def configured(method: str | type[Evolution], options: dict[str, Any]) -> partia
     """A method's class with its options checked and bound, for `solve` or the study to start."""
     cls = _class_of(method)
     check_options(cls, options)
+    # Our rivals take only numbers. A user's class may take any values, so we leave those alone.
     if isinstance(method, str):
         for key, value in options.items():
             if not (is_number(value, Real) and 0 <= value < MAX_OPTION):
@@ -63,6 +64,7 @@ def _class_of(method: Any) -> Any:
         return Evolution
     if method in names():
         return importlib.import_module(f"{__name__}.{method}").Search
+    # `solve` also takes a function, but deals with one before it comes here.
     allowed = f"{', '.join(names())}, or a subclass of psga.Evolution, or a function"
     raise ValueError(f"unknown method {method!r}; allowed: {allowed}")
 

@@ -36,7 +36,7 @@ class Search:
         population: int = 70,
         subintervals: int = 20,
         bisections: int = 16,
-        baseline: float = 0.8,
+        baseline: float = 0.8,  # Fitness is measured from this quantile of f.
         crossover: float = 0.9,
         first_mutation: float = 0.005,
         last_mutation: float = 0.00005,

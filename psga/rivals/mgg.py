@@ -23,12 +23,12 @@ class Search(Evolution):
 
     steady_state = True
     requires = {"ties": "f"}  # `choose` always gives a tie to the lower f.
-    _trusted = True  # `Evolution` then skips the checks that it makes on a user's subclass.
+    _trusted = True  # This turns `_checking` off here, but not in a user's subclass of this class.
 
     def select(self) -> None:
         if self._checking:
             handover.before_select(self)
-        self.chosen = self._chosen  # `choose` must fill the array that `Evolution` allocated.
+        self.chosen = self._chosen  # This undoes any assignment of another array by a subclass.
         choose(self.offspring.f, self.offspring.violation, self.stream, self.chosen)
 
     def replace(self) -> None:

@@ -1,8 +1,8 @@
 """Which files depend on the CPU: the runs on CEC 2006, and what notebooks derive from them.
 
-CEC 2006 is a suite of test problems. In this module, "other runs" are files of runs on that suite
-that differ from the committed files. A stage is a step of the DVC pipeline, and the baseline is the
-committed version of the project's files.
+CEC 2006 is a suite of test problems. Another CPU rounds differently on it, and so makes "other
+runs": run files that differ from the committed ones. A stage is a step of the DVC pipeline, and the
+baseline is the committed version of the project's files.
 """
 
 import shlex

@@ -38,8 +38,8 @@ def pairs(outline: Outline) -> list[tuple[str, str]]:
     for label in outline.labels:
         if label in outline.controls:
             compared.append((label, outline.controls[label]))
-        # The first pass of the loop paired the first method with its control, if it has one. That
-        # pair must not be added again in reverse.
+        # If `first` has a control, the two lines above pair them. We skip that control here, or the
+        # same pair would be tested again the other way round.
         is_control_of_first = label == outline.controls.get(first)
         if label != first and not is_control_of_first:
             compared.append((label, first))

@@ -49,7 +49,7 @@ class Progress:
         self.runs = sum(runs_left.values())
         # Work is measured in estimated seconds on one core.
         self.work = sum(runs_left[name] * run_times[name] for name in runs_left)
-        self.seconds = self.work / cores
+        self.seconds = self.work / cores  # This is the estimated wall time of all the runs.
         self.runs_done = 0
         self.work_done = 0.0
         self.started = time.monotonic()

@@ -70,8 +70,8 @@ def equation_4_in_short(by_equation_4: pd.DataFrame, params: Params) -> str:
         return ""
     return (
         "**The answer depends on how offspring are scored.** We compare each with its siblings, "
-        "but the paper's formula can also be read as comparing it with the whole population, "
-        f"and under that reading the method fails on {listed(failed.index)}."
+        "but the paper's own formula is written for the whole population, "
+        f"and if we follow that, the method fails on {listed(failed.index)}."
     )
 
 

@@ -83,8 +83,8 @@ class Findings:
 
     def _second_reading(self) -> str:
         return (
-            "**We checked the answer with a second reading.** We took the most promising of those "
-            "changes, planned a full test of it in advance, and used new seeds. "
+            "**We checked the answer with a second reading.** We took the change that had done "
+            "best, planned a full test of it in advance, and used new seeds. "
             f"It reaches the paper's results on {problems_reached(self.second)}."
         )
 
