@@ -78,6 +78,8 @@ def _three_parts(result: Any) -> tuple[Any, ...]:
     """The result, with empty tuples for the constraints that it leaves out."""
     if not isinstance(result, tuple):
         return result, (), ()
+    if len(result) == 3:  # This runs for every point, so the usual case is kept quick.
+        return result
     empty_parts = [()] * (3 - len(result))
     return (*result, *empty_parts)
 
