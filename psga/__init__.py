@@ -11,7 +11,7 @@ made with `Problem.from_function`, give it those from `adaptive_settings`.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from psga import _moved, problems  # noqa: F401 (_moved keeps old import paths working)
+from psga import _moved, cec2006, problems  # noqa: F401 (_moved keeps old import paths working)
 from psga.core.loop import Evolution
 from psga.core.problem import Problem
 from psga.core.settings import Settings
@@ -31,6 +31,7 @@ __all__ = [
     "Problem",
     "Settings",
     "adaptive_settings",
+    "cec2006",
     "epsilon_for",
     "minimize",
     "paper_settings",

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from psga.core.jit import LANES, Floats, copy_columns, inline, kernel
+from psga.core.lanes import store_column
 
 # "Formulas" are one function of one point. It returns the objective f, a tuple of the values of the
 # inequalities g, and a tuple of the values of the equalities h.
@@ -21,7 +22,7 @@ Kernels = tuple[Formulas, Evaluator]
 
 @dataclass(frozen=True)
 class BuiltIn:
-    """The evaluator of the paper's problems, G1–G5.
+    """The evaluator of G1–G5 and of the CEC 2006 suite.
 
     The tests check that these formulas give the same values compiled as in plain Python, so a run
     need not check that. The compiled code is cached on disk. Only the formulas are pickled, and a
@@ -69,8 +70,7 @@ def in_blocks(formulas: Formulas) -> Evaluator:
             for c in range(LANES):
                 f, g, h = formulas(block_x[:, c])
                 point_values = (f,) + g + h  # noqa: RUF005 (Numba cannot unpack an empty tuple)
-                for j in range(len(point_values)):
-                    block_values[j, c] = point_values[j]
+                store_column(block_values, c, point_values)
             copy_columns(block_values, 0, values, start, count)
 
     return evaluate

@@ -85,7 +85,8 @@ class CompilingNotice(event.Listener):
 @cache
 def _digest(folder: Path) -> str:
     """A short hash of all the code that a kernel in this folder may call."""
-    files = {*folder.glob("*.py"), *_CORE.glob("*.py"), _CORE.with_name("problems.py")}
+    formulas = {_CORE.with_name("problems.py"), *_CORE.with_name("cec2006").glob("*.py")}
+    files = {*folder.glob("*.py"), *_CORE.glob("*.py"), *formulas}
     code = b"".join(file.read_bytes() for file in sorted(files))
     return hashlib.sha256(code).hexdigest()[:8]
 

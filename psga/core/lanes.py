@@ -17,7 +17,8 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.extending import lower_builtin, models, register_model, type_callable
+from numba.core import cgutils
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 from psga.core.jit import LANES, Floats, copy_columns, inline
 
@@ -178,3 +179,17 @@ _teach(operator.add, (_LANES, _LANES), _LANES, ir.IRBuilder.fadd)
 _teach(operator.sub, (_LANES, _LANES), _LANES, ir.IRBuilder.fsub)
 _teach(operator.mul, (_LANES, _LANES), _LANES, ir.IRBuilder.fmul)
 _teach(operator.truediv, (_LANES, _LANES), _LANES, ir.IRBuilder.fdiv)
+
+
+@intrinsic
+def store_column(_: Any, matrix: Any, c: Any, numbers: Any) -> Any:
+    """matrix[:, c] = numbers, for a tuple. A loop over a long tuple would stop vectorisation."""
+
+    def lower(context: Any, builder: Any, _: Any, values: Any) -> None:
+        array = context.make_array(matrix)(context, builder, values[0])
+        for row, number in enumerate(cgutils.unpack_tuple(builder, values[2])):
+            place = [context.get_constant(types.intp, row), values[1]]
+            pointer = cgutils.get_item_pointer(context, builder, matrix, array, place)
+            builder.store(context.cast(builder, number, numbers[row], types.float64), pointer)
+
+    return types.none(matrix, c, numbers), lower

@@ -1,4 +1,4 @@
-"""sin, exp and log from arithmetic alone, good to a few units in the last place.
+"""sin, exp, log and their kin from arithmetic alone, good to a few units in the last place.
 
 NumPy and the C library choose their versions by CPU, and one differing bit changes a whole run.
 Our versions give the same bits everywhere, and vectorise. They take a number or an array.
@@ -63,3 +63,14 @@ def log(x: Any) -> Any:
     m = x * np.int64((1023 - k) << 52).view(np.float64)
     s = (m - 1) / (m + 1)  # With this s, log(m) = 2 atanh(s).
     return k * _LN2_HEAD + (k * _LN2_TAIL + 2 * s * _polynomial(_ATANH, s * s))
+
+
+@inline
+def cos(x: Any) -> Any:
+    return sin(x + math.pi / 2)
+
+
+@inline
+def power(x: Any, exponent: float) -> Any:
+    """x to a positive power, for x from 0."""
+    return (x > 0) * exp(exponent * log(x))
