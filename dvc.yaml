@@ -214,7 +214,7 @@ stages:
       psga/problems.py, psga_study/files.py, psga_study/params.py, psga_study/params_sections.py,
       psga_study/params_values.py, psga_study/project.py, psga_study/running/courses.py,
       psga_study/running/many_runs.py, psga_study/running/one_run.py, data/results/optima.csv]
-    params: [algorithm, generations, "readings.${table1.readings[0]}", epsilon, adaptive, judge,
+    params: [algorithm, generations, "readings.${table1.readings[0]}", epsilon, judge,
       table1, convergence]
     outs:
       - data/runs/convergence/G1.csv: *in_git
@@ -263,7 +263,7 @@ stages:
       psga_study/published.py, psga_study/running/cec_problems.py, psga_study/running/many_runs.py,
       psga_study/running/one_run.py, psga_study/running/prediction.py, data/results/optima.csv,
       data/published/cec2006.csv]
-    params: [algorithm, generations, "readings.${table1.readings[0]}", adaptive, judge,
+    params: [algorithm, generations, "readings.${table1.readings[0]}", judge,
       table1.readings, prediction]
     outs:
       - data/runs/cec2006_epsilon.csv: *in_git

@@ -180,17 +180,6 @@ tuned_epsilon: {G1: 6.0, G2: 6.3, G3: 4.8, G4: 5.3, G5: 6.0}
 
 # ---- Our optimiser ---------------------------------------------------------------------------
 
-# Our adaptive form has one setting for all problems, and keeps to the paper's budget.
-adaptive:
-  steer: true
-  depth: 26
-  restart: true
-  scale: true
-  scale_beyond: 100
-  bounds: reflect
-  population: 20
-  offspring: 75
-
 cec:
   first_seed: 1
   runs: 25

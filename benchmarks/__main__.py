@@ -14,6 +14,7 @@ import pandas as pd
 from benchmarks import (
     coco,
     cutest,
+    defaults,
     evaluation,
     growth,
     ordinary,
@@ -31,6 +32,9 @@ from psga_study.report.style import markdown
 PARTS: dict[str, Callable[..., pd.DataFrame]] = {
     "machine": startup.machine,
     "evaluation": evaluation.compiled,
+    "suite": evaluation.suite,
+    "defaults": defaults.defaults,
+    "additions": defaults.additions,
     "profile": evaluation.profile,
     "vectorised": evaluation.vectorised,
     "own": own.added_time,

@@ -52,7 +52,7 @@ def compiled() -> pd.DataFrame:
         steps = _steps(problem)
         times = interleaved(
             {
-                "psga.solve": _solving(problem),
+                "psga.solve": _solving(problem, psga.table1_settings(problem)),
                 "pygmo de": _spending(peers.pygmo_de, problem, PYGMO_BUDGET),
                 "NLopt ISRES": _spending(peers.nlopt_isres, problem, NLOPT_BUDGET),
                 "pymoo SRES": _spending(peers.pymoo_sres, problem, PYMOO_BUDGET),
@@ -66,13 +66,30 @@ def compiled() -> pd.DataFrame:
     return pd.DataFrame(columns).rename_axis("ns an evaluation")
 
 
+def suite() -> pd.DataFrame:
+    """Nanoseconds an evaluation on CEC 2006, optimiser included."""
+    rows = {}
+    for name, problem in psga.cec2006.ALL.items():
+        fixed = psga.Settings(ties="first", epsilon=psga.epsilon_for(problem.n))
+        times = interleaved(
+            {
+                "fixed ε": _solving(problem, fixed),
+                "adaptive": _solving(problem, psga.Settings(generations=500)),
+                "pygmo de": _spending(peers.pygmo_de, problem, PYGMO_BUDGET),
+            }
+        )
+        rows[name] = nanoseconds(times)
+        rows[name]["pygmo / fixed ε"] = f"{times['pygmo de'] / times['fixed ε']:.1f}×"
+    return pd.DataFrame(rows).T.rename_axis("ns an evaluation")
+
+
 def profile() -> pd.DataFrame:
     """Where psga's nanoseconds go."""
     columns = {}
     for problem in ALL.values():
         tasks = _steps(problem)
         del tasks["random numbers"]  # The time of breeding already includes the random numbers.
-        tasks["whole run"] = _solving(problem)
+        tasks["whole run"] = _solving(problem, psga.table1_settings(problem))
         columns[problem.label] = nanoseconds(interleaved(tasks))
     return pd.DataFrame(columns).rename_axis("ns an evaluation")
 
@@ -106,20 +123,20 @@ def _against_scipy(
     return cells
 
 
-def _spending(peer: peers.Peer, problem: Benchmark, budget: int) -> Task:
+def _spending(peer: peers.Peer, problem: Any, budget: int) -> Task:
     """A task in which an optimiser runs with no target to stop it."""
     return lambda seed: peer(problem, seed, budget, peers.NO_TARGET).evaluations
 
 
-def _solving(problem: Benchmark) -> Task:
-    """A task that runs the paper's method once, at the settings of our Table 1."""
-    settings = psga.table1_settings(problem)
+def _solving(problem: psga.Problem, settings: psga.Settings) -> Task:
     return lambda seed: psga.solve(problem, settings, seed).nfev
 
 
 def _steps(problem: Benchmark) -> dict[str, Task]:
     """A task for each step of a generation alone, on a population in mid-run."""
-    run = Evolution(problem, psga.Settings(generations=WARM_GENERATIONS), new_stream(1))
+    run = Evolution(
+        problem, psga.Settings(epsilon=TYPICAL_EPSILON, generations=WARM_GENERATIONS), new_stream(1)
+    )
     for _ in run:  # Iterating runs the generations.
         pass
     offspring = run.offspring

@@ -11,10 +11,10 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.timing import interleaved, nanoseconds, repeating
-from psga import Problem, Settings, problems, solve
+from psga import Problem, problems, solve
 from psga_study.report.teaching import parabola
 
-BATCH = Settings().matings * Settings().offspring  # One generation has this many points.
+BATCH = 750  # One generation has this many points.
 # The added time is a small difference between two measured times, so it needs many rounds.
 # A round times each form once, and we take the median over the rounds.
 ROUNDS = 101

@@ -214,4 +214,4 @@ class PointByPoint:
 
 def _cec_number(problem: Benchmark) -> int:
     """The problem's number in the CEC 2006 suite, such as 7 for "g07"."""
-    return int(problem.cec_name.removeprefix("g"))
+    return int(getattr(problem, "cec_name", problem.name).removeprefix("g"))

@@ -76,7 +76,7 @@ def run(method: str, output: str, problem: str, seed: int) -> dict[str, Any]:
         result = psga.minimize(
             box.f, box.bounds(), constraints=box.constraints(), rng=seed, maxfev=PATIENCE
         )
-        ended_at = result.nfev if result.converged else np.inf
+        ended_at = result.nfev if result.nfev < PATIENCE else np.inf
     else:
         blackbox.run(method, box, seed)
         ended_at = np.nan

@@ -1,8 +1,8 @@
 """The Pareto strength genetic algorithm of Zhou, Li, Wang and Kang (2003).
 
-`solve` runs the paper's algorithm, a rival method, or your subclass of `Evolution`. For one of the
-paper's `problems`, give `solve` the settings from `table1_settings`. For a problem of your own,
-made with `Problem.from_function`, give it those from `adaptive_settings`.
+`solve(problem)` runs our adaptive form of the algorithm, on one of the paper's `problems`, on the
+suite `cec2006`, or on your own `Problem.from_function`. Given an ε, as by `table1_settings`, it
+runs the paper's own. It also runs a rival method, or your subclass of `Evolution`.
 
 `minimize` is our own optimiser, with an interface like SciPy's. `run_seeds` calls `solve` or
 `minimize` for many seeds in parallel. The paper's algorithm is in `psga.core`.
@@ -12,6 +12,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from psga import _moved, cec2006, problems  # noqa: F401 (_moved keeps old import paths working)
+from psga.callables.confirm import BatchWarning
 from psga.core.loop import Evolution
 from psga.core.problem import Problem
 from psga.core.settings import Settings
@@ -20,7 +21,6 @@ from psga.paper import adaptive_settings, epsilon_for, paper_settings, table1_se
 from psga.parallel import run_seeds
 
 if TYPE_CHECKING:
-    from psga.callables.confirm import BatchWarning
     from psga.optimize.api import minimize
 
 __version__ = "1.2.0"  # pyproject.toml reads it here.
@@ -41,14 +41,11 @@ __all__ = [
     "table1_settings",
 ]
 
-# These names are loaded from their modules on first use, because the replication needs neither.
-_LOADED_LATE = {"BatchWarning": "psga.callables.confirm", "minimize": "psga.optimize.api"}
-
 
 def __getattr__(name: str) -> object:
-    if name not in _LOADED_LATE:
+    if name != "minimize":  # It is loaded on first use, because SciPy is slow to import.
         raise AttributeError(f"module 'psga' has no attribute {name!r}")
-    return getattr(import_module(_LOADED_LATE[name]), name)
+    return import_module("psga.optimize.api").minimize
 
 
 def __dir__() -> list[str]:

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.lib.recfunctions import unstructured_to_structured
 
 from psga.core.loop import Evolution
-from psga.core.problem import Problem
+from psga.core.problem import Points, Problem
 from psga.core.random import Stream
 from psga.core.record import Record
 from psga.core.settings import Settings
@@ -37,10 +37,15 @@ class History:
     def __init__(self, keep: bool) -> None:
         self.keep = keep
         self.rows = 0
+        self.run: Any = None  # This is the run itself, if it has a population.
+        self.first_f = np.empty(0)  # This is the f of each member of its first population.
         self._numbers = array("d")  # A list of tuples would take several times the memory.
 
     def add(self, best: Record, run: Any) -> None:
         """Add a row for a run as it stands. Its spread and ε are NaN if it has none."""
+        if self.rows == 0 and isinstance(getattr(run, "population", None), Points):
+            self.run = run
+            self.first_f = run.population.f.copy()
         if not self.keep:
             self.rows += 1
             return

@@ -2,19 +2,20 @@
 
 import warnings
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from psga import rivals
+from psga import closing, rivals
+from psga.callables.confirm import keeping_the_run
 from psga.core.loop import Evolution, is_trusted
 from psga.core.problem import Problem
 from psga.core.random import new_stream
 from psga.core.record import Record
 from psga.core.settings import Settings
 from psga.drivers import HISTORY, History, drive, drive_function, drive_metered
-from psga.parallel import enclosing
 
 if TYPE_CHECKING:
     from scipy.optimize import OptimizeResult
@@ -37,10 +38,9 @@ def solve(
     options: dict[str, Any] | None = None,
     evaluations: int | None = None,
 ) -> "OptimizeResult":
-    """Run the algorithm of §3.2, or another `method`. A seed fixes the run to the last bit.
+    """Minimise a problem. A seed fixes the run to the last bit.
 
-    The result depends much on `settings`, and the default `Settings()` miss the optimum of G4.
-    Take `table1_settings(problem)` for G1–G5, and `adaptive_settings()` for a problem of your own.
+    Settings with an `epsilon` run the algorithm of §3.2. Any others run our adaptive form of it.
 
     A method is a rival's name such as "ry" or "deb", a subclass of `Evolution`, or a function
     `(problem, evaluations, seed)` that calls `problem.evaluate`. `options` holds the method's
@@ -49,6 +49,7 @@ def solve(
 
     The result has `x`, `fun`, `violation` (the paper's s₂, summed over the constraints), `maxcv`
     (the largest violation of one constraint), `feasible`, `nfev`, `nit`, `success` and `message`.
+    It is a success if x is feasible, the population closed in on it, and nothing refuted it.
     Its `history` is a structured array with a row for the first population and one for each
     generation: the evaluations so far, the f and violation of the best point so far, the
     population's spread, and ε. With `history=False` it has no rows.
@@ -62,6 +63,8 @@ def solve(
         settings = Settings()
     if not isinstance(settings, Settings):
         raise TypeError(f"settings must be a psga.Settings, not {settings!r}")
+    epsilon = getattr(method, "requires", {}).get("epsilon", settings.epsilon)
+    settings = replace(settings, epsilon=epsilon).for_size(problem.n)
     budget = settings.evaluations
     if evaluations is not None:
         settings = settings.with_budget(evaluations)
@@ -76,7 +79,7 @@ def solve(
         best = _run_generations(method, options, problem, settings, seed, budget, log)
     nit = log.rows - 1  # The first row is the start of the run.
     message = f"Made {best.evaluations} evaluations." if is_function else f"Ran {nit} generations."
-    return _confirmed_result(best, message, nit=nit, history=log.as_array())
+    return _result(best, log, message, nit=nit, history=log.as_array())
 
 
 def _run_generations(
@@ -132,23 +135,25 @@ def _run_function(
     return drive_function(partial(function, **options), problem, int(seed), budget, history)
 
 
-def _confirmed_result(best: Record, message: str, **fields: Any) -> "OptimizeResult":
-    """The result, after `Problem.confirm` has checked its values against the user's function."""
-    result = best.result(message, **fields)
-    if not np.isfinite(best.violation):
-        return result
-    values = best.best.values[:, 0]  # These are f and the constraints at the best point.
-    with enclosing() as is_one_of_many_runs:
-        try:
-            corrected = best.problem.confirm(best.x, values)
-        except KeyboardInterrupt:
-            if is_one_of_many_runs:  # Ctrl-C must stop all of `run_seeds`.
-                raise
-            return result
-        except Exception as error:  # The compiled function is wrong at x, so the result is unsafe.
-            error.result = result  # type: ignore[attr-defined]
-            raise
-    if corrected is None:
-        return result
-    best.correct(corrected)
-    return best.result(message + " The function's values depend on its batch.", **fields)
+def _result(best: Record, log: History, message: str, **fields: Any) -> "OptimizeResult":
+    """The result, once the user's function has confirmed it."""
+    problem = best.problem
+    doubt = None
+    if np.isfinite(best.f) and not best.feasible:
+        doubt = "Check the constraints, or give it a larger budget."
+    elif best.feasible and log.run is not None:
+        doubt = closing.doubt(log.run, log.first_f, best.f)
+
+    refutation = None
+    if hasattr(problem.evaluator, "confirm") and np.isfinite(best.violation):
+        values = best.best.values[:, 0].copy()
+        with keeping_the_run():
+            refutation = problem.evaluator.confirm(best.x, values, problem.lower, problem.upper)
+    if refutation is not None:
+        best.correct(refutation.values)
+        return refutation.applied_to(best.result(message, **fields))
+
+    result = best.result(message, completed=doubt is None, **fields)
+    if doubt is not None:
+        result.message += " " + doubt
+    return result

@@ -46,19 +46,9 @@ def paper_settings(problem: str | Problem) -> Settings:
     )
 
 
-def adaptive_settings(generations: int = 500) -> Settings:
-    """Our extension, which has no ε to tune. A generation costs as much as one of the paper's."""
-    return Settings(
-        steer=True,
-        depth=26,
-        restart=True,
-        scale=True,
-        scale_beyond=100,
-        bounds="reflect",
-        population=20,
-        offspring=75,
-        generations=generations,
-    )
+def adaptive_settings(generations: int | None = None) -> Settings:
+    """Our adaptive form, which any `Settings` without an ε give too."""
+    return Settings() if generations is None else Settings(generations=generations)
 
 
 def epsilon_for(n: int, gain: float = GAIN) -> float:

@@ -121,7 +121,6 @@ def _check_every_setting(params: Params) -> None:
         with blaming(f"generations.{problem}"):
             Settings(generations=generations)  # The constructor checks the value.
     check_settings(params, "algorithm", params.algorithm)
-    check_settings(params, "adaptive", params.adaptive)
     for name, reading in params.readings.items():
         check_settings(params, f"readings.{name}", reading)
     check_choices(params, "variants", params.variants.one_at_a_time)
@@ -156,7 +155,7 @@ def _check_grids(params: Params, key: str, grids: dict[str, dict[str, list[Any]]
 def _start_rival(params: Params, name: str, options: Changes) -> None:
     """Construct a rival, so that it checks its own options. The problem and seed are arbitrary."""
     construct = rivals.configured(name, options)
-    construct(params.problem("G3"), Settings(), new_stream(0))
+    construct(params.problem("G3"), Settings(epsilon=4.5), new_stream(0))
 
 
 # ---- Single sections -----------------------------------------------------------------------------

@@ -256,7 +256,7 @@ class Params(Section, frozen=True):
     generations: dict[str, Whole]
     readings: dict[str, Changes]
     epsilon: dict[str, dict[str, Epsilon]]
-    adaptive: Changes
+    adaptive: Changes = {}  # No stage reads this any more.
     judge: Judge
     table1: Table1
     reference: Reference
@@ -291,7 +291,8 @@ class Params(Section, frozen=True):
     def settings(self, problem: str, **changes: Any) -> Settings:
         """Return the paper's settings for a problem, with some changes."""
         name = problems.get(problem).name
-        values: Changes = self.algorithm | {"generations": self.generations[name]} | changes
+        values: Changes = {"epsilon": 4.5, "generations": self.generations[name]}
+        values |= self.algorithm | changes
         return Settings(**values)
 
     def reading(self, problem: str, reading: str) -> Settings:

@@ -65,7 +65,7 @@ def test_a_problem_that_is_in_no_paper(add):
 
 def test_an_added_problem_is_checked_as_a_users_is(add):
     add(lambda x: (2 ** -len(x) * x[0], (), ()))
-    with pytest.raises(ValueError, match="Python gives"):
+    with pytest.raises(ValueError, match="itself gives"):
         problems.get("G6").evaluate([1.0])
     table = np.ones(4)
     add(lambda x: (table[int(x[0])], (), ()))

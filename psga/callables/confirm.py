@@ -1,154 +1,144 @@
-"""After a run: does a vectorised function give a point the same values alone as in a batch?
+"""The one check on an answer: evaluate it again, alone and in this process.
 
-If not, the cause may be a bug, such as a sum without `axis=0`. But a correct simulation can also
-disagree, if the points of a batch share a step size or a random generator. We cannot tell the two
-apart, so a disagreement is only a warning, and the user still gets the run's result.
+A batch, a compiled copy and a worker each stand in for the user's function, and the best of many
+noisy values is a lucky one. So the values that a run has claimed are held to what the function
+gives now. A stand-in can be right at the answer and wrong elsewhere, so a few other points, the
+witnesses, may be checked too.
+
+Points are columns. Their values have f in row 0, and then a row for each constraint.
 """
 
 import warnings
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from psga.callables.results import as_selection_sees, place
 from psga.core.jit import Floats
+from psga.parallel import enclosing
 
-# A function from points, as columns, to their values: a row for f and one for each constraint.
-Batched = Callable[[Floats], Floats]
+Alone = Callable[[Floats], Floats]  # It gives the function's own values at one point.
 
-# A batch may be rounded differently from a single point. This relative tolerance is a hundred times
-# the rounding error of float32, and far below the effect of a forgotten axis. It is also the
-# relative distance by which `_nudged` moves a point.
-TOLERANCE = 1e-5
-# This many other points are checked too, because a faulty function can be right at the answer.
-OTHER_POINTS = 7
-# A point that disagrees is evaluated up to this many times, to see how far noise moves its values.
-DRAWS = 5
-# The range of a few draws can be small by chance, so we allow a gap of this many times the range.
-RANGES = 10
+ROUNDING = 1e-12  # A reordered sum may change a value by this share.
+FIVE_DIGITS = 1e-5  # Single precision, or a solver's tolerance, may change it by this share.
+WITNESSES = 7
 
 
 class BatchWarning(UserWarning):
     """A vectorised function's values at a point depend on the other points of its batch."""
 
 
-def confirm_batch(
-    evaluate: Batched, x: Floats, batched: Floats, lower: Floats, upper: Floats, draws: int = DRAWS
-) -> Floats | None:
-    """Evaluate each column of x on its own, and compare with `batched`, its values in a batch.
+@dataclass
+class Refutation:
+    """Why a run's answer cannot be trusted."""
 
-    The first column is the run's answer. If any column disagrees, this warns, and returns the
-    values of the answer when evaluated on its own. Otherwise it returns None.
+    message: str
+    values: Floats  # These are the values to report for the answer.
+    blames_stand_in: bool = False  # The function repeats itself, so noise is not the cause.
+    raised: Exception | None = None  # The function raised this at the answer.
+    fatal: Exception | None = None  # The call must end in this error.
+
+    @property
+    def is_noise(self) -> bool:
+        return not self.blames_stand_in and self.raised is None
+
+    def applied_to(self, result: Any) -> Any:
+        """The result, as no success. A fatal error is raised instead, and holds it."""
+        result.success = False
+        result.message += " " + self.message
+        if self.fatal is not None:
+            self.fatal.result = result  # type: ignore[attr-defined]
+            raise self.fatal
+        return result
+
+
+@contextmanager
+def keeping_the_run() -> Iterator[None]:
+    """Ctrl-C ends only the check, and not the finished run, unless that is one of many."""
+    with enclosing() as is_one_of_many_runs:
+        try:
+            yield
+        except KeyboardInterrupt:
+            if is_one_of_many_runs:
+                raise
+
+
+@np.errstate(all="ignore")
+def refute(
+    alone: Alone, x: Floats, claimed: Floats, spread: Floats, share: float = FIVE_DIGITS
+) -> Refutation | None:
+    """The first disagreement between the function and the values claimed for it at x, if any.
+
+    The first column of x is the answer.
     """
-    spread = spread_of(batched)
-    # The loop's first pass replaces these values, unless the function raises at the answer.
-    answer_alone = batched[:, 0]
+    answer = claimed[:, 0]
     for c, point in enumerate(x.T):
         try:
-            with np.errstate(all="ignore"):
-                alone = _alone(evaluate, point)
-                if c == 0:
-                    answer_alone = alone
-                nudged = _nudged(point, lower, upper, draws - 1)
-                agrees = _agrees(evaluate, batched[:, c], alone, nudged, spread)
-        except Exception:  # A point without a value shows nothing either way.
+            now = alone(point)
+            if c == 0:
+                answer = now
+            if not _differ(now, claimed[:, c], spread, share).any():
+                continue
+            again = alone(point)
+        except Exception as error:
+            if c == 0:
+                return Refutation(f"Evaluated again, x raised {error!r}.", answer, raised=error)
             continue
-        if not agrees:
-            warn(point, "The result holds the values from a call with result.x by itself.")
-            return answer_alone
+
+        differ = _differ(again, claimed[:, c], spread, share)
+        if not differ.any():  # The first call failed by chance.
+            continue
+        row = np.flatnonzero(differ)[0]
+        name = "f" if row == 0 else f"constraint {row - 1}"
+        message = (
+            f"{name} was {claimed[row, c]} {place(point)}, but the function itself gives "
+            f"{now[row]} there."
+        )
+        if _differ(now, again, spread, share).any():
+            return Refutation(message + " The function is noisy: average it, or seed it.", answer)
+        return Refutation(message, answer, blames_stand_in=True)
     return None
 
 
-def other_points(x: Floats, values: Floats) -> tuple[Floats, Floats]:
-    """The points of a batch to check beside the answer, and their values.
+def witnesses(x: Floats, values: Floats) -> tuple[Floats, Floats]:
+    """A few points of a batch, and their values.
 
-    A simulation may fail at random, and a failed point would then disagree with itself. So we leave
-    out the points that look like failures: those with a value that is not finite, and those with
-    the highest f. If every finite point has the same f, we keep them all.
+    A simulation may fail at random, and would then disagree with itself. So a value that is not
+    finite rules a point out, and so does the highest f, unless every f is the same.
     """
-    usable: Any = np.isfinite(values).all(axis=0)
-    f = values[0]
-    highest = f[usable].max(initial=-np.inf)
-    below_the_highest = usable & (f < highest)
-    if below_the_highest.any():
-        usable = below_the_highest
-    columns = np.flatnonzero(usable)[:OTHER_POINTS]
-    return x[:, columns], values[:, columns]
-
-
-def warn(x: Floats, outcome: str) -> None:
-    warnings.warn(
-        f"The vectorized function's values {place(x)} depend on the other points of the batch. "
-        "Either a sum, a norm or a test lacks axis=0, or the points share a solver's step size or "
-        f"a random generator. {outcome} If that is meant, ignore psga.BatchWarning.",
-        BatchWarning,
-        stacklevel=2,
-    )
+    usable = np.isfinite(values).all(axis=0)
+    below_the_highest = usable & (values[0] < values[0, usable].max(initial=-np.inf))
+    columns = np.flatnonzero(below_the_highest if below_the_highest.any() else usable)
+    return x[:, columns[:WITNESSES]], values[:, columns[:WITNESSES]]
 
 
 def spread_of(values: Floats) -> Floats:
-    """For each row, the range of its finite values. It is 0 where there are none."""
-    if values.size == 0:
-        return np.zeros(len(values))
-    finite = np.ma.masked_invalid(values)
-    with np.errstate(over="ignore"):
-        return finite.ptp(axis=1).filled(0.0)
+    """For each row, the range of its finite values, or 0 if it has none."""
+    finite = np.isfinite(values)
+    highest = values.max(axis=1, where=finite, initial=-np.inf)
+    lowest = values.min(axis=1, where=finite, initial=np.inf)
+    return np.maximum(highest - lowest, 0.0)
 
 
-def gap(one: Floats, other: Floats) -> Floats:
-    """The distance between matching values. NaN counts as infinity, and infinities are 0 apart."""
+def blame_the_batch(refutation: Refutation) -> None:
+    refutation.message += (
+        " The vectorized function depends on its batch. Either a sum, a norm or a test lacks "
+        "axis=0, or the points share a solver's step size or a random generator."
+    )
+    warnings.warn(refutation.message, BatchWarning, stacklevel=2)
+
+
+def _differ(one: Floats, other: Floats, spread: Floats, share: float) -> np.ndarray:
+    """Which values differ by more than `share` of their size. `spread` is each one's range."""
     one = as_selection_sees(one)
     other = as_selection_sees(other)
-    with np.errstate(all="ignore"):
-        return np.where(one == other, 0.0, abs(one - other))
-
-
-def _alone(evaluate: Batched, point: Floats) -> Floats:
-    """The values at one point. A function that cannot take one column gets two copies of it."""
-    with suppress(Exception):
-        return evaluate(point[:, None])[:, 0]
-    return evaluate(np.column_stack([point, point]))[:, 0]
-
-
-def _nudged(point: Floats, lower: Floats, upper: Floats, count: int) -> Floats:
-    """`count` random points very near `point`, as rows."""
-    # A move is relative to |point|, taken as at least 1 but at most the width of the bounds.
-    size = np.minimum(np.maximum(abs(point), 1), upper - lower)
-    directions = np.random.default_rng(0).uniform(-1, 1, (count, len(point)))
-    return np.clip(point + TOLERANCE * size * directions, lower, upper)
-
-
-def _agrees(
-    evaluate: Batched, batched: Floats, alone: Floats, nudged: Floats, spread: Floats
-) -> bool:
-    """Whether rounding or noise explains the gap between a point's values in a batch and alone.
-
-    If a gap exceeds the tolerance, we evaluate the `nudged` points to see how far the values
-    scatter. That reveals noise. It also reveals a large rounding error in a small value, which
-    arises where larger terms cancel. `spread` holds each value's range over the checked points.
-    """
-    # The tolerance is a share of a value's size. A large constant in the function would inflate the
-    # size and hide a real gap, so we cap the size at the spread.
-    capped_size = np.minimum(abs(alone), spread)
-    # A float32 value gets no cap, because its rounding error is in proportion to the whole value.
-    in_float32 = alone == alone.astype(np.float32)
-    size = np.where(in_float32, abs(alone), capped_size)
-    rounding = TOLERANCE * np.nan_to_num(size, posinf=0.0)
-
-    least_gap = gap(batched, alone)
-    if (least_gap <= rounding).all():
-        return True
-    draws = [alone]
-    for point in nudged:
-        draw = _alone(evaluate, point)
-        has_a_value_only_now = np.isfinite(draw[0]) and not np.isfinite(alone[0])
-        if has_a_value_only_now:  # The first call failed by chance, so its gap shows nothing.
-            return True
-        draws.append(draw)
-        least_gap = np.minimum(least_gap, gap(batched, draw))
-        scatter = spread_of(np.column_stack(draws))
-        if (least_gap <= rounding + RANGES * scatter).all():
-            return True
-    return False
+    magnitude = np.nan_to_num(np.minimum(abs(one), abs(other)), posinf=0.0)
+    # A large constant must not hide a gap, and a value near 0 may be what is left of larger terms.
+    size = np.clip(magnitude, np.minimum(spread, 1), spread)
+    in_single_precision = (one == one.astype(np.float32)) & (other == other.astype(np.float32))
+    size = np.where(in_single_precision, np.maximum(magnitude, spread), size)
+    allowed = share * size + ROUNDING * np.maximum(magnitude, spread)
+    return (one != other) & ~(abs(one - other) <= allowed)

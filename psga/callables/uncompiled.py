@@ -6,12 +6,20 @@ batch is a 2-D array with a column for each point.
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from psga.callables.confirm import confirm_batch, other_points
+from psga.callables.confirm import (
+    WITNESSES,
+    Refutation,
+    blame_the_batch,
+    refute,
+    spread_of,
+    witnesses,
+)
 from psga.callables.results import UNDEFINED, place, split
 from psga.core.jit import Floats
 
@@ -62,24 +70,32 @@ class Uncompiled:
         result = call(self.function, x)
         return np.array(self._read(result, x), float)
 
-    def confirm(self, x: Floats, values: Floats, lower: Floats, upper: Floats) -> Floats | None:
-        """Check that a vectorised function gives a point the same values alone as in a batch.
-
-        x is a run's answer, and `values` are what the run computed there. We check x and a few
-        trial points. If any of them fails, this warns, and returns the values from a call with x
-        as its only point. Otherwise it returns None.
-        """
+    def alone(self, x: Floats) -> Floats:
+        """f, each g and each h at one point, with no other point beside it."""
         if not self.vectorized:
-            return None
-        trial = trial_points(lower, upper, SAMPLE).T
-        try:
-            with np.errstate(all="ignore"):
-                others, other_values = other_points(trial, self.at(trial))
-        except Exception:  # The run is over, and a failing check must not lose its result.
-            return None
+            return self.at(x)
+        with suppress(Exception):
+            return self.at(x[:, None])[:, 0]
+        return self.at(np.column_stack([x, x]))[:, 0]  # Some functions cannot take one column.
+
+    def confirm(self, x: Floats, values: Floats, lower: Floats, upper: Floats) -> Refutation | None:
+        """Check the `values` that a run has found at its answer x."""
+        if not self.vectorized:
+            with suppress(Exception):
+                if np.array_equal(self.at(x), values):
+                    return None
+        others = trial_points(lower, upper, 1 + WITNESSES).T
+        other_values = np.full((len(values), others.shape[1]), np.nan)
+        with suppress(Exception), np.errstate(all="ignore"):
+            self(others, other_values)
+        others, other_values = witnesses(others, other_values)
         points = np.column_stack([x, others])
-        batched = np.column_stack([values, other_values])
-        return confirm_batch(self.at, points, batched, lower, upper)
+        claimed = np.column_stack([values, other_values])
+        checked = slice(None if self.vectorized else 1)  # A plain function has no stand-in.
+        refutation = refute(self.alone, points[:, checked], claimed[:, checked], spread_of(claimed))
+        if self.vectorized and refutation is not None and refutation.blames_stand_in:
+            blame_the_batch(refutation)
+        return refutation
 
     def _read(self, result: Any, x: Floats) -> list[Any]:
         """f, each g and each h, from what the function returned at x."""

@@ -1,12 +1,12 @@
-"""Our additions, which leave nothing to tune: a steered ε, restarts and scaled constraints.
+"""The adaptive form: five additions to the paper's loop, which leave nothing to tune.
 
-A run is cut into rounds, each of which starts from random points. Within a round, a controller
-sets ε so that the population's spread (its width, as a share of the box) follows a falling target.
-The controller works on the "widening", 1 + ε, by which crossover enlarges the simplex of its
-μ parents. The problem has n variables.
+    steer     sets ε so that the population's spread follows a falling target
+    restart   cuts the run into rounds, each of which starts from random points
+    scale     weighs the constraints alike, whatever their units
+    follow    breeds ahead of a population that is on the move
+    ease      widens each equality into a band, which shrinks to nothing
 
-The target is a value of log(spread), and the "error" is the target minus the actual log(spread).
-The constants were chosen by trials on G1–G5.
+docs/algorithm.md has the formulas, and what goes wrong without each.
 """
 
 import math
@@ -17,12 +17,12 @@ from psga.core.jit import Floats, inline, kernel
 from psga.core.portable import exp, log
 from psga.core.problem import Points, Problem, excess
 from psga.core.random import Stream, scatter
-from psga.core.settings import Settings
+from psga.core.settings import ROUNDS, Settings, round_length
 
 # The first population fills the box. The target starts this far below its log(spread).
 HEAD_START = 0.7
-# At a widening of this factor times √(μ + 1), crossover roughly restores the spread that selection
-# removes.
+# The widening is 1 + ε. At this factor times √(μ + 1), crossover roughly restores the spread that
+# selection removes.
 NEUTRAL_WIDENING = 1.6
 # The controller adds this share of the error in log(spread) to the log of the widening.
 ERROR_WEIGHT = 0.15
@@ -33,8 +33,10 @@ DRIFT_WEIGHT = 0.005
 MAX_ERROR = 2.0
 # The drift stays within this, so that it can recover soon after a long spell off target.
 MAX_DRIFT = 0.6
-# A steered round needs this factor times n² generations to converge.
-ROUND_LENGTH = 10
+# Half of the members breed from this far ahead, in units of the population's last move.
+LEAD = 1.4
+# The band around each equality has vanished after this share of a round.
+EASED_SHARE = 0.7
 # Smaller positive numbers are taken as this, so that their logarithm and inverse are finite.
 TINY = 1e-300
 
@@ -50,7 +52,7 @@ def spread(x: Floats, lower: Floats, upper: Floats) -> float:
 
 
 class Adaptation:
-    """What `steer`, `restart` and `scale` do to a run. With all three off, that is nothing."""
+    """What our additions do to a run. With all of them off, that is nothing."""
 
     def __init__(self, problem: Problem, settings: Settings) -> None:
         self.problem = problem
@@ -58,66 +60,81 @@ class Adaptation:
         self.mu = settings.mu(problem.n)
         self.rounds = 1
         if settings.restart:
-            round_length = ROUND_LENGTH * problem.n**2
-            self.rounds = max(settings.generations // round_length, 1)
-        self.first_spread = 0.0  # It is measured at the first generation.
+            # A larger budget gives both more rounds and longer ones.
+            lengths = ROUNDS * settings.generations // round_length(problem.n)
+            self.rounds = max(math.isqrt(lengths), 1)
+        self.levels: list[float] = []  # The population's median f at the end of each past round.
+        self.is_restarting = False
+        self.share_of_round = 0.0
+        self.first_spread = 0.0
         self.drift = 0.0
-        self.latest_generation = 0
-        self.latest_epsilon = float(settings.epsilon)
+        self.centre: Floats | None = None
 
-    def epsilon(self, generation: int, now: float) -> float:
-        """The steered ε, given the present spread `now`. It is computed once in each generation."""
-        if generation == self.latest_generation:
-            return self.latest_epsilon
-        self.latest_generation = generation
-        if self.first_spread == 0:
-            self.first_spread = now if now != 0 else 1.0  # We divide by it below.
-        if self._restarts_at(generation):
-            self.drift = 0.0
-        # A round need not be a whole number of generations, so we count time in smaller ticks.
-        # The whole run is generations × rounds ticks, which both counts divide evenly.
-        ticks_per_generation = self.rounds
+    def begin(self, generation: int, population: Points) -> None:
+        """Find a generation's place in its round."""
+        # A round need not be a whole number of generations, so we count time in ticks. A
+        # generation is `rounds` ticks long, and a round is `generations` ticks long.
         ticks_per_round = self.settings.generations
-        ticks_after_generation = self._ticks_into_round(generation) + ticks_per_generation
-        share_of_round = ticks_after_generation / ticks_per_round
-        depth = float(self.settings.depth)
-        self.latest_epsilon, self.drift = _steer(
-            now / self.first_spread, share_of_round, depth, self.mu, self.drift
-        )
-        return self.latest_epsilon
+        ticks = (generation - 1) * self.rounds % ticks_per_round
+        self.share_of_round = (ticks + self.rounds) / ticks_per_round
+        self.is_restarting = generation > 1 and ticks < self.rounds
+        if self.is_restarting:
+            self.levels.append(float(np.median(population.f)))
+            self.drift = 0.0
 
-    def restart(self, generation: int, stream: Stream, offspring: Points) -> None:
+    def epsilon(self, spread: float) -> float:
+        """The steered ε of a generation, given its population's spread."""
+        if self.first_spread == 0:
+            self.first_spread = spread or 1.0
+        depth = float(self.settings.depth)
+        epsilon, self.drift = _steer(
+            spread / self.first_spread, self.share_of_round, depth, self.mu, self.drift
+        )
+        return epsilon
+
+    def ahead(self, x: Floats) -> Floats:
+        """The points to breed from, given the population's."""
+        if not self.settings.follow:
+            return x
+        before = self.centre
+        self.centre = _centre(x)
+        return x if before is None else _led(x, self.centre - before)
+
+    def restart(self, stream: Stream, offspring: Points) -> None:
         """At the start of a round, put random points in the place of the offspring."""
-        if self.rounds > 1 and self._restarts_at(generation):
+        if self.is_restarting:
             scatter(stream, self.problem.lower, self.problem.upper, offspring.x)
+            self.centre = None
 
     def violation(self, points: Points, offspring: Points) -> Floats:
-        """The points' violation s₂. With `scale` on, the offspring set each constraint's scale."""
-        if not self.settings.scale:
+        """The points' violation s₂, as selection sees it. The offspring set its scales."""
+        settings = self.settings
+        if not (settings.scale or settings.ease):
             return points.violation
-        scaled = np.empty_like(points.violation)
-        scaled_violation(
-            points.values,
-            offspring.values,
-            self.problem.inequalities,
-            self.problem.slack,
-            float(self.settings.scale_beyond),
-            scaled,
+        band = max(1 - self.share_of_round / EASED_SHARE, 0.0) if settings.ease else 0.0
+        beyond = float(settings.scale_beyond) if settings.scale else math.inf
+        problem = self.problem
+        return _scaled_violation(
+            points.values, offspring.values, problem.inequalities, problem.slack, band, beyond
         )
-        return scaled
 
-    def _ticks_into_round(self, generation: int) -> int:
-        """How far into its round a generation starts, in ticks.
 
-        A generation is `rounds` ticks long, so a round is `settings.generations` ticks long.
-        """
-        ticks_into_run = (generation - 1) * self.rounds
-        return ticks_into_run % self.settings.generations
+@kernel
+def _centre(x: Floats) -> Floats:
+    centre = np.empty(len(x))
+    for i in range(len(x)):
+        centre[i] = x[i].sum() / x.shape[1]
+    return centre
 
-    def _restarts_at(self, generation: int) -> bool:
-        """Whether a generation is the first of a round, the first round aside."""
-        ticks_per_generation = self.rounds
-        return generation > 1 and self._ticks_into_round(generation) < ticks_per_generation
+
+@kernel
+def _led(x: Floats, move: Floats) -> Floats:
+    """A copy of x with its first half moved on. That also stretches the simplexes along `move`."""
+    led = x.copy()
+    for i in range(len(x)):
+        for c in range(x.shape[1] // 2):
+            led[i, c] += LEAD * move[i]
+    return led
 
 
 @kernel
@@ -141,38 +158,38 @@ def _clip(value: float, limit: float) -> float:
 
 
 @kernel
-def scaled_violation(
-    values: Floats,
-    sample: Floats,
-    inequalities: int,
-    slack: float,
-    beyond: float,
-    violation: Floats,
-) -> None:
-    """Fill `violation`, with each constraint divided by its standard deviation over a sample.
+def _scaled_violation(
+    values: Floats, sample: Floats, inequalities: int, slack: float, band: float, beyond: float
+) -> Floats:
+    """The violation, with each constraint divided by its standard deviation over a sample.
 
-    If the largest deviation is less than `beyond` times the smallest, no constraint is scaled.
-    `values` and `sample` have a column for each point. Row 0 is f, the next rows are the
-    inequalities, and the rest are the equalities.
+    If the largest deviation is less than `beyond` times the smallest, no constraint is divided.
+    An equality counts as met within `band` deviations. Row 0 of `values` and `sample` is f.
     """
     weights = np.empty(len(values))
+    slacks = np.full(len(values), slack)
     least = np.inf
     most = 0.0
     for row in range(1, len(values)):
         deviation = math.sqrt(_variance(sample[row]))
-        weights[row] = 1 / deviation if TINY < deviation < np.inf else 1.0
+        weights[row] = 1.0
+        if TINY < deviation < np.inf:
+            weights[row] = 1 / deviation
+            slacks[row] = max(slack, band * deviation)
         least = min(least, weights[row])
         most = max(most, weights[row])
-    # The weights are the inverse deviations, so they differ by the same factor.
     differ_enough = most >= beyond * least
 
+    violation = np.empty(values.shape[1])
     for c in range(len(violation)):  # A point whose f is not finite must stay the worst.
         violation[c] = 0.0 if values[0, c] < np.inf else np.inf
     for row in range(1, len(values)):
         weight = weights[row] if differ_enough else 1.0
         is_equality = row > inequalities
+        allowed = slacks[row]
         for c in range(len(violation)):
-            violation[c] += weight * excess(values[row, c], is_equality, slack)
+            violation[c] += weight * excess(values[row, c], is_equality, allowed)
+    return violation
 
 
 @inline

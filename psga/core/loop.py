@@ -5,6 +5,7 @@ The population has N members, and t counts the generations. In a mating, μ pare
 offspring, which we call a brood. The numbers (1) to (6) are the steps of §3.2.
 """
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, ClassVar
@@ -45,17 +46,17 @@ class Evolution:
     def __init__(
         self, problem: Problem, settings: Settings, stream: Stream, x0: Floats | None = None
     ) -> None:
-        settings = replace(settings, **self.requires)
+        settings = replace(settings, **self.requires).for_size(problem.n)
         self.problem = problem
         self.settings = settings
         self.stream = stream
         self.x0 = x0
         self.mu = settings.mu(problem.n)
         self.brood = int(settings.offspring)
-        self.epsilon = float(settings.epsilon)
+        self.epsilon = math.nan if settings.epsilon is None else float(settings.epsilon)
         self.generation = 0
         self.record = Record(problem, settings.admit)
-        self.adaptation = Adaptation(problem, settings)  # Our additions are off by default.
+        self.adaptation = Adaptation(problem, settings)
 
         matings = 1 if self.steady_state else settings.matings  # One step makes this many matings.
         self._steps_in_a_generation = settings.matings // matings
@@ -84,6 +85,9 @@ class Evolution:
         yield self.record
         while self.generation < self.settings.generations:  # (6) stop, or go on with t + 1
             self.generation += 1
+            self.adaptation.begin(self.generation, self.population)
+            if self.settings.steer:
+                self.epsilon = self.adaptation.epsilon(self.spread)
             for _ in range(self._steps_in_a_generation):
                 self.step()
             yield self.report()
@@ -106,12 +110,10 @@ class Evolution:
 
     def breed(self) -> None:
         """Fill `offspring` with one brood after another."""
-        if self.settings.steer:
-            self.epsilon = self.adaptation.epsilon(self.generation, self.spread)
         if self._checking:
             handover.before_breed(self)
         breed(
-            self.population.x,
+            self.adaptation.ahead(self.population.x),
             self.offspring.x,
             self.problem.lower,
             self.problem.upper,
@@ -122,7 +124,7 @@ class Evolution:
             self._bounds,
             self.stream,
         )
-        self.adaptation.restart(self.generation, self.stream, self.offspring)
+        self.adaptation.restart(self.stream, self.offspring)
 
     def evaluate(self, points: Points) -> None:
         """Compute both objectives of some new points, and record the best."""

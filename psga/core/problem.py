@@ -1,6 +1,7 @@
 """A constrained problem, a table of evaluated points, and the violation s₂ (§1, §2)."""
 
-from collections.abc import Callable
+import warnings
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -14,6 +15,7 @@ from psga.core.jit import Floats, Ints, inline, kernel
 MAX_VARIABLES = 250
 MAX_BOUND = 1e150  # Within this, no sum of squares of coordinates overflows.
 PAPER_TOLERANCE = 1e-11  # The paper accepts this violation on G1 (§4).
+ZIP = "If you have the lower bounds in one list and the upper in another, pass zip(lower, upper)."
 
 
 class Points:
@@ -80,10 +82,8 @@ class Problem:
             raise TypeError(f"function must be callable, not {function!r:.80}")
         lower, upper = checked_bounds(bounds)
         evaluator = evaluator_of(function, lower, upper, vectorized)
-        inequalities, equalities = evaluator.counts
-        own_name = getattr(function, "__name__", type(function).__name__)
-        name = fields.pop("name", own_name)
-        return cls(name, lower, upper, inequalities, equalities, evaluator, **fields)
+        name = getattr(function, "__name__", type(function).__name__)
+        return cls._of_a_user(evaluator, evaluator.alone, lower, upper, {"name": name} | fields)
 
     @classmethod
     def compile(cls, formulas: Formulas, /, bounds: ArrayLike, **fields: Any) -> Self:
@@ -97,8 +97,23 @@ class Problem:
         lower, upper = checked_bounds(bounds)
         evaluator = Checked(formulas, lower, upper)
         evaluator.kernels()  # It is compiled here, so that any error comes before a run.
+        fields = {"name": formulas.__name__} | fields
+        return cls._of_a_user(evaluator, evaluator.python.at, lower, upper, fields)
+
+    @classmethod
+    def _of_a_user(
+        cls, evaluator: Any, alone: Callable, lower: Floats, upper: Floats, fields: dict[str, Any]
+    ) -> Self:
+        """The problem, with an accuracy that suits the units of its equalities."""
+        from psga.callables.units import tolerances
+
         inequalities, equalities = evaluator.counts
-        name = fields.pop("name", formulas.__name__)
+        if equalities > 0 and "accuracy" not in fields:
+            each = tolerances(
+                lambda x: alone(x)[-equalities:], equalities, lower, upper, PAPER_TOLERANCE
+            )
+            fields["accuracy"] = float(each.min())
+        name = fields.pop("name")
         return cls(name, lower, upper, inequalities, equalities, evaluator, **fields)
 
     @property
@@ -150,29 +165,16 @@ class Problem:
         self.update(points)
         return points
 
-    def confirm(self, x: Floats, values: Floats | None = None) -> Floats | None:
-        """Check a run's answer x, by calling the user's own function on that single point.
-
-        `values` are f and the constraints that the run computed at x. If a vectorised function now
-        gives other values, this warns and returns the new values. If a compiled function differs
-        from Python at x, this raises an error. Otherwise it returns None.
-        """
-        if not hasattr(self.evaluator, "confirm"):
-            return None
-        if values is None:
-            values = self.evaluate(x).values[:, 0]
-        return self.evaluator.confirm(x, values, self.lower, self.upper)
-
 
 def checked_bounds(bounds: ArrayLike) -> tuple[Floats, Floats]:
     """The lower and upper bounds, from one (lower, upper) pair for each variable."""
     expected = "bounds must be one (lower, upper) pair of numbers for each variable, shape (n, 2)"
     try:
-        pairs = np.array(bounds, float)
+        pairs = np.array(list(bounds) if isinstance(bounds, Iterator) else bounds, float)
     except (TypeError, ValueError):
         raise ValueError(expected) from None
     if pairs.ndim != 2 or pairs.shape[1] != 2 or len(pairs) == 0:
-        raise ValueError(f"{expected}, not {pairs.shape}")
+        raise ValueError(f"{expected}, not {pairs.shape}. {ZIP}")
     if len(pairs) > MAX_VARIABLES:
         raise ValueError(f"psga takes at most {MAX_VARIABLES} variables, not {len(pairs)}")
     for i, (low, high) in enumerate(pairs):
@@ -181,7 +183,10 @@ def checked_bounds(bounds: ArrayLike) -> tuple[Floats, Floats]:
                 f"the bounds of x[{i}] must be finite (within ±{MAX_BOUND}), not ({low}, {high})"
             )
         if low > high:
-            raise ValueError(f"the bounds of x[{i}] are reversed: {low} > {high}")
+            raise ValueError(f"the bounds of x[{i}] are reversed: {low} > {high}. {ZIP}")
+    looks_like_two_corners = pairs.shape == (2, 2) and (pairs[0] < pairs[1]).all()
+    if looks_like_two_corners and (pairs[:, 0] == pairs[:, 1]).all():
+        warnings.warn(f"These bounds fix both variables. {ZIP}", stacklevel=3)
     return pairs[:, 0].copy(), pairs[:, 1].copy()
 
 

@@ -15,7 +15,7 @@ The call:
 The user's functions:
     functions            calling them, and checking what they return
     evaluations          the limits on evaluations and time, and the workers
-    confirmation         whether vectorised functions give the same values singly as in a batch
+    confirmation         whether the answer has the same values when it is evaluated again
     memory               the values at integer points, which recur
     checkpoint, recheck  the file that stores every value, and whether the functions still match it
 The search:

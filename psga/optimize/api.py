@@ -10,10 +10,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import Bounds, OptimizeResult
 
+from psga.callables.units import tolerances
 from psga.core.jit import Floats
 from psga.core.problem import Problem
 from psga.optimize import arguments
 from psga.optimize.checkpoint import Checkpoint, locked, read_header
+from psga.optimize.confirmation import calls_needed
 from psga.optimize.constraints import Function, parse
 from psga.optimize.evaluations import Budget, Evaluations
 from psga.optimize.first_population import first_population
@@ -31,6 +33,7 @@ LEAST_MAXFEV = 500_000  # The default is never less than this.
 # A constraint must be called to learn how many values it returns. If it raises at every point of
 # the first population, we try up to this many random points.
 SPARE_SAMPLES = 1000
+EQ_TOL = 1e-6
 
 
 def minimize(
@@ -58,7 +61,7 @@ def minimize(
     vectorized: bool = False,
     maxfev: int | None = None,
     maxtime: float | None = None,
-    eq_tol: float = 1e-6,
+    eq_tol: float | None = None,
     checkpoint: str | os.PathLike[str] | None = None,
     seed: Any = None,
     fun: Callable[..., Any] | None = None,
@@ -70,7 +73,7 @@ def minimize(
 
     maxfev : the most points to evaluate; by default 50,000 a variable, and at least 500,000.
     maxtime : the seconds after which no evaluation is begun.
-    eq_tol : an equality counts as met within this.
+    eq_tol : an equality counts as met within this; by default 1e-6, or less if its size is small.
     checkpoint : a file that keeps every evaluation, and from which a later call resumes.
 
     The result also has `violation`, `feasible` and `converged`. Ctrl-C gives the best point so far.
@@ -83,13 +86,13 @@ def minimize(
     start = None if x0 is None else arguments.checked_start(x0, box)
     free = box.lower < box.upper
     space = Space(box.lower[free], box.upper[free], box.integer[free])
-    budget = _budget(maxfev, maxtime, box.n, space.discrete)
+    budget = _budget(maxfev, maxtime, box.n, space.discrete, bool(vectorized))
     maxiter = arguments.optional_count("maxiter", maxiter, least=0)
     popsize = arguments.optional_count("popsize", popsize, least=1)
     size = population_for(space.n, popsize or 0)
     tol = arguments.optional_number("tol", tol)
     atol = arguments.optional_number("atol", atol)
-    eq_tol = arguments.number("eq_tol", eq_tol)
+    slack = EQ_TOL if eq_tol is None else arguments.number("eq_tol", eq_tol)
     parsed_constraints = parse(constraints, box.n)
     notify = None if callback is None else notifier(callback)
     arguments.check_and_ignore(strategy, mutation, recombination, updating)
@@ -106,14 +109,16 @@ def minimize(
         samples = population  # The constraints are tried here, to learn their lengths.
         if parsed_constraints:
             samples = np.hstack([population, _first_points("random", box, SPARE_SAMPLES, seed)])
-        functions = Functions(objective, parsed_constraints, samples, bool(vectorized), eq_tol)
+        functions = Functions(objective, parsed_constraints, samples, bool(vectorized), slack)
+        own_slacks = {} if eq_tol is not None else _tighten(functions, box, header)
         store = None
         if file:
             identity = {
                 "bounds": np.concatenate([box.lower, box.upper]),
                 "integrality": box.integer,
                 "seed": seed,
-                "eq_tol": eq_tol,
+                "eq_tol": slack,
+                **own_slacks,
             }
             store = Checkpoint(file, identity, functions)
             if store.inherited > 0:
@@ -130,7 +135,7 @@ def minimize(
             inequalities=evaluations.inequalities,
             equalities=evaluations.equalities,
             evaluator=evaluations,
-            slack=eq_tol,
+            slack=slack,
             accuracy=0.0,
         )
         first = population[free]
@@ -151,13 +156,36 @@ def minimize(
         return job.run(first, guess, disp)
 
 
-def _budget(maxfev: Any, maxtime: Any, n: int, discrete: bool) -> Budget:
+def _tighten(functions: Functions, box: Space, header: dict[str, Any]) -> dict[str, list[float]]:
+    """Hold each equality to a tolerance that suits its units, and return a checkpoint's note of it.
+
+    A checkpoint keeps the tolerances with which it began.
+    """
+    count = int(np.count_nonzero(functions.lb == functions.ub))
+    if header:
+        each = np.array(header.get("eq_tols", [EQ_TOL] * count))
+    else:
+        each = tolerances(
+            lambda x: functions.equalities(box.nearest(x[:, None])[:, 0]),
+            count,
+            box.lower,
+            box.upper,
+            EQ_TOL,
+        )
+    if len(each) != count or (each == EQ_TOL).all():
+        return {}
+    functions.tighten(each)
+    return {"eq_tols": each.tolist()}
+
+
+def _budget(maxfev: Any, maxtime: Any, n: int, discrete: bool, vectorized: bool) -> Budget:
     """The limits on evaluations and on time. The clock starts now."""
     seconds = np.inf if maxtime in (None, np.inf) else arguments.number("maxtime", maxtime)
     points = arguments.optional_count("maxfev", maxfev, least=1)
     if points is None:
         points = LEAST_MAXFEV if discrete else max(LEAST_MAXFEV, MAXFEV_PER_VARIABLE * n)
-    return Budget(points, seconds, start=time.time())
+    held_back = min(calls_needed(vectorized), points // 2)
+    return Budget(points, seconds, start=time.time(), held_back=held_back)
 
 
 def _first_points(

@@ -39,9 +39,7 @@ class Budget:
     maxtime: float
     start: float  # This is a wall-clock time, so that workers on other machines can use it.
     spent: int = 0
-    # This many evaluations are reserved for the final check of vectorised functions. `left`
-    # includes them, but the search is stopped before it can spend them.
-    held_back: int = 0
+    held_back: int = 0  # `left` includes these, but only the check on the answer may spend them.
 
     @property
     def left(self) -> int:
@@ -62,6 +60,7 @@ class Evaluations:
     fixed_values : a value for each variable. Only those of the fixed variables are used.
     free : a mask that is true for the free variables.
     before_stop : the `full_x` and `raw` of the part of a batch that was done before a stop.
+    first_batch : the first points that were evaluated, and the problem's values there.
     advanced : whether this run has evaluated a point that no checkpoint already held.
     """
 
@@ -83,7 +82,7 @@ class Evaluations:
         self.before_stop: tuple[Floats, Floats] | None = None
         self.advanced = False
 
-        # Each of the problem's values is sign × (one of the user's rows − its limit). A row with
+        # Each of the problem's values is factor × (one of the user's rows − its limit). A row with
         # two different finite limits gives two inequalities.
         lb, ub = functions.lb, functions.ub
         with_upper = np.flatnonzero((lb < ub) & (ub < np.inf))
@@ -93,8 +92,9 @@ class Evaluations:
         self.equalities = len(equal)
         self.rows = np.concatenate([[0], with_upper, with_lower, equal])  # Row 0 is f.
         self.limits = np.concatenate([[0.0], ub[with_upper], lb[with_lower], ub[equal]])
-        lengths = [1, len(with_upper), len(with_lower), len(equal)]
-        self.signs = np.repeat([1.0, 1.0, -1.0, 1.0], lengths)
+        signs = np.repeat([1.0, 1.0, -1.0], [1, len(with_upper), len(with_lower)])
+        self.factors = np.concatenate([signs, functions.magnification[equal]])
+        self.first_batch = np.empty((free.sum(), 0)), np.empty((len(self.rows), 0))
 
     def __call__(self, x: Floats, values: Floats) -> None:
         full_x = self.with_fixed(x)
@@ -110,6 +110,8 @@ class Evaluations:
         finally:
             self.budget.spent += int(np.count_nonzero(done))
         values[:] = self.problem_values(full_x, raw)
+        if self.first_batch[0].shape[1] == 0:
+            self.first_batch = x.copy(), values.copy()
 
     def with_fixed(self, x: Floats) -> Floats:
         """The problem's points, as columns, with the fixed variables put back."""
@@ -122,7 +124,7 @@ class Evaluations:
     def problem_values(self, full_x: Floats, raw: Floats) -> Floats:
         """f, g and h, from what the user's functions gave at some points."""
         rows = self.functions.with_linear(full_x, raw)[self.rows]
-        return self.signs[:, None] * (rows - self.limits[:, None])
+        return self.factors[:, None] * (rows - self.limits[:, None])
 
     def as_points(self, problem: Problem, full_x: Floats, raw: Floats) -> Points:
         """The problem's `Points`, from values that are already known. No function is called."""
@@ -134,7 +136,7 @@ class Evaluations:
 
     def misses(self, values: Floats) -> list[Floats]:
         """By how much a point with these f, g and h misses each of the user's constraints."""
-        g, h = np.split(values[1:], [self.inequalities])  # Row 0 is f.
+        g, h = np.split(values[1:] / abs(self.factors[1:]), [self.inequalities])  # Row 0 is f.
         excess = np.concatenate([g, abs(h)])
         excess[np.isnan(excess)] = np.inf
         by_row = np.zeros(len(self.functions.lb))
@@ -155,12 +157,7 @@ class Evaluations:
             # Stored points count towards `maxfev`, even those that this run never asks for.
             affordable -= done.sum() + checkpoint.unused
 
-        allowed = wanted[: max(affordable, 0)]
-        # The last few evaluations are kept for the confirmation. To spare them, we drop the points
-        # that are least likely to be the best.
-        not_held_back = affordable - budget.held_back
-        if len(allowed) > not_held_back:
-            allowed = _most_central(full_x, allowed, not_held_back)
+        allowed = wanted[: max(affordable - budget.held_back, 0)]
         if allowed.size > 0:
             self._call(full_x, allowed, raw, done, budget.deadline)
         # If the deadline had already passed, that call evaluated nothing. But every run must
@@ -203,17 +200,6 @@ class Evaluations:
         if len(columns) == batch_size:
             return [slice(None)]  # That is faster than a list of all the columns.
         return [columns]
-
-
-def _most_central(x: Floats, columns: Ints, count: int) -> Ints:
-    """The `count` columns nearest the batch's mean, in order. Outer points are seldom the best."""
-    if count <= 0:
-        return columns[:0]
-    offsets = x[:, columns] - x.mean(axis=1, keepdims=True)
-    widths = np.ptp(x, axis=1, keepdims=True)
-    distances = (abs(offsets) / np.where(widths > 0, widths, 1)).sum(axis=0)
-    nearest = np.argsort(distances)[:count]
-    return np.sort(columns[nearest])
 
 
 def _call_in_time(functions: Functions, deadline: float, x: Floats) -> Floats | None:

@@ -30,6 +30,7 @@ class Functions:
     the `samples` in turn until one raises no error.
 
     lb, ub, slack, keep_feasible : an entry for each row, those of f and the linear ones included.
+    magnification : for each row, the factor that turns its own `slack` into the common one.
     constraint_rows : the rows of each constraint, in the user's order.
     matrix : the linear constraints' matrices, stacked.
     height : the number of rows of `raw`.
@@ -75,6 +76,7 @@ class Functions:
         self.ub = np.hstack([np.inf] + [limits.ub for limits in all_limits])
         self.keep_feasible = np.hstack([False] + [limits.keep_feasible for limits in all_limits])
         self.slack = np.where(self.lb == self.ub, slack, 0.0)
+        self.magnification = np.ones(next_row)
         self.guarded = bool(self.keep_feasible.any())
 
         # The constraints that guard f are called before it, and the others after it.
@@ -123,6 +125,23 @@ class Functions:
         if failures:
             self._raise_unless_infeasible(x, raw, failures)
         return raw
+
+    def equalities(self, x: Floats) -> Floats:
+        """By how much one point misses each equality. No other function is called."""
+        is_equality = self.lb == self.ub
+        raw = np.zeros((self.height, 1))
+        for function, rows in self.calls:
+            if is_equality[rows].any():
+                point = x[:, None] if self.vectorized else x
+                result = function.call(point.copy(), *function.args)
+                raw[rows, 0] = _numbers(function, result).ravel()
+        return (self.with_linear(x[:, None], raw)[:, 0] - self.lb)[is_equality]
+
+    def tighten(self, tolerances: Floats) -> None:
+        """Give each equality a tolerance of its own."""
+        is_equality = self.lb == self.ub
+        self.magnification[is_equality] = self.slack[is_equality] / tolerances
+        self.slack[is_equality] = tolerances
 
     def with_linear(self, x: Floats, raw: Floats) -> Floats:
         """The raw values at some points, followed by the linear constraints' rows."""

@@ -11,10 +11,10 @@ from numba.core import event
 from scipy.optimize import OptimizeResult
 from tqdm import tqdm
 
-from psga.callables.confirm import warn
+from psga.callables.confirm import keeping_the_run
 from psga.core.jit import CompilingNotice, Floats
 from psga.core.problem import Problem
-from psga.optimize.confirmation import Confirmation
+from psga.optimize.confirmation import confirmed
 from psga.optimize.ending import COMPLETED, Ending
 from psga.optimize.evaluations import Evaluations, Stop
 from psga.optimize.functions import WORST
@@ -60,17 +60,11 @@ class Job:
     def __post_init__(self) -> None:
         if self.space.discrete and self.space.n > 0:
             self.problem = replace(self.problem, evaluator=Memory(self.problem))
-        # Vectorised functions are checked against single points at the end. The search evaluates
-        # them through `confirmation`, which gathers points for that check.
-        self.confirmation = Confirmation(self.problem, self.space, self.evaluations)
-        if self.evaluations.functions.vectorized:
-            self.problem = self.confirmation.problem
 
         self.budget = self.evaluations.budget
         matings = (self.size + 1) // 2  # Each mating replaces two members.
         generation_cost = matings * brood_for(self.problem)
         self.progress = Progress(self.problem, self.space, generation_cost, self.report)
-        self.confirmation.record = self.progress.record
         polishing = bool(self.polish) and not callable(self.polish)
         self.schedule = Schedule(self.progress, self.budget, self.tolerance, self.seed, polishing)
 
@@ -87,17 +81,28 @@ class Job:
             self.bar = bar
             self.enclosed = enclosed
             ending = self.optimise(first, guess)
-        confirmed = self.confirm(ending)
+        checkpoint = self.evaluations.checkpoint
+        room = max(self.budget.left - (checkpoint.unused if checkpoint else 0), 0)
+        if ending is Ending.MAXFEV:  # The calls that were held back count as spent.
+            self.budget.spent += room
+        record = self.progress.record
+        constraints = record.best.constraints.copy()
+        refutation = None
+        if ending not in STOPPED and np.isfinite(record.violation):
+            with keeping_the_run():
+                refutation = confirmed(record, self.evaluations, room)
 
         result = final_result(self.schedule, self.evaluations, ending)
         if self.own_polish_result is not None:
             result.jac = self.own_polish_result.get("jac")
-        if not confirmed:
-            result.converged = False
-            result.message += " The functions' values depend on their batch."
         if ending in COMPLETED:
             self.raise_if_f_always_raised(result)
-        return result
+        if refutation is None:
+            return result
+        # The searches have allowed for noise in f, so that alone does not undo their agreement.
+        only_f_differs = np.array_equal(constraints, record.best.constraints)
+        result.converged &= refutation.is_noise and only_f_differs
+        return refutation.applied_to(result)
 
     def optimise(self, first: Floats, guess: Floats | None) -> Ending:
         """Run the search and any last polish, and say why the run has ended."""
@@ -179,33 +184,6 @@ class Job:
                 raise Stop(Ending.CALLBACK)
         if iterations == self.maxiter:
             raise Stop(Ending.MAXITER)
-
-    def confirm(self, ending: Ending) -> bool:
-        """Check vectorised functions against single points. If they differ, warn and give False."""
-        evaluations = self.evaluations
-        record = self.progress.record
-        if not evaluations.functions.vectorized or not np.isfinite(record.f):
-            return True
-        if ending in STOPPED:  # No more calls are allowed, so go by what the search has seen.
-            is_noisy = self.schedule.evidence.tolerance.noise > 0
-            if is_noisy or not self.confirmation.in_doubt:
-                return True
-            x = evaluations.with_fixed(record.best.x)[:, 0]
-            warn(x, "The run was stopped, so the result's values may be those of a batch.")
-            return False
-
-        room = self.budget.left  # The check may evaluate this many points.
-        if evaluations.checkpoint:
-            room -= evaluations.checkpoint.unused
-        # If the search stopped at `maxfev`, the evaluations held back for the check count as spent.
-        if ending is Ending.MAXFEV:
-            self.budget.spent += max(room, 0)
-        try:
-            return self.confirmation.confirm(room)
-        except KeyboardInterrupt:
-            if self.enclosed:  # Ctrl-C must stop all of `run_seeds`.
-                raise
-            return True
 
     def raise_if_f_always_raised(self, result: OptimizeResult) -> None:
         """Errors of f are forgiven at infeasible points, but not if f never gave a value."""

@@ -61,6 +61,7 @@ class Restart(Evolution):
         slowness = min(SLOWNESS_PER_VARIABLE * problem.n, MOST_SLOWNESS)
         affordable_depth = generations / (problem.n * slowness)
         settings = Settings(
+            epsilon=0,  # Steering replaces it. With an ε, only the additions named here are on.
             population=len(first.f),
             offspring=brood_for(problem),
             generations=min(generations, MOST_GENERATIONS),

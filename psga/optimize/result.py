@@ -44,6 +44,12 @@ def _add_scipy_fields(result: OptimizeResult, schedule: Schedule, evaluations: E
     result.nfev = evaluations.budget.spent
     result.nit = progress.iterations
     result.constr = evaluations.misses(progress.record.best.values[:, 0])
+    if (evaluations.functions.magnification != 1).any():  # The record's misses are magnified.
+        rows = evaluations.functions.constraint_rows
+        slack = np.concatenate([evaluations.functions.slack[own] for own in rows])
+        misses = np.concatenate(result.constr)
+        result.maxcv = float(misses.max())
+        result.violation = 0.0 if result.feasible else float(np.maximum(misses - slack, 0).sum())
     result.constr_violation = result.maxcv
     if result.fun == WORST and not result.feasible:  # f has no value there.
         result.fun = np.inf

@@ -326,7 +326,7 @@ class Schedule:
         """
         worth_it = max(SMALL_SPACE, 2 * self.progress.spent)
         # `point_count` is inf if any variable is continuous.
-        return self.space.point_count <= min(worth_it, self.budget.maxfev)
+        return self.space.point_count <= min(worth_it, self.budget.maxfev - self.budget.held_back)
 
     def enumerate_space(self) -> None:
         """Evaluate every point of a space of integers, in random order."""

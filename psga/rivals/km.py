@@ -54,6 +54,7 @@ class Search:
         formulas, _ = problem.evaluator.kernels()
         self.decoder = decoder(formulas)
         self.size = whole("population", population, 2, MAX_POPULATION)
+        self.population = problem.points(self.size)
         self.subintervals = whole("subintervals", subintervals, 1, 1000)
         self.bisections = whole("bisections", bisections, 0, 50)
         self.baseline = probability("baseline", baseline)
@@ -73,7 +74,7 @@ class Search:
             return
         reference = found.x
         record = Record(problem)
-        points = problem.points(self.size)
+        points = self.population
         y = np.empty_like(points.x)  # These are the points in the cube.
         genes = self.random_genes()
         for t in range(self.generations):

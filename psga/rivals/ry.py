@@ -41,6 +41,7 @@ class Search:
         # This is the chance that two points are compared by f, when they are not both feasible.
         self.pf = probability("pf", pf)
         self.size = whole("offspring", offspring, 2, MAX_POPULATION)
+        self.population = problem.points(self.size)
         self.parents = whole("parents", parents, 1, self.size)
         generations = generations or settings.evaluations // offspring
         self.generations = whole("generations", generations, 1, MAX_GENERATIONS)
@@ -49,7 +50,7 @@ class Search:
         problem = self.problem
         stream = self.stream
         record = Record(problem)
-        points = problem.points(self.size)
+        points = self.population
         scatter(stream, problem.lower, problem.upper, points.x)
         # Each coordinate of each point has a step size, which starts at its largest value.
         widest = (problem.upper - problem.lower) / math.sqrt(problem.n)

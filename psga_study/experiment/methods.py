@@ -7,7 +7,6 @@ those same settings, so that a comparison of the two shows the effect of the met
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-import psga
 from psga import Evolution, Problem, Settings, rivals
 from psga_study.experiment.loading import Found, distinct_names, without_repeats
 
@@ -62,7 +61,7 @@ class Entry:
         """The method's settings on a problem. The caller still has to set ε and the generations."""
         settings = paper_settings(problem)
         if self.adaptive:
-            settings = _adaptive_settings(problem)
+            settings = Settings().for_size(problem.n)
         return replace(settings, **self.requires)
 
     def has_epsilon(self, problem: Problem) -> bool:
@@ -84,22 +83,8 @@ def paper_settings(problem: Problem) -> Settings:
     The population is the paper's, or 2n for a problem of n variables if that is larger. It has to
     grow with n, because crossover needs n + 1 parents.
     """
-    paper = Settings(ties="first")
+    paper = Settings(ties="first", epsilon=4.5)
     return replace(paper, population=max(paper.population, 2 * problem.n))
-
-
-def _adaptive_settings(problem: Problem) -> Settings:
-    """The settings of our own variant of the method, which sets ε by itself.
-
-    If their population is too small to supply the parents of a crossover, the population and the
-    number of offspring come from `paper_settings` instead.
-    """
-    adaptive = psga.adaptive_settings()
-    parents = problem.n + 1
-    if adaptive.population >= parents:
-        return adaptive
-    paper = paper_settings(problem)
-    return replace(adaptive, population=paper.population, offspring=paper.offspring)
 
 
 def labelled_entries(found: list[Found]) -> list[Entry]:

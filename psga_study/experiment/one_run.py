@@ -131,7 +131,7 @@ def run_job(job: Job) -> Outcome:
         "f": _exact_text(np.append(history["f"], result.fun)),
         "violation": _exact_text(np.append(history["violation"], result.violation)),
     }
-    return Outcome(row, course, depends_on_batch="depend on its batch" in result.message)
+    return Outcome(row, course, depends_on_batch="depends on its batch" in result.message)
 
 
 def _exact_text(numbers: np.ndarray) -> str:

@@ -71,7 +71,8 @@ def reading_case(params: Params, problem: str, reading: str, relaxed: bool = Fal
 
 def adaptive_case(params: Params, problem: str, relaxed: bool = False) -> Case:
     """Return the case of our adaptive form, which steers ε itself, at the paper's budget."""
-    settings = params.settings(problem, **params.adaptive)
+    settings = Settings(generations=params.generations[problem])
+    settings = settings.for_size(params.problem(problem).n)
     return case(params, problem, "psga-adaptive", settings, relaxed)
 
 

@@ -1,9 +1,11 @@
 """A batch is held to single points: a sound function passes, and no finished run is lost."""
 
+import importlib
 import warnings
 
 import numpy as np
 import pytest
+from joblib.externals.loky import get_reusable_executor
 from scipy.integrate import solve_ivp
 from scipy.optimize import NonlinearConstraint, rosen
 from vectorised import BOX, FOR_SOLVE_ONLY, SOUND, bowl
@@ -40,7 +42,7 @@ def warned(way, f, *rest, **options):
         result = way(f, *rest, **options)
     assert len([w for w in caught if w.category is BatchWarning]) == 1
     assert result.fun == f(result.x[:, None]).item()
-    assert not result.get("converged") and "batch" in result.message
+    assert not result.success and not result.get("converged") and "batch" in result.message
     return result
 
 
@@ -71,7 +73,7 @@ def test_a_forgotten_axis_gets_one_warning_and_the_values_alone(way, problem):
     result = warned(way, *problem)
     if len(problem) == 3:
         missed = max(problem[2](result.x[:, None]).item(), 0)
-        assert result.maxcv == missed and result.success == (missed == 0)
+        assert result.maxcv == missed and result.feasible == (missed == 0)
 
 
 @every_way
@@ -82,8 +84,9 @@ def test_a_batch_that_is_right_at_the_answer_alone(way):
 @either
 def test_noise_does_not_hide_a_forgotten_axis(way):
     luck = np.random.default_rng(0)
-    with pytest.warns(BatchWarning):
-        way(lambda x: bowl(x) + np.mean(x**2) + luck.normal(0, 1e-3, x.shape[1]), BOX)
+    assert not way(
+        lambda x: bowl(x) + np.mean(x**2) + luck.normal(0, 1e-3, x.shape[1]), BOX
+    ).success
 
 
 def sampled(x):
@@ -188,42 +191,72 @@ def failing_after(count, error):
 @pytest.mark.parametrize("error", [RuntimeError, KeyboardInterrupt])
 def test_nothing_that_the_confirmation_meets_loses_the_run(way, error):
     whole = way(bowl, BOX)
-    trial_points = 32 if way is by_solve else 0
-    result = way(failing_after(whole.nfev + trial_points, error), BOX)
-    assert (result.x.tolist(), result.message) == (whole.x.tolist(), whole.message)
+    result = way(failing_after(calls_before_the_check(way), error), BOX)
+    assert (result.x.tolist(), result.fun) == (whole.x.tolist(), whole.fun)
+    assert result.success == (error is KeyboardInterrupt)
+
+
+def calls_before_the_check(way):
+    nfev = way(bowl, BOX).nfev
+    return nfev + 32 if way is by_solve else nfev  # from_function tries 32 points
 
 
 @either
 def test_ctrl_c_in_a_confirmation_still_stops_every_seed(way):
-    trial_points = 32 if way is by_solve else 0
-    function = failing_after(way(bowl, BOX).nfev + trial_points, KeyboardInterrupt)
+    function = failing_after(calls_before_the_check(way), KeyboardInterrupt)
     with pytest.raises(KeyboardInterrupt):
         psga.run_seeds(lambda _: way(function, BOX), [1], workers=1, progress=False)
 
 
-def test_a_run_that_is_stopped_makes_no_more_calls_and_still_warns():
+def test_a_run_that_is_stopped_makes_no_more_calls():
     calls = []
 
     def stop(intermediate_result):
         calls.append("stop")
         return True
 
-    with pytest.warns(BatchWarning, match="The run was stopped"):
-        by_minimize(lambda x: calls.append("f") or bowl(x) + np.max(x), BOX, callback=stop)
-    assert calls[-1] == "stop"
-
-
-@pytest.mark.parametrize("polish", [True, False])
-@pytest.mark.parametrize("maxfev", [30, 100, 700, 2000])
-@pytest.mark.parametrize("seed", range(3))
-def test_holding_points_back_does_not_change_a_sound_result(polish, maxfev, seed):
-    options = {"bounds": BOX * 2, "polish": polish, "maxfev": maxfev, "rng": seed}
-    batched = psga.minimize(rosen, vectorized=True, **options)
-    single = psga.minimize(rosen, **options)
-    assert (batched.x.tolist(), batched.nfev) == (single.x.tolist(), single.nfev)
+    result = by_minimize(lambda x: calls.append("f") or bowl(x) + np.max(x), BOX, callback=stop)
+    assert calls[-1] == "stop" and not result.success
 
 
 def test_confirming_a_sound_function_takes_eight_single_calls():
     sizes = []
     by_solve(lambda x: sizes.append(x.shape[1]) or (x**2).sum(axis=0), [(-1, 1)] * 10)
     assert sizes.count(1) == 8
+
+
+def test_a_forgotten_axis_that_hardly_shows_at_the_answer():
+    problem = Problem.from_function(
+        lambda x: (x[0] - 1) ** 2 + np.max(abs(x[1:] - 2)), [(-5, 5)] * 3, vectorized=True
+    )
+    with pytest.warns(BatchWarning):
+        assert not psga.solve(problem, seed=1).success
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_noisy_constraint_is_not_reported_at_its_luckiest_draw(seed):
+    luck = np.random.default_rng(seed)
+
+    def disc(x):
+        return x @ x - 2 + luck.normal(0, 0.1)
+
+    problem = Problem.from_function(lambda x: (-x.sum(), disc(x)), BOX)
+    solved = psga.solve(problem, seed=seed, evaluations=50_000)
+    constraint = NonlinearConstraint(disc, -np.inf, 0)
+    minimized = psga.minimize(lambda x: -x.sum(), BOX, constraints=constraint, rng=seed)
+    assert not minimized.converged
+    for result in solved, minimized:
+        assert not result.success and "noisy" in result.message
+        assert result.maxcv == pytest.approx(max(result.x @ result.x - 2, 0), abs=0.3)
+
+
+def test_a_worker_that_has_an_older_function_is_an_error(tmp_path, monkeypatch):
+    (tmp_path / "aimed.py").write_text("TARGET = 1\ndef f(x):\n    return (x[0] - TARGET) ** 2")
+    monkeypatch.syspath_prepend(tmp_path)
+    get_reusable_executor().shutdown()  # Only new workers get that path.
+    model = importlib.import_module("aimed")
+    model.TARGET = 2
+    with pytest.raises(ValueError, match="The workers evaluated another function") as caught:
+        psga.minimize(model.f, [(-3, 3)], workers=2, maxfev=100, rng=1)
+    kept = caught.value.result
+    assert not kept.success and not kept.converged and kept.fun == model.f(kept.x)

@@ -90,17 +90,17 @@ class Model:
 
 @pytest.mark.parametrize(
     ("function", "bounds", "best", "named"),
-    [(halves, BOX, [1, 1], "f"), (beam, [(0, 3)] * 2, [1, 0], "g[0]")],
+    [(halves, BOX, [1, 1], "f"), (beam, [(0, 3)] * 2, [1, 0], "constraint 0")],
 )
 def test_numbas_integers_give_no_wrong_answer(function, bounds, best, named):
     assert solved(Problem.from_function, function, bounds).x == pytest.approx(best, abs=1e-4)
     text = refusal(ValueError, Problem.compile, function, bounds)
-    assert f"gives {named} = " in text and "Python gives" in text and "from_function" in text
+    assert f"{named} was " in text and "itself gives" in text and "from_function" in text
 
 
 def test_what_solve_reports_is_checked_even_on_the_edge_of_a_step():
     problem = Problem.compile(corner, [(3, 4)])
-    with pytest.raises(ValueError, match=r"at x = \[3\.999.*Python gives 4\.50"):
+    with pytest.raises(ValueError, match=r"at x = \[3\.999.*itself gives 4\.50"):
         psga.solve(problem, Settings(epsilon=3, generations=100), 1)
 
 
@@ -162,7 +162,7 @@ def test_a_process_that_sees_another_function_refuses_it(model):
     problem = Problem.compile(model.aim, [(-3, 3)])
     problem.evaluator.token = None  # as on a worker, which imports `model` anew
     model.TARGET = 2.0
-    with pytest.raises(ValueError, match=r"aim has changed since Problem\.compile"):
+    with pytest.raises(ValueError, match=r"function has changed since Problem\.compile"):
         psga.solve(problem, SHORT, 1)
 
 
@@ -201,16 +201,14 @@ def test_what_works_both_ways(way, function, bounds, least):
     assert result.success and result.fun == pytest.approx(least, abs=1e-5)
 
 
-def test_a_random_function_compiles_unless_it_is_also_wrong():
+def test_a_random_function_compiles_and_is_not_reported_at_its_luckiest():
     def noisy(x):
         return x[0] ** 2 + random.gauss(0, 1e-3) - (random.random() < 1e-3), (), ()
 
-    def noisy_halves(x):
-        return 2 ** -len(x) * x[0] + random.gauss(0, 1e-3), (), ()
-
     random.seed(1)
-    assert solved(Problem.compile, noisy).fun < -0.9
-    assert "Python gives" in refusal(ValueError, Problem.compile, noisy_halves)
+    result = solved(Problem.compile, noisy)
+    assert result.history["f"][-1] < -0.9 < result.fun
+    assert not result.success and "noisy" in result.message
 
 
 def test_compiling_keeps_the_bits_of_the_cached_kernels():

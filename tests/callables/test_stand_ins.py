@@ -20,12 +20,14 @@ def bowl(x):
     return (x[0] - 2) ** 2 + (x[1] - 1) ** 2
 
 
-def test_a_limit_that_moves_after_compiling_is_seen_beside_the_answer(monkeypatch):
-    problem = Problem.compile(lambda x: ((x[0] - 2) ** 2, (max(0.0, x[0] - LIMIT),), ()), BOX[:1])
-    monkeypatch.setitem(globals(), "LIMIT", 2.5)
-    with pytest.warns(RuntimeWarning, match="globals stay as they were"):
-        result = psga.solve(problem, SHORT, 1)
-    assert result.fun == pytest.approx(1)
+@pytest.mark.parametrize("limit", [1.0, 2.99])  # No trial point lies beyond the second.
+def test_a_limit_that_moves_after_compiling_is_an_error(monkeypatch, limit):
+    monkeypatch.setitem(globals(), "LIMIT", limit)
+    problem = Problem.compile(lambda x: (-x[0] + 50 * max(0.0, x[0] - LIMIT), (), ()), BOX[:1])
+    monkeypatch.setitem(globals(), "LIMIT", 3.0)
+    with pytest.raises(ValueError, match="globals stay as they were") as caught:
+        psga.solve(problem, seed=1)
+    assert not caught.value.result.success
 
 
 def test_a_compiled_function_that_is_false_at_the_answer_leaves_its_run_in_the_error(monkeypatch):
@@ -37,7 +39,7 @@ def test_a_compiled_function_that_is_false_at_the_answer_leaves_its_run_in_the_e
 
 
 def test_a_difference_in_the_ninth_digit_is_no_rounding():
-    with pytest.raises(ValueError, match="Python gives"):
+    with pytest.raises(ValueError, match="itself gives"):
         Problem.compile(lambda x: (5 + x[0] / 9 + 4e-8 * 2 ** -len(x), (), ()), BOX)
 
 

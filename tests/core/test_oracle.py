@@ -20,7 +20,7 @@ def assert_same_run(problem, settings):
 
 @pytest.mark.parametrize("name", problems.ALL)
 def test_the_papers_settings(name):
-    assert_same_run(problems.get(name), Settings(generations=4))
+    assert_same_run(problems.get(name), Settings(epsilon=4.5, generations=4))
 
 
 @pytest.mark.parametrize("name", ["G2", "G3"])
@@ -46,7 +46,7 @@ def test_every_reading(name, key, value):
     ids=str,
 )
 def test_unusual_sizes(change):
-    assert_same_run(problems.G3, Settings(**SMALL | change))
+    assert_same_run(problems.G3, Settings(**SMALL | {"epsilon": 4.5} | change))
 
 
 def test_a_reported_point_may_be_admitted_a_violation_only_where_there_are_equalities():

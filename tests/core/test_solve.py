@@ -19,8 +19,8 @@ def python(code, *arguments, cwd=None, **environment):
     return done.stdout.decode()
 
 
-def test_the_defaults_solve_g3_at_the_papers_budget():
-    result = psga.solve(problems.G3, seed=1)
+def test_an_epsilon_gives_the_papers_numbers():
+    result = psga.solve(problems.G3, Settings(epsilon=4.5), seed=1)
     assert result.fun == pytest.approx(680.630057374402, abs=1e-9)
     assert (result.nfev, result.nit, result.success, result.maxcv) == (375_050, 500, True, 0)
     assert result.history["evaluations"].tolist() == list(range(50, 375_051, 750))
@@ -29,8 +29,7 @@ def test_the_defaults_solve_g3_at_the_papers_budget():
 
 
 def test_steering_follows_its_target_and_restarts_within_the_budget():
-    settings = Settings(steer=True, restart=True, scale=True, depth=10, bounds="reflect")
-    result = psga.solve(problems.G2, settings, seed=1)  # two rounds of 10·n² = 250 generations
+    result = psga.solve(problems.G2, Settings(generations=500, depth=10), seed=1)  # two rounds
     spread = np.log(result.history["spread"] / result.history["spread"][0])
     for generation in 200, 250, 450, 500:
         t = ((generation - 1) % 250 + 1) / 250
@@ -42,7 +41,9 @@ def test_scaling_makes_a_constraints_units_irrelevant():
     def population(formulas, scale, beyond=1):
         problem = Problem.compile(formulas, [(-3, 3)] * 2)
         run = Evolution(
-            problem, Settings(generations=2, scale=scale, scale_beyond=beyond), new_stream(1)
+            problem,
+            Settings(epsilon=3, generations=2, scale=scale, scale_beyond=beyond),
+            new_stream(1),
         )
         list(run)
         return run.population.x.tolist()
@@ -64,7 +65,7 @@ def in_other_units(x):
 def test_the_scaled_violation_allows_the_slack():
     problem = psga.Problem.from_function(lambda x: (0, (), x[0]), [(-1, 1)]).relaxed(0.5)
     points = problem.evaluate([[-1, -0.4, 0.4, 1]])
-    scaled = psga.Evolution(problem, Settings(scale=True), None).adaptation.violation(
+    scaled = psga.Evolution(problem, Settings(ease=False), None).adaptation.violation(
         points, points
     )
     assert scaled == pytest.approx(np.array([0.5, 0, 0, 0.5]) / points.x.std())
@@ -91,9 +92,12 @@ def test_the_same_bits_without_vector_and_fma_instructions(tmp_path):
     code = """
 import psga
 for problem in psga.problems.ALL.values():
-    for extra in {}, dict(steer=True, restart=True, scale=True, strength="family", bounds="parent"):
+    for extra in dict(epsilon=4.5), dict(strength="family", bounds="parent"):
         result = psga.solve(problem, psga.Settings(generations=200, **extra), seed=3)
         print(result.x.tolist(), result.fun, result.history.tolist()[-1])
+for problem in psga.cec2006.ALL.values():
+    result = psga.solve(problem, psga.Settings(generations=20), seed=3)
+    print(result.x.tolist(), result.fun, result.violation)
 """
     dispatched = np._core._multiarray_umath.__cpu_dispatch__
     plain = python(
@@ -103,7 +107,7 @@ for problem in psga.problems.ALL.values():
         NPY_DISABLE_CPU_FEATURES=" ".join(dispatched),
         GLIBC_TUNABLES="glibc.cpu.hwcaps=-AVX512F,-AVX2,-AVX,-FMA,-FMA4",
     )
-    assert plain == python(code) and len(plain.splitlines()) == 10
+    assert plain == python(code) and len(plain.splitlines()) == 34
 
 
 def test_importing_stays_light():
@@ -148,7 +152,8 @@ def test_kernels_run_where_no_cache_can_be_written(tmp_path):
         ({"epsilon": "4"}, "epsilon must be a number"),
         ({"generations": 1.5}, "generations must be a whole number"),
         ({"offspring": 1}, "offspring must be a whole number from 2"),
-        ({"population": 10}, r"population must be at least n \+ 1 = 11, not 10"),
+        ({"steer": False}, "epsilon must be a number when steer is off"),
+        ({"population": 10, "epsilon": 3}, r"population must be at least n \+ 1 = 11, not 10"),
         ({"strength": "herd"}, "strength must be one of brood, population"),
         ({"steer": "no"}, "steer must be true or false"),
         ({"scale": True, "bounds": "constrain"}, "bounds must be a rule that keeps"),

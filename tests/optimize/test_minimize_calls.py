@@ -57,7 +57,7 @@ def test_init_is_the_first_population():
     result = minimize(
         lambda x: seen.append(x) or bowl(x), BOX, init=init, x0=[0, 3], maxiter=0, polish=False
     )
-    assert np.array(seen).tolist() == [[0, 3], [2, 3], [4, 5], [5, 5], [5, 5], [5, 5]]
+    assert np.array(seen[:-1]).tolist() == [[0, 3], [2, 3], [4, 5], [5, 5], [5, 5], [5, 5]]
     assert result.population.shape == (6, 2)
 
 

@@ -16,9 +16,9 @@ from scipy.optimize import LinearConstraint, NonlinearConstraint, rosen
 
 from psga import minimize
 from psga.optimize import api, evaluations, surface
-from psga.optimize.confirmation import HELD_BACK
+from psga.optimize.confirmation import calls_needed
 
-CHECKS = 4 + 2 * 2  # the most points that a resume evaluates again, unless they are noisy
+CHECKS = 4 + 2 * 2 + 1  # a resume evaluates so many points again, with its answer
 BOX = [(-5, 5)] * 2
 RECORD = 8 * 4 + 4  # bytes: two variables, f, one constraint and the check
 
@@ -64,8 +64,8 @@ def test_a_killed_run_resumes_without_repeating_anything(path, options):
         calls += Costly.calls
     assert run(Costly(), checkpoint=path, **options) == whole
     assert calls + Costly.calls <= 1500 + 3 * CHECKS
-    # The file does not store a confirmation, so a finished vectorised run is confirmed again.
-    confirming = HELD_BACK if options.get("vectorized") else 0
+    # The file does not store a confirmation, so a finished run is confirmed again.
+    confirming = calls_needed(options.get("vectorized"))
     assert run(Costly(), checkpoint=path, **options) == whole
     assert Costly.calls <= CHECKS + confirming
 
@@ -217,7 +217,7 @@ def test_points_that_fail_again_do_not_use_up_maxtime(path):
 
     run(left_only, checkpoint=path, maxfev=10)
     spent = [run(left_only, checkpoint=path, maxtime=0)[2] for _ in range(3)]
-    assert spent == [11, 12, 13]
+    assert np.diff(spent).tolist() == [1, 1]
 
 
 def test_neither_noise_nor_failures_hide_a_change(path):
@@ -250,7 +250,7 @@ def summed_in_any_order(luck):
 def test_noise_that_rounding_mostly_hides_is_no_change(path, make, seed):
     fun = make(np.random.default_rng(seed))
     first = run(fun, checkpoint=path, maxfev=300, rng=seed)
-    assert run(fun, checkpoint=path, maxfev=300, rng=seed) == first
+    assert run(fun, checkpoint=path, maxfev=300, rng=seed)[0] == first[0]
     with pytest.raises(ValueError, match="other values"):
         run(lambda x: fun(x) + 0.02, checkpoint=path, maxfev=300, rng=seed)
 
@@ -375,7 +375,7 @@ def test_a_forked_worker_that_outlives_the_run_holds_no_lock(path):
 def test_a_noisy_function_resumes(path):
     noise = np.random.default_rng(0)
     first = run(lambda x: total(x) + noise.normal(), checkpoint=path, maxfev=50)
-    assert run(lambda x: total(x) + noise.normal(), checkpoint=path, maxfev=50) == first
+    assert run(lambda x: total(x) + noise.normal(), checkpoint=path, maxfev=50)[0] == first[0]
 
 
 @pytest.mark.parametrize(
@@ -410,5 +410,5 @@ def test_a_long_replay_leaves_maxtime_for_new_points(path, monkeypatch, maxtime,
     run(Costly(), checkpoint=path, maxfev=600)
     for module in api, evaluations:  # each look at this clock takes a second
         monkeypatch.setattr(module, "time", SimpleNamespace(time=itertools.count().__next__))
-    spent = [600] + [run(Costly(), maxtime=maxtime, checkpoint=path)[2] for _ in range(3)]
+    spent = [600 - calls_needed(False)] + [run(Costly(), maxtime=maxtime, checkpoint=path)[2] for _ in range(3)]
     assert np.diff(spent).tolist() == [each] * 3

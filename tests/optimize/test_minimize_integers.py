@@ -100,7 +100,8 @@ def test_no_point_is_evaluated_twice(polish):
     result = minimize(
         watched(bowl, seen), [(-20, 20)] * 3, integrality=True, polish=polish, maxfev=3000, rng=1
     )
-    assert result.nfev == len(seen) == len(set(seen)) and result.x[:2].tolist() == [2, 1]
+    assert seen.pop() == tuple(result.x)  # The answer alone is evaluated again.
+    assert len(seen) == len(set(seen)) <= result.nfev and result.x[:2].tolist() == [2, 1]
 
 
 @pytest.mark.parametrize("polish", [False, True])
@@ -109,7 +110,8 @@ def test_a_small_space_is_exhausted(side, polish):
     values, seen = np.random.default_rng(0).random((side,) * 3), []
     table = watched(lambda x: values[tuple(x.astype(int))], seen)
     result = minimize(table, [(0, side - 1)] * 3, integrality=True, polish=polish, rng=1)
-    assert result.converged and result.fun == values.min() and result.nfev == len(seen) == side**3
+    assert result.converged and result.fun == values.min()
+    assert result.nfev == len(seen) - 1 == side**3
 
 
 def test_a_fractional_x0_is_rounded_as_scipy_rounds_it():

@@ -29,7 +29,8 @@ def test_a_weighted_bowl_within_a_ball(of_f, of_g):
     ball = NonlinearConstraint(lambda x: of_g((x * x).sum(axis=0)), -np.inf, 4)
     options = {"constraints": ball, "vectorized": True, "maxfev": 40_000, "rng": 0}
     result = minimize(lambda x: of_f(weighted(x)), [(-10, 10)] * 10, **options)
-    assert result.converged and weighted(result.x) == pytest.approx(5.9, rel=1e-3)
+    assert result.nfev < 40_000 and weighted(result.x) == pytest.approx(5.9, rel=1e-3)
+    assert result.converged == (of_f is of_g)  # Noise in a constraint refutes the answer.
 
 
 def test_a_rounded_valley_ends_once_it_has_the_answer():

@@ -13,6 +13,13 @@ def cost(x):
     return 1 + (x[0] - 2) ** 2 + (x[1] - 1) ** 2
 bounds = [(-3, 3), (-3, 3)]
 """
+NONE = "constraints = []"
+AREA = """
+def cost(x):
+    return 2 * (x[0] + x[1])
+bounds = [(1e-6, 1e-4)] * 2
+constraints = NonlinearConstraint(lambda x: x[0] * x[1], 4e-10, 4e-10)
+"""
 TINY = """
 def cost(x):
     return 1 + (x[0] / 1e-5 - 2) ** 2 + (x[1] / 1e-5 - 3) ** 2
@@ -60,7 +67,27 @@ def test_one_constraint_needs_no_list_and_a_list_may_be_empty(printed, constrain
     assert lines[-1] == "The two agree."
 
 
-def test_no_prose_after_the_problem_speaks_of_the_beam(root):
+def test_an_equality_in_small_units_is_judged_in_those_units(printed):
+    lines = printed(AREA)
+    (check,) = (line for line in lines if line.startswith("4e-10 ≤"))
+    assert float(check.split()[2]) == pytest.approx(4e-10, rel=1e-5, abs=0) and "reached" in check
+    assert "x: 2e-05, 2e-05" in lines
+
+
+def test_a_dict_is_checked_as_any_constraint_is(printed):
+    lines = printed(BOWL + "constraints = {'type': 'ineq', 'fun': lambda x: 1 - x[0]}")
+    assert "0 ≤ 0 ≤ inf met, and reached" in lines and lines[-1] == "The two agree."
+
+
+def test_a_tiny_cost_still_spans_the_plot(printed, monkeypatch):
+    spans = []
+    monkeypatch.setattr(plt, "show", lambda: spans.append(plt.ylim()) or plt.close())
+    printed(BOWL.replace("return 1 +", "return 1e-15 + 1e-15 * (").replace("2\nb", "2)\nb") + NONE)
+    ((lowest, highest),) = spans
+    assert highest < 1e-12 and highest / lowest > 1e6
+
+
+def test_no_prose_speaks_of_the_beam(root):
     cells = nbformat.read(root / "notebooks/optimiser/your_own_problem.ipynb", 4).cells
-    problem = next(place for place, cell in enumerate(cells) if "def cost(" in cell.source)
-    assert not [cell.source for cell in cells[problem + 1 :] if "beam" in cell.source]
+    prose = " ".join(cell.source for cell in cells if cell.cell_type == "markdown")
+    assert "beam" not in prose and "weld" not in prose

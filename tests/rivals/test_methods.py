@@ -150,5 +150,11 @@ def test_a_mistake_gets_one_line_that_lists_what_is_valid(method, options, said)
     assert said in str(caught.value) and "\n" not in str(caught.value)
 
 
-def test_the_adaptive_form_has_the_papers_budget():
-    assert 0 <= Settings(generations=7).evaluations - psga.adaptive_settings(7).evaluations < 50
+def test_a_subclass_that_sets_its_own_epsilon_is_not_steered():
+    class Fixed(psga.Evolution):
+        def breed(self):
+            self.epsilon = 2.5
+            super().breed()
+
+    result = psga.solve(psga.problems.G3, Settings(generations=5), 1, method=Fixed)
+    assert result.history["epsilon"][1:].tolist() == [2.5] * 5

@@ -81,7 +81,7 @@ def test_ry_progresses_like_pymoos_sres_without_differential_variation():
     def ours(**options):
         options["generations"] = generations
         return [
-            finish(ry.Search(problems.G3, Settings(), new_stream(s), **options)).f
+            finish(ry.Search(problems.G3, Settings(epsilon=4.5), new_stream(s), **options)).f
             for s in range(60)
         ]
 
@@ -102,7 +102,7 @@ def test_ry_progresses_like_pymoos_sres_without_differential_variation():
 @pytest.mark.parametrize("subintervals", [2, 20])
 def test_km_decodes_only_feasible_points(name, subintervals):
     problem = problems.get(name)
-    search = km.Search(problem, Settings(), new_stream(1), subintervals=subintervals)
+    search = km.Search(problem, Settings(epsilon=4.5), new_stream(1), subintervals=subintervals)
     reference = search.find_reference().x
     y = np.random.default_rng(1).uniform(-1, 1, (problem.n, 2000))
     y[:, 0], x, before = 0, np.empty_like(y), search.probes
@@ -118,7 +118,7 @@ def gapped(x):
 
 
 def test_km_joins_the_feasible_stretches():
-    search = km.Search(Problem.compile(gapped, [(-1, 1)]), Settings(), new_stream(1))
+    search = km.Search(Problem.compile(gapped, [(-1, 1)]), Settings(epsilon=4.5), new_stream(1))
     y, x = np.array([[0.25, 0.5, 1.0, -0.5]]), np.empty((1, 4))
     search.decode(y, np.zeros(1), x)  # to the right, 0.22 + 0.38 is feasible
     assert x[0] == pytest.approx([0.15, 0.7, 1.0, -0.5], abs=1e-5)
@@ -130,7 +130,7 @@ def test_km_measures_its_way_along_three_stretches():
 
 
 def test_km_without_a_reference_point_reports_failure():
-    search = km.Search(problems.G1, Settings(), new_stream(1), reference_tries=5000)
+    search = km.Search(problems.G1, Settings(epsilon=4.5), new_stream(1), reference_tries=5000)
     record = finish(search)
     assert (record.feasible, record.evaluations, search.probes) == (False, 0, 5000)
 
@@ -168,7 +168,7 @@ def eq3(run, f, terms):
 
 @pytest.mark.parametrize(("module", "fitness"), [(penalty, eq1), (powell, eq2), (deb, eq3)])
 def test_each_rule_keeps_the_two_fittest_of_a_brood(module, fitness):
-    run = module.Search(problems.G3, Settings(generations=6), new_stream(1))
+    run = module.Search(problems.G3, Settings(epsilon=4.5, generations=6), new_stream(1))
     finish(run)
     born = run.offspring
     assert 0 < (born.violation == 0).mean() < 1
