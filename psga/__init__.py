@@ -11,19 +11,19 @@ runs the paper's own. It also runs a rival method, or your subclass of `Evolutio
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from psga import _moved, cec2006, problems  # noqa: F401 (_moved keeps old import paths working)
+from psga import cec2006, problems
 from psga.callables.confirm import BatchWarning
-from psga.core.loop import Evolution
 from psga.core.problem import Problem
 from psga.core.settings import Settings
-from psga.methods import solve
 from psga.paper import adaptive_settings, epsilon_for, paper_settings, table1_settings
 from psga.parallel import run_seeds
+from psga.solving.checks import Evolution
+from psga.solving.solve import solve
 
 if TYPE_CHECKING:
     from psga.optimize.api import minimize
 
-__version__ = "1.2.0"  # pyproject.toml reads it here.
+__version__ = "2.0.0"  # pyproject.toml reads it here.
 
 __all__ = [
     "BatchWarning",

@@ -1,9 +1,4 @@
-"""Settings for the paper's algorithm: for its five problems, and for any other.
-
-A reading is one set of choices for the points that the paper leaves open. The chapters and the
-appendix are those of our notebooks, and § marks a section of the paper. In crossover, the simplex
-of the parents is widened by the factor 1 + ε, and an offspring is a weighted sum of its corners.
-"""
+"""Ready-made settings: for the paper's five problems, and an ε for any other."""
 
 import math
 from numbers import Integral, Real
@@ -16,7 +11,7 @@ from psga.core.settings import Settings
 GENERATIONS = {"G1": 500, "G2": 500, "G3": 500, "G4": 1000, "G5": 1000}
 # `table1_settings` uses these values of ε. Chapter 3 tunes them.
 TUNED = {"G1": 4.1, "G2": 4.0, "G3": 2.7, "G4": 3.0, "G5": 3.4}
-# `paper_settings` uses these values of ε. The appendix fits them to the errors of the paper's runs.
+# `paper_settings` uses these values of ε. They were fitted to the errors of the paper's runs.
 EPSILON = {"G1": 4.7, "G2": 6.1, "G3": 4.8, "G4": 5.0, "G5": 5.7}
 # The gain is the factor by which crossover multiplies the population's variance. G3, G4 and G5 are
 # all solved at about this gain (chapter 8).
@@ -24,18 +19,13 @@ GAIN = 1.5
 
 
 def table1_settings(problem: str | Problem) -> Settings:
-    """The settings behind our Table 1, for one of G1–G5: the reading `first`, at its tuned ε.
-
-    Under `first`, a tie on strength and violation goes to the first offspring, whatever its f.
-    The offspring are in random order, so the winner is in effect a random one. (A point's strength
-    is the number of points that it dominates in f and in violation of the constraints.)
-    """
+    """The settings behind our Table 1, for one of G1–G5: the reading `first`, at its tuned ε."""
     name = _name(problem)
     return Settings(ties="first", epsilon=TUNED[name], generations=GENERATIONS[name])
 
 
 def paper_settings(problem: str | Problem) -> Settings:
-    """The settings whose errors resemble the paper's, for one of G1–G5. The appendix fits them.
+    """The settings whose errors resemble the paper's, for one of G1–G5.
 
     They use the reading `normalised`, whose crossover weights are uniform random numbers divided
     by their sum. Ties go to a random offspring, as in `table1_settings`.

@@ -36,7 +36,7 @@ class Refutation:
     """Why a run's answer cannot be trusted."""
 
     message: str
-    values: Floats  # These are the values to report for the answer.
+    values: Floats  # to report for the answer
     blames_stand_in: bool = False  # The function repeats itself, so noise is not the cause.
     raised: Exception | None = None  # The function raised this at the answer.
     fatal: Exception | None = None  # The call must end in this error.

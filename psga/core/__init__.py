@@ -8,7 +8,7 @@ To follow the paper, read these in order:
     scorecard   dominance and strength (§2)
 
 `problem` and `settings` are a run's inputs, and `record` keeps the run's best point. `adaptive` is
-our addition to the algorithm. `handover` checks the steps of a user's subclass of `loop.Evolution`.
+our addition to the algorithm.
 
 The rest make a run fast, and the same to the last bit on any CPU. `jit` compiles our functions
 with Numba, and we call a compiled function a kernel. `formulas` compiles a problem's formulas.

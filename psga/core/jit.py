@@ -68,7 +68,7 @@ class _MendingCache(FunctionCache):
 class CompilingNotice(event.Listener):
     """Logs a notice that explains the pause when Numba first compiles our code in a process."""
 
-    given = False  # This turns true once the notice has been logged.
+    given = False
 
     def on_start(self, started: Any) -> None:
         module = started.data["dispatcher"].py_func.__module__ or ""

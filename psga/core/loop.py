@@ -1,8 +1,6 @@
-"""The generation loop of §3.2. The paper's algorithm, its readings and its variants all run it.
+"""The generation loop of §3.2, whose steps are the numbers (1) to (6) in the comments.
 
-A reading is one way to settle the details that the paper leaves open. `Settings` lists them.
-The population has N members, and t counts the generations. In a mating, μ parents breed λ
-offspring, which we call a brood. The numbers (1) to (6) are the steps of §3.2.
+The paper's algorithm, its readings, our adaptive form and most rivals all run it.
 """
 
 import math
@@ -12,7 +10,6 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from psga.core import handover
 from psga.core.adaptive import Adaptation, spread
 from psga.core.crossover import BOUNDS, WEIGHTS, breed
 from psga.core.jit import Floats
@@ -25,23 +22,16 @@ from psga.core.settings import Settings
 NOT_CHOSEN = -1  # `chosen` holds this until `select` fills it.
 
 
-def is_trusted(method: type) -> bool:
-    """Whether a class may skip the checks in `handover`. It must set `_trusted`, not inherit it."""
-    return "_trusted" in vars(method)
-
-
 class Evolution:
     """One run. Iterating over it yields its record at the start and after each generation.
 
     A variant overrides a step: `objectives` to handle constraints in another way, `breed` to add
-    a mutation, or `select` and `replace` for another generation model. In a user's subclass, each
-    step begins by checking its inputs. To follow the algorithm, skip each `if self._checking`.
+    a mutation, or `select` and `replace` for another generation model. Nothing here checks what a
+    step hands on. `psga.Evolution` is this class with those checks.
     """
 
-    steady_state = False  # A subclass that sets this changes its population after every mating.
-    # A subclass maps names of settings to the values that it needs. These override the caller's.
-    requires: ClassVar[dict[str, Any]] = {}
-    _trusted = True  # Tests vouch for this class, so it runs without the checks.
+    steady_state = False  # With this, the population changes after every mating.
+    requires: ClassVar[dict[str, Any]] = {}  # These settings override the caller's.
 
     def __init__(
         self, problem: Problem, settings: Settings, stream: Stream, x0: Floats | None = None
@@ -56,7 +46,7 @@ class Evolution:
         self.epsilon = math.nan if settings.epsilon is None else float(settings.epsilon)
         self.generation = 0
         self.record = Record(problem, settings.admit)
-        self.adaptation = Adaptation(problem, settings)
+        self.adaptation = Adaptation(problem, settings)  # With an ε, it does nothing.
 
         matings = 1 if self.steady_state else settings.matings  # One step makes this many matings.
         self._steps_in_a_generation = settings.matings // matings
@@ -67,18 +57,12 @@ class Evolution:
         # `chosen` holds the indices in `offspring` of the survivors, two for each mating.
         self.chosen = np.full(2 * matings, NOT_CHOSEN, np.int64)
 
-        # A subclass may rebind `brood`, `parents` or `chosen` to something of another size. The
-        # compiled code checks no sizes, so it is given these originals.
-        self._brood = self.brood
-        self._parents = self.parents
-        self._chosen = self.chosen
-        # The compiled code takes each choice of the reading as an integer or a boolean.
+        # The kernels take each choice of the reading as an integer or a boolean.
         self._weights = WEIGHTS.index(settings.weights)
         self._bounds = BOUNDS.index(settings.bounds)
         self._strength = STRENGTH.index(settings.strength)
         self._ties_by_f = settings.ties == "f"
         self._second_by_strength = settings.second == "strength"
-        self._checking = not is_trusted(type(self))
 
     def __iter__(self) -> Iterator[Record]:
         self.initialise()  # (1) N random points, and t = 0
@@ -101,8 +85,6 @@ class Evolution:
 
     def initialise(self) -> None:
         """Fill `population` with random points, and evaluate them."""
-        if self._checking:
-            handover.before_initialise(self)
         scatter(self.stream, self.problem.lower, self.problem.upper, self.population.x)
         if self.x0 is not None:
             self.population.x[:, 0] = self.x0
@@ -110,16 +92,14 @@ class Evolution:
 
     def breed(self) -> None:
         """Fill `offspring` with one brood after another."""
-        if self._checking:
-            handover.before_breed(self)
         breed(
             self.adaptation.ahead(self.population.x),
             self.offspring.x,
             self.problem.lower,
             self.problem.upper,
             self.epsilon,
-            self._parents,
-            self._brood,
+            self.parents,
+            self.brood,
             self._weights,
             self._bounds,
             self.stream,
@@ -128,8 +108,6 @@ class Evolution:
 
     def evaluate(self, points: Points) -> None:
         """Compute both objectives of some new points, and record the best."""
-        if self._checking:
-            handover.before_evaluate(self, points)
         problem = self.problem
         problem.update(points)
         if self.settings.bounds == "constrain":
@@ -142,22 +120,15 @@ class Evolution:
 
     def select(self) -> None:
         """Fill `chosen` with the indices of two survivors from each brood."""
-        if self._checking:
-            handover.before_select(self)
-        f, violation = self._objectives_of(self.offspring)
-        if self.settings.strength == "brood":
-            # Offspring are scored only against their siblings, so `survivors` ignores these two.
-            population_f, population_violation = f, violation
-        else:
-            population_f, population_violation = self._objectives_of(self.population)
-        self.chosen = self._chosen  # `survivors` must fill the original array.
+        offspring = self._compared(self.offspring)
+        members = offspring  # Strength within the brood never looks at the population.
+        if self.settings.strength != "brood":
+            members = self._compared(self.population)
         survivors(
-            f,
-            violation,
-            population_f,
-            population_violation,
-            self._parents,
-            self._brood,
+            *offspring,
+            *members,
+            self.parents,
+            self.brood,
             self._strength,
             self._ties_by_f,
             self._second_by_strength,
@@ -166,14 +137,10 @@ class Evolution:
 
     def replace(self) -> None:
         """Replace the whole population with the survivors."""
-        if self._checking:
-            handover.before_replace(self)
         gather(self.offspring.table, self.chosen, self.population.table)
 
     def report(self) -> Record:
         """The record, holding the point that the run would report if it ended now."""
-        if self._checking:
-            handover.check_population(self)
         if self.settings.report == "last":
             self.record.keep_only(self.population)
         elif self.settings.report == "strongest":
@@ -184,12 +151,7 @@ class Evolution:
     @property
     def spread(self) -> float:
         """The width of the population, as a share of the box."""
-        if self._checking:
-            handover.check_population(self)
         return spread(self.population.x, self.problem.lower, self.problem.upper)
 
-    def _objectives_of(self, points: Points) -> tuple[Floats, Floats]:
-        objectives = self.objectives(points)
-        if self._checking:
-            return handover.checked_objectives(objectives, points)
-        return objectives
+    def _compared(self, points: Points) -> tuple[Floats, Floats]:
+        return self.objectives(points)  # The checks override this, to see what a subclass returns.

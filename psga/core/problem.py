@@ -8,7 +8,6 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from psga._moved import moved_names
 from psga.core.formulas import Evaluator, Formulas
 from psga.core.jit import Floats, Ints, inline, kernel
 
@@ -32,7 +31,7 @@ class Points:
         self.f = self.table[n]
         self.constraints = self.table[n + 1 : -1]
         self.violation = self.table[-1]
-        # `handover` compares against these originals, to notice an assignment such as `.x = array`.
+        # `psga.solving.checks` compares against these, to notice `points.x = array`.
         self.own_arrays: dict[str, Floats] = dict(vars(self))
 
     def __repr__(self) -> str:
@@ -231,10 +230,9 @@ def add_overshoot(x: Floats, lower: Floats, upper: Floats, violation: Floats) ->
 @kernel
 def gather(source: Floats, columns: Ints, target: Floats) -> None:
     """Fill a table of points with the given columns of another."""
+    if len(columns) < target.shape[1]:
+        raise ValueError("replace needs a survivor in self.chosen for each member")
     for row in range(len(target)):
         for c in range(target.shape[1]):
             # Numba need not test an unsigned index for being negative.
             target[row, c] = source[row, np.uint64(columns[c])]
-
-
-__getattr__ = moved_names(__name__)

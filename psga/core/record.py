@@ -23,7 +23,7 @@ class Record:
     def __init__(self, problem: Problem, admit: float = 0.0) -> None:
         self.problem = problem
         self.evaluations = 0
-        self.best = problem.points(1)  # This is a table of points with a single column.
+        self.best = problem.points(1)
         self.best.table[:] = np.nan  # NaN means that no point has been recorded yet.
         self._tolerance = problem.tolerance
         if problem.equalities > 0:

@@ -3,7 +3,6 @@
 A point's strength is the number of points that it dominates (§2). `scorecard` computes it.
 """
 
-from psga._moved import moved_names
 from psga.core.jit import Floats, Ints, kernel
 from psga.core.scorecard import (
     OUT,
@@ -85,6 +84,3 @@ def scored(f: Floats, violation: Floats) -> Floats:
 def strongest(f: Floats, violation: Floats) -> int:
     """The index of the best point in §2's ranking: by strength, then violation, then f."""
     return winner(scored(f, violation), WEAKNESS, ties_by_f=True)
-
-
-__getattr__ = moved_names(__name__)

@@ -14,7 +14,7 @@ from psga.callables.units import tolerances
 from psga.core.jit import Floats
 from psga.core.problem import Problem
 from psga.optimize import arguments
-from psga.optimize.checkpoint import Checkpoint, locked, read_header
+from psga.optimize.checkpoint import Checkpoint, opened, read_header
 from psga.optimize.confirmation import calls_needed
 from psga.optimize.constraints import Function, parse
 from psga.optimize.evaluations import Budget, Evaluations
@@ -99,7 +99,7 @@ def minimize(
 
     with ExitStack() as stack:
         mapper = stack.enter_context(worker_map(workers))
-        file = None if checkpoint is None else stack.enter_context(locked(checkpoint))
+        file = None if checkpoint is None else stack.enter_context(opened(checkpoint))
         header = read_header(file) if file else {}
         takes_stored_seed = rng is None and "seed" in header
         seed = header["seed"] if takes_stored_seed else arguments.seed_from(rng)

@@ -8,14 +8,13 @@ import json
 import os
 import zlib
 from collections import defaultdict
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from pathlib import Path
+from contextlib import AbstractContextManager, suppress
 from typing import Any, BinaryIO
 
 import numpy as np
 
 from psga.core.jit import Floats
+from psga.locking import locked
 from psga.optimize.functions import Functions
 from psga.optimize.recheck import functions_changed
 
@@ -27,21 +26,8 @@ DOUBLE = np.dtype("<f8")  # Numbers are little-endian on every machine.
 CHECKSUM_BYTES = 4
 
 
-@contextmanager
-def locked(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
-    """Open the file for this call alone. The system lifts the lock when the process dies."""
-    Path(path).open("ab").close()  # This creates a missing file, and leaves any other as it is.
-    with Path(path).open("r+b") as file:
-        with suppress(ImportError, OSError):  # Windows and some network file systems have no locks.
-            import fcntl
-
-            try:
-                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                raise _refusal(file, "another process or call is using it") from None
-            # A forked worker would otherwise keep the lock after this call has ended.
-            os.register_at_fork(after_in_child=file.raw.close)
-        yield file
+def opened(path: str | os.PathLike[str]) -> AbstractContextManager[BinaryIO]:
+    return locked(path, _refusal_text(path, "another process or call is using it"))
 
 
 def read_header(file: BinaryIO) -> dict[str, Any]:
@@ -156,7 +142,11 @@ def _write_header(
 
 
 def _refusal(file: BinaryIO, cause: str) -> ValueError:
-    return ValueError(f"cannot resume from {file.name}: {cause}. The file is left as it is.")
+    return ValueError(_refusal_text(file.name, cause))
+
+
+def _refusal_text(path: str | os.PathLike[str], cause: str) -> str:
+    return f"cannot resume from {path}: {cause}. The file is left as it is."
 
 
 def _constraint_numbers(functions: Functions) -> Floats:

@@ -37,7 +37,7 @@ class Budget:
 
     maxfev: int
     maxtime: float
-    start: float  # This is a wall-clock time, so that workers on other machines can use it.
+    start: float  # It is a wall-clock time, so that workers on other machines can use it.
     spent: int = 0
     held_back: int = 0  # `left` includes these, but only the check on the answer may spend them.
 

@@ -29,8 +29,8 @@ NEGLIGIBLE_NOISE = 1e-11  # Ordinary finite differences can bear this relative n
 REPEATED_CALLS = 6  # This many calls at one point tell random noise from repeatable errors.
 
 # A small move is one that hardly matters to the user. It is the longer of the next two lengths.
-SMALL_MOVE_IN_UNITS = 1e-5  # This is a share of each variable's unit.
-SMALL_MOVE_IN_SIZES = 1e-8  # This is a share of the size of x.
+SMALL_MOVE_IN_UNITS = 1e-5
+SMALL_MOVE_IN_SIZES = 1e-8
 # A tiny move is this share of a small move. f counts as 0 if a tiny move changes it by |f| or more.
 TINY_MOVE = 0.01
 

@@ -27,8 +27,6 @@ class IntegerRestart(Restart):
     groups : the label of each variable's group. A variable that is alone has a label of its own.
     """
 
-    _trusted = True  # Tests vouch for this class, so it skips the checks on a user's subclass.
-
     def __init__(
         self,
         problem: Problem,

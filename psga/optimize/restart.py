@@ -53,8 +53,6 @@ class Restart(Evolution):
     The argument `depth` is a minimum: it narrows that far even if it must do so faster.
     """
 
-    _trusted = True  # Tests vouch for this class, so it skips the checks on a user's subclass.
-
     def __init__(
         self, problem: Problem, first: Points, generations: int, depth: float, stream: Stream
     ) -> None:

@@ -11,7 +11,7 @@ from scipy.optimize import Bounds, minimize
 from psga.core.jit import Floats
 from psga.optimize.cube import DEVIATIONS_INSIDE, NEARLY_FEASIBLE, Cube
 
-# These are two of SLSQP's statuses.
+# SLSQP's statuses
 SUCCESS = 0
 OUT_OF_ITERATIONS = 9
 

@@ -13,7 +13,6 @@ class Search(Evolution):
     # This overrides the settings, so that ties go to the lower f. The second survivor is picked by
     # its violation, so it could otherwise be any feasible offspring.
     requires = {"ties": "f"}
-    _trusted = True  # `Evolution` then skips the checks that it makes on a user's subclass.
 
     def objectives(self, points: Points) -> tuple[Floats, Floats]:
         """Two objectives under which dominance ranks the points as eq. 3 does.

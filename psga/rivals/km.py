@@ -75,7 +75,7 @@ class Search:
         reference = found.x
         record = Record(problem)
         points = self.population
-        y = np.empty_like(points.x)  # These are the points in the cube.
+        y = np.empty_like(points.x)
         genes = self.random_genes()
         for t in range(self.generations):
             to_cube(genes, y)

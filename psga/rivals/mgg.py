@@ -6,7 +6,6 @@ f and in violation of the constraints.
 
 import numpy as np
 
-from psga.core import handover
 from psga.core.jit import Floats, kernel
 from psga.core.loop import Evolution
 from psga.core.random import Stream, below
@@ -23,17 +22,11 @@ class Search(Evolution):
 
     steady_state = True
     requires = {"ties": "f"}  # `choose` always gives a tie to the lower f.
-    _trusted = True  # This turns `_checking` off here, but not in a user's subclass of this class.
 
     def select(self) -> None:
-        if self._checking:
-            handover.before_select(self)
-        self.chosen = self._chosen  # This undoes any assignment of another array by a subclass.
         choose(self.offspring.f, self.offspring.violation, self.stream, self.chosen)
 
     def replace(self) -> None:
-        if self._checking:
-            handover.before_replace(self, survivors=2)
         insert(self.offspring.table, self.chosen, self.stream, self.population.table)
 
 

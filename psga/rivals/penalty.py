@@ -20,7 +20,6 @@ class Search(Evolution):
     # `objectives` below gives every offspring the same violation, so all tie for the second place.
     # Ties must then go to the lower penalised f, or any offspring could survive.
     requires = {"ties": "f"}
-    _trusted = True  # `Evolution` then skips the checks that it makes on a user's subclass.
 
     def __init__(
         self,

@@ -20,7 +20,6 @@ class Search(Evolution):
     # This overrides the settings, so that ties go to the lower f. The second survivor is picked by
     # the second objective, on which all feasible offspring tie, so otherwise any of them could win.
     requires = {"ties": "f"}
-    _trusted = True  # `Evolution` then skips the checks that it makes on a user's subclass.
 
     def __init__(
         self, problem: Problem, settings: Settings, stream: Stream, *, r: float = 1e4, beta: int = 1

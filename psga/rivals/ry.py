@@ -59,7 +59,7 @@ class Search:
             problem.update(points)
             record.add(points)
             yield record
-            penalties = penalty(problem, points, beta=2)  # These are sums of squared violations.
+            penalties = penalty(problem, points, beta=2)
             penalties[points.violation <= problem.tolerance] = 0
             order = stochastic_ranking(points.f, penalties, self.pf, stream)
             best = order[: self.parents]
@@ -92,7 +92,7 @@ def mutate(
     # Two rows of uniform numbers make one row of normal numbers. Here we fill two rows, to make N.
     # The loop over the coordinates below refills the array, and uses all four.
     uniforms = np.empty((4, size))
-    shared = np.empty(size)  # This is τ′·N.
+    shared = np.empty(size)  # τ′·N
     parent = np.empty(size, np.int64)
     fill(stream, uniforms, 2)
     for c in range(size):

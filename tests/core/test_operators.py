@@ -13,7 +13,6 @@ from psga.core.crossover import BOUNDS, CONSTRAIN, WEIGHTS, breed
 from psga.core.lanes import copy_blocks
 from psga.core.random import new_stream
 from psga.core.selection import BROOD, STRENGTH, survivors
-from psga_study.dominance import dominates, strength
 
 # Few distinct values, so that ties are common.
 value = st.sampled_from([0.0, -0.0, 5e-324, 1.0, 2.0, 1e308, -1e308, math.inf, -math.inf])
@@ -22,26 +21,13 @@ cloud = st.lists(point, min_size=2, max_size=40)
 copy_blocks_compiled = numba.njit(copy_blocks)
 
 
-@given(point, point, point)
-def test_dominance_is_a_strict_partial_order(a, b, c):
-    assert not dominates(*a, *a)
-    assert not (dominates(*a, *b) and dominates(*b, *a))
-    assert dominates(*a, *c) or not (dominates(*a, *b) and dominates(*b, *c))
-
-
-@given(cloud)
-def test_strength_counts_the_dominated(points):
-    group = [oracle.Point(None, *p) for p in points]
-    assert strength(*np.array(points).T).tolist() == [oracle.strength(p, group) for p in group]
-
-
 @given(cloud, st.booleans())
 def test_survivors_and_their_ties(points, by_f):
     f, violation = np.array(points).T.copy()
     chosen, parents = np.zeros(2, np.int64), np.zeros((1, 2), np.int64)
     survivors(f, violation, f, violation, parents, len(f), BROOD, by_f, False, chosen)
     tie = f if by_f else np.zeros_like(f)
-    first = np.lexsort((tie, violation, -strength(f, violation)))[0]
+    first = np.lexsort((tie, violation, -np.array(oracle.strengths(f, violation))))[0]
     second = next(c for c in np.lexsort((tie, violation)) if c != first)
     assert chosen.tolist() == [first, second]
 

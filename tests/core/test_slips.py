@@ -83,3 +83,12 @@ def test_a_subclass_is_checked_without_solve():
     run = ChoosesTwo(psga.problems.G3, SETTINGS, np.ones(1, np.uint64))
     with pytest.raises(ValueError, match="50 indices"):
         list(run)
+
+
+@pytest.mark.parametrize("trusted", [False, True])
+def test_no_attribute_switches_the_checks_off(trusted):
+    class Sly(ChoosesTwo):
+        _trusted = trusted
+
+    with pytest.raises(ValueError, match="50 indices"):
+        solved(Sly)

@@ -20,6 +20,7 @@ from psga.optimize.confirmation import calls_needed
 
 CHECKS = 4 + 2 * 2 + 1  # a resume evaluates so many points again, with its answer
 BOX = [(-5, 5)] * 2
+FORMATS = Path(__file__).parents[1] / "formats"
 RECORD = 8 * 4 + 4  # bytes: two variables, f, one constraint and the check
 
 
@@ -318,7 +319,7 @@ def test_no_convergence_is_claimed_above_a_stored_point(path):
 
 def test_a_file_of_version_1_resumes(path):
     """Commit 7b716be wrote it, by `run(rosen, maxfev=None, maxiter=1)`: 436 points."""
-    shutil.copy(Path(__file__).with_name("version1.psga"), path)
+    shutil.copy(FORMATS / "checkpoint-1.psga", path)
     header, _, records = path.read_bytes().partition(b"\n")
     assert json.loads(header)["version"] == 1 and len(records) == 436 * RECORD
     (_, f, nfev, *_), repeated = resumed(path, maxfev=436, rng=None)
@@ -333,7 +334,7 @@ def test_a_file_of_version_1_resumes(path):
 
 
 def test_an_upgraded_file_goes_on_from_its_inherited_best_point(path):
-    shutil.copy(Path(__file__).with_name("version1.psga"), path)
+    shutil.copy(FORMATS / "checkpoint-1.psga", path)
     best = run(rosen, checkpoint=path, maxfev=436)[0]
     options = {"constraints": NonlinearConstraint(total, -9, 1), "maxiter": 0, "polish": False}
     assert minimize(rosen, BOX, checkpoint=path, **options).population[-1].tolist() == best
@@ -341,7 +342,7 @@ def test_an_upgraded_file_goes_on_from_its_inherited_best_point(path):
 
 def test_a_file_of_version_2_resumes(path):
     """Commit b995327 wrote it, by `run(rosen, maxfev=150)`."""
-    shutil.copy(Path(__file__).with_name("version2.psga"), path)
+    shutil.copy(FORMATS / "checkpoint-2.psga", path)
     stored = path.read_bytes()
     (_, f, nfev, *_), repeated = resumed(path, maxfev=150, rng=None)
     assert (f, nfev) == (0.14560701802826465, 150) and repeated <= CHECKS
@@ -410,5 +411,7 @@ def test_a_long_replay_leaves_maxtime_for_new_points(path, monkeypatch, maxtime,
     run(Costly(), checkpoint=path, maxfev=600)
     for module in api, evaluations:  # each look at this clock takes a second
         monkeypatch.setattr(module, "time", SimpleNamespace(time=itertools.count().__next__))
-    spent = [600 - calls_needed(False)] + [run(Costly(), maxtime=maxtime, checkpoint=path)[2] for _ in range(3)]
+    spent = [600 - calls_needed(False)] + [
+        run(Costly(), maxtime=maxtime, checkpoint=path)[2] for _ in range(3)
+    ]
     assert np.diff(spent).tolist() == [each] * 3

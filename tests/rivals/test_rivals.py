@@ -14,7 +14,6 @@ from psga import Settings, problems
 from psga.core.problem import Problem
 from psga.core.random import ahead, new_stream
 from psga.rivals import _mapping, deb, km, mgg, penalty, powell, ry
-from psga_study.dominance import strength
 
 seeds = st.integers(0, 999)
 
@@ -182,7 +181,7 @@ def test_mgg_takes_the_strongest_and_one_by_roulette():
     stream, chosen, counts = new_stream(1), np.zeros(2, np.int64), np.zeros(4)
     for _ in range(3000):
         mgg.choose(f, violation, stream, chosen)
-        assert chosen[0] == strength(f, violation).argmax()
+        assert chosen[0] == np.argmax(oracle.strengths(f, violation))
         counts[chosen[1]] += 1
     assert counts / 3000 == pytest.approx([1 / 6, 0, 3 / 6, 2 / 6], abs=0.03) and counts[1] == 0
 

@@ -8,19 +8,18 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from psga import closing, rivals
 from psga.callables.confirm import keeping_the_run
-from psga.core.loop import Evolution, is_trusted
+from psga.core.loop import Evolution
 from psga.core.problem import Problem
 from psga.core.random import new_stream
 from psga.core.record import Record
 from psga.core.settings import Settings
-from psga.drivers import HISTORY, History, drive, drive_function, drive_metered
+from psga.solving import checks, closing
+from psga.solving.drivers import History, drive, drive_function, drive_metered
+from psga.solving.options import check_options, configured
 
 if TYPE_CHECKING:
     from scipy.optimize import OptimizeResult
-
-__all__ = ["HISTORY", "solve"]
 
 # The rivals RY (stochastic ranking) and KM (homomorphous mapping) are not subclasses of
 # `Evolution`. Each has an option `generations`, and an attribute `size` that is the cost of one
@@ -63,14 +62,26 @@ def solve(
         settings = Settings()
     if not isinstance(settings, Settings):
         raise TypeError(f"settings must be a psga.Settings, not {settings!r}")
+    log = History(keep=history)
+    return solve_logged(log, problem, settings, seed, method, options or {}, evaluations)
+
+
+def solve_logged(
+    log: History,
+    problem: Problem,
+    settings: Settings,
+    seed: int | None,
+    method: Any,
+    options: dict[str, Any],
+    evaluations: int | None,
+) -> "OptimizeResult":
+    """`solve`, for a caller that watches the run through a `log` of its own."""
     epsilon = getattr(method, "requires", {}).get("epsilon", settings.epsilon)
     settings = replace(settings, epsilon=epsilon).for_size(problem.n)
     budget = settings.evaluations
     if evaluations is not None:
         settings = settings.with_budget(evaluations)
         budget = int(evaluations)
-    options = options or {}
-    log = History(keep=history)
 
     is_function = callable(method) and not isinstance(method, str | type)
     if is_function:
@@ -92,10 +103,10 @@ def _run_generations(
     history: History,
 ) -> Record:
     """Run PSGA, a rival or a subclass."""
-    start = rivals.configured(method, options)
+    start = configured(method, options)
     stream = new_stream(seed)
     cls: Any = start.func
-    is_a_users_subclass = issubclass(cls, Evolution) and not is_trusted(cls)
+    is_a_users_subclass = issubclass(cls, checks.Evolution)
     # `settings.evaluations` counts whole generations, so a smaller budget ends within a generation.
     # Only `drive_metered` can stop a run there. But it hides the problem's compiled formulas, which
     # KM needs.
@@ -127,7 +138,7 @@ def _run_function(
     budget: int,
     history: History,
 ) -> Record:
-    rivals.check_options(function, options)
+    check_options(function, options)
     stream = new_stream(seed)  # This also checks the seed.
     if seed is None:
         random_state = int(stream[0])

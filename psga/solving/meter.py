@@ -3,6 +3,9 @@
 Whatever the method does with the values, the `Meter` has its own count and its own best point.
 """
 
+import mmap
+import os
+import threading
 from collections import OrderedDict
 from dataclasses import replace
 from typing import Any, NoReturn, Self
@@ -25,6 +28,10 @@ class MustStop(BaseException):
     """The method may evaluate no more. Its own `except Exception` does not catch this."""
 
 
+class BudgetSpent(Exception):
+    """`MustStop` for another thread, as a pool would lose the thread to that, and then hang."""
+
+
 class Meter:
     """An evaluator that counts points, stops at the budget, and records the best point in the box.
 
@@ -39,11 +46,36 @@ class Meter:
         self.budget = budget
         self.overshoot = overshoot
         self.record = Record(problem, admit)
-        self.has_refused = False  # This turns true once a point past the budget is asked for.
+        self.has_refused = False
         # Each entry holds the evaluations so far, and the f and violation of a new best point.
         self.improvements: list[tuple[int, float, float]] = []
+        self.lock = threading.RLock()
+        self._process = os.getpid()
+        self._thread = threading.get_ident()
+        self._refusals = 0
+        self._has_left = mmap.mmap(-1, 1)  # A forked child shares this byte with us.
 
     def __call__(self, x: Floats, values: Floats) -> None:
+        if os.getpid() != self._process:
+            self._has_left[0] = True
+        else:
+            self.refuse_other_processes()
+        with self.lock:
+            self._evaluate(x, values)
+
+    def refuse_other_processes(self) -> None:
+        if self._has_left[0]:
+            raise TypeError("a method must evaluate in its own process, where it can be counted")
+
+    def stop(self) -> NoReturn:
+        self.has_refused = True
+        self._refusals += 1
+        is_another_thread = threading.get_ident() != self._thread
+        if is_another_thread and self._refusals < CIRCLING:  # A thread may swallow every error.
+            raise BudgetSpent("the method may evaluate no more")
+        raise MustStop
+
+    def _evaluate(self, x: Floats, values: Floats) -> None:
         wanted = values.shape[1]
         if np.shape(x) != (self.problem.n, wanted):
             raise ValueError(
@@ -55,8 +87,7 @@ class Meter:
             values[:, :allowed] = points.values
             self._record(points)
         if allowed < wanted:
-            self.has_refused = True
-            raise MustStop
+            self.stop()
 
     def adopt(self, reported: Record) -> None:
         """Make the meter's record hold the point that a run reports.
@@ -99,8 +130,9 @@ class Meter:
         """A library that copies the problem must still be counted by this meter."""
         return self
 
-    def __reduce__(self) -> NoReturn:
-        raise TypeError("a method must evaluate in its own process, where it can be counted")
+    def __reduce__(self) -> Any:
+        self._has_left[0] = True  # The method's library may swallow the error.
+        self.refuse_other_processes()
 
 
 class Remembering:
@@ -112,6 +144,13 @@ class Remembering:
         self.known_in_a_row = 0
 
     def __call__(self, x: Floats, values: Floats) -> None:
+        with self.meter.lock:
+            self._evaluate(x, values)
+
+    def __deepcopy__(self, memo: dict) -> Self:
+        return self
+
+    def _evaluate(self, x: Floats, values: Floats) -> None:
         keys = [point.tobytes() for point in x.T]
         new_columns = []
         for column, key in enumerate(keys):
@@ -124,7 +163,7 @@ class Remembering:
         if len(new_columns) == 0:
             self.known_in_a_row += max(len(keys), 1)  # Endless empty requests must stop too.
             if self.known_in_a_row > CIRCLING:
-                raise MustStop
+                self.meter.stop()
             return
         self.known_in_a_row = 0
 

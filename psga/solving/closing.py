@@ -16,6 +16,7 @@ SAME = 1e-8  # Two rounds have reached the same optimum within this share.
 ROUNDING = 1e-13
 
 
+@np.errstate(over="ignore", invalid="ignore")
 def doubt(run: Any, first_f: Floats, f: float) -> str | None:
     """Why a run whose answer has this f is no success, if it is not, and what to change.
 

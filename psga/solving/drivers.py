@@ -19,7 +19,8 @@ from psga.core.problem import Points, Problem
 from psga.core.random import Stream
 from psga.core.record import Record
 from psga.core.settings import Settings
-from psga.meter import Meter, MustStop, Remembering, seen_through
+from psga.solving import checks
+from psga.solving.meter import BudgetSpent, Meter, MustStop, Remembering, seen_through
 
 FIELDS = [
     ("evaluations", int),
@@ -29,6 +30,7 @@ FIELDS = [
     ("epsilon", float),
 ]
 HISTORY = np.dtype(FIELDS)
+USUAL_REPORTS = (Evolution.report, checks.Evolution.report)
 
 
 class History:
@@ -37,8 +39,9 @@ class History:
     def __init__(self, keep: bool) -> None:
         self.keep = keep
         self.rows = 0
+        self.is_enough = False  # A subclass sets this to end a run of generations early.
         self.run: Any = None  # This is the run itself, if it has a population.
-        self.first_f = np.empty(0)  # This is the f of each member of its first population.
+        self.first_f = np.empty(0)
         self._numbers = array("d")  # A list of tuples would take several times the memory.
 
     def add(self, best: Record, run: Any) -> None:
@@ -89,7 +92,7 @@ def drive(run: Any, budget: float, history: History, watched: Record | None = No
         history.add(best, run)
         costliest = max(costliest, best.evaluations - spent)
         spent = best.evaluations
-        if spent + costliest > budget:
+        if spent + costliest > budget or history.is_enough:
             break
     return best
 
@@ -111,7 +114,7 @@ def drive_metered(
     method: Any = start.func
     if issubclass(method, Evolution):
         in_effect = replace(settings, **method.requires)
-        reports_the_best = in_effect.report == "best" and method.report is Evolution.report
+        reports_the_best = in_effect.report == "best" and method.report in USUAL_REPORTS
     else:  # Any other method reports its best point in the box, as the default settings do.
         in_effect = Settings()
         reports_the_best = True
@@ -121,16 +124,16 @@ def drive_metered(
     run = None
     try:
         run = start(seen_through(problem, meter), settings, stream)
-        # `Evolution.__init__` sets `_checking`, so its absence shows that it was never called.
-        if isinstance(run, Evolution) and not hasattr(run, "_checking"):
+        if isinstance(run, Evolution) and not hasattr(run, "adaptation"):
             raise ValueError("__init__ must call super().__init__(problem, settings, stream)")
         # The meter enforces the exact budget. `drive` gets that budget rounded up to whole
         # generations, so that it does not stop before the last, partial one.
         reported = drive(run, settings.evaluations, history, watched)
-    except MustStop:
+    except (MustStop, BudgetSpent):
         history.add(meter.record, run)
         reported = meter.record
 
+    meter.refuse_other_processes()
     _refuse_an_empty_record(meter, step="initialise or evaluate")
     meter.adopt(reported)
     return meter.record
@@ -150,6 +153,7 @@ def drive_function(
         if not meter.has_refused:
             raise
 
+    meter.refuse_other_processes()
     _refuse_an_empty_record(meter, step="the method")
     for evaluations, f, violation in meter.improvements:
         history.add_row(evaluations, f, violation)
