@@ -1,5 +1,5 @@
 # This file holds every choice of the study. `dvc repro` reruns the stages that a change touches.
-# A run's error is its f less the optimum. A repeat is a set of 20 runs, as in the paper's Table 1.
+# docs/glossary.md defines its terms.
 
 # ---- Table 1 ---------------------------------------------------------------------------------
 
@@ -82,9 +82,6 @@ sweep:
   fine_step: 0.1
   give_up: 4 # An epsilon gets no more runs if this many first runs are all hopeless.
   stop_at: 1e-10 # A run stops at this error, which none of Table 1's digits could show.
-  within: [3, 6] # This is the range of epsilon that the paper gives.
-  first_runs: 2 # The contest's shorter tuning gives an epsilon this many runs at a time.
-  coarse_step: 0.5 # That tuning starts with steps of this size.
 
 # These are other rules of selection, in our reading's loop. Each gets the same sweep.
 variants:
@@ -101,19 +98,13 @@ edges: {problems: [G3, G5], first_seed: 5001, runs: 20, reach: 0.4, longer: 4, m
 
 # This tests psga.epsilon_for on other CEC 2006 problems. The gain is the factor by which crossover
 # multiplies variance, and each rule for ties has the gain that the paper's own problems gave.
-# The better rule is the one that solves more problems in most of their runs, counting `problems`
-# and `with_equalities`. If the two are level, it is the one with more successful runs.
 prediction:
   first_seed: 1
   runs: 20
   gain_by_ties: {first: 1.5, f: 3}
   problems: [g01, g02, g04, g06, g08, g12, g16, g18, g19, g24]
-  with_equalities: [g03, g11, g14, g15]
   compared: [3, 4.5, 6] # The prediction is compared with these values from the paper's range.
-  hindsight: {f: 2.75} # We chose this gain after trial runs on `problems`, so it is no prediction.
   give_up: 10 # A compared value gets no more runs if this many first runs all fail.
-  resized: [G3, G5] # These problems also run with each of the sizes below.
-  sizes: {population: [25, 50, 100]}
 
 # ---- The rivals ------------------------------------------------------------------------------
 
@@ -137,9 +128,9 @@ rivals:
   mgg: {}
 
 # Every method of the contest, ours too, is tuned on the first `runs` seeds of the sweep. It tries
-# each combination of its options and, if it has an epsilon, values from the sweep's span.
+# each combination of its options and, if it has an epsilon, psga_study/running/tuning.py's values.
 contest:
-  runs: 6
+  runs: 5
   options:
     ry: {pf: [0.4, 0.45, 0.475]}
     km: {baseline: [0.5, 0.8, 0.95]}
@@ -148,48 +139,7 @@ contest:
   # These are numbers of further runs, on the first reference seeds. 20 runs miss rare failures.
   repeats: {ry: {G2: 400}}
 
-# ---- The appendix ----------------------------------------------------------------------------
+# ---- The adaptive form -----------------------------------------------------------------------
 
-# A repeat is near the paper's if its best, mean and worst errors are each within `factor` of the
-# paper's. To fit epsilon, we draw repeats from the sweep's runs. `tables` is the number of repeats,
-# and `resampling` has the seed of the draws.
-likeness: {factor: 10, tables: 1000}
-resampling: {seed: 1}
-
-# These methods then run at their fitted epsilon, on the first of the reference seeds.
-fits:
-  runs: 200
-  methods: [psga-normalised, psga-first, penalty c=0.5 beta=1, penalty c=0.01 beta=1]
-
-# Each combination of the choices in `cross` is a reading, and runs at steps of epsilon within the
-# paper's range. `hopeless` is the number of hopeless runs at which an epsilon is dropped.
-search:
-  first_seed: 4001
-  runs: 20
-  hopeless: 3
-  step: 0.5
-  cross:
-    strength: [brood, population, both, parents, family]
-    bounds: [clip, reflect]
-    weights: [uniform, normalised, stick]
-    ties: [first] # Violations on G1 seldom tie, so one rule is enough.
-  keep: {G1: 30} # The readings meet these problems in turn, and this many go on from each.
-
-# No stage reads this. With these values of epsilon, psga.paper_settings succeeds more often.
-tuned_epsilon: {G1: 6.0, G2: 6.3, G3: 4.8, G4: 5.3, G5: 6.0}
-
-# ---- Our optimiser ---------------------------------------------------------------------------
-
-cec:
-  first_seed: 1
-  runs: 25
-  evaluations: 500000
-  slsqp_starts: 100
-  # These methods and problems get fewer runs, as they mostly fail and so spend the whole budget.
-  fewer_runs:
-    psga-fixed: 3
-    g20: 1
-    g22: 3
-    slsqp g02: 3
-    minimize-unpolished g02: 3
-    minimize-unpolished g23: 3
+# It runs on G1-G5 and on CEC 2006, beside the paper's method at psga.epsilon_for. Neither is tuned.
+untuned: {first_seed: 1, runs: 25}

@@ -12,10 +12,12 @@ os.environ["MKL_NUM_THREADS"] = "1"
 import pandas as pd
 
 from benchmarks import (
+    cec2006,
     coco,
     cutest,
     defaults,
     evaluation,
+    experiment,
     growth,
     ordinary,
     own,
@@ -44,6 +46,8 @@ PARTS: dict[str, Callable[..., pd.DataFrame]] = {
     "workers": growth.workers,
     "startup": startup.startup,
     "notebooks": startup.notebooks,
+    "experiment": experiment.experiment,
+    "cec2006": cec2006.suite,
     "constrained": coco.constrained,
     "mixint": coco.mixint,
     "cutest": cutest.cutest,
@@ -55,7 +59,7 @@ PARTS: dict[str, Callable[..., pd.DataFrame]] = {
 # These parts count evaluations rather than time, so their runs can be reused later. Each of these
 # parts takes a `Store`, which holds the saved runs. By default, only the runs of `psga.minimize`
 # are made again.
-STORING_PARTS = {"constrained", "mixint", "cutest", "rough", "fits", "steps"}
+STORING_PARTS = {"cec2006", "constrained", "mixint", "cutest", "rough", "fits", "steps"}
 # "pipeline" reruns the whole study, so it runs only when it is named.
 DEFAULT_PARTS = [name for name in PARTS if name != "pipeline"]
 

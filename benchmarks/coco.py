@@ -51,7 +51,7 @@ def constrained(store: Store) -> pd.DataFrame:
 
     ours = shares[shares.method == OURS]
     common = shares[shares.function.isin(PEER_FUNCTIONS) & (shares.instance == PEER_INSTANCE)]
-    store.output.image(style.png(_figure(common)), "constrained.png")
+    store.output.data(style.png(_figure(common)), "constrained.png")
     tables = {
         "all 54": _table(pd.concat([ours, _published("bbob-constrained")])),
         "the same 18": _table(common),

@@ -13,7 +13,7 @@ import psga
 from benchmarks.fresh import DESIGNS, SMOOTH
 from psga import Problem, Settings, cec2006
 from psga.core.jit import Floats
-from psga_study.shares import counted
+from psga_study.judging.shares import counted
 
 SEEDS = range(1, 11)
 SUITE_SEEDS = range(1, 26)
@@ -75,11 +75,16 @@ def additions() -> pd.DataFrame:
     suite = [problem for problem in cec2006.ALL.values() if problem.name not in ("g20", "g22")]
     rows = {}
     for name, change in WITHOUT.items():
+        false_successes = 0
         on_the_suite = {}
         for problem in suite:
             results = _runs(problem, _changed(problem, change), SUITE_SEEDS, cec2006.EVALUATIONS)
-            errors = [run.fun - problem.optimum for run in results if run.feasible]
-            on_the_suite[problem.name] = sum(error <= cec2006.SUCCESS for error in errors)
+            solved = [_has_solved_the_suites(run, problem.optimum) for run in results]
+            on_the_suite[problem.name] = sum(solved)
+            false_successes += sum(
+                run.success and not is_solved
+                for run, is_solved in zip(results, solved, strict=True)
+            )
         exactly = [
             _has_solved(result, optimum)
             for problem, optimum in zip(exact, optima, strict=True)
@@ -89,6 +94,7 @@ def additions() -> pd.DataFrame:
         rows[name] = {
             "CEC 2006": counted(sum(on_the_suite.values()), len(suite) * len(SUITE_SEEDS)),
             "fails in most runs": ", ".join(missed),
+            "`success`, unsolved": false_successes,
             "G1, G2 and the tank": counted(sum(exactly), len(exactly)),
         }
     return pd.DataFrame(rows).T.rename_axis("without")
@@ -108,6 +114,10 @@ def _runs(
         return psga.solve(problem, settings, seed, history=False, evaluations=evaluations)
 
     return psga.run_seeds(run, seeds, progress=False)
+
+
+def _has_solved_the_suites(result: Any, optimum: float) -> bool:
+    return result.feasible and result.fun - optimum <= cec2006.SUCCESS
 
 
 def _has_solved(result: Any, optimum: float) -> bool:

@@ -6,11 +6,9 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.timing import Task, fresh_python, interleaved
-from psga.parallel import run_seeds
 from psga_study.params import load_params
-from psga_study.running import one_run
-from psga_study.running.many_runs import reading_case
-from psga_study.running.tuning import with_epsilon
+from psga_study.running.cases import reading_case
+from psga_study.running.many_runs import run_cases
 
 # This script prints the seconds, the peak megabytes and the seconds per evaluation of some work.
 # `_measure` fills in `size` and `expression`. The expression does work of size k, and gives the
@@ -113,25 +111,20 @@ def variables() -> pd.DataFrame:
 def workers() -> pd.DataFrame:
     """A sweep over ε on G5, with one worker and with two, not counting their start-up."""
     params = load_params()
-    # A case is a problem with a method's settings. This one is G5 under our reading of the paper.
-    base = reading_case(params, "G5", params.ours)
-    stop_at = None  # No run stops early.
-    jobs = []
-    for tenths in range(45, 55):  # ε, the crossover's width, goes from 4.5 to 5.4.
-        case = with_epsilon(base, tenths / 10)
-        jobs += [(case, seed, stop_at) for seed in params.sweep.seeds]
+    ours = reading_case(params, "G5")
+    cases = [ours.with_settings(epsilon=tenths / 10) for tenths in range(45, 55)]
 
     def sweep_with(worker_count: int) -> Task:
         def task(seed: int) -> float:
-            # The jobs have their own seeds, so the timer's seed is not used.
-            run_seeds(one_run.run, jobs, workers=worker_count, progress=False)
+            # The runs have their own seeds, so the timer's seed is not used.
+            run_cases(cases, params.sweep.seeds, workers=worker_count)
             return 1  # The timer divides the seconds by this, and we want the whole sweep's.
 
         return task
 
     seconds = interleaved({"one": sweep_with(1), "two": sweep_with(2)}, rounds=5)
     row = {
-        "runs": str(len(jobs)),
+        "runs": str(len(cases) * params.sweep.runs),
         "one worker": f"{seconds['one']:.2f} s",
         "two workers": f"{seconds['two']:.2f} s",
         "speed-up": f"{seconds['one'] / seconds['two']:.2f}×",

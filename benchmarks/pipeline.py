@@ -13,7 +13,7 @@ from pathlib import Path
 import nbformat
 import pandas as pd
 
-from psga_study.params import root
+from psga_study.files import root
 
 STAGES_SHOWN = 5  # This many of the slowest stages get a row each. The rest share one row.
 ERROR_LENGTH = 2000  # If a command fails, we show this many characters from the end of stderr.
@@ -24,7 +24,7 @@ def pipeline() -> pd.DataFrame:
     with tempfile.TemporaryDirectory() as folder:
         clone = Path(folder)
         subprocess.run(["git", "clone", "-q", root(), clone], check=True)
-        set_up = _time_make(".venv/ready", clone)
+        set_up = _time_make("ready", clone)
         table1 = _time_make("table1", clone)
         reproduce = _time_make("reproduce", clone)
         stages = _seconds_by_stage(clone)
@@ -57,10 +57,7 @@ def _time_make(target: str, clone: Path) -> float:
 def _seconds_by_stage(clone: Path) -> Counter[str]:
     """The seconds in the cells of each stage's notebooks, by papermill's record."""
     seconds: Counter[str] = Counter()
-    for path in (clone / "build" / "executed").glob("*.ipynb"):
-        # A notebook is saved as "<stage>.ipynb", or as "<stage>-<part>.ipynb" if its stage has
-        # several parts.
-        stage, _, _ = path.stem.partition("-")
+    for path in (clone / "build").glob("*.ipynb"):
         for cell in nbformat.read(path, as_version=4).cells:
-            seconds[stage] += cell.metadata.papermill.duration
+            seconds[path.stem] += cell.metadata.papermill.duration
     return seconds

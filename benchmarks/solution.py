@@ -10,7 +10,7 @@ import pandas as pd
 from benchmarks import peers
 from psga.problems import ALL, Benchmark
 from psga_study.params import load_params
-from psga_study.running.many_runs import optimum
+from psga_study.running.cases import optimum
 
 SEEDS = range(1, 6)
 WARM_UP_BUDGET = 2_000

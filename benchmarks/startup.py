@@ -12,7 +12,7 @@ import pandas as pd
 
 from benchmarks.timing import fresh_python
 from psga_study.commands.refresh import executed
-from psga_study.params import root
+from psga_study.files import root
 
 ROUNDS = 3  # `startup` gives the medians of this many processes.
 STEPS = [

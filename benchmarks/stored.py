@@ -11,11 +11,10 @@ from typing import Any
 import pandas as pd
 
 from psga.parallel import run_seeds
-from psga_study.files import Output, read
-from psga_study.params import root
-from psga_study.shares import interval
+from psga_study.files import Output, read, root
+from psga_study.judging.shares import interval
 
-OURS = "psga.minimize"  # This is our optimiser's name in the column "method".
+OURS = "psga.minimize"
 
 Job = dict[str, Any]  # A job holds the arguments of one run.
 Row = dict[str, Any]  # A row holds a run's results. A saved row starts with the job's arguments.
@@ -55,7 +54,7 @@ class Store:
 
         rows = {key(row): row for row in self._reusable_rows(name)}
         missing = [job for job in jobs if key(job) not in rows]
-        progress = name if len(missing) > 0 else False  # This is the bar's label, or no bar.
+        progress = name if len(missing) > 0 else False
         # Despite its name, `run_seeds` maps a function over any items, in parallel.
         for row in run_seeds(make_row, missing, progress=progress):
             rows[key(row)] = row
@@ -69,5 +68,5 @@ class Store:
             return []
         rows = read(path).to_dict("records")
         if self.rerun == "ours":
-            return [row for row in rows if row["method"] != OURS]
+            return [row for row in rows if not row["method"].startswith(OURS)]
         return rows

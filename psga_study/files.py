@@ -4,23 +4,37 @@ from pathlib import Path
 
 import pandas as pd
 
-from psga_study.project import root
+
+class InputError(ValueError):
+    """A mistake in a file that users edit. Its message is all they need to see."""
+
+    def _render_traceback_(self) -> list[str]:
+        """Give IPython the lines to show in place of a traceback."""
+        return [str(self)]
+
+
+def root() -> Path:
+    """The project's folder: the nearest one that holds params.yaml, from here upwards."""
+    here = Path.cwd()
+    for folder in [here, *here.parents]:
+        if (folder / "params.yaml").is_file():
+            return folder
+    raise InputError("params.yaml was not found here or above; run this inside a clone of psga")
 
 
 def read(*paths: str) -> pd.DataFrame:
-    """Read some CSV files, or folders of them, as one table with every float exact.
-
-    The paths are relative to the project's folder.
-    """
+    """Some of the project's CSV files, or folders of them, as one table with every float exact."""
     files: list[Path] = []
-    for relative_path in paths:
-        path = root() / relative_path
-        if path.is_dir():
-            files += sorted(path.glob("*.csv"))
-        else:
-            files.append(path)
-    tables = [pd.read_csv(file) for file in files]
+    for name in paths:
+        path = root() / name
+        files += sorted(path.glob("*.csv")) if path.is_dir() else [path]
+    tables = [pd.read_csv(file, float_precision="round_trip") for file in files]
     return pd.concat(tables, ignore_index=True)
+
+
+def csv_text(table: pd.DataFrame, header: bool = True) -> str:
+    """A table as CSV. pandas writes each float with the digits that read back exactly."""
+    return table.to_csv(index=False, header=header, lineterminator="\n")
 
 
 class Output:
@@ -30,15 +44,12 @@ class Output:
         self.folder = Path(folder) if folder else None
 
     def text(self, text: str, name: str) -> None:
-        self._write(text.encode("utf-8"), name)
+        self.data(text.encode("utf-8"), name)
 
     def table(self, table: pd.DataFrame, name: str) -> None:
-        self.text(table.to_csv(index=False, lineterminator="\n"), name)
+        self.text(csv_text(table), name)
 
-    def image(self, png: bytes, name: str) -> None:
-        self._write(png, name)
-
-    def _write(self, contents: bytes, name: str) -> None:
+    def data(self, contents: bytes, name: str) -> None:
         if self.folder is None:
             return
         path = self.folder / name

@@ -6,8 +6,6 @@ jobs:
     timeout-minutes: 45
     steps:
       - uses: actions/checkout@v7
-        with:
-          fetch-depth: 0 # the tests of the promises read earlier releases
       - uses: actions/setup-python@v7
         with:
           python-version: "3.11" # the oldest that we allow

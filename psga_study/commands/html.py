@@ -16,8 +16,8 @@ from latex2mathml.converter import convert
 from nbconvert import HTMLExporter
 from pygments.formatters import HtmlFormatter
 
-from psga_study.params import root
-from psga_study.report.contents import every_notebook
+from psga_study.commands.documents import every_notebook
+from psga_study.files import root
 
 PAGE = """<!doctype html>
 <html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width">

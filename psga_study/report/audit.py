@@ -1,7 +1,4 @@
-"""The tables of chapter 2's audit, which checks the paper's numbers against the exact optima.
-
-ZW stands for the paper's authors.
-"""
+"""The tables of chapter 2's audit, which checks the paper's numbers against the exact optima."""
 
 from collections.abc import Sequence
 from decimal import Decimal
@@ -10,17 +7,14 @@ from typing import Any
 import pandas as pd
 
 from psga import problems
-from psga._moved import moved_names
 from psga_study import published
 from psga_study.optima import exact_values, mp
-from psga_study.report.style import markdown
 
 
 def found_point(name: str) -> list[Decimal] | None:
     """Return the point that the authors found on a problem, or None if §4 prints none."""
     text = published.text()
-    first_coordinate = (name.lower(), "x1")
-    if first_coordinate not in text:
+    if (name, "x1") not in text:
         return None
     n = problems.get(name).n
     return [text.number(name, f"x{i}") for i in range(1, n + 1)]
@@ -58,18 +52,3 @@ def _row(
         "f − optimum": f"{float(error):.1e}",
         "violation": f"{float(violation):.1e}",
     }
-
-
-def slips_text(means: pd.DataFrame, bests: pd.DataFrame, runs: int) -> str:
-    """Return the tables of impossible means and bests as Markdown, for the docs to include.
-
-    A printed mean is impossible if no set of `runs` runs could give it together with the printed
-    best and worst. A printed best is impossible if it lies below the exact optimum.
-    """
-    return (
-        f"Means that {runs} runs cannot give:\n\n{markdown(means)}\n\n"
-        f"Bests below the exact optimum:\n\n{markdown(bests)}\n"
-    )
-
-
-__getattr__ = moved_names(__name__)

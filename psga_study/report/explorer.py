@@ -1,7 +1,4 @@
-"""Two pictures with controls. Each also carries a still copy, for readers without a kernel.
-
-A reading is one way to settle the details that the paper leaves open.
-"""
+"""Two pictures with controls. Each also carries a still copy, for readers without a kernel."""
 
 import base64
 from collections.abc import Callable
@@ -13,17 +10,16 @@ import ipywidgets
 from IPython.display import display
 from matplotlib.figure import Figure
 
-from psga.methods import solve
-from psga.paper import table1_settings
+from psga import solve, table1_settings
 from psga_study.params import Params, load_params
 from psga_study.report.style import label, png, reading_name
 from psga_study.report.teaching import generation_figure, run_figure
-from psga_study.running.many_runs import optimum
+from psga_study.running.cases import optimum
 
 
 def one_run(params: Params, problem: str, reading: str, epsilon: float, seed: int) -> Figure:
     """Run one of the study's problems at the paper's budget, and draw the run's history."""
-    settings = replace(params.reading(problem, reading), epsilon=epsilon)
+    settings = params.settings(problem, reading, epsilon=epsilon)
     result = solve(params.problem(problem), settings, seed)
     outcome = f"f = {result.fun:.10g}" if result.feasible else "no feasible point"
     tuned = params.epsilon[problem][reading]
@@ -34,9 +30,9 @@ def one_run(params: Params, problem: str, reading: str, epsilon: float, seed: in
     return run_figure(result.history, optimum(problem), title)
 
 
-def explore_runs(params: Params | None = None) -> None:
+def explore_runs() -> None:
     """Let the reader choose a problem, a reading, ε and a seed, and see the run."""
-    params = params or load_params()
+    params = load_params()
     problems = {label(name): name for name in params.generations}
     problem = ipywidgets.Dropdown(options=problems, value="G5")
     reading = ipywidgets.Dropdown(options=list(params.readings), value=params.ours)
@@ -59,10 +55,7 @@ def explore_runs(params: Params | None = None) -> None:
 
 def explore_generations() -> None:
     """Let the reader step through a run of our reading on the toy problem."""
-    # The toy problem, which has two variables, borrows the settings of G1. Any of the paper's
-    # problems would do: their settings differ only in ε and in the number of generations, and
-    # `draw` replaces both.
-    our_reading = table1_settings("G1")
+    our_reading = table1_settings("G1")  # Any problem will do, as `draw` sets what differs.
 
     def draw(generation: int, epsilon: float, seed: int, zoom: bool) -> Figure:
         settings = replace(our_reading, epsilon=epsilon, generations=generation)
@@ -82,21 +75,24 @@ def _seed_box() -> ipywidgets.BoundedIntText:
 
 
 def _show(draw: Callable[..., Figure], **controls: Any) -> None:
-    """Display the controls above a picture, and redraw the picture when a control changes.
+    """Display a picture with controls, and redraw the picture when a control changes.
 
     `draw` receives each control's value as a keyword argument.
     """
     layout = {"max_width": "100%", "align_self": "flex-start"}
     picture = ipywidgets.Image(format="png", layout=layout)
     last_drawn = None
+    title = ""
 
     def redraw(_change: object = None) -> None:
-        nonlocal last_drawn
+        nonlocal last_drawn, title
         values = {name: control.value for name, control in controls.items()}
         # Changing one control can move another, and then `redraw` is called twice with the same
         # values. This check skips the second drawing.
         if values != last_drawn:
-            picture.value = png(draw(**values))
+            figure = draw(**values)
+            picture.value = png(figure)
+            title = figure.get_suptitle()
             last_drawn = values
 
     for name, control in controls.items():
@@ -106,7 +102,8 @@ def _show(draw: Callable[..., Figure], **controls: Any) -> None:
     redraw()
 
     row = ipywidgets.Box(list(controls.values()), layout={"flex_flow": "row wrap"})
+    # The controls go below the picture, because running a cell scrolls to the end of its output.
     # One output holds both the widget and a PNG. A viewer that cannot run widgets shows the PNG.
-    live = ipywidgets.VBox([row, picture])._repr_mimebundle_()
+    live = ipywidgets.VBox([picture, row])._repr_mimebundle_()
     still = {"image/png": base64.b64encode(picture.value).decode(), "text/plain": "<explorer>"}
-    display(live | still, raw=True)
+    display(live | still, raw=True, metadata={"image/png": {"alt": title}})

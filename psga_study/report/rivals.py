@@ -1,22 +1,14 @@
-"""Tables and figures of the contest between PSGA, the paper's algorithm, and its rivals.
-
-A task is a problem with or without slack, which is a tolerance on its equalities. Our reading is
-the way in which we settled the details that the paper leaves open.
-
-A suffix on a rival's name says how it was run. `OWN` marks runs at the rival's own budget, and
-`MORE` marks extra runs on more seeds. `ONE` marks runs with the same options on every task. A rival
-with no suffix was tuned for each task. RY and KM are the two rivals that the paper quotes.
-"""
+"""Tables and figures of the contest between PSGA and its rivals."""
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from psga._moved import moved_names
-from psga_study.params import Params
-from psga_study.report.style import WIDTH, colour, heatmap, panels, rival_name
-from psga_study.running.one_run import MORE, ONE, OWN, TARGETS, TIES
+from psga_study.report.curves import share_of_targets
+from psga_study.report.style import WIDTH, colour, heatmap, panels, plain, rival_name
+from psga_study.running.contest import MORE, ONE, OWN, TIES
+from psga_study.running.one_run import TARGETS
 
 # These are positions on a colour map from red (0) to blue (1). The ends are too dark behind text.
 SHADES = {"loss": 0.15, "draw": 0.5, "win": 0.85}
@@ -50,19 +42,12 @@ def decoder_cost(runs: pd.DataFrame) -> pd.DataFrame:
     return means.rename(columns=headings).map("{:,.0f}".format)
 
 
-def our_method(runs: pd.DataFrame, params: Params) -> str:
-    """Return the name that our reading has in these runs.
-
-    If the runs include PSGA tuned for the contest, the name is "psga". Otherwise the name is the
-    one used in Table 1's runs.
-    """
-    return "psga" if (runs.method == "psga").any() else params.headline
-
-
+@plain
 def tests_figure(tests: pd.DataFrame) -> Figure:
     """Draw the verdicts of the rank tests against the rivals that were tuned for each task."""
     tests = tests[~tests.rival.str.endswith(ONE)]
-    pairs = tests.method.map(rival_name) + " against\n" + tests.rival.map(rival_name)
+    ours = tests.method.map(rival_name).replace("PSGA", "our reading")
+    pairs = ours + " against\n" + tests.rival.map(rival_name)
     tasks = tests.task.str.replace(" slack", ", with\n|h| ≤ 1e-4")
     labelled = tests.assign(pair=pairs, task=tasks)
     verdicts = labelled.pivot(index="pair", columns="task", values="verdict")
@@ -77,7 +62,8 @@ def tests_figure(tests: pd.DataFrame) -> Figure:
     return figure
 
 
-def ecdf_figure(runs: pd.DataFrame, params: Params) -> Figure:
+@plain
+def ecdf_figure(runs: pd.DataFrame) -> Figure:
     """Draw how many of the `TARGETS` the average run has reached, against its evaluations.
 
     The targets are 100, 10, 1 and so on down to 1e-8. A run reaches one when it has a feasible
@@ -86,9 +72,7 @@ def ecdf_figure(runs: pd.DataFrame, params: Params) -> Figure:
     The left panel has the paper's two rivals. The right has other rules for handling constraints.
     """
     runs = runs[~runs.relaxed]
-    ours = our_method(runs, params)
-    # The right panel shows PSGA with "ties by f": of two offspring that rank equally, the one with
-    # the lower f wins. `TIES["f"]` is the suffix that marks those runs.
+    ours = "psga"
     ours_by_f = ours + TIES["f"]
     if ours_by_f not in set(runs.method):
         # There are no separate runs with ties by f if our reading already breaks ties that way.
@@ -121,7 +105,8 @@ def _draw_progress(ax: Axes, runs: pd.DataFrame, budgets: np.ndarray, title: str
 
     final_heights = {}
     for method, its_runs in runs[runs.problem.isin(shared)].groupby("method", sort=False):
-        reached = _targets_reached(its_runs, budgets)
+        hits = np.array([text.split() for text in its_runs.hits], dtype=int)
+        reached = len(TARGETS) * share_of_targets(hits, budgets)
         width = 2.5 if "psga" in method else 1.5
         ax.plot(budgets, reached, color=colour(method), lw=width)
         final_heights[method] = reached[-1]
@@ -131,15 +116,6 @@ def _draw_progress(ax: Axes, runs: pd.DataFrame, budgets: np.ndarray, title: str
         ax.text(budgets[0], len(TARGETS), f"KM cannot start on {', '.join(left_out)}", va="top")
     ax.set(xscale="log", xlabel="evaluations of f spent so far", ylim=(0, 1.04 * len(TARGETS)))
     ax.set_title(f"{title}\non {', '.join(shared)}", size=11)
-
-
-def _targets_reached(runs: pd.DataFrame, budgets: np.ndarray) -> np.ndarray:
-    """Return, for each budget, the mean number of targets that a run has reached within it."""
-    # A run's `hits` lists how many evaluations it needed to reach each target. 0 means never.
-    hits = np.array([text.split() for text in runs.hits], dtype=int)
-    successes = hits[hits > 0]
-    totals = np.array([np.count_nonzero(successes <= budget) for budget in budgets])
-    return totals / len(runs)
 
 
 def _label_curves(ax: Axes, end: float, heights: dict[str, float]) -> None:
@@ -157,6 +133,3 @@ def _short_name(method: str) -> str:
         return "PSGA"
     name = rival_name(method.removesuffix(ONE))
     return name.removeprefix("the dynamic ").removesuffix("'s rule")
-
-
-__getattr__ = moved_names(__name__)

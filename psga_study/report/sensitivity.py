@@ -1,22 +1,16 @@
-"""Figures of how the result depends on ε and on the gain.
-
-ε sets the width of the crossover. The gain is the factor by which crossover multiplies the
-population's variance. A reading is one way to settle the details that the paper leaves open.
-
-A run's error is its f minus the optimum. A run is good if it is no worse than the paper's worst
-run. A window is the range of ε in which a reading's runs on a problem are usually good.
-"""
+"""Figures of how the result depends on ε and on the gain."""
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 
-from psga._moved import moved_names
-from psga_study import likeness
+from psga_study import published
 from psga_study.params import Params
+from psga_study.report import curves
 from psga_study.report.style import (
     BLUE,
     FOOT,
@@ -25,12 +19,11 @@ from psga_study.report.style import (
     ORANGE,
     PINK,
     RED,
-    TOP,
     WIDTH,
     label,
     legend,
     panels,
-    powers,
+    plain,
     reading_name,
 )
 
@@ -40,61 +33,46 @@ INKS = {"G1": GREY, "G2": PINK, "G3": "black", "G4": ORANGE, "G5": GREEN}
 LINES = {"uniform": "-", "normalised": "--"}
 
 
-def figure(
-    table: pd.DataFrame, chosen: dict[str, dict[str, float]], params: Params, reading: str = ""
-) -> Figure:
-    """Draw the error of one reading, by default ours, against ε.
-
-    `table` has quantiles of the error for each method, problem and ε. `chosen` has the tuned ε,
-    by problem and then by reading.
-    """
-    reading = reading or params.ours
-    rows = table[table.method == f"psga-{reading}"]
-    names = table.problem.unique()
-    least_epsilon, greatest_epsilon = params.sweep.within
-
-    figure, axes = panels(1, len(names), (WIDTH, 3.6), sharex=True, sharey=True)
-    for ax, name in zip(axes.flat, names, strict=True):
-        ax.axvspan(least_epsilon, greatest_epsilon, color="0.94", label="the paper's range")
-        _draw_errors(ax, rows[rows.problem == name])
-        _best, _mean, worst = likeness.target(name).errors
-        ax.axhline(worst, color="black", ls="--", lw=1, label="the paper's worst run")
-        # The tuned ε is marked just below `FOOT`, the smallest error that is drawn.
-        ax.plot(chosen[name][reading], FOOT / 3, "k^", ms=5, label="tuned ε")
-        ax.set(title=label(name), xlabel="ε", xticks=range(2, 8))
-    powers(axes[0, 0], FOOT)
-    axes[0, 0].set_ylabel("error")
+@plain
+def figure(table: pd.DataFrame, papers_worst: pd.Series, params: Params, reading: str) -> Figure:
+    """Draw one reading's error against ε. `table` has its quantiles by method, problem and ε."""
+    columns = {"epsilon": "x", "low_error": "low", "median_error": "middle", "high_error": "high"}
+    bands = table[table.method == f"psga-{reading}"].rename(columns=columns).groupby("problem")
+    curve = "median, and 10–90%"
+    row = [curves.Panel(label(name), "error", FOOT, {curve: band}) for name, band in bands]
     which = "under our reading" if reading == params.ours else f"with {reading_name(reading)}"
-    figure.suptitle(f"Each problem has its own window of ε ({which})")
-    legend(figure)
-    return figure
+    title = f"Each problem has its own window of ε ({which})"
+    drawn = curves.figure([row], {curve: (BLUE, "-")}, "ε", title, 2.6, shared=True)
+
+    for ax, (name, _) in zip(drawn.axes, bands, strict=True):
+        ax.axvspan(*published.epsilon_range(), color="0.94", zorder=0, label="the paper's range")
+        worst = np.log10(papers_worst[name])
+        ax.axhline(worst, color="black", ls="--", lw=1, label="the paper's worst run")
+        ax.plot(params.epsilon[name][reading], np.log10(FOOT / 3), "k^", ms=5, label="tuned ε")
+        ax.set_xticks(range(2, 8))
+    legend(drawn)
+    return drawn
 
 
-def _draw_errors(ax: Axes, rows: pd.DataFrame) -> None:
-    low = rows.low_error.clip(FOOT, TOP)
-    median = rows.median_error.clip(FOOT, TOP)
-    high = rows.high_error.clip(FOOT, TOP)
-    ax.fill_between(rows.epsilon, low, high, color=BLUE, alpha=0.25, lw=0)
-    ax.plot(rows.epsilon, median, color=BLUE, label="median, and 10–90%")
-
-
+@plain
 def gain_figure(groups: dict[str, pd.DataFrame], levels: list[float]) -> Figure:
     """Draw the share of good runs against ε on the left, and against the gain on the right.
 
     Each item of `groups` is a title and a table, and is drawn as one row of panels. `levels` has a
     gain for each row of panels, and a vertical bar marks that gain in the right panel.
     """
+    papers_range = published.epsilon_range()
     height = 1.2 + 1.9 * len(groups)
     figure, axes = panels(len(groups), 2, (WIDTH, height), sharex="col", sharey=True)
     for row, title, level in zip(axes, groups, levels, strict=True):
         by_epsilon, by_gain = row
-        curves = groups[title].groupby(["problem", "method", "weights"])
-        for (problem, _method, weights), curve in curves:
+        by_curve = groups[title].groupby(["problem", "method", "weights"])
+        for (problem, _method, weights), curve in by_curve:
             look = {"color": INKS.get(problem, BLUE), "ls": LINES.get(weights, ":"), "lw": 1.6}
             by_epsilon.plot(curve.epsilon, curve.share, **look)
             by_gain.plot(curve.gain, curve.share, **look)
         by_epsilon.set_title(title, loc="left", size=10)
-        by_epsilon.axvspan(3, 6, color="0.94", zorder=0, label="the paper's range of ε")
+        by_epsilon.axvspan(*papers_range, color="0.94", zorder=0, label="the paper's range of ε")
         gain_title = f"The same runs, with a blue bar at a gain of {level:g}"
         by_gain.set_title(gain_title, loc="left", size=10)
         by_gain.axvline(level, color=BLUE, lw=6, alpha=0.2, zorder=0)
@@ -125,6 +103,7 @@ def _add_legend_entries(ax: Axes, shown: pd.DataFrame) -> None:
         ax.plot([], [], color="0.3", ls=LINES.get(weights, ":"), label=f"{weights} weights")
 
 
+@plain
 def edges_figure(table: pd.DataFrame, longer: int) -> Figure:
     """Draw what happens across a window, with three panels for each problem.
 
@@ -162,6 +141,3 @@ def edges_figure(table: pd.DataFrame, longer: int) -> Figure:
         row[-1].legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, fontsize=9)
     figure.suptitle("Too small an ε collapses the population, and too large an ε slows it")
     return figure
-
-
-__getattr__ = moved_names(__name__)

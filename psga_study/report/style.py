@@ -1,7 +1,6 @@
 """How figures and tables look, in the files and in the notebooks."""
 
 import io
-import math
 from collections.abc import Iterable
 from typing import Any
 
@@ -13,8 +12,8 @@ from matplotlib.figure import Figure
 from psga import problems
 from psga_study.files import Output
 
-# Without this, a personal matplotlibrc would change the figures.
-matplotlib.style.use("default")
+# A function under this decorator draws with Matplotlib's defaults, and leaves the user's alone.
+plain = matplotlib.style.context("default")
 
 # These colours are from Okabe and Ito's set, which colour-blind readers can tell apart.
 BLUE = "#0072B2"
@@ -34,11 +33,7 @@ RIVALS = {
     "deb": "Deb's rule",
     "mgg": "the original minimal generation gap",
 }
-# A reading is one way to settle the details that the paper leaves open. Each key below is a reading
-# in params.yaml, and its value is the name that we print, which says what sets the reading apart.
-# When offspring rank equally, the reading "first" takes the one that was bred first, which is a
-# random choice. The reading "brood" takes the one with the lower f.
-# A point's strength is the number of points that it dominates. A brood is one mating's offspring.
+# These are the names that the readings of params.yaml have in prose.
 READINGS = {
     "first": "random ties",
     "brood": "ties by f",
@@ -47,18 +42,17 @@ READINGS = {
     "both": "strength counted in brood and population",
     "family": "strength counted in brood and parents",
 }
-# These name the values of the setting "bounds", which says what happens to an offspring that falls
-# outside the bounds. `change_name` takes the names for other settings from `READINGS`.
 CHANGES = {
-    "reflect": "reflected in the bounds",
-    "redraw": "redrawn within the bounds",
-    "resample": "bred again until within the bounds",
+    ("ties", "f"): "ties go to the lower f",
+    ("weights", "normalised"): "weights are normalised, so offspring crowd the middle",
+    ("strength", "population"): "strength is counted against the population (eq. 4)",
+    ("bounds", "reflect"): "an offspring is reflected in the bounds",
+    ("bounds", "redraw"): "a variable out of bounds is drawn anew",
+    ("bounds", "resample"): "an offspring out of bounds is bred again",
 }
-FOOT = 1e-10  # An error (f minus the optimum) that is smaller than this is drawn at this value.
-TOP = 1e5  # An axis of errors draws an infeasible run at this value.
+FOOT = 1e-10  # A smaller error is drawn at this value.
 WIDTH = 9  # A README shows a figure this many inches wide at about its full size.
-PAPER_EPSILON = (3, 6)  # The paper says only that ε, the crossover's width, lies in this range.
-MANY_DECADES = 16  # An axis that spans at least this many powers of ten gets fewer ticks.
+LEGEND_LETTERS = 110  # About this many fit on a line, and the sample of a curve takes eight.
 DARK = 1.5  # Text is white on a colour whose red, green and blue add up to less than this.
 
 
@@ -81,26 +75,10 @@ def reading_name(reading: str) -> str:
     return READINGS.get(reading, f"the reading “{reading}”")
 
 
-def change_name(point: str, choice: str) -> str:
-    """The name of a change to our reading, for tables and prose.
-
-    `point` is the open point that changes, such as "bounds". `choice` is its new value.
-    """
-    unnamed = f"{point}: {choice}"
-    if point == "bounds":
-        return CHANGES.get(choice, unnamed)
-    if (point, choice) == ("ties", "f"):
-        return "ties by f"
-    # Each other choice, such as "normalised", is also the code name of a reading that makes it.
-    return READINGS.get(choice, unnamed)
-
-
-def flagged(epsilon: float) -> str:
-    """An ε, with a star if it lies outside the paper's 3 to 6."""
-    least, most = PAPER_EPSILON
-    if least <= epsilon <= most:
-        return f"{epsilon:g}"
-    return f"{epsilon:g}*"
+def literal(name: str) -> str:
+    """A name that Matplotlib shows as it is. A $ would start a formula, and a leading _ hide it."""
+    text = name.replace("$", r"\$")
+    return " " + text if text.startswith("_") else text
 
 
 def label(problem: str) -> str:
@@ -119,38 +97,25 @@ def panels(
     return figure, axes
 
 
-def powers(ax: Any, floor: float, top: float = TOP) -> None:
-    """Make the y axis a log axis of errors, from `floor` to `top`.
-
-    The lowest tick also stands for every smaller error. A tick at `TOP` is labelled "infeasible".
-    """
-    lowest = round(math.log10(floor))
-    highest = round(math.log10(top))
-    step = 3 if highest - lowest < MANY_DECADES else 4
-    ticks = {10.0**power: f"$10^{{{power}}}$" for power in range(lowest, highest + 1, step)}
-    ticks[10.0**lowest] = f"≤$10^{{{lowest}}}$"
-    if top == TOP:
-        ticks[TOP] = "infeasible"
-    ax.set(yscale="log", ylim=(floor / 4, top * 4))
-    ax.set_yticks(list(ticks), list(ticks.values()))
-    ax.minorticks_off()
-
-
-def legend(figure: Figure, columns: int = 7) -> None:
+def legend(figure: Figure, columns: int | None = None) -> None:
     """One legend below all the panels, with each label once."""
     handle_of: dict[str, Any] = {}
     for ax in figure.axes:
         handles, labels = ax.get_legend_handles_labels()
         handle_of.update(zip(labels, handles, strict=True))
+    if not handle_of:
+        return
+    widest = max(map(len, handle_of)) + 8
     figure.legend(
         list(handle_of.values()),
         list(handle_of.keys()),
         loc="outside lower center",
-        ncols=columns,
+        ncols=columns or max(LEGEND_LETTERS // widest, 1),
         frameon=False,
     )
 
 
+@plain
 def png(figure: Figure) -> bytes:
     """The figure as a PNG with no date or version, so the same picture gives the same bytes."""
     buffer = io.BytesIO()
@@ -158,6 +123,7 @@ def png(figure: Figure) -> bytes:
     return buffer.getvalue()
 
 
+@plain
 def pdf(figure: Figure) -> bytes:
     """The figure as a PDF with no date. Publishers refuse Type 3 fonts, so it uses TrueType."""
     buffer = io.BytesIO()
@@ -203,10 +169,10 @@ def show(
     # The import is here so that scripts can use this module without IPython.
     from IPython.display import Image, Markdown
 
-    save = save or Output(None)  # An output with no folder writes nothing.
+    save = save or Output(None)
     if isinstance(item, Figure):
         picture = png(item)
-        save.image(picture, name)
+        save.data(picture, name)
         return Image(picture, alt=item.get_suptitle())
     text = item if isinstance(item, str) else markdown(item)
     if seeds is not None:

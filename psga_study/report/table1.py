@@ -1,150 +1,77 @@
-"""Our Table 1 beside the paper's: as text, LaTeX, CSV, metrics and a figure.
-
-The paper's table has three methods: ZW, which is the authors' own, and the rivals RY and KM.
-An error is a value of f minus the exact optimum. An infeasible run has an infinite error.
-"""
+"""Our Table 1 beside the paper's: as text, LaTeX, metrics and a figure."""
 
 import json
 import math
-from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from psga import problems
-from psga._moved import moved_names
 from psga.core.jit import Floats
 from psga_study import published
-from psga_study.published import STATISTICS
+from psga_study.published import METHODS, STATISTICS
 from psga_study.report.style import (
     BLUE,
     FOOT,
     WIDTH,
     colour,
-    flagged,
-    grouped,
     label,
     panels,
+    plain,
     which_seeds,
 )
-from psga_study.running.many_runs import optimum
+from psga_study.running.cases import optimum
 
 DEFAULT_DECIMALS = 7  # A problem that is not in the paper gets this many decimals, as G3 does.
 MARGIN_HEIGHT = 1.2  # The figure's title and axis take this many inches.
-PANEL_HEIGHT = 1.05  # Each problem's panel takes this many inches.
+PANEL_HEIGHT = 1.05
 RIGHT_EDGE = 3e4  # The axis of errors ends beyond the largest published error, KM's on G4.
 
 
-def layout(summary: pd.DataFrame, success: float) -> pd.DataFrame:
-    """Return the table as text, in the paper's layout and to its digits.
-
-    `summary` has one row for each problem and method. A run succeeds if its error is at most
-    `success`.
-    """
+def layout(summary: pd.DataFrame) -> pd.DataFrame:
+    """The table as text, in the paper's layout and to its digits. `summary` is by problem."""
     paper = published.table1()
-    columns = {
-        label(name): _column(name, rows.set_index("method"), paper, success)
-        for name, rows in summary.groupby("problem", sort=False)
-    }
-    return pd.DataFrame(columns).rename_axis(["statistic", "method"])
+    epsilons = published.starred(summary.epsilon)
+    columns = {}
+    for name, ours in summary.iterrows():
+        best = paper.get((name, "ZW", "best"))
+        decimals = DEFAULT_DECIMALS if best is None else published.decimals(best)
+        cells = {}
+        for statistic in STATISTICS:
+            value = ours[statistic]
+            cells[statistic, "ours"] = "–" if math.isnan(value) else f"{value:.{decimals}f}"
+            for method in METHODS:
+                printed = paper.get((name, method, statistic))
+                cells[statistic, method] = "–" if printed is None else f"{printed:f}"
+        columns[name] = cells | {("ε", "ours"): epsilons[name]}
+    return pd.DataFrame(columns).rename_axis(["", " "])
 
 
-def _column(
-    name: str, ours: pd.DataFrame, paper: published.PrintedNumbers, success: float
-) -> dict[tuple[str, str], str]:
-    """Return one problem's cells by statistic and method. `ours` has a row for each method."""
-    # Our numbers get as many decimals as the paper prints for its own best result.
-    _, _, printed_decimals = _quoted(paper, name, "ZW", "best").partition(".")
-    decimals = DEFAULT_DECIMALS if printed_decimals == "" else len(printed_decimals)
-    digits = f".{decimals}f"
-    cells = {
-        ("optimum", "exact"): _or_dash(optimum(name), digits),
-        ("optimum", "paper"): _or_dash(problems.get(name).paper_optimum, ""),
-    }
-    for statistic in STATISTICS:
-        for method in ours.index:
-            cells[statistic, method] = _or_dash(ours.loc[method, statistic], digits)
-        for method in published.METHODS:
-            cells[statistic, method] = _quoted(paper, name, method, statistic)
-
-    formats = {
-        "median": lambda row: _or_dash(row["median"], digits),
-        "std": lambda row: _or_dash(row["std"], ".1e"),
-        "feasible": lambda row: f"{row.feasible:.0f}/{row.runs:.0f}",
-        f"within {success:g}": lambda row: f"{row.successes:.0f}/{row.runs:.0f}",
-        # A method that adjusts ε during a run has NaN in place of a fixed value.
-        "ε": lambda row: "steered" if math.isnan(row.epsilon) else flagged(row.epsilon),
-    }
-    for statistic, as_text in formats.items():
-        for method, row in ours.iterrows():
-            cells[statistic, method] = as_text(row)
-    return cells
-
-
-def _quoted(paper: published.PrintedNumbers, name: str, method: str, statistic: str) -> str:
-    """Return a number as the paper prints it, or a dash if it prints none."""
-    if name not in paper.problems:
-        return "–"
-    value = paper[name, method, statistic]
-    return "–" if value is None else f"{value:f}"
-
-
-def _or_dash(value: float, form: str) -> str:
-    return "–" if math.isnan(value) else format(value, form)
-
-
-def beside(table: pd.DataFrame, ours: str, others: Sequence[str]) -> pd.DataFrame:
-    """From the result of `layout`, select the best, mean and worst of `ours` and of `others`."""
-    methods = [ours, *others]
-    rows = [(statistic, method) for statistic in STATISTICS for method in methods]
-    return table.loc[rows].rename(index={ours: "ours"})
-
-
-def latex(table: pd.DataFrame, note: str = "") -> str:
-    """Return the table for LaTeX, with the booktabs package, and a note in its last row."""
-    alignment = "ll" + "r" * len(table.columns)
-    text = grouped(table).to_latex(index=False, column_format=alignment)
-    if note:
-        row = rf"\multicolumn{{{len(alignment)}}}{{l}}{{{note}}} \\"
-        text = text.replace("\\bottomrule\n", f"\\bottomrule\n{row}\n")
+def latex(table: pd.DataFrame, seeds: pd.Series) -> str:
+    """The table for LaTeX, with the booktabs package."""
+    text = table.to_latex(index=False, column_format="ll" + "r" * (len(table.columns) - 2))
+    text += f"% Ours are runs on {which_seeds(seeds)}.\n"
     return text.replace("ε", r"$\varepsilon$").replace("–", "--")
 
 
-def metrics(summary: pd.DataFrame) -> str:
-    """Return the errors from the optimum and the counts of runs as JSON, for `dvc metrics`."""
-    by_problem: dict[str, dict[str, dict[str, float]]] = {}
-    for row in summary.to_dict("records"):
-        exact = optimum(row["problem"])
+def metrics(summary: pd.DataFrame, method: str) -> str:
+    """The errors from the optimum and the counts of runs as JSON, for `dvc metrics`."""
+    by_problem = {}
+    for name, row in summary.to_dict("index").items():
         errors = {
-            f"{statistic}_error": row[statistic] - exact
+            f"{statistic}_error": row[statistic] - optimum(name)
             for statistic in STATISTICS
             if not math.isnan(row[statistic])
         }
         counts = {"feasible": row["feasible"], "successes": row["successes"]}
-        by_method = by_problem.setdefault(row["problem"], {})
-        by_method[row["method"]] = errors | counts
+        by_problem[name] = {method: errors | counts}
     return json.dumps(by_problem, indent=1) + "\n"
 
 
-def with_published(summary: pd.DataFrame) -> pd.DataFrame:
-    """Return the summary followed by the paper's rows, for the CSV file."""
-    paper = published.table1()
-    rows = []
-    for name in paper.problems:
-        for method in published.METHODS:
-            numbers = {statistic: paper[name, method, statistic] for statistic in STATISTICS}
-            rows.append({"problem": name, "method": method} | numbers)
-    return pd.concat([summary.astype(object), pd.DataFrame(rows)], ignore_index=True)
-
-
-def figure(runs: pd.DataFrame, success: float | None = None) -> Figure:
-    """Draw the best, mean and worst errors of the first method in `runs`, beside the paper's.
-
-    `success` is not used, and is accepted for the sake of older callers.
-    """
-    runs = runs[runs.method == runs.method.iloc[0]]
+@plain
+def figure(runs: pd.DataFrame) -> Figure:
+    """Draw our best, mean and worst errors beside the paper's."""
     paper = published.table1()
     names = runs.problem.unique()
     height = MARGIN_HEIGHT + PANEL_HEIGHT * len(names)
@@ -168,11 +95,11 @@ def _draw_problem(ax: Axes, name: str, errors: pd.Series, paper: published.Print
     feasible_errors = errors[errors < math.inf]
     ours = feasible_errors.agg(["min", "mean", "max"]).to_numpy()
     bars = {"ours": ours}
-    if name in paper.problems:
+    if (name, "ZW", "best") in paper:
         # The paper cannot show an error below one unit of its last printed digit. To be fair to
         # both sides, we draw our errors of that size at the optimum too.
         printed_best = paper.number(name, "ZW", "best")
-        last_digit = 10.0 ** int(printed_best.as_tuple().exponent)  # For 24.306, this is 0.001.
+        last_digit = float(published.last_digit(printed_best))
         bars["ours"] = np.where(ours <= last_digit, 0, ours)
         for method in published.METHODS:
             bars[method] = _printed_errors(paper, name, method)
@@ -223,6 +150,3 @@ def _printed_errors(paper: published.PrintedNumbers, name: str, method: str) -> 
         least_possible, _ = published.window(printed)
         errors.append(float(printed) - exact if least_possible > exact else 0.0)
     return np.array(errors)
-
-
-__getattr__ = moved_names(__name__)

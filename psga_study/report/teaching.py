@@ -1,9 +1,4 @@
-"""Small pictures of the method at work, most of them on a toy problem with two variables.
-
-The method minimises two objectives: f, and the violation of the constraints. A point dominates
-another if it is no worse in both and better in one. A point's strength is the number of points that
-it dominates. ε sets the width of the crossover.
-"""
+"""The pictures of chapter 1, on a problem that is small enough to draw, and of the explorers."""
 
 from typing import Any
 
@@ -11,14 +6,14 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from psga._moved import moved_names
 from psga.core.jit import Floats
 from psga.core.loop import Evolution
 from psga.core.problem import Points, Problem
 from psga.core.random import new_stream
+from psga.core.scorecard import WEAKNESS
+from psga.core.selection import scored
 from psga.core.settings import Settings
-from psga_study.dominance import dominates, strength
-from psga_study.report.style import BLUE, GREY, ORANGE, RED, WIDTH, legend, panels
+from psga_study.report.style import BLUE, GREY, ORANGE, RED, WIDTH, legend, panels, plain
 
 
 def parabola(x: Any) -> Any:
@@ -42,10 +37,11 @@ CURVE_POINTS = 60
 LEAST_DRAWN = 1e-16
 
 
+@plain
 def strength_figure(points: Points) -> Figure:
     """Draw each point with its strength, and shade the region that the strongest dominates."""
     figure, space, plane = _two_views(points, "Strength: how many others a point dominates")
-    strengths = strength(points.f, points.violation)
+    strengths = -scored(points.f, points.violation)[WEAKNESS, : len(points.f)].astype(int)
     for x, f, violation, count in zip(
         points.x.T, points.f, points.violation, strengths, strict=True
     ):
@@ -55,7 +51,7 @@ def strength_figure(points: Points) -> Figure:
     strongest = strengths.argmax()
     strong_f = points.f[strongest]
     strong_violation = points.violation[strongest]
-    beaten = dominates(strong_f, strong_violation, points.f, points.violation).sum()
+    beaten = strengths.max()
     # The shade runs right and up from the strongest point, to a little past the farthest point.
     right = 1.08 * points.f.max()
     top = 1.08 * points.violation.max()
@@ -65,6 +61,7 @@ def strength_figure(points: Points) -> Figure:
     return figure
 
 
+@plain
 def simplex_figure(parents: Floats, epsilon: float, z: Floats) -> Figure:
     """Draw three parents, their widened simplex and the offspring z.
 
@@ -87,6 +84,7 @@ def simplex_figure(parents: Floats, epsilon: float, z: Floats) -> Figure:
     return figure
 
 
+@plain
 def generation_figure(settings: Settings, seed: int, zoom: bool = False) -> Figure:
     """Run on the toy problem, and draw the last population over the offspring it came from."""
     run = Evolution(TOY, settings, new_stream(seed))
@@ -107,6 +105,7 @@ def generation_figure(settings: Settings, seed: int, zoom: bool = False) -> Figu
     return figure
 
 
+@plain
 def closing_in_figure(runs: dict[str, list[Floats]], generations: list[int]) -> Figure:
     """Draw a row of panels for each run on the toy problem, and a column for each generation.
 
@@ -132,6 +131,7 @@ def closing_in_figure(runs: dict[str, list[Floats]], generations: list[int]) -> 
     return figure
 
 
+@plain
 def run_figure(history: np.ndarray, optimum: float, title: str) -> Figure:
     """Draw one run's error, violation and spread (its population's width) against evaluations."""
     figure, axes = panels(1, 3, (10.5, 3.2))
@@ -143,7 +143,8 @@ def run_figure(history: np.ndarray, optimum: float, title: str) -> Figure:
     }
     for ax, name in zip(axes.flat, curves, strict=True):
         ax.semilogy(thousands, curves[name].clip(min=LEAST_DRAWN), color=BLUE)
-        ax.set(xlabel="evaluations (thousands)", ylabel=name, ylim=(3e-17, 1e4))
+        ax.set(xlabel="evaluations (thousands)", ylabel=name)
+        ax.set_ylim(LEAST_DRAWN / 3, max(ax.get_ylim()[1], 1e4))
     figure.suptitle(title)
     return figure
 
@@ -222,6 +223,3 @@ def _padded_range(values: Floats) -> tuple[float, float]:
     """Return limits for an axis. They stay apart even if all the values are equal."""
     pad = 0.05 * np.ptp(values) + 1e-9
     return values.min() - pad, values.max() + pad
-
-
-__getattr__ = moved_names(__name__)

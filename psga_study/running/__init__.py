@@ -1,1 +1,1 @@
-"""The experiments: one run, many runs, and the choice of runs for each pipeline stage."""
+"""Making runs. `one_run` and `tuning` also serve a reader's experiment."""

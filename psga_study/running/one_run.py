@@ -1,132 +1,183 @@
-"""Make one run, and record it as a row for the CSV files in data/runs.
-
-A run's error is its f minus the optimum, or infinity if its point is infeasible. The spread is the
-width of its population, as a share of the width of the bounds.
-
-Each worker process imports this module, so it imports nothing else of the study.
-"""
+"""One run, and its row in a run file. Workers import this, so it needs nothing but `psga`."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple, Self
 
+import numpy as np
+
+from psga import Problem, Settings
+from psga.core.jit import Floats
 from psga.core.loop import Evolution
-from psga.core.problem import Problem
-from psga.core.random import new_stream
-from psga.core.settings import Settings
+from psga.core.record import Record
+from psga.solving.drivers import History
+from psga.solving.options import class_of
+from psga.solving.solve import solve_logged
 
-# The target errors are 100, 10, 1 and so on down to 1e-8. For each target, the column `hits` has
-# the number of evaluations that the run needed to reach it, or 0 if the run never did.
-TARGETS = tuple(float(f"1e{power}") for power in range(2, -9, -1))
-FLOOR = min(TARGETS)  # Errors that are smaller than this count as equal.
+Name = tuple[str, str]  # A case is named by its problem and its label.
 
-# In the column `method`, these suffixes follow a rival's name and say how it was run.
-OWN = " (own budget)"  # It ran for as many generations as its authors gave it.
-ONE = " (one setting)"  # It had the same options on every problem.
-MORE = " (more seeds)"  # These are further runs, beyond Table 1's seeds.
-# PSGA's name gets one of these suffixes when it does not use the study's usual rule for ties. The
-# rule "first" takes the first of the tied offspring, which amounts to a random choice.
-TIES = {"f": " (ties by f)", "first": " (random ties)"}
+TARGETS = np.array([float(f"1e{power}") for power in range(2, -9, -1)])  # These are errors.
+FLOOR = float(TARGETS[-1])  # Smaller errors count as equal.
 
 COLLAPSED = 1e-15  # A population with a smaller spread than this is one point, up to rounding.
 STUCK = 1e-7  # A population with a smaller spread than this no longer travels far.
-SPREAD_INTERVAL = 16  # The spread is slow to measure, so it is checked only every 16th generation.
+SPREAD_INTERVAL = 16  # The spread is slow to measure, so only every 16th generation's is.
 
 
 @dataclass(frozen=True)
 class Case:
-    """A method with its settings, on a problem. A case and a seed fix a run."""
+    """A method with its settings, on a problem. A case and a seed fix a run.
+
+    The last three fields let the study end a run early. The method itself never sees them.
+    """
 
     problem: Problem
-    optimum: float  # The error is measured from this. The method itself is never given it.
-    method: str  # This is the label in the run files.
+    label: str
     settings: Settings
-    # `search(problem, settings, random_stream)` constructs the optimiser, which is PSGA or a rival.
-    # Iterating over the optimiser runs it, and yields the best point after each generation.
-    search: Callable[..., Any] = Evolution
-    hopeless: float = math.inf  # A stuck run with a larger error than this may be stopped.
+    method: Any = "psga"
+    options: dict[str, Any] = field(default_factory=dict)
+    evaluations: int | None = None  # None means the settings' own budget.
+    optimum: float = math.nan
+    stop_at: float | None = None  # A run ends at this error, or once its population has collapsed.
+    hopeless: float = math.inf  # A feasible run with a larger error ends once it is stuck.
+
+    @property
+    def name(self) -> Name:
+        return self.problem.name, self.label
+
+    @property
+    def budget(self) -> int:
+        return self.evaluations or self.settings.evaluations
+
+    @property
+    def epsilon(self) -> float:
+        """The fixed ε, or NaN if the method has none."""
+        has_one = in_our_loop(self.method) and self.settings.epsilon is not None
+        return float(self.settings.epsilon) if has_one and not self.settings.steer else math.nan
+
+    def with_settings(self, **changes: Any) -> Self:
+        return replace(self, settings=replace(self.settings, **changes))
 
 
-def run(job: tuple[Case, int, float | None]) -> dict[str, Any]:
-    """Run a job, which is a tuple (case, seed, stop_at), and return its row.
+class Job(NamedTuple):
+    case: Case
+    seed: int
 
-    If `stop_at` is None or 0, the run spends its whole budget. Otherwise the run ends early once
-    its error is at most `stop_at`, or once its population is too narrow to make further progress.
-    """
-    case, seed, stop_at = job
-    if case.settings.report != "best" or case.settings.admit > 0:
-        # Such a run may report a point other than its best feasible one. Its error can then grow
-        # again, so stopping early could change the result.
-        stop_at = None
 
-    optimiser = case.search(case.problem, case.settings, new_stream(seed))
-    hits: list[int] = []
-    for generation, best in enumerate(optimiser):
-        error = best.f - case.optimum if best.feasible else math.inf
-        # `hits` has an entry for each target reached, so its length indexes the next target.
-        while len(hits) < len(TARGETS) and error <= TARGETS[len(hits)]:
-            hits.append(best.evaluations)
-        if not stop_at:
-            continue
-        if error <= stop_at:
-            break
-        if generation % SPREAD_INTERVAL == 0 and _too_narrow(optimiser, error, case.hopeless):
-            break
+class Run(NamedTuple):
+    row: dict[str, Any]
+    course: Floats  # Its rows are the evaluations, f and violation at each new best point.
+    result: Any
+    probes: int  # KM's evaluations of the constraints alone
 
-    never_hit = [0] * (len(TARGETS) - len(hits))
-    # Only PSGA's loop uses ε, and a run that steers ε has no single value to record.
-    has_epsilon = isinstance(optimiser, Evolution) and not case.settings.steer
-    # A probe evaluates the constraints without f. Only the rival KM makes probes.
-    probes = getattr(optimiser, "probes", 0)
+
+def in_our_loop(method: Any) -> bool:
+    """Whether a method runs the paper's loop, and so obeys the settings."""
+    kind = class_of(method) if isinstance(method, str) else method
+    return isinstance(kind, type) and issubclass(kind, Evolution)
+
+
+def run(job: Job) -> Run:
+    case, seed = job
+    log = _Course(case)
+    result = solve_logged(
+        log, case.problem, case.settings, seed, case.method, case.options, case.evaluations
+    )
+    # The last entry is the result itself, which `solve` may have corrected.
+    course = np.array([*log.entries, (result.nfev, result.fun, result.violation)]).T
+    row = identity(job) | {
+        "evaluations": result.nfev,
+        "f": result.fun,
+        "violation": result.violation,
+        "x": exact_text(result.x),
+    }
+    return Run(row, course, result, getattr(log.run, "probes", 0))
+
+
+def identity(job: Job) -> dict[str, Any]:
+    """The columns of a run file that say which run a row is."""
+    case, seed = job
     return {
         "problem": case.problem.name,
-        "method": case.method,
-        "epsilon": float(case.settings.epsilon) if has_epsilon else math.nan,
+        "method": case.label,
+        "epsilon": case.epsilon,
         "seed": seed,
-        "evaluations": best.evaluations,
-        "f": best.f,
-        "violation": best.violation,
-        "x": " ".join(map(repr, best.x.tolist())),
-        "slack": case.problem.slack,
-        "error": error,
-        "constraint_evaluations": best.evaluations + probes,
-        "hits": " ".join(map(str, hits + never_hit)),
     }
 
 
-def _too_narrow(optimiser: Any, error: float, hopeless: float) -> bool:
-    """Say whether the population has collapsed, or is stuck at a feasible but hopeless point."""
-    spread = getattr(optimiser, "spread", math.inf)  # The rivals RY and KM have no `spread`.
-    is_feasible = error < math.inf
-    if is_feasible and error > hopeless:
-        return spread < STUCK
-    return spread < COLLAPSED
+def measured(job: Job) -> dict[str, Any]:
+    """A run's row, with the further columns of the study, which knows the optimum."""
+    case = job.case
+    row, course, result, probes = run(job)
+    first_hits = hits(course, case.optimum, case.problem.tolerance)
+    return row | {
+        "slack": case.problem.slack,
+        "error": result.fun - case.optimum if result.feasible else math.inf,
+        "constraint_evaluations": result.nfev + probes,
+        "hits": exact_text(first_hits),
+    }
 
 
-def run_unless_hopeless(
-    case: Case, seeds: range, stop_at: float, give_up: int | None, limit: float
+def hits(course: Floats, optimum: float, tolerance: float, targets: Floats = TARGETS) -> np.ndarray:
+    """The evaluations at which a run's error first reached each target, or 0 if it never did."""
+    evaluations, f, violation = course
+    error = np.where(violation <= tolerance, f - optimum, np.inf)
+    reached = error <= targets[:, None]
+    return np.where(reached.any(axis=1), evaluations[reached.argmax(axis=1)], 0).astype(int)
+
+
+def exact_text(numbers: np.ndarray) -> str:
+    """Numbers separated by spaces, with enough digits to be read back exactly."""
+    return " ".join(map(repr, numbers.tolist()))
+
+
+class _Course(History):
+    """Notes each new best point, and ends the run early if its case allows that."""
+
+    def __init__(self, case: Case) -> None:
+        super().__init__(keep=False)
+        self.case = case
+        self.entries: list[tuple[int, float, float]] = []
+        self.latest: tuple[float, float] | None = None
+        self.error = math.inf
+        # A run that may report another point than its best can get worse again.
+        reports_the_best = case.settings.report == "best" and case.settings.admit == 0
+        self.stop_at = case.stop_at if reports_the_best else None
+
+    def add(self, best: Record, run: Any) -> None:
+        generation = self.rows
+        super().add(best, run)
+        if self._note(best.evaluations, best.f, best.violation):
+            self.error = best.f - self.case.optimum if best.feasible else math.inf
+        if self.stop_at:
+            is_due = generation % SPREAD_INTERVAL == 0
+            self.is_enough = self.error <= self.stop_at or (is_due and self._is_too_narrow(run))
+
+    def add_row(self, evaluations: int, f: float, violation: float, *_: Any, **__: Any) -> None:
+        self.rows += 1
+        self._note(evaluations, f, violation)
+
+    def _note(self, evaluations: int, f: float, violation: float) -> bool:
+        is_new = (f, violation) != self.latest
+        if is_new:
+            self.latest = f, violation
+            self.entries.append((evaluations, f, violation))
+        return is_new
+
+    def _is_too_narrow(self, run: Any) -> bool:
+        if not isinstance(run, Evolution) or run.settings.restart:
+            return False
+        is_hopeless = self.case.hopeless < self.error < math.inf
+        return run.spread < (STUCK if is_hopeless else COLLAPSED)
+
+
+def unless_hopeless(
+    case: Case, seeds: range, give_up: int | None, limit: float
 ) -> list[dict[str, Any]]:
-    """Run a case with each seed in turn, and return the rows.
-
-    If the first `give_up` runs all end with an error above `limit`, skip the remaining seeds.
-    """
+    """A case's rows, seed by seed. If the first `give_up` errors exceed `limit`, they are all."""
     rows = []
     for seed in seeds:
-        rows.append(run((case, seed, stop_at)))
+        rows.append(measured(Job(case, seed)))
         if len(rows) == give_up and all(row["error"] > limit for row in rows):
             break
     return rows
-
-
-def checkpoints(case: Case, steps: set[int], seed: int) -> list[tuple[int, float, float, float]]:
-    """Run a case, and return its state after each generation whose number is in `steps`.
-
-    A state is the evaluations so far, the best point's f and violation, and the spread.
-    """
-    optimiser = case.search(case.problem, case.settings, new_stream(seed))
-    states = []
-    for generation, best in enumerate(optimiser):
-        if generation in steps:
-            states.append((best.evaluations, best.f, best.violation, optimiser.spread))
-    return states

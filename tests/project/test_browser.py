@@ -13,7 +13,7 @@ from pathlib import Path
 
 import pytest
 
-from psga_study.commands.refresh import every_notebook
+from psga_study.commands.documents import every_notebook
 
 pytestmark = pytest.mark.browser
 ROOT = Path(__file__).parents[2]
@@ -90,6 +90,11 @@ def test_a_notebook_runs_and_draws(lab, browser, path):
     expect(faults.filter(has_text=re.compile(r"\S"), has_not_text="%|")).to_have_count(0)  # no bar
     expect(page.locator(".jp-RenderedMarkdown", has_text="$")).to_have_count(0)
     if "explore_runs" in path.read_text():
+        page.set_viewport_size({"width": 1440, "height": 800})  # a laptop's screen
+        page.locator(".jp-CodeCell .cm-content").last.click()
+        page.keyboard.press("Shift+Enter")
+        expect(page.locator(".jp-CodeCell .jp-InputPrompt").last).to_have_text(f"[{count + 1}]:")
+        expect(page.locator(".widget-dropdown").first).to_be_in_viewport()
         picture = page.locator(".widget-image").first
         before = picture.get_attribute("src")
         page.locator(".widget-dropdown select").first.select_option(index=0)

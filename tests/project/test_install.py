@@ -10,8 +10,6 @@ import zipfile
 
 import pytest
 
-from psga_study.commands import supported
-
 pytestmark = pytest.mark.install
 
 CHECK = """
@@ -92,16 +90,13 @@ def test_the_core_works_alone_and_gives_table1s_bits(root, wheel, install, sourc
     install(*targets[source])("-c", example + CHECK, root / "data/runs/table1")
 
 
-def test_papermill_works_beside_the_core(wheel, install):
-    python = install(wheel, "papermill")
-    python("-c", "import papermill, sys; assert 'psga' not in sys.modules")
-
-
-def test_the_experiment_runs_from_its_notebook_alone(root, wheel, install, tmp_path):
+def test_the_experiment_runs_from_its_notebook_alone_beside_pandas_2_2(
+    root, wheel, install, tmp_path
+):
     folder = tmp_path / "mine"
     folder.mkdir()
     shutil.copy(root / "notebooks/your_experiment.ipynb", folder)
-    python = install("--constraint", root / "requirements.lock", f"{wheel}[experiment]")
+    python = install("pandas==2.2.*", f"{wheel}[experiment]")
     command = ["-m", "papermill", "your_experiment.ipynb", "out.ipynb"]
     command += ["-p", "problem", "G3 G5", "-p", "methods", "psga deb"]
     command += ["-p", "runs", "2", "-p", "generations", "3", "-p", "epsilon", "3"]
@@ -119,6 +114,7 @@ def test_an_extra_runs_what_it_is_for(root, wheel, install, tmp_path, extra):
     project = tmp_path / "project"
     left_out = shutil.ignore_patterns(".*", "build", "__pycache__")
     shutil.copytree(root, project, ignore=left_out)
+    (project / "build").mkdir()
     (project / ".dvc").mkdir()
     (project / ".dvc/config").write_text("[core]\nno_scm = true\nanalytics = false\n")
     python = install("--constraint", root / "requirements.lock", f"{wheel}[{extra}]")
@@ -133,7 +129,11 @@ def test_make_table1_finds_a_planted_number_in_untidy_surroundings(root, tmp_pat
     runs = before / "data/runs/table1/G3.csv"
     runs.write_text(re.sub(r"680\.63\d+", "680.5", runs.read_text(), count=1))
     (tmp_path / "pandas.py").write_text("raise ImportError")
+    stale = tmp_path / "jupyter/kernels/python3/kernel.json"
+    stale.parent.mkdir(parents=True)
+    stale.write_text('{"argv": ["/gone/python"], "display_name": "Old", "language": "python"}')
     untidy = {"PYTHONPATH": str(tmp_path), "PYTHONSTARTUP": str(tmp_path / "pandas.py")}
+    untidy["JUPYTER_DATA_DIR"] = str(tmp_path / "jupyter")
 
     def finds_it(folder, *words):
         make = ["make", "table1", *words]
@@ -141,28 +141,11 @@ def test_make_table1_finds_a_planted_number_in_untidy_surroundings(root, tmp_pat
             make, cwd=folder, env=os.environ | untidy, capture_output=True, text=True
         )
         assert done.returncode
-        assert re.search(r"f: 680\.5 → .* 1 of \d+ files differ", done.stderr), done.stderr
+        assert re.search(r"680\.5,.*\n.*680\.63.*\nDifferent: .*G3.csv", done.stderr), done.stderr
 
     finds_it(before, f"PYTHON={sys.executable}")
     before.rename(after)
-    # `uv sync` removes the installers too.
-    uv("pip", "uninstall", "--python", after / ".venv/bin/python", "pydantic", "pip", "uv")
     finds_it(after)
-    scripts = [path for path in (after / ".venv/bin").iterdir() if not path.is_symlink()]
-    assert not [
-        path.name for path in scripts if path.is_file() and bytes(before) in path.read_bytes()
-    ]
-    python = after / ".venv/bin/python"
-    python.unlink()
-    python.symlink_to("/gone/python")
-    finds_it(after)
-
-
-@pytest.mark.parametrize("first", ["psga_study.commands.engine", "papermill"])
-def test_the_engine_loads_whichever_is_imported_first(first):
-    found = "papermill.engines.papermill_engines.get_engine('psga').execute_notebook.__module__"
-    code = f"import {first}, papermill; assert {found} == 'psga_study.commands.engine'"
-    subprocess.run([sys.executable, "-c", code], check=True)
 
 
 def resolve(root, tmp_path, python, platform):
@@ -172,10 +155,10 @@ def resolve(root, tmp_path, python, platform):
     uv("pip", "install", "--dry-run", *wheels, *machine, "-r", root / "requirements.lock")
 
 
-@pytest.mark.parametrize("python", supported.PYTHONS)
+@pytest.mark.parametrize("python", ["3.11", "3.12", "3.13", "3.14"])
 def test_the_lock_has_wheels_for_all_that_it_claims(root, tmp_path, monkeypatch, python):
     monkeypatch.setenv("MACOSX_DEPLOYMENT_TARGET", "14.0")
-    for platform in supported.PLATFORMS.values():
+    for platform in "x86_64-manylinux_2_28", "aarch64-manylinux_2_28", "aarch64-apple-darwin":
         resolve(root, tmp_path, python, platform)
     with pytest.raises(subprocess.CalledProcessError):  # an Intel Mac, which it does not claim
         resolve(root, tmp_path, python, "x86_64-apple-darwin")

@@ -1,10 +1,12 @@
 """The project's files agree with each other."""
 
+import ast
 import contextlib
 import re
 import shutil
 import subprocess
 import tomllib
+from graphlib import TopologicalSorter
 from pathlib import Path
 from urllib.parse import unquote
 
@@ -15,11 +17,11 @@ from packaging.utils import canonicalize_name
 from ruamel.yaml import YAML
 
 import psga
-from psga_study.commands import cpu, html, refresh
+from psga_study.commands import documents, html
 from psga_study.files import read
 
 ROOT = Path(__file__).parents[2]
-NOTEBOOKS = refresh.every_notebook()
+NOTEBOOKS = documents.every_notebook()
 
 
 def yaml(name):
@@ -39,6 +41,14 @@ def test_nbval_has_outputs_to_compare(path):
     assert "NBVAL" not in text
 
 
+@pytest.mark.parametrize("number", ["04", "08", "09"])
+def test_a_chapter_shows_no_raw_list_or_dict(number):
+    (path,) = [path for path in NOTEBOOKS if path.name.startswith(number)]
+    outputs = [out for cell in nbformat.read(path, 4).cells for out in cell.get("outputs", [])]
+    texts = [out.get("text") or out.data["text/plain"] for out in outputs]
+    assert texts and not any(text.startswith(("[", "{")) for text in texts)
+
+
 def test_the_index_leads_to_every_notebook_of_the_pipeline_and_to_no_scratch_one(tmp_path):
     staged = re.findall(r"notebooks/\S+ipynb", (ROOT / "dvc.yaml").read_text())
     shutil.copytree(ROOT / "notebooks", tmp_path / "notebooks")
@@ -46,7 +56,7 @@ def test_the_index_leads_to_every_notebook_of_the_pipeline_and_to_no_scratch_one
     for name in "Untitled", "04_table1-Copy1", "runs/mine":
         (tmp_path / f"notebooks/{name}.ipynb").touch()
     with contextlib.chdir(tmp_path):
-        found = [path.relative_to(tmp_path).as_posix() for path in refresh.every_notebook()]
+        found = [path.relative_to(tmp_path).as_posix() for path in documents.every_notebook()]
     assert {*staged, "notebooks/your_experiment.ipynb"} <= set(found)
     assert [ROOT / name for name in found] == NOTEBOOKS
 
@@ -55,18 +65,16 @@ def test_every_table_of_runs_says_which_seeds_it_rests_on():
     texts = {path.name: path.read_text() for path in ROOT.glob("data/results/*.*")}
     tables = [name for name, text in texts.items() if re.search(r"^\||tabular", text, re.M)]
     without_seeds = [name for name in tables if not re.search(r"seeds\s\d+", texts[name])]
-    assert without_seeds == ["audit.md"]
+    assert without_seeds == []
 
 
-@pytest.mark.parametrize("path", refresh.documents(), ids=lambda path: path.name)
+@pytest.mark.parametrize("path", documents.pages(), ids=lambda path: path.name)
 def test_the_docs_show_the_current_results(path):
-    """After a rerun on another CPU, they still show the committed runs on CEC 2006."""
-    current = refresh.with_includes(path, keep=cpu.files_on_other_runs())
-    assert path.read_text() == current, "run make refresh"
+    assert path.read_text() == documents.with_includes(path.read_text()), "run make refresh"
 
 
 def test_links_lead_somewhere():
-    for path in refresh.documents() + NOTEBOOKS:
+    for path in documents.pages() + NOTEBOOKS:
         for target in re.findall(r"\]\((?!https?:|#)([\w./-]+)[)#]", path.read_text()):
             assert (path.parent / target).exists(), (path.name, target)
 
@@ -83,6 +91,7 @@ def test_no_link_of_the_report_is_dead(tmp_path, monkeypatch):
     report = (tmp_path / "build/report").rename(tmp_path / "sent")  # it needs nothing outside
     pages = {path: path.read_text() for path in report.rglob("*.html")}
     assert report / "docs/algorithm.html" in pages
+    assert not any("No description has been provided" in text for text in pages.values())
     for path, text in pages.items():
         for file, anchor in re.findall(r'(?:href|src)="([^":#]+)(?:#([^"]*))?"', text):
             target = (path.parent / file).resolve()
@@ -149,3 +158,16 @@ def test_the_codecheck_manifest_lists_the_tables_and_figures():
         out["path"] for stage in yaml("dvc.lock")["stages"].values() for out in stage["outs"]
     }
     assert listed == {p for p in outputs if re.fullmatch(r"figures/.*|data/results/.*\.csv", p)}
+
+
+def test_imports_point_one_way_with_no_circle():
+    graph = {}
+    for path in [*ROOT.glob("psga/**/*.py"), *ROOT.glob("psga_study/**/*.py")]:
+        name = ".".join(path.relative_to(ROOT).with_suffix("").parts)
+        nodes = [node for node in ast.parse(path.read_text()).body if hasattr(node, "module")]
+        graph[name] = {node.module for node in nodes}
+        graph[name] |= {f"{node.module}.{alias.name}" for node in nodes for alias in node.names}
+        if name.startswith("psga."):
+            assert "psga_study" not in path.read_text(), name
+    TopologicalSorter(graph).prepare()  # It raises an error that names a circle, if there is one.
+    assert "psga.core.crossover" in graph["psga.core.loop"]

@@ -5,7 +5,7 @@ from math import inf
 import numpy as np
 import pandas as pd
 
-from psga_study.running.many_runs import optimum
+from psga_study.running.cases import optimum
 
 
 def runs_of(errors, problem="G3", method="psga-brood", epsilon=4.0, **columns):

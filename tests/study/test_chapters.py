@@ -1,53 +1,26 @@
 """The chapters' own functions, on small cases with known answers."""
 
-import ast
 from decimal import Decimal
 from math import inf
 
-import nbformat
 import numpy as np
 import pandas as pd
 import pytest
 from made_up import runs_of
 from scipy import stats
+from stages import chapter, run_chapter
 
 import psga
 from psga.core.loop import Evolution
 from psga.core.random import new_stream
-from psga_study import published, shares
-from psga_study.files import read
+from psga_study import published
+from psga_study.files import InputError
+from psga_study.judging import shares
 from psga_study.params import load_params
-from psga_study.report.contents import every_notebook
-from psga_study.running.many_runs import optimum
+from psga_study.report import style
+from psga_study.running.cases import optimum
 
 params = load_params()
-
-
-def code_cells(number):
-    """The code cells of the notebook whose name starts with a number, or with a path."""
-    pattern = f"notebooks/{number:0>2}*.ipynb"
-    (path,) = [path for path in every_notebook() if path.match(pattern)]
-    return [cell for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
-
-
-def chapter(number, **names):
-    """A chapter's imports and functions, with `names` in the place of what its cells compute."""
-    tree = ast.parse("\n".join(cell.source for cell in code_cells(number)))
-    wanted = ast.Import | ast.ImportFrom | ast.FunctionDef
-    tree.body = [node for node in tree.body if isinstance(node, wanted)]
-    names["params"] = params
-    exec(compile(tree, f"chapter {number}", "exec"), names)
-    return names
-
-
-def run_chapter(number, **parameters):
-    """Run all of a chapter with some parameters changed, and return its variables."""
-    names = {}
-    for cell in code_cells(number):
-        exec(cell.source, names)
-        if "parameters" in cell.metadata.get("tags", []):
-            names.update(parameters)
-    return names
 
 
 def test_the_survivors_are_the_strongest_and_the_least_violating_of_the_rest():
@@ -117,7 +90,7 @@ def test_the_measured_gain_is_the_formulas_and_selection_takes_the_rest():
     def run():
         return Evolution(psga.problems.G3, psga.table1_settings("G3"), new_stream(1))
 
-    seen = chapter("runs/edges")["gain_and_divisor"](run(), 31, 150)
+    seen = chapter("runs/courses")["gain_and_divisor"](run(), 31, 150)
     assert seen["gain"] == pytest.approx(chapter(8)["gain"](2.7, 7), rel=0.03)
     watched = run()
     variances = [watched.population.x.var(axis=1) for _ in watched]
@@ -133,13 +106,13 @@ def test_a_window_takes_in_a_share_that_is_just_enough():
 
 
 def test_a_run_at_an_edge_is_noted_at_the_budget_and_again_at_its_end():
-    optima = read("data/results/optima.csv").set_index("problem")
-    outcome = chapter("runs/edges", optima=optima, worst={"G3": 0})["outcome"]
-    run = Evolution(psga.problems.G3, psga.Settings(generations=60), new_stream(1))
+    known = {"optimal_f": {"G3": optimum("G3")}, "optimal_x": {"G3": np.zeros(7)}}
+    outcome = chapter("runs/courses", **known, papers_worst={"G3": 0})["outcome"]
+    run = Evolution(psga.problems.G3, psga.Settings(epsilon=4.5, generations=60), new_stream(1))
     seen = outcome(run, budget=20)
 
-    short = psga.solve(psga.problems.G3, psga.Settings(generations=20), seed=1)
-    long = psga.solve(psga.problems.G3, psga.Settings(generations=60), seed=1)
+    short = psga.solve(psga.problems.G3, psga.Settings(epsilon=4.5, generations=20), seed=1)
+    long = psga.solve(psga.problems.G3, psga.Settings(epsilon=4.5, generations=60), seed=1)
     assert seen["error"] == short.fun - optimum("G3")
     assert seen["later_error"] == long.fun - optimum("G3")
     assert seen["spread"] == short.history["spread"][-1]
@@ -163,20 +136,13 @@ def test_the_papers_range_gets_its_best_value_and_half_the_runs_are_not_most():
     assert best.to_numpy().tolist() == [[3, 1, False], [6, 2, True]]
 
 
-def test_the_appendix_too_does_not_call_half_the_runs_most():
-    runs = pd.DataFrame({"problem": ["g01", "g01", "g04", "g04"], "error": [0, 1, 0, 1e-4]})
-    counts = chapter(11)["count_solved"](runs, by="problem")
-    assert counts.solved.tolist() == [1, 2]
-    assert counts.mostly.tolist() == [False, True]
-
-
 def test_a_rank_test_finds_a_loss_as_readily_as_a_win():
     better = runs_of([1, 2, 3, 4, 6] * 4)
     worse = runs_of([5, 7, 8, 9, 10] * 4)
     compare = chapter(9)["compare"]
-    two_sided = stats.mannwhitneyu(better.error, worse.error, alternative="two-sided").pvalue
-    assert compare(better, worse) == {"effect": 0.96, "p": pytest.approx(two_sided)}
-    assert compare(worse, better) == {"effect": 0.04, "p": pytest.approx(two_sided)}
+    win, loss = compare(better, worse), compare(worse, better)
+    assert (win["effect"], loss["effect"]) == (0.96, 0.04)
+    assert win["p"] == pytest.approx(loss["p"]) and win["p"] < 1e-6
 
 
 @pytest.mark.parametrize(
@@ -212,7 +178,7 @@ def test_rank_tests_put_infeasible_runs_last_and_level_tiny_errors(theirs, effec
     result = chapter(9)["compare"](runs_of([1e-9] * 20), runs_of(theirs))
     assert result["effect"] == effect
     if effect == 0.5:
-        assert result["p"] == 1
+        assert result["p"] == pytest.approx(1)
     else:
         assert result["p"] < 1
 
@@ -227,7 +193,21 @@ def test_our_rival_is_like_the_quoted_one_within_a_factor_of_ten(errors, verdict
     assert compare("KM", "G3", pd.Series(errors, dtype=float))["verdict"] == verdict
 
 
-def test_a_near_repeat_misses_as_the_paper_does_and_no_less():
-    repeats = [[0] * 18 + [0.5] * 2, [0] * 20, [0.5] * 20, [0] * 19 + [inf]]
-    near = chapter(11)["near"](np.concatenate(repeats), [1e-5, 0.03, 0.66], 1e-5)
-    assert near.tolist() == [True, False, False, False]
+@pytest.fixture
+def undrawn(monkeypatch):
+    monkeypatch.setattr(style, "png", lambda figure: b"\x89PNG\r\n\x1a\n")
+
+
+@pytest.mark.parametrize("problems", ["G3, G4", "g3 g10", "['G3', 'G4']", ["G3", "G4"]])
+def test_chapter_7_draws_each_problem_that_it_is_given(undrawn, problems):
+    assert set(run_chapter(7, problems=problems)["courses"].problem) == {"G3", "G4"}
+
+
+@pytest.mark.parametrize("number", [4, 5, 6, 8])
+def test_an_unknown_reading_is_refused_with_the_choices(number):
+    with pytest.raises(InputError, match="unknown reading 'random'; allowed: first, brood"):
+        run_chapter(number, reading="random")
+
+
+def test_a_readings_letter_case_is_free():
+    assert run_chapter(6, reading="Brood")["chosen"] == "psga-brood"

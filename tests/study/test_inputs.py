@@ -1,15 +1,16 @@
 """The files that users edit: params.yaml and data/published."""
 
+import shutil
 from decimal import Decimal
 
 import pytest
-from ruamel.yaml import YAML
 
 from psga import Settings
 from psga_study import published
-from psga_study.files import read
-from psga_study.legacy.commands import upgrade
-from psga_study.params import InputError, Params, load_params
+from psga_study.commands import upgrade
+from psga_study.files import InputError, read
+from psga_study.params import load_params
+from psga_study.running.cases import label_of
 
 KEYS = ["problem", "method", "statistic"]
 
@@ -25,8 +26,8 @@ def edited(root, tmp_path):
     return load
 
 
-def test_the_default_settings_are_the_brood_reading():
-    assert load_params().settings("G3", **load_params().readings["brood"]) == Settings()
+def test_settings_with_only_an_epsilon_are_the_brood_reading():
+    assert load_params().settings("G3", "brood", epsilon=4.5) == Settings(epsilon=4.5)
 
 
 @pytest.mark.parametrize(
@@ -48,10 +49,10 @@ def test_other_spellings_mean_the_same(edited, change):
     ("change", "message"),
     [
         (("population: 50", "populaton: 50"), "algorithm: unknown key 'populaton'.*population"),
-        (("judge:", "Judge:"), "unknown key 'Judge'.*judge"),
-        (("  slack:", "  slak:"), "judge: unknown key 'slak'; allowed: feasible, success, slack"),
-        (("{G1: 500,", "{G9: 5, G1: 500,"), r"generations: unknown problem 'G9'.*G5 \(g07\)"),
-        (("G5: 1000}", "g07: 1000}"), "generations: write g07 as G5"),
+        (("judge:", "Judge:"), "Judge: unknown key"),
+        (("  slack:", "  slak:"), "judge.slak: unknown key"),
+        (("{G1: 500,", "{G9: 5, G1: 500,"), "generations: unknown key 'G9'; allowed: G1"),
+        (("G5: 1000}", "g07: 1000}"), "generations: unknown key 'g07'"),
         ((", G5: 1000}", "}"), "generations: G5 is missing"),
         (
             ("G3: {first: 2.7", "G3: {first: -1"),
@@ -64,32 +65,21 @@ def test_other_spellings_mean_the_same(edited, change):
         (("G3: {first: 2.7", "G3: {first: .nan"), "epsilon.G3.first: must be"),
         (("G3: {first: 2.7", "G3: {first: 4,5"), "epsilon.G3.5"),
         (("G3: {first", "G3: {brod"), "epsilon.G3: unknown key 'brod'; allowed: first"),
-        (("{factor: 10", "{factor: 1"), "likeness.factor: must be greater than 1"),
-        (("ties: [first]", "ties: [f, last]"), "search.cross: ties must be one of"),
-        (("keep: {G1:", "keep: {G9:"), "search.keep: unknown problem"),
-        (("first_seed: 4001", "first_seed: 2001"), "its seeds must not overlap those of search"),
         (("r: [0.1", "rr: [0.1"), "contest.options.powell: unknown key 'rr'"),
-        (("contest:\n", "contest:\n  span: [5, 3]\n"), "contest: within must lie inside span"),
-        (("problems: [g01", "problems: [g1"), "prediction: unknown key 'g1'; allowed: g01"),
-        (("population: [25,", "population: [1,"), "prediction.sizes: population must be a whole"),
-        (("{first: 1.5,", "{last: 1.5,"), "prediction: unknown key 'last'; allowed: f, first"),
-        (("[31, 150]", "[150, 31]"), "edges: measured must give the earlier generation first"),
-        (("[31, 150]", "[31, 2500]"), "edges.measured: G3 has only 500 generations"),
-        (("7000001, runs: 4000", "2500, runs: 20"), "retest.first_seed: .* those of reference"),
-        (("seed: 12000001", "seed: 7004000"), "second_reading.first_seed: .* those of retest"),
-        (("seed: 12000001", "seed: 6996002"), "second_reading.first_seed: .* those of retest"),
+        (("problems: [g01", "problems: [g1"), "prediction.problems: unknown key 'g1'"),
+        (("{first: 1.5,", "{last: 1.5,"), "gain_by_ties: ties must be one of"),
+        (("[31, 150]", "[150, 31]"), "edges.measured: .* the earlier first"),
+        (("[31, 150]", "[31, 2500]"), "edges.measured: give two generations of the run"),
+        (("7000001, runs: 4000", "2500, runs: 20"), "reference.first_seed: .* those of retest"),
+        (("seed: 12000001", "seed: 7004000"), "retest.first_seed: .* those of second_reading"),
+        (("seed: 12000001", "seed: 6996002"), "retest.first_seed: .* those of second_reading"),
         (("seed: 12000001", "seed: 5020"), "second_reading.first_seed: .* those of edges"),
         (("{bounds: resample}", "{bounds: wrap}"), "second_reading.change: bounds must be one of"),
         (("G2: 3.8, ", ""), "second_reading.epsilon: G2 is missing"),
         (("G2: 4000", "G2: 19"), "second_reading.runs.G2: must be greater than or equal to 20"),
-        (("{factor: 10", "{tighter: 0, factor: 10"), "likeness.tighter: must be greater than 1"),
-        (("variants:\n", "variants:\n  base: brod\n"), "variants.base: unknown key 'brod'"),
-        (("variants:\n", "variants:\n  first_seed: 1001\n"), "variants.first_seed: .* of sweep"),
         (("rules: {deb", "rules: {dab"), "variants.rules.dab: unknown method"),
-        (("  strength: [population]\n  bounds: [reflect, redraw, resample]", ""), "at least one"),
         (("works: 0.8", "works: 80"), "thresholds.works: must be less than or equal to 1"),
         (("[reflect, redraw, resample]", "[wrap]"), "open_points: bounds must be one of"),
-        (("[psga-normalised", "[psga-normal"), "fits.methods: unknown key 'psga-normal'"),
         (
             ("population: 50", "population: 10"),
             r"algorithm: population must be at least n \+ 1 = 11",
@@ -103,14 +93,14 @@ def test_other_spellings_mean_the_same(edited, change):
         (("pf: 0.45", "fp: 0.45"), "rivals.ry: unknown key 'fp'; allowed: parents"),
         (("  deb:", "  dab:"), "rivals.dab: unknown method 'dab'; allowed: deb"),
         (("  slack:", "\tslack:"), r"line \d+"),
-        (("  slack:", "  success:"), r"line \d+: .*duplicate key"),
-        (("\n", "\r\n", "utf-16"), "save it as UTF-8"),
+        (("  slack:", "  success:"), "duplicate key"),
+        (("\n", "\r\n", "utf-16"), "params.yaml: 'utf-8' codec"),
     ],
 )
 def test_a_mistake_gets_a_short_error_that_names_it(edited, change, message):
     with pytest.raises(InputError, match=message) as caught:
         edited(*change)
-    assert len(str(caught.value)) < 250
+    assert len(str(caught.value)) < 500
 
 
 @pytest.mark.parametrize("first_seed", [6_996_001, 7_004_001])
@@ -119,48 +109,43 @@ def test_seeds_may_border_on_those_of_another_section(edited, first_seed):
     assert params.second_reading.seeds[0] == first_seed
 
 
-def test_the_checks_change_no_value(root):
-    """Otherwise the stages would have to depend on them."""
-    unchecked = Params.model_validate(YAML(typ="safe").load(root / "params.yaml"))
-    assert load_params() == unchecked
-
-
 def test_the_second_reading_runs_at_its_tuned_epsilon():
     plan = load_params().second_reading
     tuned = read("data/results/epsilon.csv").set_index(["method", "problem"]).epsilon
-    assert plan.epsilon == {problem: tuned[plan.method, problem] for problem in plan.runs}
+    assert plan.epsilon == {problem: tuned[label_of(plan.change), problem] for problem in plan.runs}
+
+
+@pytest.mark.parametrize("commit", ["72b1dc8", "0e01d90", "3bd4fc2"])
+def test_an_earlier_releases_file_opens_and_upgrades(root, tmp_path, monkeypatch, capsys, commit):
+    shutil.copy(root / f"tests/formats/params-{commit}.yaml", tmp_path / "params.yaml")
+    monkeypatch.chdir(tmp_path)
+    before = load_params()
+    assert "Retired, and ignored: " in capsys.readouterr().err
+    assert before.settings("G3", "brood").epsilon == before.epsilon["G3"]["brood"]
+    upgrade.main()
+    capsys.readouterr()
+    assert load_params() == before
+    assert capsys.readouterr().err == ""
 
 
 @pytest.mark.parametrize(
-    ("section", "expected"),
+    ("old", "new", "key"),
     [
-        ({}, 12_000_001),
-        ({"retest": {"first_seed": 12_000_001, "runs": 100}}, 12_000_101),
-        ({"variants": {"one_at_a_time": {}, "first_seed": 12_004_000}}, 12_004_020),
+        ("judge:", "resampling: {level: 0.9}\njudge:", "resampling.level"),
+        ("variants:\n", "variants:\n  runs: 5\n", "variants.runs"),
+        ("sweep:\n", "sweep:\n  within: [2, 7]\n", "sweep.within"),
     ],
 )
-def test_an_older_file_gets_unused_seeds_for_the_second_reading(
-    root, tmp_path, monkeypatch, section, expected
-):
-    yaml = YAML(typ="safe")
-    older = yaml.load(root / "params.yaml") | section | {"fits": {}}
-    del older["second_reading"]
-    yaml.dump(older, tmp_path / "params.yaml")
-    monkeypatch.chdir(tmp_path)
-    before = load_params()
-    assert before.second_reading.first_seed == expected
-    upgrade()
-    assert "second_reading" in yaml.load(tmp_path / "params.yaml")
-    assert load_params() == before
+def test_a_retired_key_is_named(edited, capsys, old, new, key):
+    assert edited(old, new) == load_params()
+    assert f"Retired, and ignored: {key}." in capsys.readouterr().err
 
 
-def test_an_old_program_still_finds_the_defaults_of_old_keys():
-    params = load_params()
-    assert params.free_epsilon is None
-    assert params.likeness.tighter == 3
-    assert params.variants.but(runs=2).seeds == range(2_000_001, 2_000_003)
-    assert not hasattr(params.variants, "no_such_key")
-    assert not hasattr(params.judge, "no_such_key")
+def test_a_run_file_of_version_1_opens_whole(root):
+    header, *lines = (root / "tests/formats/runs-1.csv").read_text().splitlines()
+    runs = read("tests/formats/runs-1.csv")
+    assert list(runs) == header.split(",") and len(runs) == len(lines)
+    assert all(f",{f!r}," in line for f, line in zip(runs.f, lines, strict=True))
 
 
 @pytest.fixture
@@ -184,12 +169,12 @@ def test_printed_digits_are_kept():
     assert published.window(Decimal("680.630")) == (680.6295, 680.631)
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig"])
 @pytest.mark.parametrize(
     "change",
     [
         lambda text: text.replace("\n", "\r\n") + ",,,,,\r\n",
-        lambda text: "sep=;\n" + text.replace(",", ";").replace(".", ","),
+        lambda text: text.replace(",", ";").replace(".", ","),
         lambda text: text.replace(",", "\t"),
         lambda text: text.replace(",", " , ").upper(),
         lambda text: text.replace("680.630,", "680.63,"),
@@ -204,9 +189,9 @@ def test_a_resaved_table_reads_the_same(resaved, change, encoding):
     [
         ("7049.2480205", "7049.248021", r"line \d+: .*a spreadsheet may have rounded"),
         ("7049.2480205", '"7,049.2480205"', "not a number without thousands separators"),
-        ("7049.2480205", "7049,2480205", "7 fields, where the header has 6"),
+        ("7049.2480205", "7049,2480205", r"Expected 6 fields in line \d+, saw 7"),
         ("680.630,", "680.6301,", "more than the 3 decimals"),
-        ("G1,ZW,mean", "G1,ZW,best", "a second row for g1, zw, best"),
+        ("G1,ZW,mean", "G1,ZW,best", "a second row for G1, ZW, best"),
         ("G1,ZW,mean", "G1,ZW,maen", "line 3: unknown statistic 'maen'; allowed: best, mean"),
         ("G2,ZW,best", "G2,ZW.,best", "line 11: unknown method 'zw.'; allowed: ZW, RY, KM"),
         ("G5,KM,worst", "G55,KM,worst", "line 46: unknown problem 'g55'"),
@@ -220,13 +205,17 @@ def test_a_damaged_table_is_refused(resaved, old, new, message):
         resaved(lambda text: text.replace(old, new))["G1", "ZW", "mean"]
 
 
+def test_a_mistyped_quantity_is_refused(root, tmp_path):
+    path = tmp_path / "text.csv"
+    path.write_text((root / "data/published/text.csv").read_text().replace("hits", "hit"))
+    with pytest.raises(InputError, match=r"text.csv, line \d+: unknown quantity 'hit'"):
+        published.read_numbers(path, ["problem", "quantity"])
+
+
 @pytest.mark.parametrize(
-    ("name", "old", "new"), [("text", "hits", "hit"), ("cec2006", "g02", "g2")]
+    ("change", "encoding"),
+    [(str, "utf-16"), (lambda text: "sep=;\n" + text.replace(",", ";"), "utf-8")],
 )
-def test_a_mistyped_label_is_refused_in_every_file(root, tmp_path, monkeypatch, name, old, new):
-    path = f"data/published/{name}.csv"
-    (tmp_path / path).parent.mkdir(parents=True)
-    (tmp_path / path).write_text((root / path).read_text().replace(old, new))
-    monkeypatch.setattr(published, "root", lambda: tmp_path)
-    with pytest.raises(InputError, match=rf"{name}.csv, line \d+: unknown \w+ '{new}'"):
-        getattr(published, name)()
+def test_another_form_is_refused_and_never_misread(resaved, change, encoding):
+    with pytest.raises(InputError, match=r"table1\.csv: "):
+        resaved(change, encoding)

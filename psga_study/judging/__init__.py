@@ -1,0 +1,1 @@
+"""Judging runs, for the study and for a reader's experiment."""
