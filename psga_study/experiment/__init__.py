@@ -7,11 +7,11 @@
 To read the code, follow an experiment through it:
 
 - `plan` checks the input, with `loading`, `problems` and `methods`.
-- `run` makes the runs, with `pilot` (short trial runs), `tuning`, `one_run` and `workers`.
-- `forecast` and `progress` say how long the runs take.
-- `store` keeps the runs, beside the `outline` that says how they were made.
-- `results` derives the rest from those files, with `order`, `judge`, `tabulate`, `latex`, `draw`,
-  `scales` and `wording`.
+- `run` makes the runs on the `workers`, after a `pilot` of each case, and shows its `progress`.
+- `reuse` decides whether stored runs are still true, with a look at the user's `source`.
+- `store` keeps the runs, beside the `outline` that says what they are.
+- `results` derives the rest from those files, with `judge`, `tabulate`, `latex`, `draw`, `scales`
+  and `wording`.
 
 This package needs no clone of the project: it reads neither params.yaml nor data/.
 """

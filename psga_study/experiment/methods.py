@@ -1,14 +1,18 @@
-"""An experiment's methods: their labels, their settings and their controls.
+"""An experiment's methods: their labels, their settings and their controls."""
 
-A method may require settings other than the paper's. Its control is the paper's method (PSGA) under
-those same settings, so that a comparison of the two shows the effect of the method alone.
-"""
-
-from dataclasses import dataclass, field, replace
+import re
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
-from psga import Evolution, Problem, Settings, rivals
+import numpy as np
+
+import psga
+from psga import Problem, Settings, rivals
+from psga.solving.options import check_options, class_of, options_of
 from psga_study.experiment.loading import Found, distinct_names, without_repeats
+from psga_study.running.one_run import in_our_loop
+
+UNTUNED = 4.5  # A method has this ε until it is tuned.
 
 
 @dataclass(frozen=True)
@@ -16,7 +20,8 @@ class Method:
     """A method with its own options, and the label that it has in tables and plots.
 
     `method` is a name such as "psga", "adaptive" or "ry", a subclass of `psga.Evolution`, or a
-    function `(problem, evaluations, seed)`. `options` holds its keyword arguments.
+    function `(problem, evaluations, seed)`. `options` holds its keyword arguments and, if it runs
+    in our loop, any fields of `psga.Settings`.
     """
 
     method: Any
@@ -25,7 +30,7 @@ class Method:
 
     def __post_init__(self) -> None:
         if isinstance(self.method, str):
-            names = ["adaptive", *rivals.names()]
+            names = ["adaptive", "minimize", *rivals.names()]
             if self.method not in names:
                 raise ValueError(
                     f"unknown method {self.method!r}; give one of {', '.join(names)}, "
@@ -42,49 +47,47 @@ class Method:
 
 @dataclass(frozen=True)
 class Entry:
-    """A method as it enters the experiment. The table has a row for it on each problem."""
+    """A method as it enters the experiment. `method` and `options` are arguments of `solve`."""
 
     label: str
-    # This is the `method` argument of `psga.solve`.
     method: Any
     options: dict[str, Any]
-    # If this is true, the method starts from `psga.adaptive_settings()` instead of the paper's
-    # settings.
-    adaptive: bool
-    # A method breeds if it is a subclass of `Evolution`. It then runs the paper's loop of
-    # generations, and obeys the settings.
-    breeds: bool
-    # This maps each setting that the method requires to its value, which overrides the usual one.
-    requires: dict[str, Any]
+    changes: dict[str, Any]  # These are the settings that it is given, or requires.
 
     def settings(self, problem: Problem) -> Settings:
-        """The method's settings on a problem. The caller still has to set ε and the generations."""
-        settings = paper_settings(problem)
-        if self.adaptive:
-            settings = Settings().for_size(problem.n)
-        return replace(settings, **self.requires)
+        if self.changes.get("epsilon", UNTUNED) is None:
+            return Settings(**self.changes).for_size(problem.n)
+        return replace(paper_settings(problem), **self.changes)
 
-    def has_epsilon(self, problem: Problem) -> bool:
-        """Whether the experiment may set the method's ε, the expansion factor of crossover.
-
-        It may not if the method has no ε, requires a fixed one, or steers ε during the run.
-        """
-        if not self.breeds or "epsilon" in self.requires:
-            return False
-        return not self.settings(problem).steer
+    @property
+    def takes_epsilon(self) -> bool:
+        """Whether the experiment sets the method's ε."""
+        has_its_own = "epsilon" in self.changes or self.changes.get("steer")
+        return in_our_loop(self.method) and not has_its_own
 
 
 def paper_settings(problem: Problem) -> Settings:
-    """The settings with which we replicate the paper's Table 1.
-
-    `ties="first"` lets the first of several tied offspring win, whatever its f. The offspring are
-    in random order, so ties are broken at random.
-
-    The population is the paper's, or 2n for a problem of n variables if that is larger. It has to
-    grow with n, because crossover needs n + 1 parents.
-    """
-    paper = Settings(ties="first", epsilon=4.5)
+    """The settings of our Table 1. The population grows with n, to supply n + 1 parents."""
+    paper = Settings(ties="first", epsilon=UNTUNED)
     return replace(paper, population=max(paper.population, 2 * problem.n))
+
+
+def minimize(problem: Problem, evaluations: int, seed: int, **options: Any) -> None:
+    """`psga.minimize` as a method."""
+    from scipy.optimize import NonlinearConstraint
+
+    lower_limits = [-np.inf] * problem.inequalities + [0] * problem.equalities
+    constraint = NonlinearConstraint(lambda x: problem.evaluate(x).constraints, lower_limits, 0)
+    psga.minimize(
+        lambda x: problem.evaluate(x).f,
+        np.column_stack([problem.lower, problem.upper]),
+        constraints=constraint if lower_limits else (),
+        vectorized=True,
+        rng=seed,
+        maxfev=evaluations,
+        eq_tol=problem.slack or problem.tolerance / max(problem.equalities, 1),
+        **options,
+    )
 
 
 def labelled_entries(found: list[Found]) -> list[Entry]:
@@ -96,6 +99,19 @@ def labelled_entries(found: list[Found]) -> list[Entry]:
     return [_entry(item.value, label) for item, label in zip(found, labels, strict=True)]
 
 
+def control_for(entry: Entry, problems: list[Problem]) -> Entry | None:
+    """PSGA under the settings of another method, or None if they are PSGA's own."""
+    changes = {
+        key: value
+        for key, value in sorted(entry.changes.items())
+        if any(getattr(paper_settings(problem), key) != value for problem in problems)
+        or key == "epsilon"
+    }
+    if entry.method == "psga" or not changes:
+        return None
+    return Entry(_with_values("psga", changes), "psga", {}, changes)
+
+
 def _as_method(value: object) -> Method:
     return value if isinstance(value, Method) else Method(value)
 
@@ -105,10 +121,8 @@ def _label(found: Found) -> str:
     given: Method = found.value
     if given.label:
         return str(given.label)
-    if isinstance(given.method, str):
-        return _with_values(given.method, given.options)
-    name = getattr(given.method, "__name__", "<lambda>")
-    if name == "<lambda>":
+    name = given.method if isinstance(given.method, str) else getattr(given.method, "__name__", "")
+    if name in ("", "<lambda>"):
         name = found.variable or "your method"
     return _with_values(name, given.options)
 
@@ -116,28 +130,33 @@ def _label(found: Found) -> str:
 def _with_values(name: str, values: dict[str, Any]) -> str:
     if not values:
         return name
-    pairs = [f"{key}={getattr(value, '__name__', value)}" for key, value in values.items()]
-    return f"{name} ({', '.join(pairs)})"
+    return f"{name} ({', '.join(f'{key}={_brief(value)}' for key, value in values.items())})"
+
+
+def _brief(value: Any) -> str:
+    """A value as text that is the same in every process, and so holds no address."""
+    if type(value).__repr__ is object.__repr__:
+        return type(value).__name__
+    return re.sub(r" at 0x\w+", "", str(getattr(value, "__name__", value)))
 
 
 def _entry(given: Method, label: str) -> Entry:
-    adaptive = given.method == "adaptive"
-    method = "psga" if adaptive else given.method
-    # For a name, `configured` returns a partial, whose `func` is the method's class.
-    kind = rivals.configured(method, {}).func if isinstance(method, str) else method
-    breeds = isinstance(kind, type) and issubclass(kind, Evolution)
-    requires = dict(getattr(kind, "requires", {})) if breeds else {}
-    return Entry(label, method, given.options, adaptive, breeds, requires)
+    method = given.method
+    if method == "minimize":
+        return Entry(label, minimize, given.options, {})
+    changes: dict[str, Any] = {}
+    if method == "adaptive":
+        method, changes = "psga", {"epsilon": None}
+    kind = class_of(method) if isinstance(method, str) else method
 
-
-def control_for(entry: Entry, problems: list[Problem]) -> Entry | None:
-    """PSGA under the settings that a method requires, or None if they are PSGA's own."""
-    changes = {}
-    for key, value in sorted(entry.requires.items()):
-        paper_values = (getattr(paper_settings(problem), key, None) for problem in problems)
-        if any(paper_value != value for paper_value in paper_values):
-            changes[key] = value
-    if not changes:
-        return None
-    label = _with_values("psga", changes)
-    return Entry(label, "psga", options={}, adaptive=False, breeds=True, requires=changes)
+    options = dict(given.options)
+    if in_our_loop(method):
+        its_own = {option.name for option in options_of(kind)}
+        settings = {each.name for each in fields(Settings)} - its_own
+        changes |= {key: options.pop(key) for key in given.options if key in settings}
+        for key in changes.keys() & kind.requires.keys():
+            if changes[key] != kind.requires[key]:
+                raise ValueError(f"{label} requires {key}={kind.requires[key]}")
+        changes |= kind.requires
+    check_options(kind, options)
+    return Entry(label, method, options, changes)

@@ -1,24 +1,24 @@
-"""An experiment's plan: which methods meet on which problems, at what budget, on what seeds.
-
-A method that requires settings other than the paper's gets a control, which is the paper's method
-(PSGA) under those settings. ε is the expansion factor of crossover.
-"""
+"""An experiment's plan: which methods meet on which problems, at what budget, on what seeds."""
 
 import math
 from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any
 
-from psga import Problem
+from psga import Problem, cec2006
 from psga_study.experiment.loading import Loader, split_words
 from psga_study.experiment.methods import Entry, control_for, labelled_entries, paper_settings
-from psga_study.experiment.one_run import Case, cost_of_generation
-from psga_study.experiment.problems import known_optimum, named_problems, usual_generations
+from psga_study.experiment.problems import (
+    is_of_the_suite,
+    known_optimum,
+    named_problems,
+    usual_generations,
+)
+from psga_study.running.one_run import Case, Name, in_our_loop
 
 METHODS = ("psga", "adaptive", "ry", "deb")
-# ε is tuned on this many seeds, or on `runs` seeds if the user asks for fewer runs than this.
-TUNING_SEEDS = 5
-# A method gets at most this many runs on a problem. More would make the rank test too costly.
+# They are the same in every experiment, so that its ε stays as it is when it grows.
+TUNING_SEEDS = range(1_000_000_001, 1_000_000_006)
 MAX_RUNS = 10_000
 
 
@@ -27,26 +27,22 @@ class Plan:
     """An experiment that is yet to be run."""
 
     problems: list[Problem]
-    # There is one optimum for each problem. Only the report reads them.
-    optima: list[float | None]
-    # The methods' labels come first, and then those of the controls.
-    labels: list[str]
-    # This maps a method's label to its control's label, if it has a control.
-    controls: dict[str, str]
-    # There is a case for each method on each problem.
+    optima: list[float | None]  # Only the report reads these.
+    labels: list[str]  # The methods come first, and then the controls that we added.
+    controls: dict[str, str]  # This maps a method's label to its control's.
     cases: list[Case]
+    to_tune: set[Name]
     seeds: range
-    tuning_seeds: range
 
     def __str__(self) -> str:
         lines = []
         for problem, optimum in zip(self.problems, self.optima, strict=True):
             known = "is not known" if optimum is None else f"is {optimum:.10g}"
-            budget = max(case.evaluations for case in self.cases if case.problem is problem)
+            budget = max(case.budget for case in self.cases if case.problem is problem)
             lines.append(f"{problem!r} gets {budget:,} evaluations a run. Its optimum {known}.")
         lines.append(f"The methods are {', '.join(self.labels)}.")
         for label, control in self.controls.items():
-            lines.append(f"{label} requires other settings, so {control} is added as its control.")
+            lines.append(f"{label} has other settings, so {control} is its control.")
         return "\n".join(lines)
 
 
@@ -67,7 +63,8 @@ def plan_experiment(
 
     A run's budget can be given as `evaluations` or as `generations`. The latter stands for the
     evaluations that the paper's method spends in that many generations. With neither, the paper's
-    problems G1–G5 get the paper's budget, and any other problem gets 500 generations.
+    problems G1–G5 get the paper's budget, those of CEC 2006 the suite's, and any other problem
+    500 generations.
 
     `epsilon` and `optimum` each hold a value for each problem. A single ε may also serve for all
     the problems. Where ε is None, it is tuned.
@@ -86,22 +83,25 @@ def plan_experiment(
     entries = labelled_entries(loader.find_all(methods, default_variable="method"))
     entries, controls = _with_controls(entries, problems)
 
+    seeds = range(first_seed, first_seed + runs)
+    if set(seeds) & set(TUNING_SEEDS):
+        raise ValueError(f"first_seed: the five seeds from {TUNING_SEEDS[0]} are kept for tuning")
+
     cases = []
+    to_tune = set()
     for each, its_epsilon in zip(problems, _epsilons(epsilon, problems), strict=True):
         for entry in entries:
-            budget = _budget(entry, each, generations) if evaluations is None else evaluations
-            cases.append(Case.plan(each, entry, budget, its_epsilon))
+            budget = _budget(entry, each, generations, evaluations)
+            settings = entry.settings(each).with_budget(budget)
+            case = Case(each, entry.label, settings, entry.method, entry.options, budget)
+            if entry.takes_epsilon and its_epsilon is None:
+                to_tune.add(case.name)
+            elif entry.takes_epsilon:
+                case = case.with_settings(epsilon=its_epsilon)
+            cases.append(case)
 
-    seeds = range(first_seed, first_seed + runs)
-    return Plan(
-        problems=problems,
-        optima=_optima(optimum, problems),
-        labels=[entry.label for entry in entries],
-        controls=controls,
-        cases=cases,
-        seeds=seeds,
-        tuning_seeds=range(seeds.stop, seeds.stop + min(runs, TUNING_SEEDS)),
-    )
+    labels = [entry.label for entry in entries]
+    return Plan(problems, _optima(optimum, problems), labels, controls, cases, to_tune, seeds)
 
 
 def _with_controls(
@@ -110,34 +110,38 @@ def _with_controls(
     """The methods followed by their controls, and a map from a method's label to its control's."""
     if len(entries) == 1:  # A single method is compared with nothing, so it needs no control.
         return entries, {}
-    labels = [entry.label for entry in entries]
-    added = {}
+    every = list(entries)
     controls = {}
     for entry in entries:
         control = control_for(entry, problems)
         if control is None:
             continue
-        if control.label in labels:
+        same = [each for each in every if replace(each, label=control.label) == control]
+        if not same and control.label in [each.label for each in every]:
             raise ValueError(f"the label {control.label!r} is needed for {entry.label}'s control")
-        added[control.label] = control
-        controls[entry.label] = control.label
-    return entries + list(added.values()), controls
+        if not same:
+            every.append(control)
+        controls[entry.label] = same[0].label if same else control.label
+    return every, controls
 
 
-def _budget(entry: Entry, problem: Problem, generations: int | None) -> int:
-    """A method's budget: the evaluations that the paper's method spends in `generations`.
-
-    A method that runs in the paper's loop (`entry.breeds`) may spend a different number on each
-    generation. Its budget is rounded down to its first population plus whole generations.
-    """
-    if generations is None:
-        generations = usual_generations(problem)
-    budget = replace(paper_settings(problem), generations=generations).evaluations
+def _budget(
+    entry: Entry, problem: Problem, generations: int | None, evaluations: int | None
+) -> int:
+    """A method's budget. Unless it is given as `evaluations`, it ends with a whole generation."""
     settings = entry.settings(problem)
-    if not entry.breeds or budget < settings.population:
+    if "generations" in entry.changes:
+        return settings.evaluations
+    if evaluations is not None:
+        return evaluations
+    budget = cec2006.EVALUATIONS
+    if generations is not None or not is_of_the_suite(problem):
+        generations = usual_generations(problem) if generations is None else generations
+        budget = replace(paper_settings(problem), generations=generations).evaluations
+    in_a_generation = settings.matings * settings.offspring
+    if not in_our_loop(entry.method) or budget < settings.population + in_a_generation:
         return budget
-    left_over = (budget - settings.population) % cost_of_generation(settings)
-    return budget - left_over
+    return budget - (budget - settings.population) % in_a_generation
 
 
 def _epsilons(given: Any, problems: list[Problem]) -> list[float | None]:

@@ -1,11 +1,14 @@
-"""An experiment's problems: their names, and the budgets and optima of the paper's G1–G5."""
+"""An experiment's problems: their names, and the optima of those that come with psga."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
 import psga
-from psga import Problem
+from psga import Problem, cec2006
+from psga.cec2006.register import SuiteProblem
+from psga.paper import GENERATIONS as PAPERS_GENERATIONS
 from psga_study.experiment.loading import Found, distinct_names, without_repeats
 
 # The study derives these optima, and a test checks this copy of them. No method ever sees them.
@@ -24,17 +27,27 @@ def named_problems(found: list[Found]) -> list[Problem]:
     """The problems that were found, each with a name of its own."""
     if not found:
         raise ValueError('there is no problem: give one, such as "G3" or "beam.py:problem"')
-    found = without_repeats([replace(item, value=_as_problem(item.value)) for item in found])
+    found = [replace(item, value=each) for item in found for each in _as_problems(item.value)]
+    found = without_repeats(found)
     names = distinct_names([_name(item) for item in found], found)
     return [replace(item.value, name=name) for item, name in zip(found, names, strict=True)]
 
 
-def _as_problem(value: object) -> Problem:
-    if isinstance(value, str):
-        return psga.problems.get(value)
-    if not isinstance(value, Problem):
+def _as_problems(value: object) -> list[Problem]:
+    if isinstance(value, Problem):
+        return [value]
+    if not isinstance(value, str):
         raise TypeError(f"problem must come from psga.Problem.from_function, not be {value!r}")
-    return value
+    if value.lower() == "cec2006":
+        return list(cec2006.ALL.values())
+    if value.lower() in cec2006.ALL:
+        return [cec2006.get(value)]
+    if value.upper() in psga.problems.ALL:
+        return [psga.problems.get(value)]
+    raise ValueError(
+        f"unknown problem {value!r}; give one of {', '.join(psga.problems.ALL)}, g01 to g24, "
+        "cec2006, or one of your own, such as mine.py:problem"
+    )
 
 
 def _name(found: Found) -> str:
@@ -50,32 +63,28 @@ def _name(found: Found) -> str:
     return found.variable
 
 
-def name_in_paper(problem: Problem) -> str | None:
-    """Which of G1–G5 this is, if any. Its formulas and bounds decide, not its name."""
-    for name in OPTIMA:
-        original = psga.problems.get(name)
+def _original(problem: Problem, known: Mapping[str, Problem]) -> Problem | None:
+    """Which of some known problems this is, if any. Its formulas and bounds decide."""
+    for original in known.values():
         same_box = np.array_equal([problem.lower, problem.upper], [original.lower, original.upper])
         if same_box and problem.evaluator == original.evaluator:
-            return name
+            return original
     return None
+
+
+def is_of_the_suite(problem: Problem) -> bool:
+    return isinstance(problem, SuiteProblem)
 
 
 def usual_generations(problem: Problem) -> int:
     """The paper's generations for one of its problems, and `GENERATIONS` for any other."""
-    name = name_in_paper(problem)
-    if name is None:
-        return GENERATIONS
-    return psga.table1_settings(name).generations
+    original = _original(problem, psga.problems.ALL)
+    return PAPERS_GENERATIONS.get(original.name, GENERATIONS) if original else GENERATIONS
 
 
 def known_optimum(problem: Problem) -> float | None:
-    """The least f of one of the paper's problems, and None for any other problem.
-
-    A problem's `slack` is the amount by which an equality may be missed. That moves the optimum, so
-    even one of the paper's problems gives None if it has equalities and a slack other than 0.
-    """
-    name = name_in_paper(problem)
-    has_loose_equalities = problem.equalities > 0 and problem.slack != 0
-    if name is None or has_loose_equalities:
+    """The least f of a problem that comes with psga, unless another slack has moved it."""
+    original = _original(problem, cec2006.ALL if is_of_the_suite(problem) else psga.problems.ALL)
+    if original is None or (problem.equalities > 0 and problem.slack != original.slack):
         return None
-    return OPTIMA[name]
+    return original.optimum if isinstance(original, SuiteProblem) else OPTIMA.get(original.name)

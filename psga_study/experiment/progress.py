@@ -1,11 +1,17 @@
-"""How far an experiment has got, shown in a way that suits a notebook, a terminal or a log."""
+"""What the user is told of the work: how much is to come, and how far it has got."""
 
 import sys
 import time
 from typing import Any
 
-from psga_study.experiment.one_run import Name
+from psga_study.experiment.pilot import seconds_per_evaluation, short_budget
+from psga_study.experiment.plan import TUNING_SEEDS, Plan
+from psga_study.running import tuning
+from psga_study.running.one_run import Name
 
+ADVICE = "Fewer `evaluations`, `generations`, `runs` or `methods` would cut that."
+# If the pilots should take more seconds than this, a rough estimate is printed before they begin.
+SLOW_PILOTS = 60
 # The live line is redrawn at most once in this many seconds.
 REDRAW = 1.0
 # A log cannot be redrawn, so it gets new lines. The first comes after this many seconds.
@@ -35,32 +41,55 @@ def duration(seconds: float) -> str:
     return counted_noun(max(round(seconds), 1), "second")
 
 
+def announce_pilots(plan: Plan, cores: int) -> None:
+    """Say that the pilots begin, and warn if the problems' functions alone make them slow."""
+    print("Short runs of each method show whether it works, and how fast.", flush=True)
+    one_case_each = {case.problem.name: case for case in plan.cases}
+    costs = {name: seconds_per_evaluation(case) for name, case in one_case_each.items()}
+    pilots = 0.0
+    runs = 0.0
+    for case in plan.cases:
+        count = len(plan.seeds) + (case.name in plan.to_tune) * tuning.count_runs(TUNING_SEEDS)
+        pilots += costs[case.problem.name] * 2 * short_budget(case)
+        runs += costs[case.problem.name] * count * case.budget
+    if pilots > SLOW_PILOTS:
+        whole = f"the whole experiment about {duration(runs / cores)}"
+        print(f"They alone take about {duration(pilots)}, and {whole}. {ADVICE}", flush=True)
+
+
 class Progress:
     """A live line, which is redrawn in a notebook or a terminal, or a few lines in a log."""
 
-    def __init__(
-        self, runs_left: dict[Name, int], run_times: dict[Name, float], cores: int
-    ) -> None:
-        """Both dicts have a key for each case, which is one method on one problem.
-
-        `runs_left` counts the runs to be made, and `run_times` estimates the seconds of one run.
-        """
-        self.run_times = run_times
-        self.runs = sum(runs_left.values())
-        # Work is measured in estimated seconds on one core.
-        self.work = sum(runs_left[name] * run_times[name] for name in runs_left)
-        self.seconds = self.work / cores  # This is the estimated wall time of all the runs.
+    def __init__(self, cores: int) -> None:
+        self.cores = cores
+        self.run_times: dict[Name, float] = {}
+        self.runs = 0
+        self.tuning_runs = 0
+        self.seconds = 0.0  # This is the estimated wall time of all the runs.
         self.runs_done = 0
-        self.work_done = 0.0
-        self.started = time.monotonic()
-        self.last_drawn = self.started
+        self.seconds_done = 0.0
+        self.started = self.last_drawn = time.monotonic()
         self.on_terminal = not in_notebook() and sys.stdout.isatty()
-        self.next_log: float = FIRST_LOG  # This is in seconds from the start.
-        # In a notebook, `start` sets this to IPython's handle for redrawing the line.
-        self.live_line: Any = None
+        self.next_log: float = FIRST_LOG
+        self.live_line: Any = None  # In a notebook, this is IPython's handle for redrawing it.
+
+    def expect(self, name: Name, run_time: float, for_tuning: int, for_the_table: int) -> None:
+        self.run_times[name] = run_time / self.cores
+        self.tuning_runs += for_tuning
+        self.runs += for_tuning + for_the_table
+        self.seconds += (for_tuning + for_the_table) * self.run_times[name]
 
     def start(self) -> None:
-        """Show the live line."""
+        """Print how many runs remain and how long they should take, and show the live line."""
+        for_the_table = f"{self.runs - self.tuning_runs:,} for the table"
+        print(f"To come: {counted_noun(self.runs, 'run')}, {self.tuning_runs:,} to tune ε", end="")
+        print(f" and {for_the_table}.")
+        if self.runs == 0:
+            return
+        on_cores = counted_noun(self.cores, "idle core")
+        print(f"They should take about {duration(self.seconds)} on {on_cores}.")
+        print(ADVICE + " An `epsilon` would spare the tuning." * (self.tuning_runs > 0), flush=True)
+        self.started = time.monotonic()
         if in_notebook():
             from IPython.display import display
 
@@ -70,7 +99,7 @@ class Progress:
     def advance(self, name: Name) -> None:
         """Count one finished run of the named case."""
         self.runs_done += 1
-        self.work_done += self.run_times[name]
+        self.seconds_done += self.run_times[name]
         now = time.monotonic()
         elapsed = now - self.started
         text = f"{self.runs_done:,} of {self.runs:,} runs are done"
@@ -84,10 +113,9 @@ class Progress:
 
     def _seconds_left(self, elapsed: float) -> float:
         """The estimate for the remaining work, corrected by how the estimate has fared so far."""
-        estimated_so_far = self.seconds * self.work_done / self.work
         head_start = TRUST_IN_ESTIMATE * self.seconds
-        slowdown = (elapsed + head_start) / (estimated_so_far + head_start)
-        return slowdown * (self.seconds - estimated_so_far)
+        slowdown = (elapsed + head_start) / (self.seconds_done + head_start)
+        return slowdown * (self.seconds - self.seconds_done)
 
     def close(self) -> None:
         """Remove the count of runs from the live line, so that a notebook does not save it."""

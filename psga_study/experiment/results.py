@@ -1,37 +1,39 @@
 """All that is derived from an experiment's stored runs. Nothing here makes a run."""
 
-from dataclasses import dataclass
+import math
 from functools import cached_property
+from itertools import product
 from pathlib import Path
+from typing import Any
 
+import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from psga_study.experiment import draw, judge, wording
-from psga_study.experiment.latex import latex_table
-from psga_study.experiment.outline import Outline, ProblemFacts
-from psga_study.experiment.store import COURSES, RUN_KEY, RUNS, TUNING, Store, csv_text
+from psga_study.experiment import draw, judge, latex, wording
+from psga_study.experiment.loading import split_words
+from psga_study.experiment.outline import ProblemFacts
+from psga_study.experiment.store import Store
+from psga_study.experiment.tables import COURSES, FAILURES, RUNS, TUNING, as_table, csv_text
 from psga_study.experiment.tabulate import rounded, summary_table
-from psga_study.files import Output
 from psga_study.report import style
 
+PROBLEMS_A_PAGE = 6
+NO_COURSE = np.array([[0], [math.nan], [math.inf]])  # A failed run never has a feasible point.
 
-@dataclass(frozen=True, repr=False)
+
 class Results:
-    """A finished experiment.
+    """A finished experiment. In `runs` and `tuning`, the column `x` holds arrays."""
 
-    `outline` says how the runs were made. `runs` holds the rows of runs.csv, which are the runs
-    that the table reports. `tuning` holds the rows of tuning.csv, which are the runs that chose ε,
-    the expansion factor of crossover. In both, the column `x` holds a run's best point as an array.
-    """
-
-    folder: Path
-    outline: Outline
-    runs: pd.DataFrame
-    tuning: pd.DataFrame
-    # A run's course is the f and violation of its best point so far, at a series of evaluation
-    # counts.
-    courses: pd.DataFrame
+    def __init__(self, store: Store) -> None:
+        self._store = store
+        self.folder = store.folder
+        self.outline = store.outline
+        self.runs, self.tuning, self.failures = (
+            as_table(file, store.rows[file].values()) for file in (RUNS, TUNING, FAILURES)
+        )
+        for table in self.runs, self.tuning:
+            table["x"] = [_numbers(text) for text in table.x]
 
     def __repr__(self) -> str:
         return f"<the results of {len(self.runs)} runs, in {self.folder}>"
@@ -39,12 +41,17 @@ class Results:
     @cached_property
     def table(self) -> pd.DataFrame:
         """The rows of table.csv."""
-        return summary_table(self.runs, self.outline)
+        return summary_table(self._judged, self.outline, self._store.cases)
 
     @cached_property
     def tests(self) -> pd.DataFrame:
         """The rows of tests.csv, each a rank test between two methods on one problem."""
-        return judge.rank_tests(self.runs, self.outline)
+        tests = judge.rank_tests(self._judged, self.outline)
+        tests["caution"] = [
+            "; ".join(self._cautions_on(test.problem, [test.method, test.against]))
+            for test in tests.itertuples()
+        ]
+        return tests
 
     @property
     def standings(self) -> pd.DataFrame:
@@ -54,7 +61,7 @@ class Results:
     @property
     def mean_ranks(self) -> pd.Series:
         """Each method's rank, averaged over the problems. The best rank is 1."""
-        return judge.mean_ranks(self.runs, self.outline)
+        return self._ranks.mean().rename("mean rank")
 
     def rounded_table(self, digits: int = 10) -> pd.DataFrame:
         """The table as text, for reading."""
@@ -62,84 +69,148 @@ class Results:
 
     def epsilons(self) -> str:
         """Where each method's ε came from."""
-        sections = {}
-        for problem in self.outline.problems:
-            table = _rows_of(problem, self.table)
-            sections[problem.name] = wording.tuning_lines(table, _rows_of(problem, self.tuning))
-        return wording.sections(sections)
+        return wording.sections(
+            {
+                problem.name: wording.tuning_lines(
+                    _of(problem, self.table), _of(problem, self.tuning)
+                )
+                for problem in self.outline.problems
+            }
+        )
 
     def best_points(self) -> str:
         """The best run on each problem, with its exact x."""
-        sections = {}
-        for problem in self.outline.problems:
-            sections[problem.name] = wording.best_run_lines(_rows_of(problem, self.runs), problem)
-        return wording.sections(sections)
+        return wording.sections(
+            {
+                problem.name: wording.best_run_lines(_of(problem, self.runs), problem)
+                for problem in self.outline.problems
+            }
+        )
 
     def verdicts(self) -> str:
         """Each test in a sentence, and the standings if there are several problems."""
-        if self.tests.empty:
-            return "There is one method, and so nothing to compare."
         sections = {}
         for problem in self.outline.problems:
-            tests = _rows_of(problem, self.tests)
-            table = _rows_of(problem, self.table)
-            sections[problem.name] = wording.verdict_lines(tests, table, problem, self.outline)
-        if len(self.outline.problems) > 1:
+            tests, table = _of(problem, self.tests), _of(problem, self.table)
+            lines = wording.verdict_lines(tests, table, problem, self.outline)
+            lines = lines or ["There is one method, and so nothing to compare."]
+            cautions = self._cautions_on(problem.name, self.outline.labels)
+            sections[problem.name] = lines + [f"Beware of {caution}." for caution in cautions]
+        if len(self.outline.problems) > 1 and not self.tests.empty:
             heading = f"Over the {len(self.outline.problems)} problems"
-            sections[heading] = wording.overall_lines(self.standings, self.mean_ranks)
+            sections[heading] = wording.overall_lines(self.standings, self._ranks)
         return wording.sections(sections)
 
-    def convergence(self) -> Figure:
-        """The plot of the best point so far against the evaluations."""
-        return draw.convergence(self.outline, self.runs, self.tuning, self.courses)
+    def convergence(self, problems: Any = None) -> Figure:
+        """The plot of the best point so far against the evaluations, on some problems or all."""
+        return draw.convergence(self._named(problems), self.outline, self._judged, self.tuning)
 
-    def sensitivity(self) -> Figure:
-        """The plot of each run's final result against its ε."""
-        return draw.sensitivity(self.outline, self.runs, self.tuning)
+    def sensitivity(self, problems: Any = None) -> Figure:
+        """The plot of each run's final result against its ε, on some problems or all."""
+        return draw.sensitivity(self._named(problems), self.outline, self.runs, self.tuning)
+
+    def targets(self, problems: Any = None) -> Figure:
+        """The plot of the share of targets reached, over those problems that have an optimum."""
+        known = [problem for problem in self._named(problems) if problem.optimum is not None]
+        if not known:
+            raise ValueError("the plot of targets needs a problem whose optimum is known")
+        return draw.targets(known, self.outline, self._judged)
 
     def save(self) -> None:
-        """Write the table, the tests and the plots into the experiment's folder."""
-        output = Output(str(self.folder))
-        output.text(csv_text(self.table), "table.csv")
-        output.text(latex_table(self.table), "table.tex")
-        output.text(csv_text(self.tests), "tests.csv")
-        figures = {"convergence": self.convergence(), "sensitivity": self.sensitivity()}
-        for name, figure in figures.items():
-            output.image(style.png(figure), f"{name}.png")
-            # Layout is slow, so the PDF reuses the layout that was computed for the PNG.
-            figure.set_layout_engine("none")
-            output.image(style.pdf(figure), f"{name}.pdf")
+        """Write the tables, the tests and the plots into the experiment's folder."""
+        with self._store.locked():
+            if self._store.has_changed():
+                raise ValueError(f"{self.folder} now holds another experiment; read it again")
+            self._store.write_report(self.report())
+
+    def report(self) -> dict[str, bytes]:
+        """The contents of each file that `save` writes."""
+        texts = {
+            "table.csv": csv_text(self.table),
+            "tests.csv": csv_text(self.tests),
+            "table.tex": latex.full_table(self.table),
+            "comparison.tex": latex.comparison(self.table, self.tests, self._ranks, self.outline),
+        }
+        files = {name: text.encode() for name, text in texts.items()}
+
+        names = [problem.name for problem in self.outline.problems]
+        pages = [names[k : k + PROBLEMS_A_PAGE] for k in range(0, len(names), PROBLEMS_A_PAGE)]
+        has_epsilon = self.runs.epsilon.notna().any()
+        for number, page in enumerate(pages, start=1):
+            suffix = f"-{number}" if number > 1 else ""
+            files |= _pictures(f"convergence{suffix}", self.convergence(page))
+            if has_epsilon or number == 1:
+                files |= _pictures(f"sensitivity{suffix}", self.sensitivity(page))
+        if "successes" in self.table:
+            files |= _pictures("targets", self.targets())
+        return files
+
+    @cached_property
+    def _judged(self) -> pd.DataFrame:
+        """Every planned run, with its `course`, and whether it `failed`."""
+        stored = self._store.rows[COURSES]
+        courses = [
+            np.array(
+                [_numbers(stored[key][column]) for column in ("evaluations", "f", "violation")]
+            )
+            for key in self._store.rows[RUNS]
+        ]
+        finished = self.runs.assign(course=pd.Series(courses, dtype=object), failed=False)
+        failed = self.failures[self.failures.seed.isin(self.outline.seeds)].drop(columns="error")
+        failed = failed.assign(evaluations=0, f=math.nan, violation=math.inf, failed=True)
+        failed["course"] = pd.Series([NO_COURSE] * len(failed), failed.index, object)
+        return pd.concat([rows for rows in (finished, failed) if len(rows)], ignore_index=True)
+
+    @cached_property
+    def _ranks(self) -> pd.DataFrame:
+        return judge.ranks(self._judged, self.outline)
+
+    @cached_property
+    def _cautions(self) -> dict[Any, list[str]]:
+        by_case = self._judged.groupby(["problem", "method"])
+        return {name: wording.cautions(runs, self._store.cases[name]) for name, runs in by_case}
+
+    def _cautions_on(self, problem: str, labels: list[str]) -> list[str]:
+        return [f"{label}: {line}" for label in labels for line in self._cautions[problem, label]]
+
+    def _named(self, names: Any) -> list[ProblemFacts]:
+        known = {problem.name: problem for problem in self.outline.problems}
+        if isinstance(names, str):
+            names = [names] if names in known else split_words(names)
+        for name in names or []:
+            if name not in known:
+                raise ValueError(f"unknown problem {name!r}; the problems are {', '.join(known)}")
+        return [known[name] for name in names or known]
 
 
 def read_experiment(folder: str | Path = "experiment") -> Results:
     """The results of the finished experiment in a folder. No code of the user's is needed."""
     store = Store(Path(folder))
-    outline = store.read_outline()
-    runs, courses = store.read_runs_and_courses()
-    _check_complete(runs, outline, store.folder / RUNS)
-    _check_complete(courses, outline, store.folder / COURSES)
-    return Results(store.folder, outline, runs, store.read(TUNING), courses)
-
-
-def _check_complete(rows: pd.DataFrame, outline: Outline, path: Path) -> None:
-    """Refuse a file that does not hold each planned run once."""
-    names = [problem.name for problem in outline.problems]
-    planned = pd.MultiIndex.from_product([names, outline.labels, outline.seeds])
-    stored = pd.MultiIndex.from_frame(rows[RUN_KEY])
-    is_unplanned = ~stored.isin(planned)
-    unexpected = stored[stored.duplicated() | is_unplanned]
-    if len(unexpected) > 0:
-        problem, method, seed = unexpected[0]
+    store.load()
+    outline = store.outline
+    planned = set(product([each.name for each in outline.problems], outline.labels, outline.seeds))
+    stored = store.rows[RUNS].keys() | {key[:3] for key in store.rows[FAILURES]}
+    if not (outline.is_finished and planned <= stored):
         raise ValueError(
-            f"{path} has a run that is repeated or was not planned: "
-            f"{method} on {problem}, with seed {seed}"
-        )
-    if len(stored) < len(planned):
-        raise ValueError(
-            f"{path} has {len(stored)} of its {len(planned)} runs. "
+            f"{store.folder} has {len(planned & stored)} of its {len(planned)} runs. "
             "To finish the experiment, run it again with resume."
         )
+    for problem, method, seed in store.rows[RUNS].keys() - planned:
+        raise ValueError(
+            f"{RUNS} has a run that was not planned: {method} on {problem}, seed {seed}"
+        )
+    return Results(store)
 
 
-def _rows_of(problem: ProblemFacts, rows: pd.DataFrame) -> pd.DataFrame:
+def _numbers(text: str) -> np.ndarray:
+    return np.fromstring(text, sep=" ")
+
+
+def _of(problem: ProblemFacts, rows: pd.DataFrame) -> pd.DataFrame:
     return rows[rows.problem == problem.name]
+
+
+def _pictures(name: str, figure: Figure) -> dict[str, bytes]:
+    png = style.png(figure)
+    figure.set_layout_engine("none")  # Layout is slow, so the PDF reuses that of the PNG.
+    return {f"{name}.png": png, f"{name}.pdf": style.pdf(figure)}

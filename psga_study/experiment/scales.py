@@ -1,17 +1,15 @@
-"""A plot's vertical axis, which shows how far f or the violation lies above an origin.
+"""A plot's vertical axis, which shows how far f lies above an origin.
 
-The origin is the minimum if one is known, and otherwise a round number below the best run.
-Throughout, `ends` holds the final result of each run on one problem.
+The origin is the optimum if one is known, and otherwise a round number below the best run.
 """
 
 import math
-from dataclasses import dataclass
+from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 
-from psga_study.experiment.order import DIGITS, is_feasible, resolution
 from psga_study.experiment.outline import ProblemFacts
+from psga_study.judging.order import resolution
 
 # The least value found counts as a minimum only if the runs on this many seeds end at that value.
 AGREEING = 3
@@ -21,59 +19,34 @@ USUAL_DISTANCE = 0.01
 ROOM_BELOW = 100
 
 
-@dataclass(frozen=True)
-class Scale:
-    """A log axis of the distance above an origin."""
-
+class Scale(NamedTuple):
     label: str
     origin: float
-    # The foot is the least distance on the axis. Any smaller distance is drawn there.
-    foot: float
-
-    @np.errstate(over="ignore")
-    def heights(self, values: np.ndarray) -> np.ndarray:
-        """The power of ten at which each value is drawn. Inf and NaN give inf."""
-        distances = np.where(np.isnan(values), np.inf, values - self.origin)
-        return np.log10(np.maximum(distances, self.foot))
+    foot: float  # This is the least distance on the axis.
 
 
-def f_scale(ends: pd.DataFrame, problem: ProblemFacts) -> Scale | None:
-    """The axis of f, given all the runs on a problem. It is None if no run is feasible.
-
-    Its origin is the known optimum, unless a run ended below that optimum.
-    """
-    feasible = ends[is_feasible(ends, problem)]
-    if feasible.empty:
-        return None
+def f_scale(feasible: pd.DataFrame, problem: ProblemFacts) -> Scale:
+    """The axis of f, given the ends of the feasible runs. A run below the optimum moves it."""
     least = float(feasible.f.min())
-    foot = resolution(least, problem.variation)
+    foot = float(resolution(least, problem.variation))
     if problem.optimum is not None and least >= problem.optimum - foot:
         return Scale("f above the optimum", problem.optimum, foot)
-    return _scale_with_no_optimum("f", feasible, problem.variation)
+    return _scale_with_no_optimum(feasible, problem.variation)
 
 
-def violation_scale(ends: pd.DataFrame, problem: ProblemFacts) -> Scale:
-    """The axis of the violation, given all the runs on a problem."""
-    finite = ends[np.isfinite(ends.violation)]
-    if finite.empty or is_feasible(finite, problem).any():
-        # A log axis cannot reach 0, so a tolerance of 0 is replaced by a small number.
-        return Scale("violation", origin=0.0, foot=problem.tolerance or DIGITS)
-    return _scale_with_no_optimum("violation", finite, variation=None)
-
-
-def _scale_with_no_optimum(column: str, ends: pd.DataFrame, variation: float | None) -> Scale:
+def _scale_with_no_optimum(ends: pd.DataFrame, variation: float | None) -> Scale:
     """An axis whose origin is the least value found, if runs on several seeds agree on that value.
 
     If they disagree, the origin is a round number below the least value. An origin at the least
     value would put the best run at the foot of the axis, where it would seem to have converged.
     """
-    best_of_each_seed = ends.groupby("seed")[column].min()
+    best_of_each_seed = ends.groupby("seed").f.min()
     best = best_of_each_seed.nsmallest(AGREEING).tolist()
     least = best[0]
     scatter = best[-1] - least
-    foot = resolution(least, variation)
+    foot = float(resolution(least, variation))
     if len(best) == AGREEING and scatter <= foot:
-        return Scale(f"{column} above the least found", least, foot)
+        return Scale("f above the least found", least, foot)
 
     # The origin goes about `distance` below the least value. That distance is normally the scatter
     # of the best seeds. If the scatter is about 0, as with one run, or huge, as with a failed run,
@@ -83,4 +56,4 @@ def _scale_with_no_optimum(column: str, ends: pd.DataFrame, variation: float | N
     # The origin is rounded at the leading digit of the distance: 0.03 gives two decimals.
     decimals = -math.floor(math.log10(distance))
     origin = round(least - distance, decimals)
-    return Scale(f"{column} above {origin:.15g}", origin, distance / ROOM_BELOW)
+    return Scale(f"f above {origin:.15g}", origin, distance / ROOM_BELOW)

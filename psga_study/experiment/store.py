@@ -1,241 +1,237 @@
-"""An experiment's folder: its runs are added as they end, and no earlier file is replaced.
+"""An experiment's folder. docs/experiment.md lists its files.
 
-- experiment.json holds the outline, which says how the runs were made.
-- runs.csv holds the result of each run that the experiment's table reports.
-- courses.csv holds each such run's course: the f and violation of its best point so far, at a
-  series of evaluation counts.
-- tuning.csv holds the result of each run that was made to choose ε.
+No stored run, and no file of the user's, is ever lost. Runs that the plan leaves out wait in the
+subfolder `unused`. Whatever else is in the way moves to `earlier-1`, `earlier-2` and so on.
 """
 
-import csv
-import io
+import hashlib
 import itertools
-import math
+import json
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
+from contextlib import AbstractContextManager, suppress
+from dataclasses import asdict
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-import pandas as pd
-
-from psga_study.experiment.one_run import Name
-from psga_study.experiment.outline import Outline
-
-OUTLINE = "experiment.json"
-RUNS = "runs.csv"
-TUNING = "tuning.csv"
-COURSES = "courses.csv"
-# These files report on the runs. They are moved aside with the runs when a new experiment begins.
-REPORT = (
-    "table.csv",
-    "table.tex",
-    "tests.csv",
-    "convergence.png",
-    "convergence.pdf",
-    "sensitivity.png",
-    "sensitivity.pdf",
+from psga.locking import locked
+from psga_study.experiment.outline import CaseFacts, Outline, ProblemFacts
+from psga_study.experiment.tables import (
+    ADVICE,
+    COLUMNS,
+    COURSES,
+    FAILURES,
+    RUNS,
+    Row,
+    Rows,
+    as_table,
+    csv_text,
+    key_of,
+    read_rows,
 )
-# A spreadsheet would turn a name such as 007, 1e5 or 3-4 into a number or a date.
-NUMBER_OR_DATE = re.compile(r"\.?\d[\d.,:/% eE+-]*")
-# These columns identify a run of the table.
-RUN_KEY = ["problem", "method", "seed"]
-ADVICE = "If a spreadsheet saved this file, put the original back."
-# These columns hold names that the user chose. In tests.csv, `against` names the second method.
-NAME_COLUMNS = ("problem", "method", "against")
+from psga_study.running.one_run import Name
 
-
-def protected(name: str) -> str:
-    """A name as a CSV cell.
-
-    If a spreadsheet would read the name as a formula or a number, it gets a leading apostrophe.
-    Reading the cell back removes one apostrophe, so a name that starts with one gets a second.
-    """
-    if NUMBER_OR_DATE.fullmatch(name) or name.startswith(("=", "+", "-", "@", "'")):
-        return "'" + name
-    return name
-
-
-def _name(cell: str) -> str:
-    return cell.removeprefix("'")
-
-
-def _number_or_nan(cell: str) -> float:
-    return float(cell) if cell else math.nan
-
-
-def _numbers(cell: str) -> np.ndarray:
-    return np.array([float(word) for word in cell.split()])
-
-
-# These map each column of a file to the function that parses its cells.
-RUN_COLUMNS: dict[str, Callable[[str], Any]] = {
-    "problem": _name,
-    "method": _name,
-    "epsilon": _number_or_nan,
-    "seed": int,
-    "evaluations": int,
-    "f": float,
-    "violation": float,
-    "x": _numbers,
-}
-COURSE_COLUMNS: dict[str, Callable[[str], Any]] = {
-    "problem": _name,
-    "method": _name,
-    "seed": int,
-    "evaluations": _numbers,
-    "f": _numbers,
-    "violation": _numbers,
-}
-COLUMNS = {RUNS: RUN_COLUMNS, TUNING: RUN_COLUMNS, COURSES: COURSE_COLUMNS}
+VERSION = 3  # Version 1 had only a table and two plots, and version 2 had no cases.json.
+OUTLINE = "experiment.json"
+CASES = "cases.json"
+UNUSED = "unused"
+REPORT = re.compile(
+    r"(table|tests|comparison|convergence|sensitivity|targets)(-\d+)?\.(csv|tex|png|pdf)"
+)
 
 
 class Store:
-    """The files of one experiment."""
+    """The runs of one experiment, in memory and in their folder."""
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
+        self.outline = Outline([], [], {}, [])
+        self.cases: dict[Name, CaseFacts] = {}
+        self.rows: dict[str, Rows] = {file: {} for file in COLUMNS}
+
+    def locked(self) -> AbstractContextManager[Any]:
+        return locked(self.folder / ".lock", f"another experiment is writing to {self.folder}")
 
     def has_experiment(self) -> bool:
         return (self.folder / OUTLINE).is_file()
 
-    def start(self, outline: Outline) -> None:
-        """Begin a new experiment, after moving the files of an earlier one aside."""
-        self.folder.mkdir(parents=True, exist_ok=True)
-        self._move_aside()
-        for file, columns in COLUMNS.items():
-            (self.folder / file).write_bytes(_csv_line(list(columns)))
-        self._write_outline(outline)
+    def has_changed(self) -> bool:
+        """Whether another experiment has used the folder since this one was read."""
+        now = Store(self.folder)
+        now._load_outline()
+        return now.outline != self.outline
 
-    def resume(self, outline: Outline) -> None:
-        """Make ready to go on with the stored experiment, which must match `outline`."""
-        stored = self.read_outline()
-        difference = outline.difference_from(stored)
-        if difference is not None:
-            raise ValueError(
-                f"cannot resume the experiment in {self.folder}: {difference}. Without resume, "
-                "its files are moved aside and a new one begins."
-            )
-        # Reading the files raises an error if one is damaged, before any file is changed.
-        self.read_runs_and_courses()
-        self.read(TUNING)
-        # An interruption may have left half a line, which must go before more lines are added.
-        for file in COLUMNS:
-            path = self.folder / file
-            with path.open("r+b") as stream:
-                stream.truncate(len(_whole_lines(path)))
-        self._write_outline(stored.with_optima_of(outline))
-
-    def _move_aside(self) -> None:
-        """Move an experiment's files into the first free one of earlier-1, earlier-2 and so on."""
-        paths = [self.folder / file for file in (OUTLINE, *COLUMNS, *REPORT)]
-        paths = [path for path in paths if path.exists()]
-        if not paths:
-            return
-        candidates = (self.folder / f"earlier-{number}" for number in itertools.count(1))
-        aside = next(folder for folder in candidates if not folder.exists())
-        aside.mkdir()
-        for path in paths:
-            path.rename(aside / path.name)
-
-    def _write_outline(self, outline: Outline) -> None:
-        # Writing a draft and renaming it means that an interruption cannot leave half an outline.
-        draft = self.folder / f"{OUTLINE}.part"
-        draft.write_text(outline.to_json(), encoding="utf-8")
-        draft.replace(self.folder / OUTLINE)
-
-    def read_outline(self) -> Outline:
-        path = self.folder / OUTLINE
+    def load(self, with_unused: bool = False) -> None:
         if not self.has_experiment():
             raise FileNotFoundError(f"{self.folder} holds no runs of an experiment: no {OUTLINE}")
         try:
-            return Outline.from_json(path.read_text(encoding="utf-8-sig"))
+            self._load_outline()
+            for folder in [self.folder / UNUSED] * with_unused + [self.folder]:
+                if (folder / CASES).exists():
+                    cases = [CaseFacts(**fields) for fields in _read_json(folder / CASES)]
+                    self.cases |= {(case.problem, case.method): case for case in cases}
         except (ValueError, KeyError, TypeError) as error:
-            raise ValueError(f"cannot read {path}: {error}") from None
+            raise ValueError(
+                f"cannot read {OUTLINE} or {CASES} in {self.folder}: {error}"
+            ) from None
+        for file, rows in self.rows.items():
+            if with_unused:
+                rows |= read_rows(self.folder / UNUSED / file, may_be_torn=False)
+            rows |= read_rows(self.folder / file, may_be_torn=not self.outline.is_finished)
+        self._match_courses()
 
-    def append(self, file: str, row: dict[str, Any]) -> None:
-        cells = [
-            protected(row[column]) if column in NAME_COLUMNS else row[column]
-            for column in COLUMNS[file]
-        ]
+    def move_everything_aside(self) -> None:
+        """Make room for a new experiment."""
+        report = [path.name for path in self.folder.iterdir() if REPORT.fullmatch(path.name)]
+        for name in OUTLINE, CASES, UNUSED, *COLUMNS, *report:
+            self._move_aside(name)
+
+    def set_aside(self, names: Collection[Name], files: Collection[str]) -> Path:
+        """Move some cases' runs to a subfolder of their own, as they are no longer true."""
+        moved = self._take(lambda file, key: key[:2] in names and file in files)
+        aside = self._new_aside()
+        self._write_runs(aside, moved)
+        self._write_runs(self.folder, self.rows)
+        self._drop_unused()
+        return aside
+
+    def begin(self, outline: Outline, cases: dict[Name, CaseFacts]) -> None:
+        """Make ready to add runs. Until the end, the main files hold the unused ones too."""
+        outline.written = self.outline.written
+        self.outline = outline
+        self.cases |= cases
+        self.rows[FAILURES].clear()
+        self._write_runs(self.folder, self.rows)
+        self._write_outline()
+        self._drop_unused()
+
+    def add(self, file: str, row: Row) -> None:
+        self.rows[file][key_of(file, row)] = row
         with (self.folder / file).open("ab") as stream:
-            stream.write(_csv_line(cells))
+            stream.write(csv_text(as_table(file, [row]), header=False).encode())
 
-    def read(self, file: str) -> pd.DataFrame:
-        """The rows of a file, with every number exact. An unfinished last line is left out."""
-        path = self.folder / file
-        columns = COLUMNS[file]
-        text = _whole_lines(path).decode("utf-8-sig", errors="replace")
-        lines = csv.reader(io.StringIO(text, newline=""))
-        if next(lines, []) != list(columns):
-            raise ValueError(f"{path} must begin with the line {','.join(columns)}. {ADVICE}")
-        rows = []
-        for cells in lines:
-            is_blank = all(cell.strip() == "" for cell in cells)
-            if is_blank:
-                continue
-            try:
-                rows.append(_read_row(cells, columns))
-            except ValueError as error:
-                place = f"line {lines.line_num} of {path}"
-                raise ValueError(f"cannot read {place}: {error}. {ADVICE}") from None
-        return pd.DataFrame(rows, columns=list(columns))
+    def finish(self, is_used: Callable[[str, tuple[Any, ...]], bool]) -> None:
+        """Leave just the plan's runs in the folder's own files, in the plan's order."""
+        unused = self._take(lambda file, key: not is_used(file, key))
+        if any(unused.values()):
+            self._write_runs(self.folder / UNUSED, unused)
 
-    def read_runs_and_courses(self) -> tuple[pd.DataFrame, pd.DataFrame]:
-        """The rows of runs.csv and of courses.csv, checked against each other.
+        problems = [problem.name for problem in self.outline.problems]
+        names = list(itertools.product(problems, self.outline.labels))
+        places = {name: place for place, name in enumerate(names)}
+        for file, rows in self.rows.items():
+            order = sorted(rows, key=lambda key: (places[key[:2]], key[3:], key[2]))
+            self.rows[file] = {key: rows[key] for key in order}
+        self.cases = {name: self.cases[name] for name in names}
+        self._write_runs(self.folder, self.rows)
+        self.outline.is_finished = True
+        self._write_outline()
 
-        A run's f and violation must equal the last entry of its course. If they do not, the file
-        has been rounded or edited, and is refused.
-        """
-        runs = self.read(RUNS)
-        # An interruption may come after a course is stored but before its run is. That run is then
-        # made again and stores a second course, which is the one to keep.
-        courses = self.read(COURSES).drop_duplicates(RUN_KEY, keep="last")
-        end_of = {}  # This maps each run's key to [last f, last violation] of its course.
-        for course in courses.itertuples():
-            key = course.problem, course.method, course.seed
-            last_f = course.f[-1:].tolist()  # A slice is safe even if a damaged course is empty.
-            last_violation = course.violation[-1:].tolist()
-            end_of[key] = [*last_f, *last_violation]
-        for run in runs.itertuples():
-            key = run.problem, run.method, run.seed
-            if key not in end_of:  # A missing course is reported by `read_experiment`.
-                continue
-            stored = [run.f, run.violation]
-            end = end_of[key]
-            if not np.array_equal(stored, end, equal_nan=True):
-                raise ValueError(
-                    f"{self.folder / RUNS} has changed: the f and violation of {run.method} on "
-                    f"{run.problem}, with seed {run.seed}, were {end} and are {stored}. {ADVICE}"
+    def write_report(self, report: dict[str, bytes]) -> None:
+        """Replace the report. A file that is not as we wrote it is first moved aside."""
+        written = self.outline.written
+        for name in sorted(written.keys() | report.keys()):
+            path = self.folder / name
+            if path.exists() and _digest(path.read_bytes()) == written.get(name):
+                path.unlink()
+            elif path.exists() and path.read_bytes() != report.get(name):
+                print(
+                    f"{name} is not as psga wrote it, so it has moved to {self._move_aside(name)}."
                 )
-        return runs, courses
+            if name in report:
+                path.write_bytes(report[name])
+        self.outline.written = {name: _digest(contents) for name, contents in report.items()}
+        self.write_cases(self.folder)
+        self._write_outline()
+
+    def write_cases(self, folder: Path) -> None:
+        _write_json(folder / CASES, [asdict(case) for case in self.cases.values()])
+
+    def _load_outline(self) -> None:
+        fields = _read_json(self.folder / OUTLINE)
+        version = fields.pop("version")
+        if version not in (2, VERSION):
+            raise ValueError(f"it has version {version}, and this psga reads up to {VERSION}")
+        fields["problems"] = [ProblemFacts(**problem) for problem in fields["problems"]]
+        if version == 2:
+            settings = fields.pop("settings")
+            del fields["fingerprints"]
+            fields["is_finished"] = (self.folder / "table.csv").exists()
+            for problem, label in itertools.product(fields["problems"], fields["labels"]):
+                old = settings[f"{label} on {problem.name}"]
+                case = CaseFacts(problem.name, label, old["evaluations"], old["epsilon"], old)
+                case.is_of_version_2 = True
+                self.cases[problem.name, label] = case
+        self.outline = Outline(**fields)
+
+    def _match_courses(self) -> None:
+        """A run is stored only if its course is too. It must be the end of that course."""
+        runs, courses = self.rows[RUNS], self.rows[COURSES]
+        for key in runs.keys() ^ courses.keys():
+            runs.pop(key, None)
+            courses.pop(key, None)
+        for key, run in runs.items():
+            stored = [repr(run[column]) for column in ("f", "violation")]
+            end = [courses[key][column].rpartition(" ")[2] for column in ("f", "violation")]
+            if stored != end:
+                raise ValueError(
+                    f"{self.folder / RUNS} has changed: f and violation of {key[1]} on {key[0]}, "
+                    f"with seed {key[2]}, were {' and '.join(end)}. {ADVICE}"
+                )
+
+    def _drop_unused(self) -> None:
+        """Delete the files of `unused`, once the folder's own files hold their rows."""
+        for name in CASES, *COLUMNS:
+            (self.folder / UNUSED / name).unlink(missing_ok=True)
+        with suppress(OSError):  # It may be missing, or hold a file of the user's.
+            (self.folder / UNUSED).rmdir()
+
+    def _take(self, is_taken: Callable[[str, tuple[Any, ...]], bool]) -> dict[str, Rows]:
+        return {
+            file: {key: rows.pop(key) for key in list(rows) if is_taken(file, key)}
+            for file, rows in self.rows.items()
+        }
+
+    def _write_runs(self, folder: Path, rows_by_file: dict[str, Rows]) -> None:
+        folder.mkdir(exist_ok=True)
+        for file, rows in rows_by_file.items():
+            _replace(folder / file, csv_text(as_table(file, rows.values())))
+        self.write_cases(folder)
+
+    def _write_outline(self) -> None:
+        _write_json(self.folder / OUTLINE, {"version": VERSION} | asdict(self.outline))
+
+    def _move_aside(self, name: str) -> Path | None:
+        if not (self.folder / name).exists():
+            return None
+        return (self.folder / name).rename(self._aside / name)
+
+    @cached_property
+    def _aside(self) -> Path:
+        return self._new_aside()
+
+    def _new_aside(self) -> Path:
+        candidates = (self.folder / f"earlier-{number}" for number in itertools.count(1))
+        aside = next(folder for folder in candidates if not folder.exists())
+        aside.mkdir()
+        return aside
 
 
-def _read_row(cells: list[str], columns: dict[str, Callable[[str], Any]]) -> list[Any]:
-    if len(cells) != len(columns):
-        raise ValueError(f"it has {len(cells)} cells, not {len(columns)}")
-    return [read(cell) for read, cell in zip(columns.values(), cells, strict=True)]
+def _read_json(path: Path) -> Any:
+    return json.loads(path.read_text(encoding="utf-8-sig"))
 
 
-def runs_of(name: Name, runs: pd.DataFrame) -> pd.DataFrame:
-    """The runs of one method on one problem."""
-    problem, method = name
-    return runs[(runs.problem == problem) & (runs.method == method)]
+def _write_json(path: Path, value: Any) -> None:
+    _replace(path, json.dumps(value, indent=1, default=lambda number: number.item()) + "\n")
 
 
-def csv_text(table: pd.DataFrame) -> str:
-    """A table as CSV, in which the user's names stay text."""
-    names = {column: table[column].map(protected) for column in NAME_COLUMNS if column in table}
-    return table.assign(**names).to_csv(index=False, lineterminator="\n")
+def _replace(path: Path, text: str) -> None:
+    """Write a draft and rename it, so that an interruption cannot leave half a file."""
+    draft = path.with_name(f".{path.name}.part")
+    draft.write_bytes(text.encode())
+    draft.replace(path)
 
 
-def _csv_line(cells: list[Any]) -> bytes:
-    line = io.StringIO()
-    csv.writer(line, lineterminator="\n").writerow(cells)
-    return line.getvalue().encode()
-
-
-def _whole_lines(path: Path) -> bytes:
-    """A file's contents, up to the end of its last complete line."""
-    contents = path.read_bytes()
-    return contents[: contents.rfind(b"\n") + 1]
+def _digest(contents: bytes) -> str:
+    return hashlib.sha256(contents).hexdigest()[:16]

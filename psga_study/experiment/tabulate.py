@@ -3,37 +3,28 @@
 import math
 import statistics
 
+import numpy as np
 import pandas as pd
 
-from psga_study.experiment.order import is_feasible
-from psga_study.experiment.outline import Outline
+from psga import cec2006
+from psga_study.experiment.outline import CaseFacts, Outline, ProblemFacts
+from psga_study.running.one_run import Name, hits
 
-COLUMNS = [
-    "method",
-    "best",
-    "mean",
-    "worst",
-    "feasible",
-    "problem",
-    "median",
-    "std",
-    "epsilon",
-    "runs",
-    "evaluations",
-]
+COLUMNS = ["method", "best", "mean", "worst", "feasible", "problem", "median", "std", "epsilon"]
+COLUMNS += ["runs", "evaluations", "failed"]
+SUCCESS_COLUMNS = ["successes", "success_performance"]
 
 
-def summary_table(runs: pd.DataFrame, outline: Outline) -> pd.DataFrame:
-    """A row for each method on each problem, with the statistics of f over its feasible runs.
-
-    The column `feasible` counts those runs, and `runs` counts all the runs, feasible or not. The
-    column `evaluations` is the largest number of evaluations that any one run spent.
-    """
+def summary_table(
+    runs: pd.DataFrame, outline: Outline, cases: dict[Name, CaseFacts]
+) -> pd.DataFrame:
+    """A row for each method on each problem, with the statistics of f over its feasible runs."""
+    by_case = runs.groupby(["problem", "method"])
     rows = []
     for problem in outline.problems:
         for label in outline.labels:
-            own = runs[(runs.problem == problem.name) & (runs.method == label)]
-            f = own.f[is_feasible(own, problem)].tolist()
+            own = by_case.get_group((problem.name, label))
+            f = own.f[own.violation <= problem.tolerance].tolist()
             row = {
                 "method": label,
                 "problem": problem.name,
@@ -41,9 +32,27 @@ def summary_table(runs: pd.DataFrame, outline: Outline) -> pd.DataFrame:
                 "epsilon": own.epsilon.iloc[0],
                 "runs": len(own),
                 "evaluations": own.evaluations.max(),
+                "failed": own.failed.sum(),
             }
-            rows.append(row | _statistics(f))
-    return pd.DataFrame(rows, columns=COLUMNS)
+            rows.append(row | _statistics(f) | _successes(own, problem, cases[problem.name, label]))
+    has_optimum = any(problem.optimum is not None for problem in outline.problems)
+    table = pd.DataFrame(rows, columns=COLUMNS + SUCCESS_COLUMNS * has_optimum)
+    return table.astype({"successes": "Int64"}) if has_optimum else table
+
+
+def _successes(runs: pd.DataFrame, problem: ProblemFacts, case: CaseFacts) -> dict[str, float]:
+    """CEC 2006's measures. Performance is the mean cost of a success, over the rate of success."""
+    if problem.optimum is None:
+        return {}
+    solved = runs[
+        (runs.violation <= problem.tolerance) & (runs.f - problem.optimum <= cec2006.SUCCESS)
+    ]
+    if solved.empty or case.is_of_version_2:  # Its courses are too coarse to give the cost.
+        return {"successes": len(solved)}
+    target = np.array([cec2006.SUCCESS])
+    costs = [hits(course, problem.optimum, problem.tolerance, target) for course in solved.course]
+    performance = float(np.mean(costs)) * len(runs) / len(solved)
+    return {"successes": len(solved), "success_performance": performance}
 
 
 def _statistics(f: list[float]) -> dict[str, float]:

@@ -3,8 +3,8 @@
 import pandas as pd
 
 from psga_study.experiment import judge
-from psga_study.experiment.order import is_feasible, resolution
-from psga_study.experiment.outline import Outline, ProblemFacts
+from psga_study.experiment.outline import CaseFacts, Outline, ProblemFacts
+from psga_study.judging.order import resolution
 from psga_study.report.style import which_seeds
 
 # A median is shown with this many digits, unless it takes more to tell two medians apart.
@@ -25,7 +25,7 @@ def tuning_lines(table: pd.DataFrame, tuning: pd.DataFrame) -> list[str]:
     for row in table.itertuples():
         own = tuning[tuning.method == row.method]
         if pd.isna(row.epsilon):
-            lines.append(f"{row.method}: not tuned; it has no ε to set, and keeps its defaults")
+            lines.append(f"{row.method}: not tuned; it has no ε to set")
         elif own.empty:
             lines.append(f"{row.method}: not tuned; ε = {row.epsilon:g} was given")
         else:
@@ -38,7 +38,9 @@ def tuning_lines(table: pd.DataFrame, tuning: pd.DataFrame) -> list[str]:
 
 def best_run_lines(runs: pd.DataFrame, problem: ProblemFacts) -> list[str]:
     """The best run on a problem, with an x that can be pasted without losing a bit."""
-    feasible = runs[is_feasible(runs, problem)]
+    if runs.empty:
+        return ["Every run failed."]
+    feasible = runs[runs.violation <= problem.tolerance]
     if feasible.empty:
         best = runs.sort_values("violation", kind="stable").iloc[0]
         lines = [f"No run found a feasible point. The least violation was {best.violation:.6g}."]
@@ -64,14 +66,7 @@ def _against_optimum(f: float, optimum: float, variation: float | None) -> str:
 def verdict_lines(
     tests: pd.DataFrame, table: pd.DataFrame, problem: ProblemFacts, outline: Outline
 ) -> list[str]:
-    """A sentence for each test on a problem.
-
-    Each test compares `method` with another method, named in `against`. Its `effect` is the chance
-    that a run of `method` beats a run of the other, where a tie counts half.
-
-    A method that requires settings of its own has a control, which is the paper's method (PSGA)
-    under those same settings. The test against the control comes first.
-    """
+    """A sentence for each test on a problem."""
     rows = table.set_index("method")
     lines = []
     for test in tests.itertuples():
@@ -108,16 +103,41 @@ def _medians(ours: float, theirs: float, problem: ProblemFacts) -> list[str]:
     return [f"median f {ours:.{digits}g} against {theirs:.{digits}g}"]
 
 
-def overall_lines(standings: pd.DataFrame, mean_ranks: pd.Series) -> list[str]:
+def overall_lines(standings: pd.DataFrame, ranks: pd.DataFrame) -> list[str]:
     """The wins, draws and losses over all the problems, and the mean ranks."""
     lines = []
     for (method, against), row in standings.iterrows():
         lines.append(
             f"{method} against {against}: wins {row.wins}, draws {row.draws}, losses {row.losses}"
         )
-    in_order = mean_ranks.sort_values(kind="stable")
-    ranks = [f"{label} {rank:.2f}" for label, rank in in_order.items()]
-    return [*lines, f"Mean ranks, where 1 is best: {', '.join(ranks)}"]
+    means = [
+        f"{label} {rank:.2f}" for label, rank in ranks.mean().sort_values(kind="stable").items()
+    ]
+    lines.append(f"Mean ranks, where 1 is best: {', '.join(means)}")
+    p = judge.friedman(ranks)
+    return lines if p is None else [*lines, f"Friedman's test of those ranks gives p = {p:.2g}."]
+
+
+def cautions(runs: pd.DataFrame, case: CaseFacts) -> list[str]:
+    """What a reader must know of one case's runs, before trusting a verdict on them."""
+    lines = []
+    if runs.failed.any():
+        seeds = ", ".join(map(str, runs.seed[runs.failed]))
+        lines.append(
+            f"{runs.failed.sum()} of its runs failed, and count as the worst (seeds {seeds})"
+        )
+    finished = runs[~runs.failed]
+    distinct = len({(run.x.tobytes(), run.course.tobytes()) for run in finished.itertuples()})
+    if distinct < len(finished):
+        lines.append(
+            f"only {distinct} of its {len(finished)} runs are distinct, so it may ignore its seed, "
+            "and the test overstates the evidence"
+        )
+    elif not case.repeats:
+        lines.append("a seed does not fix its runs, so it ignores its seed or the problem is noisy")
+    if case.depends_on_batch:
+        lines.append("the problem's values depend on the batch, which misled its search")
+    return lines
 
 
 def sections(lines_by_heading: dict[str, list[str]]) -> str:

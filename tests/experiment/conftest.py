@@ -3,6 +3,7 @@ import pytest
 
 from psga_study.experiment import plan_experiment, run_experiment
 from psga_study.experiment.results import Results
+from psga_study.experiment.store import Store
 
 
 @pytest.fixture(autouse=True)
@@ -19,10 +20,26 @@ def run(monkeypatch):
         small = {"runs": 2, "epsilon": 2}
         if "evaluations" not in given:
             small["generations"] = 3
+        output = given.pop("output", "experiment")
         plan = plan_experiment(problem, methods, **small | given)
         with monkeypatch.context() as patch, joblib.parallel_config("loky"):
             if not report:
-                patch.setattr(Results, "save", lambda self: None)
-            return run_experiment(plan, resume=resume, workers=workers)
+                patch.setattr(Results, "report", lambda self: {})
+            return run_experiment(plan, output, resume=resume, workers=workers)
 
     return run
+
+
+@pytest.fixture
+def made(monkeypatch):
+    """A list that gains the problem and method of each run that is made and stored."""
+    names = []
+    add = Store.add
+
+    def counting(store, file, row):
+        if file != "courses.csv":
+            names.append((row["problem"], row["method"]))
+        add(store, file, row)
+
+    monkeypatch.setattr(Store, "add", counting)
+    return names

@@ -1,17 +1,17 @@
-"""What comes out of an experiment: its runs, its resumption, its tables and its plots."""
+"""What comes out of an experiment: its runs, its tables and its plots."""
 
-import itertools
 import shutil
 import subprocess
 import sys
 from pathlib import Path
 
+import matplotlib
 import numpy as np
 import pandas as pd
 import pytest
 
 import psga
-from psga_study.experiment import Method, read_experiment
+from psga_study.experiment import Method, latex, read_experiment
 from psga_study.report.style import png
 
 FOLDER = Path("experiment")
@@ -19,7 +19,9 @@ OLD_TABLE = b"method,best,mean,worst,feasible\npsga,1.5,1.5,1.5,20\n"  # as rele
 
 
 def contents(folder):
-    return {path.name: path.read_bytes() for path in folder.iterdir() if path.is_file()}
+    return {
+        path.name: path.read_bytes() for path in folder.iterdir() if path.is_file() and path.suffix
+    }
 
 
 def problem_of(function, **fields):
@@ -32,7 +34,7 @@ def bowl(x):
 
 def test_every_run_is_kept_exactly_and_the_report_is_made_again_from_the_files(run):
     results = run("G3", "psga ry", epsilon=None, report=True)
-    assert (len(results.runs), len(results.tuning)) == (4, 44)
+    assert (len(results.runs), len(results.tuning)) == (4, 59)
     for row in pd.concat([results.runs, results.tuning]).itertuples():
         point = psga.problems.G3.evaluate(row.x)
         assert (point.f[0], point.violation[0]) == (row.f, row.violation)
@@ -43,10 +45,11 @@ def test_every_run_is_kept_exactly_and_the_report_is_made_again_from_the_files(r
     headers = {name: written[name].decode().splitlines()[0] for name in written if ".csv" in name}
     assert headers["runs.csv"] == "problem,method,epsilon,seed,evaluations,f,violation,x"
     assert headers["table.csv"] == (
-        "method,best,mean,worst,feasible,problem,median,std,epsilon,runs,evaluations"
+        "method,best,mean,worst,feasible,problem,median,std,epsilon,runs,evaluations,"
+        "failed,successes,success_performance"
     )
-    assert headers["tests.csv"] == "problem,method,against,p,effect,verdict,p_uncorrected"
-    for pattern in "table.*", "tests.csv", "*.png", "*.pdf":
+    assert headers["tests.csv"] == "problem,method,against,p,effect,verdict,p_uncorrected,caution"
+    for pattern in "table.*", "comparison.tex", "tests.csv", "*.png", "*.pdf":
         for path in FOLDER.glob(pattern):
             path.unlink()
     read_experiment(FOLDER).save()
@@ -86,69 +89,12 @@ def test_a_method_that_cannot_run_leaves_the_earlier_experiment_in_place(run):
     assert contents(FOLDER) == before
 
 
-@pytest.mark.parametrize("stop_after", [0, 20, 47, 51])  # of 49 tuning runs and 6 others
-def test_a_stopped_experiment_goes_on_to_the_same_files(run, monkeypatch, stop_after):
-    from psga_study.experiment import run as running
-
-    given = {"problem": "G3", "methods": "psga ry", "runs": 3, "epsilon": None}
-    run(**given)
-    whole = contents(FOLDER)
-    run_job = running.run_job
-    calls = itertools.count()
-
-    def stopping(job):
-        if next(calls) == stop_after:
-            raise KeyboardInterrupt
-        return run_job(job)
-
-    monkeypatch.setattr(running, "run_job", stopping)
-    with pytest.raises(KeyboardInterrupt):
-        run(**given)
-    with pytest.raises(ValueError, match="run it again with resume"):
-        read_experiment(FOLDER)
-    with (FOLDER / "runs.csv").open("a") as file:
-        file.write("G3,psga,2.5,3,2300,68")  # as if the power had failed in the middle of a line
-    run(**given, resume="true")
-    assert contents(FOLDER) == whole
-    assert next(calls) == 55 + 1  # Only the stopped run was begun twice.
-
-
-@pytest.mark.parametrize(
-    ("change", "reason"),
-    [
-        ({"generations": 4}, "evaluations was 2300, and is now 3050"),
-        ({"epsilon": 3}, "epsilon was 2.0, and is now 3.0"),
-        ({"first_seed": 5}, "2 runs from seed 1"),
-        ({"problem": "G3"}, "the problems were"),
-        ({"methods": "ry"}, "the methods were"),
-        ({"methods": Method("penalty", {"c": 1}, "penalty")}, "options was"),
-        ({"problem": problem_of(lambda x: bowl(x) + 1, name="bowl")}, "some code has changed"),
-    ],
-)
-def test_resume_refuses_runs_that_were_made_otherwise(run, change, reason):
-    given = {"problem": problem_of(bowl), "methods": "penalty"}
-    run(**given)
-    before = contents(FOLDER)
-    with pytest.raises(ValueError, match=reason):
-        run(**given | change, resume=True)
-    assert contents(FOLDER) == before
-
-
-def test_resume_takes_a_noisy_function_and_a_new_optimum(run):
-    generator = np.random.default_rng(0)
-    noisy = psga.Problem.from_function(lambda x: generator.random(), [(0, 1)])
-    first = run(noisy)
-    second = run(noisy, resume=True, optimum=0)
-    assert second.runs.f.tolist() == first.runs.f.tolist()
-    assert "above the optimum" in second.best_points()
-
-
 @pytest.mark.parametrize(
     ("resave", "message"),
     [
         ({"float_format": "%.10g"}, "has changed"),
-        ({"sep": ";"}, "must begin with the line"),
-        ({"decimal": ","}, "cannot read line 2"),
+        ({"sep": ";"}, "must have the columns"),
+        ({"decimal": ","}, "cannot read .*runs.csv"),
     ],
 )
 def test_runs_that_a_spreadsheet_has_spoilt_are_refused(run, resave, message):
@@ -205,7 +151,7 @@ def test_with_equalities_the_violation_is_drawn_while_runs_are_infeasible(run):
     falling = heights(violation)["psga"]
     assert falling[0] > 1 and falling[-1] == pytest.approx(-11)
     assert len(set(falling)) > 30
-    assert f.get_xlim()[0] > 10_000
+    assert heights(f)["psga"][-1] < -4
 
 
 def test_an_optimum_that_runs_beat_does_not_flatten_the_curves(run):
@@ -255,3 +201,60 @@ def test_a_method_that_evaluates_nothing_is_infeasible(run):
     results = run("G1", methods, report=True)
     assert results.table.evaluations.tolist() == [2300, 0]
     assert "by violation, as no run is feasible" in results.verdicts()
+
+
+def test_the_violation_is_drawn_from_its_true_zero(run):
+    (ax,) = run("g13").convergence().axes
+    assert ax.get_ylabel() == "violation"
+
+
+def test_drawing_changes_none_of_the_users_settings(run):
+    with matplotlib.rc_context({"font.size": 23}):
+        before = dict(matplotlib.rcParams)
+        run("G3", report=True)
+        assert dict(matplotlib.rcParams) == before
+
+
+def test_the_targets_plot_rises_to_the_share_that_the_runs_reached(run):
+    def stops(problem, evaluations, seed):
+        problem.evaluate([[0.5] * 40, [0] * 40])
+        problem.evaluate([0.02, 0])  # f = 4e-4 reaches the six targets from 100 to 0.001.
+
+    (ax,) = run(problem_of(bowl), [stops], optimum=0).targets().axes
+    assert heights(ax)["stops"][[0, -1]] == pytest.approx([0, 6 / 11])
+
+
+def test_a_large_report_has_marks_and_totals_and_fits_its_pages(run):
+    def stops(problem, evaluations, seed, at):
+        problem.evaluate([at + seed / 1000, 0])
+
+    problems = [problem_of(bowl, name=f"P{number}") for number in range(21)]
+    methods = [
+        Method(stops, {"at": at}, label)
+        for label, at in zip("abcd", [0.5, 0.1, 0.9, 0.5], strict=True)
+    ]
+    results = run(problems, methods, runs=8)
+    assert len(results.convergence("P3 P20").axes) == 2
+    width, height = results.convergence(
+        [problem.name for problem in problems[:6]]
+    ).get_size_inches()
+    assert height / width < 1.3
+
+    comparison = latex.comparison(results.table, results.tests, results._ranks, results.outline)
+    first_row = next(line for line in comparison.splitlines() if line.startswith("{P0}"))
+    _, a, b, c, d = first_row.split(" & ")
+    assert "bf" in b and "bf" not in a + c + d
+    assert b.endswith("$+$") and c.endswith("$-$") and "$=$" in d
+    assert "21 / 0 / 0 & 0 / 21 / 0 & 0 / 0 / 21" in comparison
+    assert "2.50 & 1.00 & 4.00 & 2.50" in comparison and "Friedman" in comparison
+
+    if not (shutil.which("pdflatex") and shutil.which("pdftotext")):
+        pytest.skip("TeX is not installed")
+    for text in comparison, latex.full_table(results.table):
+        Path("one.tex").write_text(text)
+        Path("page.tex").write_text(
+            r"\documentclass{article}\begin{document}\input{one}\end{document}"
+        )
+        log = subprocess.check_output(["pdflatex", "-halt-on-error", "page"], input="", text=True)
+        assert r"Overfull \vbox" not in log
+        assert "P20" in subprocess.check_output(["pdftotext", "page.pdf", "-"], text=True)

@@ -12,8 +12,7 @@ import pandas as pd
 import pytest
 
 import psga
-from psga_study.experiment import Method, plan_experiment, problems, tuning
-from psga_study.experiment.outline import ProblemFacts
+from psga_study.experiment import Method, plan_experiment, problems
 
 VARIANT = "import psga\nclass Search(psga.Evolution):\n    pass\n"
 WITH_HELPER = """
@@ -44,7 +43,7 @@ def test_the_known_optima_are_those_that_the_study_derives(root):
 
 def test_only_the_papers_problems_get_its_budget_and_optimum():
     namesake = psga.Problem.from_function(lambda x: x[0], [(0, 1)], name="G4")
-    plan = plan_experiment(["g07", "G3", psga.problems.G1.relaxed(1e-4), namesake], "psga")
+    plan = plan_experiment(["G5", "G3", psga.problems.G1.relaxed(1e-4), namesake], "psga")
     assert [case.evaluations for case in plan.cases] == [750_050, 375_050, 375_050, 375_050]
     assert plan.optima == [problems.OPTIMA["G5"], problems.OPTIMA["G3"], None, None]
     given = plan_experiment("G4 G5", "psga", generations=2, optimum="7000 None", epsilon=[3, 4])
@@ -65,7 +64,7 @@ def test_every_method_gets_the_budget_and_the_generations_that_fit_it(run):
     results = run("G3", methods, evaluations=4e3)
     assert results.table.evaluations.tolist() == [4000] * 6
     whole_generations = run("G3", methods, generations=5).table.evaluations
-    assert whole_generations.tolist() == [3800, 3770, 3800, 3100, 3800, 3100]
+    assert whole_generations.tolist() == [3800, 3800, 3800, 3100, 3800, 3100]
     assert results.table.epsilon.isna().tolist() == [False, True, True, False, True, False]
 
 
@@ -121,18 +120,7 @@ def test_running_workers_get_each_folders_own_helper_even_under_lru_cache(run, c
     late = "def level():\n    import late\n    return late.LEVEL"
     write("folder3/mine.py", WITH_HELPER.replace("from helper import level", late))
     assert run("folder3/mine.py", workers=2).table.best.tolist() == [3]
-    assert "one core does it all" not in capsys.readouterr().out
-
-
-def test_a_function_that_depends_on_its_batch_gets_one_warning_and_its_runs(run):
-    def forgets_the_axis(x):
-        return (x[0] - 2) ** 2 + (x[1] - 1) ** 2 + 100 * np.any(x > 1)
-
-    problem = psga.Problem.from_function(forgets_the_axis, [(-3, 3)] * 2, vectorized=True)
-    with pytest.warns(psga.BatchWarning) as caught:
-        results = run(problem, runs=3, generations=20)
-    assert len(caught) == 1
-    assert results.runs.f.tolist() == [forgets_the_axis(x) for x in results.runs.x]
+    assert "one core runs it" not in capsys.readouterr().out
 
 
 def test_a_problem_that_cannot_be_pickled_runs_on_one_core(run, capsys):
@@ -143,7 +131,7 @@ def test_a_problem_that_cannot_be_pickled_runs_on_one_core(run, capsys):
             return 7.0
 
     assert run(psga.Problem.from_function(guarded, [(0, 1)]), workers=2).table.best.tolist() == [7]
-    assert "one core does it all" in capsys.readouterr().out
+    assert "one core runs it" in capsys.readouterr().out
 
 
 @pytest.mark.parametrize(
@@ -169,14 +157,6 @@ def test_a_long_experiment_is_announced_first(run, capsys, monkeypatch, seconds,
     assert "To come: 79 runs, 59 to tune ε and 20 for the table." in said
     assert estimate in said
     assert "`evaluations`" in said and "`epsilon`" in said
-
-
-def test_tuning_takes_the_middle_of_a_good_range_and_not_a_lucky_value():
-    f = [9, 0, 9, 9, 1, 1, 1, 1, 1, 9, 9]
-    sweep = pd.DataFrame({"epsilon": np.arange(11.0), "f": f, "violation": 0.0})
-    problem = ProblemFacts("P", 0.0, None, None)
-    assert tuning.finalists(sweep, problem) == [4, 5, 6, 7, 8]
-    assert tuning.finalists(sweep.assign(f=sweep.epsilon), problem) == [0, 1, 2, 3, 4]
 
 
 @pytest.mark.parametrize(
@@ -212,9 +192,12 @@ def test_it_needs_no_clone_and_no_package_of_the_study(root):
 import sys
 for name in "pydantic", "ruamel", "jinja2", "IPython", "tabulate", "mpmath", "pymoo", "papermill":
     sys.modules[name] = None
-import psga_study.experiment.one_run, psga_study.experiment.workers
+import psga_study.experiment.workers
 assert "pandas" not in sys.modules, "workers would load it"
+import matplotlib
+matplotlib.rcParams["font.size"] = 23
 from psga_study.experiment import plan_experiment, run_experiment
+assert matplotlib.rcParams["font.size"] == 23
 plan = plan_experiment("G3", "psga ry", runs=2, generations=2, epsilon=3)
 print(run_experiment(plan, workers=1).verdicts())
 """
@@ -233,9 +216,24 @@ def test_the_manuals_examples(root):
     assert Path("convergence.svg").exists()
 
 
-@pytest.mark.parametrize("variables", [1, 2, 30])
-def test_a_short_run_is_swept_at_lower_values(variables):
-    short = tuning.sweep_values(variables, generations=20)
-    long = tuning.sweep_values(variables, generations=500)
-    assert len(set(short)) == len(set(long)) == 22
-    assert 0 < short[0] < long[0] == round(psga.epsilon_for(variables, 1), 2)
+def test_the_suite_comes_with_its_slack_its_best_known_values_and_its_budget():
+    plan = plan_experiment("cec2006 g05", "ry")
+    assert [problem.name for problem in plan.problems] == list(psga.cec2006.ALL)
+    assert {case.evaluations for case in plan.cases} == {500_000}
+    assert (plan.problems[4].slack, plan.optima[4]) == (1e-4, pytest.approx(5126.4967140071))
+
+
+@pytest.mark.parametrize("name", ["psga", "deb", psga.Evolution])
+def test_any_setting_is_an_option_of_a_method_in_our_loop(run, name):
+    given = {"epsilon": 1.5, "population": 100, "bounds": "reflect"}
+    row = run("G3", Method(name, given), evaluations=3100, epsilon=None).runs.iloc[0]
+    settings = psga.Settings(ties="first", generations=2, **given)
+    assert row.x.tolist() == psga.solve(psga.problems.G3, settings, 1, method=name).x.tolist()
+
+
+def test_the_report_does_not_say_that_a_method_with_options_keeps_its_defaults(run):
+    assert "defaults" not in run("G3", Method("ry", {"pf": 0.4})).epsilons()
+
+
+def test_minimize_is_a_method(run):
+    assert run("G1 g06", "minimize", evaluations=3000).table.successes.tolist() == [2, 2]

@@ -10,9 +10,11 @@ from scipy import stats
 
 import psga
 from psga_study.experiment import judge, plan_experiment
-from psga_study.experiment.order import places
-from psga_study.experiment.outline import Outline, ProblemFacts
+from psga_study.experiment.outline import CaseFacts, Outline, ProblemFacts
 from psga_study.experiment.results import Results
+from psga_study.experiment.store import Store
+from psga_study.judging import rank_test
+from psga_study.judging.order import places
 
 INFEASIBLE = None
 
@@ -23,17 +25,19 @@ def made_up(variation=None, **values_by_method):
 
 
 def made_up_problems(values_by_problem, variation=None):
-    rows = []
+    store = Store(Path())
     for problem, values_by_method in values_by_problem.items():
         for method, values in values_by_method.items():
+            store.cases[problem, method] = CaseFacts(problem, method, 1, None)
             for seed, f in enumerate(values):
-                violation = 1.0 if f is INFEASIBLE else 0.0
-                rows.append((problem, method, np.nan, seed, 1, f or 0.0, violation))
-    columns = ["problem", "method", "epsilon", "seed", "evaluations", "f", "violation"]
-    runs = pd.DataFrame(rows, columns=columns)
+                run = {"problem": problem, "method": method, "epsilon": np.nan, "seed": seed}
+                end = {"evaluations": 1, "f": f or 0.0, "violation": float(f is INFEASIBLE)}
+                key = problem, method, seed
+                store.rows["runs.csv"][key] = run | end | {"x": str(seed)}
+                store.rows["courses.csv"][key] = {name: str(value) for name, value in end.items()}
     problems = [ProblemFacts(name, 0.0, None, variation) for name in values_by_problem]
-    outline = Outline(problems, list(runs.method.unique()), {}, list(runs.seed.unique()), {}, {})
-    return Results(Path(), outline, runs, runs[:0], runs[:0])
+    store.outline = Outline(problems, list(values_by_method), {}, list(range(len(values))))
+    return Results(store)
 
 
 class OnlyTies(psga.Evolution):
@@ -61,7 +65,7 @@ def test_a_control_gets_the_same_tuning(run):
         tuning.loc["OnlyTies"].to_numpy().tolist()
         == tuning.loc["psga (ties=f)"].to_numpy().tolist()
     )
-    assert set(tuning.seed) == {4, 5, 6}
+    assert set(tuning.seed) == set(range(10**9 + 1, 10**9 + 6))
 
 
 @pytest.mark.parametrize(
@@ -131,7 +135,7 @@ def test_infeasible_runs_come_last_by_their_violation():
     runs = pd.DataFrame(
         {"f": [5, -9, -9, np.inf, np.nan, 4], "violation": [0, 2, 1, np.inf, np.nan, 1e-12]}
     )
-    assert places(runs, ProblemFacts("P", 1e-11, None, None)).tolist() == [2, 4, 3, 5.5, 5.5, 1]
+    assert places(runs, 1e-11).tolist() == [2, 4, 3, 5.5, 5.5, 1]
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -187,8 +191,8 @@ def test_a_method_against_itself_is_called_different_no_more_often_than_the_leve
         return [psga.solve(psga.problems.G3, settings, seed, history=False).fun for seed in seeds]
 
     samples = np.reshape(ends(2.7, range(2 * runs * experiments)), (experiments, 2, runs))
-    verdicts = [made_up(a=first, b=second).tests.verdict[0] for first, second in samples]
-    assert judge.TOO_FEW not in verdicts
-    false_alarms = experiments - verdicts.count(judge.NO_DIFFERENCE)
+    places = stats.rankdata(samples.reshape(experiments, -1), axis=1)
+    p = np.array([rank_test.compare(each[:runs], each[runs:])[1] for each in places])
+    false_alarms = (p < judge.LEVEL).sum()
     assert false_alarms <= stats.binom.ppf(0.99, experiments, judge.LEVEL)
     assert made_up(a=samples[0, 0], b=ends(30, range(runs))).tests.verdict[0] == "worse"
