@@ -72,6 +72,19 @@ second_reading:
   first_seed: 12000001
   runs: {G1: 1000, G2: 4000, G3: 1000, G4: 1000, G5: 1000}
 
+# Does a third reading work on all five problems with the paper's range of epsilon? It is ours, but
+# with normalised weights, and a coordinate outside its bounds moves halfway from the parents'
+# centre to that bound. Trials of several such rules, in a separate program, suggested it and its
+# epsilon. Its control clips. We fixed this plan before any run on the seeds below, which nothing
+# else uses. It is run once, with 50 repeats a problem. Both get the study's two tests on each
+# problem: whether the epsilon works (`thresholds.works`), and the verdict's bar on the repeats.
+third_reading:
+  change: {weights: normalised, bounds: midpoint}
+  control: {bounds: clip}
+  epsilon: {G1: 6, G2: 6, G3: 5, G4: 5, G5: 6}
+  first_seed: 14000001
+  runs: {G1: 1000, G2: 1000, G3: 1000, G4: 1000, G5: 1000}
+
 # ---- Tuning, and the sensitivity to epsilon --------------------------------------------------
 
 # Every reading gets these runs at each epsilon in `span`, at steps of `fine_step`.

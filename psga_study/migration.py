@@ -52,6 +52,13 @@ ADDED_WHOLE: dict[str, dict[str, Any]] = {
         "first_seed": 12_000_001,
         "runs": {"G1": 1000, "G2": 4000, "G3": 1000, "G4": 1000, "G5": 1000},
     },
+    "third_reading": {
+        "change": {"weights": "normalised", "bounds": "midpoint"},
+        "control": {"bounds": "clip"},
+        "epsilon": {"G1": 6, "G2": 6, "G3": 5, "G4": 5, "G5": 6},
+        "first_seed": 14_000_001,
+        "runs": {"G1": 1000, "G2": 1000, "G3": 1000, "G4": 1000, "G5": 1000},
+    },
 }
 
 

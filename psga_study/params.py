@@ -154,6 +154,7 @@ class Params(Section, frozen=True):
     controls: Controls
     open_points: Grid
     second_reading: PlannedSample
+    third_reading: PlannedSample
     sweep: Sweep
     variants: Variants
     convergence: Convergence

@@ -13,8 +13,8 @@ from psga.core.random import Stream, below, fill, uniform
 # These are the choices for two settings. Compiled code takes a choice as its position in the tuple.
 WEIGHTS = ("uniform", "normalised", "stick")
 UNIFORM, NORMALISED, STICK = range(3)
-BOUNDS = ("clip", "reflect", "redraw", "resample", "parent", "constrain")
-CLIP, REFLECT, REDRAW, RESAMPLE, PARENT, CONSTRAIN = range(6)
+BOUNDS = ("clip", "reflect", "redraw", "resample", "parent", "constrain", "midpoint")
+CLIP, REFLECT, REDRAW, RESAMPLE, PARENT, CONSTRAIN, MIDPOINT = range(7)
 
 # Under `resample`, an offspring outside the bounds is discarded and drawn again. After this many
 # batches of candidates, the rest of the brood is accepted wherever it lies, and clipped.
@@ -45,7 +45,7 @@ def breed(
     members = np.arange(size)  # Each mating shuffles its parents' indices into the first μ places.
     width = whole_lanes(brood)  # Candidates are made LANES at a time, so some may be spare.
     # The names y, k and z are the symbols of §3.3.
-    centre = np.empty(n)  # This is the paper's o.
+    centre = np.empty(n)  # the paper's o
     y = np.empty((n, mu))  # Each column is a vertex of the widened simplex, measured from o.
     k = np.empty((mu, width))  # Each column holds one candidate's weights.
     z = np.empty((n, width))  # Each column is a candidate.
@@ -65,6 +65,8 @@ def breed(
             batches += 1
             if bounds == PARENT:
                 _inherit(z, lower, upper, population, members, mu, stream)
+            elif bounds == MIDPOINT:
+                _go_halfway(z, lower, upper, centre)
             count = brood - born
             if bounds == RESAMPLE and batches <= RESAMPLE_ROUNDS:
                 count = min(count, _pack_inside(z, lower, upper, inside))
@@ -136,7 +138,7 @@ def _take_gaps(k: Floats, c: int) -> None:
     numbers still unsorted, and the later rows receive the weights. Each pass removes the largest
     unsorted number, and stores the gap above that number in row `end + 1`.
     """
-    above = repeat(1.0)  # This is the upper end of the next gap.
+    above = repeat(1.0)  # the upper end of the next gap
     for end in range(len(k) - 2, -1, -1):
         largest = load(k, 0, c)
         for j in range(end):
@@ -202,6 +204,19 @@ def _inherit(
             if not low <= z[i, c] <= high:
                 parent = members[below(stream, mu)]
                 z[i, c] = population[i, parent]
+
+
+@inline
+def _go_halfway(z: Floats, lower: Floats, upper: Floats, centre: Floats) -> None:
+    """Put each coordinate outside its bounds halfway from the parents' centre to that bound."""
+    n, width = z.shape
+    for i in range(n):
+        low, high, o = lower[i], upper[i], centre[i]
+        for c in range(width):
+            if z[i, c] < low:
+                z[i, c] = (o + low) / 2
+            elif z[i, c] > high:
+                z[i, c] = (o + high) / 2
 
 
 @inline

@@ -55,6 +55,11 @@ def strength(a, group):  # eq. 4
     return len([b for b in group if dominates(a, b)])
 
 
+def strengths(f, s2):
+    group = [Point(None, *objectives) for objectives in zip(f, s2, strict=True)]
+    return [strength(a, group) for a in group]
+
+
 def weights(u, kind):
     if kind == "normalised":
         return [v / add(u) for v in u]
@@ -87,6 +92,12 @@ def crossover(problem, parents, settings, rng):  # §3.3
                 for z in block:
                     if not lower[i] <= z[i] <= upper[i]:
                         z[i] = parents[int(rng.uniform() * mu)].x[i]
+        if settings.bounds == "midpoint":
+            for i in range(n):
+                for z in block:
+                    if not lower[i] <= z[i] <= upper[i]:
+                        bound = lower[i] if z[i] < lower[i] else upper[i]
+                        z[i] = (o[i] + bound) / 2
         brood += block
     return brood[: settings.offspring]
 
