@@ -18,7 +18,7 @@ manifest:
   - file: data/results/readings.csv
     comment: How well each reading did in tuning
   - file: data/results/table1.csv
-    comment: Our Table 1, followed by the paper's
+    comment: Our Table 1, with more statistics
   - file: data/results/cells.csv
     comment: The count of repeats as good as the paper's, for each reading, change and control
   - file: data/results/together.csv
@@ -27,6 +27,10 @@ manifest:
     comment: The verdict on our reading, without the seeds that we had seen before we chose it
   - file: data/results/second_reading.csv
     comment: The verdict on the second reading, from its planned sample
+  - file: data/results/third_reading.csv
+    comment: The two tests of the third reading and its control, from their planned sample
+  - file: data/results/failures.csv
+    comment: Where the bad runs on G2 end
   - file: data/results/convergence_plot.csv
     comment: The median error during Table 1's runs, for dvc plots
   - file: data/results/sensitivity.csv
@@ -40,11 +44,13 @@ manifest:
   - file: data/results/rank_tests.csv
     comment: Rank tests of PSGA against each rival
   - file: data/results/claims.csv
-    comment: The verdict on each of the paper's claims, with its evidence
-  - file: data/results/likeness.csv
-    comment: The appendix's count of repeats near the paper's
-  - file: data/results/cec2006.csv
-    comment: Rates and success performance of minimize on CEC 2006
+    comment: The verdict on each of the paper's claims
+  - file: data/results/digits.csv
+    comment: The runs that find every digit printed in the paper's text
+  - file: data/results/lags.csv
+    comment: The repeats that are behind each quoted result of a rival
+  - file: data/results/adaptive.csv
+    comment: The runs solved by the adaptive form and by the paper's method, both untuned
   - file: figures/strength.png
     comment: Strength on a small cloud of points
   - file: figures/crossover.png
@@ -69,5 +75,3 @@ manifest:
     comment: The error reached against evaluations, by method
   - file: figures/rivals_tests.png
     comment: Outcomes of the rank tests
-  - file: figures/cec2006.png
-    comment: Success performance on CEC 2006

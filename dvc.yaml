@@ -115,6 +115,16 @@ stages:
     outs:
       - data/runs/controls.csv: *in_git
 
+  third_reading:
+    cmd: >-
+      papermill notebooks/runs/repeats.ipynb build/third_reading.ipynb ${quietly} -p output .
+      -p samples third_reading
+    deps: [notebooks/runs/repeats.ipynb, requirements.lock, psga/core, psga/solving,
+      psga/problems.py, psga_study/running, psga_study/params.py, data/results/optima.csv]
+    params: [algorithm, generations, readings, judge, table1.readings, reference, third_reading]
+    outs:
+      - data/runs/third_reading.csv: *in_git
+
   cells:
     cmd: >-
       papermill notebooks/06_cells.ipynb build/cells.ipynb ${quietly} -p output .
@@ -123,7 +133,7 @@ stages:
       data/published, data/results/paper_errors.csv, data/results/optima.csv,
       data/results/epsilon.csv, data/runs/reference,
       data/runs/retest, data/runs/readings.csv, data/runs/open_points.csv, data/runs/controls.csv,
-      data/runs/second_reading.csv]
+      data/runs/second_reading.csv, data/runs/third_reading.csv]
     outs:
       - data/results/cells.csv: *in_git
       - data/results/repeats.md: *in_git
@@ -133,6 +143,8 @@ stages:
       - data/results/open_points.md: *in_git
       - data/results/second_reading.csv: *in_git
       - data/results/second_reading.md: *in_git
+      - data/results/third_reading.csv: *in_git
+      - data/results/third_reading.md: *in_git
 
   courses:
     cmd: >-
@@ -216,6 +228,7 @@ stages:
       -p level 0.05
     deps: [notebooks/10_claims.ipynb, requirements.lock, params.yaml, psga, psga_study,
       data/published, data/results/optima.csv, data/results/cells.csv, data/results/sensitivity.csv,
+      data/results/third_reading.csv,
       data/runs/table1, data/runs/reference, data/runs/retest, data/runs/readings.csv,
       data/runs/controls.csv]
     outs:

@@ -4,6 +4,7 @@ A run stops at its first success, or when it has spent the suite's budget.
 """
 
 import math
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -63,14 +64,17 @@ def _geometric_mean(values: pd.Series) -> str:
 def _run(problem: str, method: str, seed: int) -> Row:
     original = cec2006.get(problem)
     record = Record(original)
+    points = original.points(0)
 
     def is_solved() -> bool:
         return record.feasible and record.f - original.optimum <= cec2006.SUCCESS
 
     def watched(x: Floats, values: Floats) -> None:
-        points = original.evaluate(x)
+        nonlocal points
+        if not np.array_equal(x, points.x):  # f and the constraints of a batch count once.
+            points = original.evaluate(x)
+            record.add(points)
         values[:] = points.values
-        record.add(points)
         if is_solved() or record.evaluations >= cec2006.EVALUATIONS:
             raise _Finished
 
@@ -90,7 +94,7 @@ def _slsqp(problem: Problem, evaluations: int, seed: int) -> None:
         best = min(best, descent.run(start, Tolerance(), beat=best).end)
 
 
-METHODS = {
+METHODS: dict[str, Callable[[Problem, int, int], None]] = {
     OURS: minimize,
     f"{OURS}, polish=False": partial(minimize, polish=False),
     "its SLSQP alone": _slsqp,

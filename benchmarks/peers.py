@@ -97,7 +97,7 @@ def scipy_de(problem: Benchmark, seed: int, budget: int, target: float, **option
     return Outcome(user.evaluations, result.fun if result.maxcv == 0 else math.inf)
 
 
-def pygmo_de(problem: Benchmark, seed: int, budget: int, target: float) -> Outcome:
+def pygmo_de(problem: psga.Problem, seed: int, budget: int, target: float) -> Outcome:
     """pygmo's differential evolution, on its own version of the problem, and so all in C++."""
     constrained = pygmo.problem(pygmo.cec2006(_cec_number(problem)))
     constrained.c_tol = [SLACK] * problem.equalities + [0.0] * problem.inequalities
@@ -212,6 +212,6 @@ class PointByPoint:
             self.best = min(self.best, self._point.f[0])
 
 
-def _cec_number(problem: Benchmark) -> int:
+def _cec_number(problem: psga.Problem) -> int:
     """The problem's number in the CEC 2006 suite, such as 7 for "g07"."""
     return int(getattr(problem, "cec_name", problem.name).removeprefix("g"))

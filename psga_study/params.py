@@ -198,7 +198,7 @@ class Params(Section, frozen=True):
         """A reading's settings on a problem, at its tuned ε, with any changes."""
         problem = problems.get(problem).name
         reading = self.reading_named(reading)
-        tuned = {
+        tuned: Changes = {
             "epsilon": self.epsilon[problem][reading],
             "generations": self.generations[problem],
         }

@@ -70,7 +70,7 @@ def in_blocks(formulas: Formulas) -> Evaluator:
             for c in range(LANES):
                 f, g, h = formulas(block_x[:, c])
                 point_values = (f,) + g + h  # noqa: RUF005 (Numba cannot unpack an empty tuple)
-                store_column(block_values, c, point_values)
+                store_column(block_values, c, point_values)  # type: ignore[call-arg]
             copy_columns(block_values, 0, values, start, count)
 
     return evaluate

@@ -98,7 +98,7 @@ class Settings:
             return self
         # A smaller population flattens by chance, and then cannot move in every direction.
         population = self.population or max(50, math.isqrt(n**3))
-        values = ADAPTIVE | {
+        values: dict[str, Any] = ADAPTIVE | {
             "population": population,
             "parents": min(n + 1, MOST_PARENTS, population),
             "generations": ROUNDS * round_length(n),

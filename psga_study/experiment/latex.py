@@ -149,7 +149,7 @@ def _totals(marks: dict[tuple[str, str], str], problems: list[str], label: str) 
 
 def _two_lines(row: Any, is_best: bool, mark: str) -> tuple[str, str]:
     """A cell: the mean and the mark, and below them the deviation and any infeasible runs."""
-    mean = "--" if row.feasible == 0 else _number(f"{row.mean:#.{DIGITS}g}")
+    mean = "none" if row.feasible == 0 else _number(f"{row.mean:#.{DIGITS}g}")
     if is_best:
         mean = r"{\bfseries\boldmath " + mean + "}"
     below = [] if math.isnan(row.std) else [f"({_number(f'{row.std:.2g}')})"]

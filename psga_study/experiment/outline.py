@@ -50,7 +50,7 @@ class CaseFacts:
     epsilon: float | None  # It is None if ε is tuned, or if there is none.
     settings: dict[str, Any] = field(default_factory=dict)
     repeats: bool = True  # Two short runs on one seed were the same.
-    source: str = ""  # If they were not, this is a digest of the user's code.
+    source: str = ""  # This is a digest of the user's code and, if they were not, its data.
     depends_on_batch: bool = False
     # Version 2 of the folder tuned ε on other seeds, and kept only a part of each course.
     is_of_version_2: bool = False

@@ -35,9 +35,9 @@ def stale_cases(
     reasons = {}
     witnesses = []
     for case in cases:
-        rows = stored[case.name]
-        if not rows:
+        if case.name not in stored:
             continue
+        rows = stored[case.name]
         before, now = store.cases[case.name], facts[case.name]
         if (before.evaluations, before.epsilon) != (now.evaluations, now.epsilon):
             reasons[case.name] = "its budget or its ε has changed"
@@ -54,7 +54,18 @@ def stale_cases(
     for (case, _), outcome in outcomes(witnesses, workers, lambda *_: True):
         if not _is_the_same(store, stored[case.name][0], outcome):
             reasons[case.name] = "one of its runs now goes another way"
+
+    # An edit that has moved one case's run may have moved any run that shares the edited code.
+    edited = [name for name in stored.keys() & facts.keys() if _is_edited(store, facts[name])]
+    for problem, label in reasons.keys() & edited:
+        for name in sorted(edited):
+            if name[0] == problem or name[1] == label:
+                reasons.setdefault(name, "an edit of its code has moved other runs")
     return reasons
+
+
+def _is_edited(store: Store, now: CaseFacts) -> bool:
+    return store.cases[now.problem, now.method].source not in ("", now.source)
 
 
 def holds(problem: Problem, row: Row, facts: ProblemFacts) -> bool:

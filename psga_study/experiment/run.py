@@ -79,7 +79,7 @@ class Runner:
         plan, store = self.plan, self.store
         if resume:
             store.load(with_unused=True)
-        digests = {case.name: source.digest(case) for case in plan.cases}  # A run may change data.
+        digests = {case.name: source.digests(case) for case in plan.cases}  # A run may change data.
         announce_pilots(plan, self.progress.cores)
         pilots = {case.name: run_pilot(case, plan.seeds[0]) for case in plan.cases}
         outline = Outline.of(plan)
@@ -131,13 +131,13 @@ class Runner:
 
         store.finish(is_used)
 
-    def _facts(self, case: Case, repeats: bool, digest: str) -> CaseFacts:
+    def _facts(self, case: Case, repeats: bool, digests: tuple[str, str]) -> CaseFacts:
         is_given = case.name not in self.plan.to_tune and not math.isnan(case.epsilon)
         epsilon = case.epsilon if is_given else None
         settings = asdict(case.settings) | {"epsilon": epsilon}
-        facts = CaseFacts(*case.name, case.budget, epsilon, settings, repeats)
-        facts.source = "" if repeats else digest
-        return facts
+        code, with_data = digests
+        digest = code if repeats else with_data
+        return CaseFacts(*case.name, case.budget, epsilon, settings, repeats, digest)
 
     def _keep_what_is_true(self, facts: dict[Name, CaseFacts]) -> None:
         store = self.store

@@ -34,13 +34,20 @@ def is_the_users(module_name: str | None) -> bool:
     return file.endswith(".py") and not is_installed and name.split(".")[0] not in OURS
 
 
-def digest(case: Case) -> str:
-    """A digest of a case's code, and of the data that it names, but not of a generator's state."""
+def digests(case: Case) -> tuple[str, str]:
+    """A digest of a case's code, and one of the data that it names too, but for a generator's."""
     problem = case.problem
     function = getattr(problem.evaluator, "function", None)
     function = function or getattr(problem.evaluator, "formulas", problem.evaluator)
     box = [problem.lower, problem.upper, problem.slack, problem.tolerance]
-    parts = _describe([function, box, case.method, case.options, case.settings], seen={})
+    seen: dict[int, Any] = {}
+    with_data = _digest([function, box, case.method, case.options, case.settings], seen)
+    code = [each for each in seen.values() if isinstance(each, CodeType)]
+    return _digest(code, seen={}), with_data
+
+
+def _digest(things: list[Any], seen: dict[int, Any]) -> str:
+    parts = _describe(things, seen)
     return hashlib.sha256("\n".join(parts).encode()).hexdigest()[:16]
 
 

@@ -52,10 +52,10 @@ RESULT: dict[str, Callable[[str], Any]] = {
     "violation": _number,
     "x": str,
 }
-COLUMNS = {
+COLUMNS: dict[str, dict[str, Callable[[str], Any]]] = {
     RUNS: WHICH_RUN | RESULT,
     TUNING: WHICH_RUN | RESULT,
-    COURSES: {"problem": _name, "method": _name, "seed": int}
+    COURSES: {name: WHICH_RUN[name] for name in ("problem", "method", "seed")}
     | dict.fromkeys(["evaluations", "f", "violation"], str),
     FAILURES: WHICH_RUN | {"error": _name},
 }

@@ -114,7 +114,7 @@ def _draw(ax: Any, panel: Panel, looks: dict[str, Look], on_this_axis: list[Pane
         ax.set_xscale("log")
         ax.minorticks_off()
     else:
-        ax.locator_params(axis="x", nbins=5)
+        ax.locator_params(axis="x", nbins=4)
 
 
 def share_of_targets(hits: np.ndarray, budgets: Floats) -> Floats:

@@ -52,8 +52,9 @@ class Case:
     @property
     def epsilon(self) -> float:
         """The fixed ε, or NaN if the method has none."""
-        has_one = in_our_loop(self.method) and self.settings.epsilon is not None
-        return float(self.settings.epsilon) if has_one and not self.settings.steer else math.nan
+        if self.settings.epsilon is None or self.settings.steer or not in_our_loop(self.method):
+            return math.nan
+        return float(self.settings.epsilon)
 
     def with_settings(self, **changes: Any) -> Self:
         return replace(self, settings=replace(self.settings, **changes))

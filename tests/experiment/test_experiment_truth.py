@@ -100,6 +100,16 @@ def test_a_resume_makes_anew_just_what_has_changed(run, made, capsys, before, af
     assert kept.f.tolist() == old.runs.f[old.runs.method.isin(remade)].tolist()
 
 
+def test_an_edit_that_shows_on_one_problem_remakes_the_method_on_all(run, made):
+    code = "def method(problem, evaluations, seed):\n    problem.evaluate([{}] * problem.n)"
+    for value in "1 / (seed + 1)", "1 / (seed + 1) if problem.n == 1 and seed == 1 else 0.25":
+        Path("mine.py").write_text(code.format(value))
+        made.clear()
+        results = run([LINE, disc(0.25)], "psga mine.py", resume=True)
+    assert sorted(made) == [("disc", "method")] * 2 + [("line", "method")] * 2
+    assert results.runs.query("method == 'method' and problem == 'line'").f.tolist() == [0.5, 0.25]
+
+
 def test_noisy_runs_are_reused_only_while_their_source_is_unchanged(run):
     Path("noisy.py").write_text(NOISY)
     first = run("noisy.py")

@@ -110,13 +110,15 @@ def test_the_readmes_example():
     assert names["result"].success and names["result"].x == pytest.approx([1, 1], abs=1e-6)
 
 
-def test_the_examples_of_the_papers_algorithm_on_a_problem_of_ones_own():
-    examples = re.findall(r"```python\n(.*?)```", (ROOT / "docs/api.md").read_text(), re.DOTALL)
-    examples, names = [code for code in examples if "result = psga.solve(problem," in code], {}
+@pytest.mark.parametrize(("page", "count"), [("api.md", 10), ("extending.md", 1)])
+def test_a_manuals_examples(page, count):
+    examples = re.findall(r"```python\n(.*?)```", (ROOT / "docs" / page).read_text(), re.DOTALL)
+    names = {}
     for example in examples:
         exec(example, names)
-        assert names.pop("result").x == pytest.approx([1, 1], abs=1e-6)
-    assert len(examples) == 7
+        if "result = psga.solve(problem," in example:
+            assert names.pop("result").x == pytest.approx([1, 1], abs=1e-6)
+    assert len(examples) == count
 
 
 def test_the_version_is_stated_once_and_cited():

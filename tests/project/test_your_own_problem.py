@@ -31,7 +31,6 @@ constraints = [LinearConstraint([1, 0], ub=1.5e-5), LinearConstraint([0, 1], ub=
 @pytest.fixture
 def printed(root, capsys, monkeypatch):
     """Give a function that runs the notebook on a problem, and returns the lines that it prints."""
-    monkeypatch.setattr(plt, "show", plt.close)
     # On an equality, SciPy would spend all of its 1,000 generations.
     shorter = partial(scipy.optimize.differential_evolution, maxiter=60)
     monkeypatch.setattr(scipy.optimize, "differential_evolution", shorter)
@@ -81,7 +80,7 @@ def test_a_dict_is_checked_as_any_constraint_is(printed):
 
 def test_a_tiny_cost_still_spans_the_plot(printed, monkeypatch):
     spans = []
-    monkeypatch.setattr(plt, "show", lambda: spans.append(plt.ylim()) or plt.close())
+    monkeypatch.setattr("IPython.display.display", lambda *_, **__: spans.append(plt.ylim()))
     printed(BOWL.replace("return 1 +", "return 1e-15 + 1e-15 * (").replace("2\nb", "2)\nb") + NONE)
     ((lowest, highest),) = spans
     assert highest < 1e-12 and highest / lowest > 1e6

@@ -78,8 +78,8 @@ SMALLER = {
     **{name: two_runs(plan) for name, plan in params.planned.items()},
 }
 SMALLER_COURSES = {
-    "generations": {"G1": params.generations["G1"]},
-    "edges": params.edges.but(runs=2, reach=0.1),
+    "generations": {"G3": params.generations["G3"]},
+    "edges": params.edges.but(problems=["G3"], runs=2, reach=0.1),
 }
 
 
@@ -87,17 +87,14 @@ SMALLER_COURSES = {
 def test_a_smaller_stage_gives_committed_rows_to_the_bit(stage, tmp_path, monkeypatch):
     smaller = params.but(**SMALLER_COURSES if stage == "courses" else SMALLER)
     monkeypatch.setattr(params_module, "load_params", lambda: smaller)
-    monkeypatch.setattr(psga.cec2006, "ALL", {"g11": psga.cec2006.get("g11")} | some_of_the_suite())
+    some_of_the_suite = {name: psga.cec2006.get(name) for name in ("g04", "g06", "g11")}
+    monkeypatch.setattr(psga.cec2006, "ALL", some_of_the_suite)
     with joblib.parallel_config("sequential"):
         files = written(stage, tmp_path)
     assert files
     for path, (now, committed) in files.items():
         assert len(now) > 2, path
         assert set(now) <= set(committed), path
-
-
-def some_of_the_suite():
-    return {name: psga.cec2006.get(name) for name in ("g04", "g06")}
 
 
 @pytest.mark.parametrize("name", ["psga", *params.rivals])
