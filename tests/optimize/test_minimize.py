@@ -118,7 +118,8 @@ def test_maxfev_and_the_bounds_are_never_exceeded(maxfev, polish):
     spy = Spy(lambda x: -x[0] + abs(x[1] - 0.4) ** 0.5)
     result = minimize(spy, [(0.1, 0.7), (0.3, 1.1)], maxfev=maxfev, polish=polish, rng=1)
     seen = np.array(spy.seen)
-    assert result.nfev == len(seen) <= maxfev
+    # Two calls are held back to check the answer, and one is enough where it holds.
+    assert result.nfev - 1 <= len(seen) <= result.nfev <= maxfev
     assert (seen >= [0.1, 0.3]).all() and (seen <= [0.7, 1.1]).all()
     assert result.fun == min(map(spy.function, seen)) == spy.function(result.x)
 

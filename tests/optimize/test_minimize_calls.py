@@ -96,7 +96,8 @@ def test_a_polish_of_ones_own_gets_args_and_is_counted():
         return bowl(x - by)
 
     result = minimize(shifted, BOX, (2,), polish=polish, maxiter=1, rng=1)
-    assert result.x == pytest.approx([3, 3]) and result.nfev == len(calls)
+    assert result.x == pytest.approx([3, 3]) and result.nfev == len(calls) - 1
+    assert calls[-1].tolist() == result.x.tolist()  # The last call checks the answer.
 
 
 def logarithm(x):

@@ -31,6 +31,7 @@ constraints = [LinearConstraint([1, 0], ub=1.5e-5), LinearConstraint([0, 1], ub=
 @pytest.fixture
 def printed(root, capsys, monkeypatch):
     """Give a function that runs the notebook on a problem, and returns the lines that it prints."""
+    monkeypatch.setattr("IPython.display.display", lambda *_, **__: None)
     # On an equality, SciPy would spend all of its 1,000 generations.
     shorter = partial(scipy.optimize.differential_evolution, maxiter=60)
     monkeypatch.setattr(scipy.optimize, "differential_evolution", shorter)
