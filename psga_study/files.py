@@ -32,9 +32,9 @@ def read(*paths: str) -> pd.DataFrame:
     return pd.concat(tables, ignore_index=True)
 
 
-def csv_text(table: pd.DataFrame, header: bool = True) -> str:
+def csv_text(table: pd.DataFrame) -> str:
     """A table as CSV. pandas writes each float with the digits that read back exactly."""
-    return table.to_csv(index=False, header=header, lineterminator="\n")
+    return table.to_csv(index=False, lineterminator="\n")
 
 
 class Output:

@@ -25,6 +25,7 @@ from psga_study.experiment.tables import (
     RUNS,
     Row,
     Rows,
+    append,
     as_table,
     csv_text,
     key_of,
@@ -108,8 +109,7 @@ class Store:
 
     def add(self, file: str, row: Row) -> None:
         self.rows[file][key_of(file, row)] = row
-        with (self.folder / file).open("ab") as stream:
-            stream.write(csv_text(as_table(file, [row]), header=False).encode())
+        append(self.folder / file, row)
 
     def finish(self, is_used: Callable[[str, tuple[Any, ...]], bool]) -> None:
         """Leave just the plan's runs in the folder's own files, in the plan's order."""

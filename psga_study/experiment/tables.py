@@ -1,5 +1,6 @@
 """The CSV files that hold an experiment's runs, as rows by their keys."""
 
+import csv
 import io
 import math
 import re
@@ -67,10 +68,18 @@ def key_of(file: str, row: Row) -> tuple[Any, ...]:
     return key if file in (RUNS, COURSES) else (*key, repr(row["epsilon"]))
 
 
-def csv_text(table: pd.DataFrame, header: bool = True) -> str:
+def append(path: Path, row: Row) -> None:
+    """Add one row to a file. pandas would take longer over it than a short run takes."""
+    names = {column: _protected(row[column]) for column in NAME_COLUMNS if column in row}
+    with path.open("a", encoding="utf-8", newline="") as stream:
+        cells = [(row | names)[column] for column in COLUMNS[path.name]]
+        csv.writer(stream, lineterminator="\n").writerow(cells)
+
+
+def csv_text(table: pd.DataFrame) -> str:
     """A table as CSV, in which the user's names stay text."""
     names = {column: table[column].map(_protected) for column in NAME_COLUMNS if column in table}
-    return files.csv_text(table.assign(**names), header)
+    return files.csv_text(table.assign(**names))
 
 
 def as_table(file: str, rows: Iterable[Row]) -> pd.DataFrame:
