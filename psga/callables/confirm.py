@@ -123,7 +123,18 @@ def spread_of(values: Floats) -> Floats:
     return np.maximum(highest - lowest, 0.0)
 
 
-def blame_the_batch(refutation: Refutation) -> None:
+def refute_uncompiled(
+    alone: Alone, x: Floats, claimed: Floats, vectorized: bool
+) -> Refutation | None:
+    """`refute`, for a function that Python runs. Only a batch is checked at the witnesses too."""
+    checked = slice(None if vectorized else 1)
+    refutation = refute(alone, x[:, checked], claimed[:, checked], spread_of(claimed))
+    if vectorized and refutation is not None and refutation.blames_stand_in:
+        _blame_the_batch(refutation)
+    return refutation
+
+
+def _blame_the_batch(refutation: Refutation) -> None:
     refutation.message += (
         " The vectorized function depends on its batch. Either a sum, a norm or a test lacks "
         "axis=0, or the points share a solver's step size or a random generator."

@@ -12,14 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from psga.callables.confirm import (
-    WITNESSES,
-    Refutation,
-    blame_the_batch,
-    refute,
-    spread_of,
-    witnesses,
-)
+from psga.callables.confirm import WITNESSES, Refutation, refute_uncompiled, witnesses
 from psga.callables.results import UNDEFINED, place, split
 from psga.core.jit import Floats
 
@@ -91,11 +84,7 @@ class Uncompiled:
         others, other_values = witnesses(others, other_values)
         points = np.column_stack([x, others])
         claimed = np.column_stack([values, other_values])
-        checked = slice(None if self.vectorized else 1)  # A plain function has no stand-in.
-        refutation = refute(self.alone, points[:, checked], claimed[:, checked], spread_of(claimed))
-        if self.vectorized and refutation is not None and refutation.blames_stand_in:
-            blame_the_batch(refutation)
-        return refutation
+        return refute_uncompiled(self.alone, points, claimed, self.vectorized)
 
     def _read(self, result: Any, x: Floats) -> list[Any]:
         """f, each g and each h, from what the function returned at x."""

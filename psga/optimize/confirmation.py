@@ -2,14 +2,7 @@
 
 import numpy as np
 
-from psga.callables.confirm import (
-    WITNESSES,
-    Refutation,
-    blame_the_batch,
-    refute,
-    spread_of,
-    witnesses,
-)
+from psga.callables.confirm import WITNESSES, Refutation, refute_uncompiled, witnesses
 from psga.core.jit import Floats
 from psga.core.record import Record
 from psga.optimize.ending import Ending
@@ -44,13 +37,10 @@ def confirmed(record: Record, evaluations: Evaluations, room: int) -> Refutation
     others, other_values = witnesses(*evaluations.first_batch)
     x = np.hstack([record.best.x, others])
     claimed = np.hstack([record.best.values, other_values])
-    checked = slice(None if functions.vectorized else 1)
-    refutation = refute(alone, x[:, checked], claimed[:, checked], spread_of(claimed))
+    refutation = refute_uncompiled(alone, x, claimed, functions.vectorized)
     if refutation is None:
         return None
     record.correct(refutation.values)
-    if refutation.blames_stand_in and functions.vectorized:
-        blame_the_batch(refutation)
-    elif refutation.blames_stand_in and evaluations.workers:
+    if refutation.blames_stand_in and evaluations.workers and not functions.vectorized:
         refutation.fatal = ValueError(f"{refutation.message}\n{STALE_WORKERS}")
     return refutation
