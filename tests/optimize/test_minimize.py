@@ -119,7 +119,8 @@ def test_maxfev_and_the_bounds_are_never_exceeded(maxfev, polish):
     result = minimize(spy, [(0.1, 0.7), (0.3, 1.1)], maxfev=maxfev, polish=polish, rng=1)
     seen = np.array(spy.seen)
     # Two calls are held back to check the answer, and one is enough where it holds.
-    assert result.nfev - 1 <= len(seen) <= result.nfev <= maxfev
+    unspent = 1 if maxfev > 1 else 0
+    assert result.nfev == len(seen) + unspent <= maxfev
     assert (seen >= [0.1, 0.3]).all() and (seen <= [0.7, 1.1]).all()
     assert result.fun == min(map(spy.function, seen)) == spy.function(result.x)
 
