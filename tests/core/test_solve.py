@@ -88,7 +88,7 @@ def test_a_seed_fixes_the_run_whatever_the_workers():
     assert np.random.get_state()[1].tolist() == before  # noqa: NPY002
 
 
-def test_the_same_bits_without_vector_and_fma_instructions(tmp_path):
+def test_the_same_bits_without_vector_and_fma_instructions(cache):
     code = """
 import psga
 for problem in psga.problems.ALL.values():
@@ -103,7 +103,7 @@ for problem in psga.cec2006.ALL.values():
     plain = python(
         code,
         NUMBA_CPU_NAME="generic",
-        NUMBA_CACHE_DIR=str(tmp_path),
+        NUMBA_CACHE_DIR=str(cache.mkdir("generic_cpu")),
         NPY_DISABLE_CPU_FEATURES=" ".join(dispatched),
         GLIBC_TUNABLES="glibc.cpu.hwcaps=-AVX512F,-AVX2,-AVX,-FMA,-FMA4",
     )
