@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import Bounds, minimize
+from scipy.optimize import Bounds, approx_fprime, minimize
 
 import psga
 from benchmarks.fresh import DESIGNS, SMOOTH
@@ -19,7 +19,8 @@ SEEDS = range(1, 11)
 SUITE_SEEDS = range(1, 26)
 SOLVED = 1e-6  # A run has solved a problem within this share of the optimum.
 SLSQP_STARTS = 50
-SLSQP_MISS = 1e-9  # SLSQP's answer may miss a constraint by this share of its typical size.
+SLSQP_PASSES = 3
+SLSQP_MISS = 1e-11  # SLSQP's answer may lie this far beyond a constraint, as a share of the box.
 WITHOUT = {
     "nothing": {},
     "steer": {"steer": False},
@@ -54,7 +55,7 @@ def defaults() -> pd.DataFrame:
     """Runs of `solve(problem)`, against the best of many starts of SciPy's SLSQP."""
     rows = {}
     for problem in [*map(bowl, (15, 20, 30, 60)), TANK, *DESIGNS, *SMOOTH]:
-        optimum = _by_slsqp(problem)
+        optimum = by_slsqp(problem)
         results = _runs(problem, Settings(), SEEDS)
         solved = np.array([_has_solved(result, optimum) for result in results])
         success = np.array([result.success for result in results])
@@ -71,7 +72,7 @@ def defaults() -> pd.DataFrame:
 def additions() -> pd.DataFrame:
     """Runs solved when one addition is taken out. Without steering, ε is `epsilon_for(n, 3)`."""
     exact = [TANK, *(psga.problems.get(name) for name in ("G1", "G2"))]
-    optima = [_by_slsqp(problem) for problem in exact]
+    optima = [by_slsqp(problem) for problem in exact]
     suite = [problem for problem in cec2006.ALL.values() if problem.name not in ("g20", "g22")]
     rows = {}
     for name, change in WITHOUT.items():
@@ -125,34 +126,39 @@ def _has_solved(result: Any, optimum: float) -> bool:
 
 
 @np.errstate(all="ignore")
-def _by_slsqp(problem: Problem) -> float:
-    """The least f that SLSQP finds, in the unit cube and with each function at its typical size."""
-    starts = np.random.default_rng(0).random((SLSQP_STARTS, problem.n))
+def by_slsqp(problem: Problem) -> float:
+    """The least f that SLSQP finds, in the unit cube and with each function at a unit slope."""
     width = problem.upper - problem.lower
-    sample = problem.evaluate((problem.lower + starts * width).T)
-    sizes = np.median(abs(sample.values), axis=1)
     inequalities = slice(1, 1 + problem.inequalities)
     equalities = slice(1 + problem.inequalities, None)
 
     def values(place: Floats) -> Floats:
-        return problem.evaluate(problem.lower + place * width).values[:, 0] / sizes
+        return problem.evaluate(problem.lower + place * width).values[:, 0]
 
-    constraints = [
-        {"type": "ineq", "fun": lambda place: -values(place)[inequalities]},
-        {"type": "eq", "fun": lambda place: values(place)[equalities]},
-    ]
-    ends = []
-    for start in starts:
-        place = minimize(
-            lambda place: values(place)[0],
+    def slopes(place: Floats) -> Floats:
+        return np.linalg.norm(np.atleast_2d(approx_fprime(place, values)), axis=1)
+
+    def descend(start: Floats) -> Floats:
+        sizes = slopes(start)
+        return minimize(
+            lambda place: values(place)[0] / sizes[0],
             start,
             method="SLSQP",
             jac="3-point",
             bounds=Bounds(0, 1),
-            constraints=constraints,
+            constraints=[
+                {"type": "ineq", "fun": lambda place: -(values(place) / sizes)[inequalities]},
+                {"type": "eq", "fun": lambda place: (values(place) / sizes)[equalities]},
+            ],
             options={"ftol": 1e-15, "maxiter": 500},
         ).x
-        end = values(place)
-        if (np.append(end[inequalities], abs(end[equalities])) <= SLSQP_MISS).all():
-            ends.append(end[0] * sizes[0])
+
+    ends = []
+    for place in np.random.default_rng(0).random((SLSQP_STARTS, problem.n)):
+        for _ in range(SLSQP_PASSES):  # A slope can change by many powers of ten on the way.
+            place = descend(place)
+        distances = values(place) / slopes(place)
+        misses = np.append(distances[inequalities], abs(distances[equalities]))
+        if (misses <= SLSQP_MISS).all():
+            ends.append(values(place)[0])
     return min(ends)

@@ -1,5 +1,6 @@
 """A call at its defaults gives the right answer, or is no success."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -7,6 +8,7 @@ import pytest
 from scipy.optimize import LinearConstraint, NonlinearConstraint
 
 import psga
+from benchmarks import defaults, fresh
 from psga import Problem, Settings, problems
 
 OPTIMA = {
@@ -137,3 +139,10 @@ def test_bounds_given_as_two_corners_get_a_word_on_zip():
         psga.minimize(np.sum, ([-5, -5, -5], [10, 10, 10]))
     problem = Problem.from_function(np.sum, zip([-5, -5], [10, 10], strict=True))
     assert problem.upper.tolist() == [10, 10]
+
+
+def test_the_benchmarks_reference_meets_a_constraint_that_is_huge_in_most_of_the_box(monkeypatch):
+    monkeypatch.setattr(defaults, "SLSQP_STARTS", 10)
+    (problem,) = [each for each in fresh.SMOOTH if each.name == "sum_with_a_fixed_product"]
+    by_the_inequality_of_means = 7 * (50 * math.factorial(7)) ** (1 / 7)
+    assert defaults.by_slsqp(problem) == pytest.approx(by_the_inequality_of_means, rel=1e-9)
