@@ -11,8 +11,9 @@ import psga
 from benchmarks.fits import FITS
 from benchmarks.simulators import Simulator
 from benchmarks.steps import STEPS
-from benchmarks.stored import OURS, Row, Store, combinations, share_text
+from benchmarks.stored import OURS, Row, Store, combinations
 from psga.core.jit import Floats
+from psga_study.judging.shares import counted
 
 SEEDS = range(1, 4)
 BUDGET = 50_000
@@ -66,7 +67,7 @@ def _table(store: Store, file_name: str, problems: dict[str, Simulator]) -> pd.D
 def _summary(runs: pd.DataFrame) -> Row:
     solved = runs.error <= SUCCESS
     return {
-        "solved (95% interval)": share_text(solved),
+        "solved (95% interval)": counted(solved.sum(), len(solved)),
         "converged": runs.converged.sum(),
         # These runs reported convergence without having solved the problem.
         "falsely": (runs.converged & ~solved).sum(),

@@ -15,8 +15,9 @@ import psga
 from benchmarks import blackbox
 from benchmarks.held_out import HELD_OUT
 from benchmarks.simulators import SIMULATORS, Simulator
-from benchmarks.stored import OURS, Store, combinations, share_text
+from benchmarks.stored import OURS, Store, combinations
 from psga.core.jit import Floats
+from psga_study.judging.shares import counted
 from psga_study.report.style import grouped
 
 METHODS = (OURS, "pycma", "SciPy DE")
@@ -53,10 +54,11 @@ def _summary(runs: pd.DataFrame) -> dict[str, str]:
     # never. A peer's `ended_at` is NaN, because we do not record its convergence.
     solved = runs.solved_at <= BUDGET
     ended_at = runs.ended_at.dropna()
+    ended = ended_at < np.inf
     return {
-        "solved (95% interval)": share_text(solved),
+        "solved (95% interval)": counted(solved.sum(), len(solved)),
         "median points to solve": f"{runs.solved_at[solved].median():,.0f}",
-        "converged": "–" if ended_at.empty else share_text(ended_at < np.inf),
+        "converged": "–" if ended_at.empty else counted(ended.sum(), len(ended)),
         "median points to converge": "–" if ended_at.empty else f"{ended_at.median():,.0f}",
     }
 

@@ -12,7 +12,6 @@ import pandas as pd
 
 from psga.parallel import run_seeds
 from psga_study.files import Output, read, root
-from psga_study.judging.shares import interval
 
 OURS = "psga.minimize"
 
@@ -23,12 +22,6 @@ Row = dict[str, Any]  # A row holds a run's results. A saved row starts with the
 def combinations(**choices: Any) -> list[Job]:
     """A job for each combination of the arguments' values. The last argument varies fastest."""
     return [dict(zip(choices, values, strict=True)) for values in product(*choices.values())]
-
-
-def share_text(hits: pd.Series) -> str:
-    """How many of the flags in `hits` are true, with the 95% interval of that share."""
-    low, high = interval(hits.sum(), len(hits))
-    return f"{hits.sum()} of {len(hits)} ({low:.0%}–{high:.0%})"
 
 
 @dataclass(frozen=True)
