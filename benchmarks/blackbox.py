@@ -148,7 +148,7 @@ def pycma(box: BlackBox, x0: Floats | None, rng: np.random.Generator) -> None:
         cma.fmin2(box.f, start, CMA_FIRST_STEP, options, restarts=9)
     else:
         fitness = cma.ConstrainedFitnessAL(box.f, box.g, logging=0, archives=())
-        options["tolstagnation"] = 0  # This turns off the rule that stops a stagnating run.
+        options["tolstagnation"] = 0
         cma.fmin2(fitness, start, CMA_FIRST_STEP, options, callback=fitness.update)
 
 

@@ -185,7 +185,7 @@ class PointByPoint:
         # This batch holds only the latest point. The batch's `constraints` array has one column,
         # with a row for each g and then a row for each h.
         self._point = problem.points(1)
-        self._key = b""  # These are the bytes of the latest x.
+        self._key = b""
 
     def f(self, x: Floats) -> float:
         self._move_to(x)

@@ -15,8 +15,8 @@ import pandas as pd
 
 from psga_study.files import root
 
-STAGES_SHOWN = 5  # This many of the slowest stages get a row each. The rest share one row.
-ERROR_LENGTH = 2000  # If a command fails, we show this many characters from the end of stderr.
+STAGES_SHOWN = 5
+ERROR_LENGTH = 2000
 
 
 def pipeline() -> pd.DataFrame:

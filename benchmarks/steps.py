@@ -24,7 +24,7 @@ SMALLEST_DRIVER = 48  # A driving gear needs at least this diameter.
 # Five goods are bought in lots, and share one store.
 DEMANDS = np.array([90, 40, 150, 20, 65])
 VOLUMES = np.array([2, 5, 1, 7, 3])
-STORE = 100  # This is the volume that the store can hold.
+STORE = 100  # its volume
 LARGEST_USEFUL_LOT = 18  # Above this size, every good's lot costs more and takes more room.
 
 # Three boilers share a demand. Each has a fixed cost while it is on, and one that grows with load.

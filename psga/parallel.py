@@ -16,7 +16,6 @@ Map = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
 _LOCK = threading.RLock()
 # `one_blas_thread` keeps its limit here, so that `all_blas_threads` can lift it.
 _LIMIT: ContextVar["_BlasLimit | None"] = ContextVar("limit", default=None)
-# This is true within `enclosing`.
 _ENCLOSED = ContextVar("enclosed", default=False)
 
 

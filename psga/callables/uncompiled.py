@@ -55,7 +55,7 @@ class Uncompiled:
                 raise
             numbers += self._read(result, point)
         flat = np.fromiter(numbers, float, values.size)
-        by_point = flat.reshape(-1, len(values))  # This has a row for each point.
+        by_point = flat.reshape(-1, len(values))
         values[:] = by_point.T
 
     def at(self, x: Floats) -> Floats:

@@ -57,7 +57,7 @@ class _MendingCache(FunctionCache):
             return super().load_overload(sig, target_context)
         except Exception:  # Broken data can make unpickling raise anything.
             with suppress(OSError):
-                self.flush()  # This empties the cache's index.
+                self.flush()
             return None
 
     def save_overload(self, sig: Any, data: Any) -> None:

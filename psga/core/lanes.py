@@ -112,7 +112,7 @@ def _teach(function: Any, takes: tuple[Any, ...], gives: Any, emit: Callable[...
         """Write the call's instructions, which Numba calls lowering."""
         if takes[:3] == _PLACE:  # `emit` gets one address in place of matrix, row and c.
             array, row, c, *rest = values
-            array_structure = context.make_array(takes[0])  # This class exposes shape and data.
+            array_structure = context.make_array(takes[0])
             matrix = array_structure(context, builder, array)
             values = (_address(builder, matrix, row, c), *rest)
         result = emit(builder, *values)

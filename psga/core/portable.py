@@ -16,12 +16,12 @@ from psga.core.jit import inline
 _PI_HEAD, _PI_TAIL = 3.1415926534682512, 1.2154201013012384e-10
 _LN2_HEAD, _LN2_TAIL = 0.6931471803691238, 1.9082149292705877e-10
 
-# These are Taylor coefficients, highest power first.
-# This series is (sin(r) − r) / r³, in powers of r².
+# Taylor coefficients, highest power first
+# (sin(r) − r) / r³, in powers of r²
 _SIN = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(10, 0, -1))
-# This series is exp(r), in powers of r.
+# exp(r), in powers of r
 _EXP = tuple(1 / math.factorial(k) for k in range(13, -1, -1))
-# This series is atanh(r) / r, in powers of r².
+# atanh(r) / r, in powers of r²
 _ATANH = tuple(1 / (2 * k + 1) for k in range(10, -1, -1))
 
 

@@ -44,8 +44,8 @@ def audit(progress: Progress, random: np.random.Generator, same: float) -> Findi
     trial_values = [_trial_values(space, x.item(i), i) for i in range(space.n)]
 
     # Move each variable alone.
-    idle = np.zeros(space.n, bool)  # This mask is true for each idle variable.
-    constant = True  # This stays true if no move changes f.
+    idle = np.zeros(space.n, bool)
+    constant = True
     for i, values in enumerate(trial_values):
         moved = x[:, None].repeat(len(values), axis=1)
         moved[i] = values

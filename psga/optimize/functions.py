@@ -156,7 +156,7 @@ class Functions:
         """The column of the feasible point with the least f, or else of the least violating."""
         f = raw[0]
         violation = np.where(np.isfinite(f), self._misses(x, raw).sum(axis=0), np.inf)
-        best_first = np.lexsort((f, violation))  # It sorts by violation, and then by f.
+        best_first = np.lexsort((f, violation))
         return int(best_first[0])
 
     def length(self, function: Function, samples: Floats) -> int:

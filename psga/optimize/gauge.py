@@ -23,7 +23,7 @@ STEP_GROWTH = 10  # Each line is this many times as long as the last.
 # A step is at most this share of the box. That is long enough for a rounded output to change. A
 # function that is still level is taken to be piecewise constant, as when it rounds x.
 LONGEST_STEP = 3e-5
-LONGEST_STEP_IF_ROUGH = 1e-2  # This limit holds once any function has been found rough.
+LONGEST_STEP_IF_ROUGH = 1e-2
 
 NEGLIGIBLE_NOISE = 1e-11  # Ordinary finite differences can bear this relative noise.
 REPEATED_CALLS = 6  # This many calls at one point tell random noise from repeatable errors.
@@ -46,7 +46,7 @@ class Gauge:
         self.problem = problem
         self.space = space
         self.evaluate = evaluate
-        self.rough = False  # This becomes true when `read` first finds noise.
+        self.rough = False
         # `lowest` and `ranges` hold each row's least value and its range over some random points.
         # Both are 0 until `see_sample` has found them.
         rows = 1 + problem.inequalities + problem.equalities

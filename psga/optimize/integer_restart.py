@@ -16,8 +16,8 @@ from psga.optimize.restart import Restart
 STEPPING = 0.7  # This share of the offspring step one integer.
 # Some of those offspring trade: they step a second integer the opposite way, which keeps the sum.
 # The chance of a trade depends on the first integer, and is part of the `STEPPING` share.
-TRADING_IN_GROUP = 0.6  # This is the chance if the first integer shares its group with others.
-TRADING_ALONE = 0.3  # This is the chance if the first integer is alone.
+TRADING_IN_GROUP = 0.6
+TRADING_ALONE = 0.3
 
 
 class IntegerRestart(Restart):
@@ -88,7 +88,7 @@ class IntegerRestart(Restart):
         random, groups = self.random, self.groups
         integer_count, offspring_count = integers.shape
         offspring = np.arange(offspring_count)
-        stepper = random.integers(integer_count, size=offspring_count)  # This integer will step.
+        stepper = random.integers(integer_count, size=offspring_count)
         value = integers[stepper, offspring]
 
         # The stepper's partner in a trade must have a different value.

@@ -70,7 +70,7 @@ class IntegerDescent:
         tries fewer neighbours and no plans) until its value is as good as the best so far.
         """
         best_before = self.progress.value
-        flat = True  # This stays true only if f never shows a slope, and no step changes f.
+        flat = True
         if self.wide.any():
             approached = self.wide_descent.approach(x, tolerance)
             x = approached.point.x[:, 0]

@@ -49,7 +49,7 @@ LEAST_REACH_FACTOR = 0.7
 MOST_REACH_FACTOR = 1.3
 POINTS_PER_TERM = 8  # A sample has this many points for each term of the quadratic.
 EXTRA_POINTS_SHARE = 1 / 8  # A sample also gets this share of the evaluations spent on trends.
-MOST_EXTRA_POINTS = 5000  # It gets at most this many extra points.
+MOST_EXTRA_POINTS = 5000
 
 
 class Moves:

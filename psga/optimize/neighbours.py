@@ -68,7 +68,7 @@ class Neighbours:
         """
         effect_by_step = abs(self.effects[self.is_equality])
         effect_by_variable = effect_by_step @ abs(self.steps.T)  # This adds a variable's two steps.
-        affects = effect_by_variable > 0  # It has a row for each equality.
+        affects = effect_by_variable > 0
         # A label is a row number. These extra rows serve the variables that affect no equality.
         own_label = np.eye(self.space.n, dtype=bool)
         return np.vstack([affects, own_label]).argmax(axis=0)  # It finds each column's first True.

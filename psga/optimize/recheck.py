@@ -13,7 +13,7 @@ from psga.core.jit import Floats
 from psga.optimize.functions import WORST, Functions
 from psga.optimize.scatter import sound_levels
 
-SPREAD_WITNESSES = 3  # This many witnesses are spread evenly over the file.
+SPREAD_WITNESSES = 3  # at even steps through the file
 # Side witnesses lie on either side of the best point, along each variable.
 SIDE_WITNESSES = 3  # Each side has this many. All must differ, since one may fail by chance.
 LEAST_OFFSET = 1e-5  # Each is at least this share of the variable's range from the best point.

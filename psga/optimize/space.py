@@ -15,10 +15,8 @@ class Space:
         self.upper = upper
         self.width = upper - lower
         self.n = len(lower)
-        # These two are masks, with an entry for each variable.
         self.integer = np.broadcast_to(integer, self.n)
         self.continuous = ~self.integer
-        # These two are single flags: is any variable an integer, and are they all?
         self.has_integers = bool(self.integer.any())
         self.discrete = bool(self.integer.all())
         self.point_count = math.inf

@@ -59,7 +59,7 @@ def decoder(formulas: Formulas) -> Callable[..., int]:
         image = np.zeros((2, LANES))
         # Ray c is feasible from ends[0, c] to ends[1, c], from ends[2, c] to ends[3, c], and so on.
         ends = np.zeros((subintervals + 2, LANES))
-        end_count = np.empty(LANES, np.int64)  # This counts the ends found so far on each ray.
+        end_count = np.empty(LANES, np.int64)
         # Each end is a feasible t. `beyond` holds an infeasible t near each end, for the bisection.
         beyond = np.zeros((subintervals + 2, LANES))
 

@@ -10,8 +10,7 @@ from psga.core.problem import Points
 class Search(Evolution):
     """The best two offspring survive: the feasible by f, and after them the rest by violation."""
 
-    # This overrides the settings, so that ties go to the lower f. The second survivor is picked by
-    # its violation, so it could otherwise be any feasible offspring.
+    # All feasible offspring tie on violation, which picks the second survivor.
     requires = {"ties": "f"}
 
     def objectives(self, points: Points) -> tuple[Floats, Floats]:

@@ -17,8 +17,7 @@ class Search(Evolution):
     infeasible points get.
     """
 
-    # This overrides the settings, so that ties go to the lower f. The second survivor is picked by
-    # the second objective, on which all feasible offspring tie, so otherwise any of them could win.
+    # All feasible offspring tie on the second objective, which picks the second survivor.
     requires = {"ties": "f"}
 
     def __init__(
