@@ -46,8 +46,9 @@ def figure(table: pd.DataFrame, papers_worst: pd.Series, params: Params, reading
 
     for ax, (name, _) in zip(drawn.axes, bands, strict=True):
         ax.axvspan(*published.epsilon_range(), color="0.94", zorder=0, label="the paper's range")
-        worst = np.log10(papers_worst[name])
-        ax.axhline(worst, color="black", ls="--", lw=1, label="the paper's worst run")
+        if name in published.paper_problems():
+            worst = np.log10(papers_worst[name])
+            ax.axhline(worst, color="black", ls="--", lw=1, label="the paper's worst run")
         ax.plot(params.epsilon[name][reading], np.log10(FOOT / 3), "k^", ms=5, label="tuned ε")
         ax.set_xticks(range(2, 8))
     legend(drawn)

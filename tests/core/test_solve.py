@@ -107,7 +107,8 @@ for problem in psga.cec2006.ALL.values():
         NPY_DISABLE_CPU_FEATURES=" ".join(dispatched),
         GLIBC_TUNABLES="glibc.cpu.hwcaps=-AVX512F,-AVX2,-AVX,-FMA,-FMA4",
     )
-    assert plain == python(code) and len(plain.splitlines()) == 34
+    assert plain == python(code)
+    assert len(plain.splitlines()) == 2 * len(problems.ALL) + len(psga.cec2006.ALL)
 
 
 def test_importing_stays_light():

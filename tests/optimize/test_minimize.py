@@ -54,8 +54,10 @@ def test_each_form_of_constraint(constraints, x, vectorized):
     assert result.x == pytest.approx(x, abs=1e-5)
 
 
-@pytest.mark.parametrize("problem", problems.ALL.values(), ids=problems.ALL)
-def test_the_papers_problems_with_nothing_tuned(problem):
+@pytest.mark.parametrize("name", ["G1", "G2", "G3", "G4", "G5"])
+def test_the_papers_problems_with_nothing_tuned(name):
+    problem = problems.get(name)
+
     def constraints(x):
         _, g, h = problem.formulas(x)
         return [*g, *h]

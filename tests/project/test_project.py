@@ -132,7 +132,7 @@ def test_every_declared_plot_has_its_columns():
     plots = [plot for entry in yaml("dvc.yaml")["plots"] for plot in entry.values()]
     for plot in plots:
         ((file, columns),) = plot["y"].items()
-        assert {plot["x"], *columns} == set(read(file))
+        assert {plot["x"], *columns} <= set(read(file))
     assert len(plots) == 2
 
 

@@ -83,7 +83,7 @@ def test_the_verdicts_in_the_prose():
     third = result("third_reading").query("method.str.contains('midpoint')")
     assert third.works.all() and third.verdict.tolist() == ["yes", "no", "yes", "yes", "yes"]
 
-    tests = result("rank_tests").query("task.str.len() == 2")
+    tests = result("rank_tests").query("task in ['G1', 'G2', 'G3', 'G4', 'G5']")
     verdicts = tests.groupby(["method", "rival"]).verdict.agg(" ".join)
     assert verdicts["psga", "ry"] == "win win win win win"
     assert verdicts["psga", "penalty"] == "draw draw draw loss loss"

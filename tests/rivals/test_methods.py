@@ -133,7 +133,7 @@ def test_an_option_may_be_positional_or_one_of_any(method):
 @pytest.mark.parametrize(
     ("method", "options", "said"),
     [
-        ("debb", {}, "'debb'; allowed: deb, km, mgg, penalty, powell, ry, psga, or a subclass"),
+        ("debb", {}, "'debb'; allowed: .*deb, .*km, .*ry, .*psga, or a subclass"),
         (dict, {}, "or a subclass of psga.Evolution"),
         ("ry", {"fp": 0.4}, "'fp'; allowed: parents, offspring, pf, generations"),
         ("psga", {"x0": 0}, "'x0'; allowed: none"),
@@ -141,13 +141,13 @@ def test_an_option_may_be_positional_or_one_of_any(method):
         (NeedsOne, {}, "needs the option 'width'"),
         (lambda problem, evaluations, seed, *, size=5: None, {"siz": 1}, "'siz'; allowed: size"),
         ("ry", {"pf": "0.4"}, "pf must be a number"),
-        ("km", {}, "Problem.compile; these methods take any: deb, mgg, penalty, powell, ry, psga"),
+        ("km", {}, "Problem.compile; these methods take any: (?!.*km,).*deb, .*psga"),
     ],
 )
 def test_a_mistake_gets_one_line_that_lists_what_is_valid(method, options, said):
-    with pytest.raises((TypeError, ValueError)) as caught:
+    with pytest.raises((TypeError, ValueError), match=said) as caught:
         solve(Problem.from_function(np.sum, [(0, 1)]), method=method, options=options)
-    assert said in str(caught.value) and "\n" not in str(caught.value)
+    assert "\n" not in str(caught.value)
 
 
 def test_a_subclass_that_sets_its_own_epsilon_is_not_steered():

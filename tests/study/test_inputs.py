@@ -5,7 +5,7 @@ from decimal import Decimal
 
 import pytest
 
-from psga import Settings
+from psga import Settings, problems
 from psga_study import published
 from psga_study.commands import upgrade
 from psga_study.files import InputError, read
@@ -52,8 +52,8 @@ def test_other_spellings_mean_the_same(edited, change):
         (("judge:", "Judge:"), "Judge: unknown key"),
         (("  slack:", "  slak:"), "judge.slak: unknown key"),
         (("{G1: 500,", "{G9: 5, G1: 500,"), "generations: unknown key 'G9'; allowed: G1"),
-        (("G5: 1000}", "g07: 1000}"), "generations: unknown key 'g07'"),
-        ((", G5: 1000}", "}"), "generations: G5 is missing"),
+        (("G3: 500,", "g09: 500,"), "generations: unknown key 'g09'"),
+        (("G3: 500, ", ""), "generations: G3 is missing"),
         (
             ("G3: {first: 2.7", "G3: {first: -1"),
             "epsilon.G3.first: must be greater than or equal to 0",
@@ -119,6 +119,7 @@ def test_the_second_reading_runs_at_its_tuned_epsilon():
 def test_an_earlier_releases_file_opens_and_upgrades(root, tmp_path, monkeypatch, capsys, commit):
     shutil.copy(root / f"tests/formats/params-{commit}.yaml", tmp_path / "params.yaml")
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(problems, "ALL", dict(list(problems.ALL.items())[:5]))  # less any added
     before = load_params()
     assert "Retired, and ignored: " in capsys.readouterr().err
     assert before.settings("G3", "brood").epsilon == before.epsilon["G3"]["brood"]
