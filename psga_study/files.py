@@ -28,7 +28,7 @@ def read(*paths: str) -> pd.DataFrame:
     for name in paths:
         path = root() / name
         files += sorted(path.glob("*.csv")) if path.is_dir() else [path]
-    tables = [pd.read_csv(file, float_precision="round_trip") for file in files]
+    tables = [pd.read_csv(file) for file in files]
     return pd.concat(tables, ignore_index=True)
 
 

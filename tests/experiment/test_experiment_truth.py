@@ -96,7 +96,7 @@ def test_a_resume_makes_anew_just_what_has_changed(run, made, capsys, before, af
     assert {method for _, method in made} == remade
     assert capsys.readouterr().out.count("is made anew") == len(remade)
     assert resumed.table.equals(run(**given | after, output="fresh").table)
-    kept = pd.read_csv("experiment/earlier-1/runs.csv", float_precision="round_trip")
+    kept = pd.read_csv("experiment/earlier-1/runs.csv")
     assert kept.f.tolist() == old.runs.f[old.runs.method.isin(remade)].tolist()
 
 
