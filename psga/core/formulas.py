@@ -68,7 +68,8 @@ def in_blocks(formulas: Formulas) -> Evaluator:
             for c in range(count, LANES):
                 copy_columns(x, start, block_x, c, 1)
             for c in range(LANES):
-                f, g, h = formulas(block_x[:, c])
+                # With `block_x[:, c]`, Numba would count references at every point.
+                f, g, h = formulas(block_x.T[c])
                 point_values = (f,) + g + h  # noqa: RUF005 (Numba cannot unpack an empty tuple)
                 store_column(block_values, c, point_values)  # type: ignore[call-arg]
             copy_columns(block_values, 0, values, start, count)
